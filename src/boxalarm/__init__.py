@@ -1,0 +1,1 @@
+"""Boxalarm: a desktop GIS workstation for fire and EMS dispatch."""

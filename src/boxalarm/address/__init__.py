@@ -1,0 +1,1 @@
+"""From typed text to places: parsing, the gazetteer, the MSAG and the geocoder."""

@@ -1,0 +1,54 @@
+"""Array types, and the ragged-array arithmetic that the graph, the gazetteer and the map share."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.signedinteger[Any]]
+Bools = NDArray[np.bool_]
+Shapes = NDArray[np.object_]
+
+
+def group_starts(sorted_groups: Ints, count: int) -> Ints:
+    """Where each of `count` groups begins in a sorted column, with the end as a last entry."""
+    return np.searchsorted(sorted_groups, np.arange(count + 1))
+
+
+def spread(starts: Ints, groups: Ints) -> tuple[Ints, Ints]:
+    """Every member of the chosen groups: which choice it belongs to, and its own index.
+
+    >>> spread(np.array([0, 2, 3, 6]), np.array([2, 0]))
+    (array([0, 0, 0, 1, 1]), array([3, 4, 5, 0, 1]))
+    """
+    sizes = starts[groups + 1] - starts[groups]
+    owner = np.repeat(np.arange(len(groups)), sizes)
+    return owner, np.arange(len(owner)) + (starts[groups] - (np.cumsum(sizes) - sizes))[owner]
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Many polylines in two arrays: line `i` is `xy[starts[i]:starts[i + 1]]`."""
+
+    xy: Floats
+    starts: Ints
+
+    @classmethod
+    def of(cls, shapes: Shapes) -> Self:
+        xy, owner = shapely.get_coordinates(shapes, return_index=True)
+        return cls(xy, group_starts(owner, len(shapes)))
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def line(self, index: int) -> Floats:
+        return self.xy[self.starts[index] : self.starts[index + 1]]
+
+    def shapes(self) -> Shapes:
+        if not len(self):
+            return np.empty(0, dtype=object)
+        made: Shapes = shapely.from_ragged_array(shapely.GeometryType.LINESTRING, self.xy, (self.starts,))
+        return made

@@ -1,0 +1,1 @@
+"""Dispatch rules. Pure: nothing here reads a file, a socket or the clock."""

@@ -1,0 +1,5 @@
+"""The one kind of error that is shown to users, as plain words."""
+
+
+class BoxalarmError(Exception):
+    """A refusal. The message names the cause and, where there is one, the fix."""

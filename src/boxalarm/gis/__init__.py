@@ -1,0 +1,1 @@
+"""Reading the files that agencies keep, and storing them as map releases."""

@@ -1,0 +1,1 @@
+"""Drive times: the vehicle profile, the turn graph, snapping and the router."""
