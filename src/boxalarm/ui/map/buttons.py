@@ -1,0 +1,49 @@
+"""The buttons on the map. They paint themselves, so as to match the map under any application style."""
+
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPainterPath, QPaintEvent
+from PySide6.QtWidgets import QAbstractButton, QWidget
+
+from boxalarm.ui.map.paths import pen, polyline
+from boxalarm.ui.map.symbols import rounded
+from boxalarm.ui.map.theme import DARK
+
+BUTTON_PX = 28
+Strokes = tuple[tuple[tuple[float, float], ...], ...]
+
+PLUS: Strokes = (((-5, 0), (5, 0)), ((0, -5), (0, 5)))
+MINUS: Strokes = (((-5, 0), (5, 0)),)
+HOUSE: Strokes = (((-7, 0), (0, -6), (7, 0)), ((-4.5, -1), (-4.5, 6), (4.5, 6), (4.5, -1)))
+SHEETS: Strokes = (((0, -6.5), (7, -2.5), (0, 1.5), (-7, -2.5), (0, -6.5)), ((-7, 2), (0, 6), (7, 2)))
+
+
+class MapButton(QAbstractButton):
+    def __init__(self, parent: QWidget, title: str, key: str, strokes: Strokes) -> None:
+        super().__init__(parent)
+        self.theme = DARK
+        self._icon = QPainterPath()
+        for points in strokes:
+            self._icon.addPath(polyline(points).translated(BUTTON_PX / 2, BUTTON_PX / 2))
+        self.setAccessibleName(title)
+        self.setToolTip(f"{title} ({key})")
+        self.setFixedSize(BUTTON_PX, BUTTON_PX)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.setCursor(Qt.CursorShape.ArrowCursor)
+        self.setAttribute(Qt.WidgetAttribute.WA_Hover)
+        self.setAttribute(Qt.WidgetAttribute.WA_NoMousePropagation)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.click()
+        else:
+            super().keyPressEvent(event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme = self.theme
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            body = rounded(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 5)
+            painter.fillPath(body, QColor(theme.border if self.isDown() or self.isChecked() else theme.panel))
+            edge = theme.focus if self.hasFocus() else theme.faint_text if self.underMouse() else theme.border
+            painter.strokePath(body, pen(edge, 2.5 if self.hasFocus() else 1))
+            painter.strokePath(self._icon, pen(theme.text, 1.5))

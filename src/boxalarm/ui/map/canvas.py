@@ -1,0 +1,222 @@
+"""The map widget. It only composes pictures that were made in the background."""
+
+import html
+import logging
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import QEvent, QPointF, QSize, Qt, QTimer, Signal
+from PySide6.QtGui import QHelpEvent, QKeyEvent, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QToolTip, QWidget
+
+from boxalarm.arrays import Floats
+from boxalarm.scene import Scene
+from boxalarm.ui.map import furniture
+from boxalarm.ui.map.controls import Controls
+from boxalarm.ui.map.index import home_points
+from boxalarm.ui.map.layers import LAYERS
+from boxalarm.ui.map.marks import PinMark, RouteMark, UnitMark
+from boxalarm.ui.map.renderer import Content, Renderer, Settings
+from boxalarm.ui.map.surface import MapSurface
+from boxalarm.ui.map.theme import Look
+from boxalarm.ui.map.view import Box, box_around
+from boxalarm.ui.map.worker import stop_workers
+
+log = logging.getLogger(__name__)
+
+_MERGE_MS = 15
+_FIT_MARGIN_PX, _HOME_MARGIN_PX = 56, 20
+_HOME_SPAN_M = 1500
+_EMPTY_HINT = "No map yet. Import roads, stations or addresses to see them here."
+_FAILED_HINT = "The base map could not be drawn. The log has the details."
+
+
+class MapCanvas(MapSurface):
+    settled = Signal()
+    layers_changed = Signal()
+
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self._content = Content()
+        self._home: Box | None = None
+        self._dark, self._metric = True, False
+        self._announced = self._stopped = False
+        self._requested: Settings | None = None
+        self._refresh = QTimer(self, singleShot=True, interval=_MERGE_MS)
+        self._refresh.timeout.connect(self._request)
+        self.renderer = Renderer(self)
+        self.renderer.changed.connect(self._schedule)
+        self.controls = Controls(self, self._look())
+        self.controls.zoomed.connect(self._camera.zoom_by)
+        self.controls.home.clicked.connect(self.home)
+        self.controls.legend.switched.connect(self.set_layer_visible)
+        self.controls.changed.connect(self._invalidate)
+        self._camera.moved.connect(self._invalidate)
+        self.destroyed.connect(partial(stop_workers, self.renderer.workers))
+        self.setAccessibleName("Map")
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setMinimumSize(200, 160)
+
+    @property
+    def units(self) -> tuple[UnitMark, ...]:
+        return self._content.units
+
+    @property
+    def routes(self) -> tuple[RouteMark, ...]:
+        return self._content.traces.routes
+
+    @property
+    def pins(self) -> tuple[PinMark, ...]:
+        return self._content.pins
+
+    def set_scene(self, scene: Scene) -> None:
+        if scene is self._content.scene:
+            return
+        self._home = box_around(home_points(scene), _HOME_SPAN_M)
+        self._show(replace(self._content, scene=scene, edition=self._content.edition + 1))
+        if not self._camera.placed:
+            self.home()
+
+    def set_units(self, units: Sequence[UnitMark]) -> None:
+        self._show(replace(self._content, units=tuple(units)))
+
+    def set_routes(self, routes: Sequence[RouteMark]) -> None:
+        self._show(replace(self._content, traces=self._content.traces.with_routes(routes)))
+
+    def set_pins(self, pins: Sequence[PinMark]) -> None:
+        traces = self._content.traces.with_circles(pins)
+        self._show(replace(self._content, pins=tuple(pins), traces=traces))
+
+    def set_dark(self, dark: bool) -> None:
+        self._dark = dark
+        self.controls.set_look(self._look())
+        self._invalidate()
+
+    def set_metric(self, metric: bool) -> None:
+        self._metric = metric
+        self.update()
+
+    def set_layer_visible(self, key: str, visible: bool) -> None:
+        if key not in LAYERS:
+            raise KeyError(f"{key!r} is not a map layer; the layers are {', '.join(LAYERS)}")
+        if visible != (key in self._content.layers):
+            self._show(replace(self._content, layers=self._content.layers ^ {key}))
+            self.controls.legend.switches[key].setChecked(visible)
+            self.layers_changed.emit()
+
+    def visible_layers(self) -> frozenset[str]:
+        return self._content.layers
+
+    def fit(self, xy: Floats, *, min_span_m: float = 400) -> None:
+        """Frame these points, and keep them framed through resizes until the map is moved."""
+        if box := box_around(xy, min_span_m):
+            self._camera.frame(box, _FIT_MARGIN_PX)
+
+    def centre_on(self, x: float, y: float) -> None:
+        if math.isfinite(x) and math.isfinite(y):
+            self._camera.centre_on(x, y)
+
+    def home(self) -> None:
+        if self._home:
+            self._camera.frame(self._home, _HOME_MARGIN_PX)
+
+    def is_settled(self) -> bool:
+        """Whether the next frame shows everything asked for, at full detail."""
+        return self._camera.at_rest and self.renderer.is_ready(self._settings())
+
+    def shutdown(self) -> None:
+        self._stopped = True
+        self._refresh.stop()
+        self._camera.stop()
+        stop_workers(self.renderer.workers)
+
+    def sizeHint(self) -> QSize:
+        return QSize(800, 560)
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            under = self.renderer.marks.at(self.view, QPointF(event.pos()))
+            text = "\n".join(dict.fromkeys(stamp.text for stamp in under if stamp.text))
+            # Qt guesses whether a tooltip is markup, so it is always given markup with the text escaped.
+            markup = f"<p style='white-space:pre'>{html.escape(text)}</p>" if text else ""
+            QToolTip.showText(event.globalPos(), markup, self)
+            return True
+        return super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Home:
+            self.home()
+        elif event.key() == Qt.Key.Key_L and not event.modifiers():
+            self.controls.layers.toggle()
+        else:
+            super().keyPressEvent(event)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._camera.resize(self.width(), self.height())
+        self.controls.arrange()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        self.renderer.between_frames.clear()
+        try:
+            with QPainter(self) as painter:
+                self._paint(painter)
+        except Exception:
+            log.exception("The map could not be painted")
+        finally:
+            self.renderer.between_frames.set()
+
+    def _paint(self, painter: QPainter) -> None:
+        view, settings, content = self.view, self._settings(), self._content
+        look = settings.look
+        if self._requested and self._requested.look != look:  # moved to a screen with other scaling, or a new font
+            self._announced = False
+            self._schedule()
+        self.renderer.draw(painter, view, settings)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        if self._home is None and not (content.pins or content.units or content.traces):
+            furniture.draw_hint(painter, view, look, _EMPTY_HINT)
+            return
+        if self.renderer.failed:
+            furniture.draw_hint(painter, view, look, _FAILED_HINT)
+        furniture.draw_scale_bar(painter, view, look, self._metric)
+        if content.scene.from_osm:
+            furniture.draw_credit(painter, view, look)
+        if self.hasFocus():
+            furniture.draw_crosshair(painter, view, look)
+
+    def _pin_at(self, point: QPointF) -> str:
+        keys = {pin.key for pin in self.pins if pin.key}  # the picture can be a moment behind the pins
+        return next((stamp.key for stamp in self.renderer.marks.at(self.view, point) if stamp.key in keys), "")
+
+    def _look(self) -> Look:
+        return Look(self._dark, self.devicePixelRatioF(), self.font().family())
+
+    def _settings(self) -> Settings:
+        self._camera.resize(self.width(), self.height())
+        view, look = self._camera.target, self._look()
+        credit = (furniture.credit_box(view, look),) if self._content.scene.from_osm else ()
+        return Settings(self._content, view, look, (furniture.scale_box(view), *credit, *self.controls.boxes()))
+
+    def _show(self, content: Content) -> None:
+        self._content = content
+        self._invalidate()
+
+    def _invalidate(self) -> None:
+        self._announced = False
+        self.update()
+        self._schedule()
+
+    def _schedule(self) -> None:
+        if not self._refresh.isActive() and not self._stopped:
+            self._refresh.start()
+
+    def _request(self) -> None:
+        self._requested = self._settings()
+        self.renderer.request(self._requested)
+        if not self._announced:
+            self.update()
+            if self.is_settled():
+                self._announced = True
+                self.settled.emit()

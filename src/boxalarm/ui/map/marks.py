@@ -1,0 +1,47 @@
+"""What the console asks the map to show over the base."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from boxalarm.arrays import Floats
+
+Status = Literal["available", "assigned", "enroute", "onscene", "transport", "out"]
+PinKind = Literal["call", "candidate", "incident", "fix", "hydrant"]
+
+STATUS_TITLES: Mapping[Status, str] = {
+    "available": "Available",
+    "assigned": "Assigned",
+    "enroute": "En route",
+    "onscene": "On scene",
+    "transport": "Transporting",
+    "out": "Out of service",
+}
+
+
+@dataclass(frozen=True)
+class UnitMark:
+    unit: str
+    x: float
+    y: float
+    status: Status
+    heading_deg: float | None = None
+    color_index: int | None = None  # set when recommended for the current call
+
+
+@dataclass(frozen=True)
+class RouteMark:
+    unit: str
+    xy: Floats
+    color_index: int
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class PinMark:
+    x: float
+    y: float
+    label: str
+    kind: PinKind
+    radius_m: float = 0
+    key: str = ""  # reported by `pin_clicked`; a pin without one is not clickable

@@ -1,0 +1,216 @@
+"""Decides what must be rendered for a view, has it done in the background, and composes what is ready."""
+
+import threading
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QPainter
+
+from boxalarm.scene import Scene, Spots
+from boxalarm.ui.map.basemap import render_tile
+from boxalarm.ui.map.index import SceneIndex, build_index
+from boxalarm.ui.map.labels import LabelSettings, clear_of, lay_out_labels
+from boxalarm.ui.map.layers import LAYERS, TILE_LAYERS
+from boxalarm.ui.map.marks import PinMark, UnitMark
+from boxalarm.ui.map.overlay import OverlaySettings, lay_out_overlay
+from boxalarm.ui.map.paths import pen
+from boxalarm.ui.map.routes import Traces, render_traces
+from boxalarm.ui.map.sprites import Stamps
+from boxalarm.ui.map.theme import Look
+from boxalarm.ui.map.tiles import TILE_PX, Sheet, Tile, TileCache
+from boxalarm.ui.map.view import MIN_ZOOM, Box, View
+from boxalarm.ui.map.worker import Job, Worker
+
+_BASE_BYTES = 160 << 20
+_TRACE_BYTES = 64 << 20
+
+
+@dataclass(frozen=True)
+class Content:
+    """What is on the map."""
+
+    scene: Scene = field(default_factory=Scene)
+    edition: int = 0  # counts scenes, which are too large to compare
+    layers: frozenset[str] = frozenset(LAYERS)
+    units: tuple[UnitMark, ...] = ()
+    pins: tuple[PinMark, ...] = ()
+    traces: Traces = field(default_factory=Traces)
+
+
+@dataclass(frozen=True)
+class Settings:
+    content: Content
+    view: View
+    look: Look
+    reserved: tuple[Box, ...]  # under the buttons and the scale bar
+
+    @property
+    def base_sheet(self) -> Sheet:
+        return Sheet(self.content.edition, self.view.zoom, self.look, self.content.layers & TILE_LAYERS)
+
+    @property
+    def trace_sheet(self) -> Sheet:
+        return Sheet(self.content.traces, self.view.zoom, self.look)
+
+    @property
+    def label_style(self) -> Hashable:
+        return self.content.edition, self.view.zoom, self.look, self.content.layers
+
+    @property
+    def label_key(self) -> Hashable:
+        """Leaves out where units are: labels that dodged every move would never keep still."""
+        content = self.content
+        roles = tuple(unit.color_index for unit in content.units)
+        return self.label_style, self.view, self.reserved, content.pins, content.traces, roles
+
+    @property
+    def mark_key(self) -> Hashable:
+        return self.label_key, self.content.units
+
+
+@dataclass(frozen=True)
+class _Layout:
+    stamps: Stamps = field(default_factory=Stamps)
+    key: Hashable = None
+    settings: Settings | None = None
+
+
+class Renderer(QObject):
+    """One thread draws the base; another draws what moves, which so never waits behind a slow tile."""
+
+    changed = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.between_frames = threading.Event()
+        self.between_frames.set()
+        self.workers = Worker("map base", self.between_frames), Worker("map overlay", self.between_frames)
+        for worker in self.workers:
+            worker.produced.connect(self._collect)
+        self.base, self._traces = TileCache(_BASE_BYTES), TileCache(_TRACE_BYTES)
+        self._index: SceneIndex | None = None
+        self._indexed = -1
+        self._marks, self._labels, self._clear_labels = _Layout(), _Layout(), _Layout()
+
+    @property
+    def marks(self) -> Stamps:
+        return self._marks.stamps
+
+    @property
+    def labels(self) -> Stamps:
+        return self._clear_labels.stamps
+
+    @property
+    def failed(self) -> bool:
+        return self._indexed >= 0 and self._index is None
+
+    def request(self, settings: Settings) -> None:
+        self.workers[1].want(self._overlay_jobs(settings))
+        self.workers[0].want(self._base_jobs(settings))
+
+    def is_ready(self, settings: Settings) -> bool:
+        if self._indexed != settings.content.edition or self._marks.key != settings.mark_key:
+            return False
+        view = settings.view
+        if settings.content.traces and not all(t in self._traces for t in settings.trace_sheet.covering(view)):
+            return False
+        return self._index is None or (
+            self._labels.key == (settings.label_key,) * 2
+            and self._clear_labels.key == (self._labels.stamps, self.marks)
+            and all(tile in self.base for tile in settings.base_sheet.covering(view))
+        )
+
+    def draw(self, painter: QPainter, view: View, settings: Settings) -> None:
+        """`view` is where the map is now; during a glide, `settings` holds where it is going."""
+        ratio = settings.look.ratio
+        painter.save()
+        painter.scale(1 / ratio, 1 / ratio)
+        self.base.draw(painter, view, settings.base_sheet, settings.look.theme.land)
+        if settings.content.traces:
+            self._traces.draw(painter, view, settings.trace_sheet, None)
+        # Labels for a very different zoom would pile up or float free of their streets.
+        if (made := self._clear_labels.settings) and -0.51 < view.zoom - made.view.zoom < 1.01:
+            self.labels.draw(painter, view, ratio)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        for start, end, color in self.marks.leaders(view):
+            painter.setPen(pen(color, ratio, flat=True))
+            painter.drawLine(start * ratio, end * ratio)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        self.marks.draw(painter, view, ratio)
+        painter.restore()
+
+    def _base_jobs(self, settings: Settings) -> list[Job]:
+        content, view, index, sheet = settings.content, settings.view, self._index, settings.base_sheet
+        if self._indexed != content.edition:
+            keep = partial(self._keep_index, content.edition)
+            return [Job(("index", content.edition), partial(build_index, content.scene), keep)]
+        if index is None:
+            return []
+        visible = sheet.covering(view)
+        # A coarse backdrop and a ring of neighbours, so that zooming out or dragging uncovers a map.
+        wide = replace(view, zoom=max(MIN_ZOOM, view.zoom - 2))
+        backdrop = replace(sheet, zoom=wide.zoom).covering(wide)
+        ring = sheet.covering(view, TILE_PX / settings.look.ratio / 2)
+        missing = self.base.missing(list(dict.fromkeys([*visible, *ring, *backdrop])))
+        jobs = [Job(tile, partial(render_tile, index, tile), partial(self.base.put, tile)) for tile in missing]
+        urgent = len(set(missing).intersection(visible))
+        if not urgent:
+            self.base.keep_only(sheet)
+        return [*jobs[:urgent], *self._label_jobs(settings, index), *jobs[urgent:]]
+
+    def _label_jobs(self, settings: Settings, index: SceneIndex) -> list[Job]:
+        marked = self._marks.settings
+        if marked is None or marked.label_style != settings.label_style:
+            return []
+        key = settings.label_key, marked.label_key
+        if self._labels.key == key:
+            return []
+        before = self._labels.settings
+        earlier = self._labels.stamps if before and before.label_style == settings.label_style else Stamps()
+        view, layers = settings.view, settings.content.layers
+        job = LabelSettings(index, view, settings.look, layers, settings.reserved, self.marks, earlier)
+        keep = partial(self._keep_labels, key, settings)
+        return [Job(key, partial(lay_out_labels, job), keep, family=settings.label_style)]
+
+    def _overlay_jobs(self, settings: Settings) -> list[Job]:
+        content, view, jobs = settings.content, settings.view, []
+        if content.traces:
+            missing = self._traces.missing(settings.trace_sheet.covering(view, 64))
+            jobs += [self._trace_job(content.traces, tile) for tile in missing]
+        if not jobs:
+            self._traces.keep_only(settings.trace_sheet if content.traces else None)
+        pair, made = (self._labels.stamps, self.marks), self._labels.settings
+        if made and self._clear_labels.key != pair:
+            keep = partial(self._keep_clear_labels, pair, made)
+            jobs.append(Job(pair, partial(clear_of, *pair, made.view), keep, family="clearing"))
+        if self._marks.key != (key := settings.mark_key):
+            stations = content.scene.stations if "stations" in content.layers else Spots()
+            marks = content.units, content.pins, content.traces
+            run = partial(lay_out_overlay, OverlaySettings(view, settings.look, stations, *marks, settings.reserved))
+            jobs.append(Job(key, run, partial(self._keep_marks, key, settings), family=settings.label_style))
+        return jobs
+
+    def _trace_job(self, traces: Traces, tile: Tile) -> Job:
+        return Job(tile, partial(render_traces, traces, tile), partial(self._traces.put, tile))
+
+    def _collect(self) -> None:
+        for worker in self.workers:
+            worker.deliver()
+        self.changed.emit()
+
+    def _keep_index(self, edition: int, index: SceneIndex | None) -> None:
+        self._index, self._indexed = index, edition
+        if index is None:
+            self.base.keep_only(None)
+            self._labels = self._clear_labels = _Layout()
+
+    def _keep_marks(self, key: Hashable, settings: Settings, stamps: Stamps | None) -> None:
+        self._marks = _Layout(stamps or Stamps(), key, settings)
+
+    def _keep_labels(self, key: Hashable, settings: Settings, stamps: Stamps | None) -> None:
+        self._labels = _Layout(stamps or Stamps(), key, settings)
+
+    def _keep_clear_labels(self, key: Hashable, settings: Settings, stamps: Stamps | None) -> None:
+        self._clear_labels = _Layout(stamps or Stamps(), key, settings)

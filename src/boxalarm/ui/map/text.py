@@ -1,0 +1,81 @@
+"""Text as sprites. It is always drawn as plain text, on one line."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from PySide6.QtCore import QPointF
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QTransform
+
+from boxalarm.arrays import Floats
+from boxalarm.ui.map.sprites import Sprite, new_sprite, with_halo
+from boxalarm.ui.map.theme import Look
+
+
+@dataclass(frozen=True)
+class Face:
+    size_px: int
+    bold: bool = False
+    italic: bool = False
+
+    def font(self, look: Look) -> QFont:
+        # Made afresh each time, since a QFont is bound to the thread that first draws with it.
+        font = QFont(look.family)
+        font.setPixelSize(self.size_px)
+        font.setBold(self.bold)
+        font.setItalic(self.italic)
+        font.setHintingPreference(QFont.HintingPreference.PreferVerticalHinting)
+        font.setStyleStrategy(QFont.StyleStrategy.NoSubpixelAntialias)
+        return font
+
+    @property
+    def baseline_px(self) -> float:
+        """How far below the middle of the line the baseline is."""
+        return round(self.size_px * 0.36)
+
+
+def shortened(text: str, limit: int = 36) -> str:
+    """
+    >>> shortened("Fire  Company\\n2"), shortened("Fire Headquarters", 10)
+    ('Fire Company 2', 'Fire Head…')
+    """
+    text = " ".join(text.split())
+    return text if len(text) <= limit else text[: limit - 1].rstrip() + "…"
+
+
+@lru_cache(maxsize=8192)
+def width_px(text: str, face: Face, look: Look) -> float:
+    return QFontMetricsF(face.font(look)).horizontalAdvance(text)
+
+
+def write(painter: QPainter, left: float, middle: float, text: str, face: Face, look: Look, color: str) -> None:
+    painter.setFont(face.font(look))
+    painter.setPen(QColor(color))
+    painter.drawText(QPointF(left, middle + face.baseline_px), text)
+
+
+def text_box(text: str, face: Face, look: Look) -> tuple[float, float, float, float]:
+    dx, dy = width_px(text, face, look) / 2 + 2, face.size_px * 0.62 + 1
+    return -dx, -dy, dx, dy
+
+
+@lru_cache(maxsize=2048)
+def level_text(text: str, face: Face, look: Look, color: str) -> Sprite:
+    box = text_box(text, face, look)
+    with new_sprite(look, box) as (sprite, painter):
+        write(painter, box[0] + 2, 0, text, face, look, color)
+    return with_halo(sprite, look, look.theme.land)
+
+
+def slanted_text(runs: list[str], centres: Floats, angles_deg: Floats, face: Face, look: Look, color: str) -> Sprite:
+    """Each run centred and turned on its own: one for a straight label, one per letter for a curved one."""
+    font, outline = face.font(look), QPainterPath()
+    for run, (x, y), angle in zip(runs, centres.tolist(), np.asarray(angles_deg).tolist(), strict=True):
+        letters = QPainterPath()
+        letters.addText(-width_px(run, face, look) / 2, face.baseline_px, font, run)
+        outline.addPath(QTransform().translate(x, y).rotate(angle).map(letters))
+        outline.setFillRule(letters.fillRule())
+    rect = outline.controlPointRect().adjusted(-2, -2, 2, 2)
+    with new_sprite(look, (rect.left(), rect.top(), rect.right(), rect.bottom())) as (sprite, painter):
+        painter.fillPath(outline, QColor(color))
+    return with_halo(sprite, look, look.theme.land)
