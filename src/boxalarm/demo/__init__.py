@@ -1,0 +1,33 @@
+"""A fictional county, generated from a seed and written in the formats that a real one's data arrives in."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+NAME = "Tamarack County"
+TIME_ZONE = "America/Chicago"
+
+
+@dataclass(frozen=True)
+class Source:
+    layer: str
+    path: Path
+
+
+def write_sources(
+    folder: Path,
+    *,
+    size: Literal["county", "metro"] = "county",
+    seed: int = 47,
+    progress: Callable[[str], None] = lambda _: None,
+) -> list[Source]:
+    """Write one file for each layer, replacing any already there, and list them in the order to import them."""
+    # Imported here so that reading NAME does not load geopandas.
+    from boxalarm.demo.county import make_county
+    from boxalarm.demo.files import write_files
+    from boxalarm.demo.plan import PLANS
+
+    folder.mkdir(parents=True, exist_ok=True)
+    county = make_county(PLANS[size], seed, progress)
+    return [Source(layer, path) for layer, path in write_files(county, folder, progress)]

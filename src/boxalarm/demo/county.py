@@ -1,0 +1,56 @@
+"""The whole county in memory, in metres from its seat."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from random import Random
+
+import numpy as np
+
+from boxalarm.arrays import Floats, Ints
+from boxalarm.demo.landmarks import Landmark, Station, site_hydrants, site_landmarks, site_stations
+from boxalarm.demo.landscape import shape_landscape
+from boxalarm.demo.lots import LEFT, RIGHT, Lots, Ranges, assign_ranges, beside, lay_out_lots
+from boxalarm.demo.names import name_supply
+from boxalarm.demo.plan import Plan
+from boxalarm.demo.roads import RoadMap, draw_road_map
+from boxalarm.demo.survey import lay_survey
+from boxalarm.demo.territories import Territories, divide_county, tracts_at
+
+
+@dataclass(frozen=True, eq=False)
+class County:
+    towns: list[str]
+    roads: RoadMap
+    ranges: Ranges
+    lots: Lots
+    stations: list[Station]
+    landmarks: list[Landmark]
+    hydrants: Floats
+    territories: Territories
+    side_tract: Ints
+    """By stretch and side. A lot takes its community and ESN from here, so it always agrees with its range."""
+
+
+def make_county(plan: Plan, seed: int, progress: Callable[[str], None]) -> County:
+    rng, names = np.random.default_rng(seed), name_supply(Random(seed))
+    progress("Surveying the county")
+    survey = lay_survey(plan, rng)
+    land = shape_landscape(plan, survey, names, rng)
+
+    progress("Drawing roads")
+    roads = draw_road_map(plan, survey, land, names, rng)
+    network = roads.network
+
+    progress("Numbering houses")
+    ranges = assign_ranges(network)
+    lots = lay_out_lots(plan, network, ranges, rng)
+    stations = site_stations(plan, survey, network, lots, names, rng)
+    landmarks = site_landmarks(survey, land, network, lots, stations, names, rng)
+
+    progress("Drawing boxes and districts")
+    territories = divide_county(plan, survey, land, lots.xy[[station.lot for station in stations]], lots.xy)
+    every = np.arange(len(network.street))
+    sides = [beside(network, every, np.full_like(every, side), np.full(len(every), 0.5), 10) for side in (LEFT, RIGHT)]
+    side_tract = np.column_stack([tracts_at(territories.tracts, xy) for xy in sides])
+    towns = [town.name for town in survey.towns]
+    return County(towns, roads, ranges, lots, stations, landmarks, site_hydrants(network, rng), territories, side_tract)

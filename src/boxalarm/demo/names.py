@@ -1,0 +1,111 @@
+"""Street names: their parts, their two spellings, and a supply of them that never repeats."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from random import Random
+
+
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(text.split())
+
+
+_USPS_SUFFIXES = {
+    "Avenue": "AVE",
+    "Boulevard": "BLVD",
+    "Circle": "CIR",
+    "Court": "CT",
+    "Cove": "CV",
+    "Drive": "DR",
+    "Highway": "HWY",
+    "Lane": "LN",
+    "Parkway": "PKWY",
+    "Place": "PL",
+    "Road": "RD",
+    "Street": "ST",
+    "Terrace": "TER",
+    "Trail": "TRL",
+}
+TREES = _words("Oak Maple Walnut Elm Cedar Pine Chestnut Locust Spruce Cherry Poplar Linden Hickory Sycamore Willow")
+CIVIC = _words(
+    "Church Market Mill Depot School Union Liberty Commerce Canal Foundry Prospect Orchard Grove College Summit"
+    " Vine Pearl Spring High State Bank Federal Harbor Garden Academy Armory Granary Tannery"
+)
+_FIRST = _words(
+    "Acorn Amber Apple Arbor Arrow Ash Aspen Autumn Badger Barley Bay Bear Beaver Beech Bell Berry Birch Black Blue"
+    " Boulder Bramble Briar Bright Broad Buck Candle Canyon Cardinal Castle Cedar Cherry Clay Clear Clover Cobble"
+    " Cold Copper Coral Cotton Crane Crown Crystal Cypress Deer Dove Dusk Eagle Echo Elk Elm Ember Fair Falcon Fawn"
+    " Fern Finch Flint Forest Fox Frost Garnet Golden Granite Gray Green Hare Harvest Hawk Hazel Heather Heron"
+    " Hickory Hidden Holly Honey Indigo Iron Ivy Jade Juniper Lantern Lark Laurel Lilac Linden Long Lotus Maple"
+    " Marble Meadow Mint Misty Moon Moss Oak Otter Owl Pebble Pepper Pheasant Pine Plum Quail Rain Raven Red Reed"
+    " River Rock Rose Rush Rye Saddle Sage Sand Shadow Silver Sky Slate Snow Sparrow Spring Spruce Star Still Stone"
+    " Summer Sun Swan Sweet Teal Thistle Thorn Timber Trout Wheat White Wild Willow Wind Winter Wolf Wren"
+)
+_SECOND = _words(
+    "bank bend bluff branch bridge brook bury chase cliff creek crest croft dale dell fall farm field ford gate glade"
+    " glen grove haven hill hollow hurst knoll lake land lawn leaf ledge mead mere mill mont moor park point pond"
+    " ridge run shire shore side spring stead stream vale valley view ville water well wick wood"
+)
+_APART = _words(
+    "Acres Bend Bluff Canyon Creek Crossing Glen Harbor Heights Hollow Knoll Landing Meadow Orchard Prairie Run"
+    " Springs Summit Valley Vista"
+)
+
+
+@dataclass(frozen=True)
+class Name:
+    """A street name in NENA's parts, each spelled out."""
+
+    base: str = ""
+    suffix: str = ""
+    direction: str = ""
+    pre_type: str = ""
+
+    @property
+    def spelled_out(self) -> str:
+        return " ".join(filter(None, (self.direction, self.pre_type, self.base, self.suffix)))
+
+    @property
+    def undirected(self) -> str:
+        """As the MSAG has it, with the direction in a column of its own."""
+        suffix = _USPS_SUFFIXES.get(self.suffix, self.suffix)
+        return " ".join(filter(None, (self.pre_type, self.base, suffix))).upper()
+
+    @property
+    def postal(self) -> str:
+        return f"{self.direction[:1]} {self.undirected}".strip()
+
+
+@dataclass(frozen=True)
+class NameSupply:
+    """No two names drawn from one supply are the same, so the only twins are those planted on purpose."""
+
+    through: Iterator[Name]
+    dead_end: Iterator[Name]
+    words: Iterator[str]
+    """Bare names that no subdivision uses, for main roads, parks and schools."""
+
+
+def name_supply(rng: Random) -> NameSupply:
+    bases = [first + second for first in _FIRST for second in _SECOND if first.lower() != second]
+    bases = [base for base in bases if not any(letter * 3 in base for letter in "ls")]
+    bases += [f"{first} {second}" for first in _FIRST for second in _APART if first != second]
+    rng.shuffle(bases)
+    words, rest = bases[:1500], bases[1500:]
+    return NameSupply(
+        through=_with_suffixes(rest, _words("Drive Lane Way Trail Terrace Road Street Avenue")),
+        dead_end=_with_suffixes(rest[::-1], _words("Court Place Circle Cove Row Walk")),
+        words=iter(words),
+    )
+
+
+def _with_suffixes(bases: list[str], suffixes: tuple[str, ...]) -> Iterator[Name]:
+    # The first pass is all that a county needs, so it keeps to the commoner half of the suffixes.
+    common = len(suffixes) // 2
+    for turn in range(len(suffixes)):
+        for index, base in enumerate(bases):
+            yield Name(base, suffixes[(index % common + turn) % len(suffixes)])
+
+
+def ordinal(number: int) -> str:
+    ending = "th" if number % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}.get(number % 10, "th")
+    return f"{number}{ending}"
