@@ -63,6 +63,19 @@ def tally(counts: tuple[tuple[Status, int], ...], look: Look) -> Sprite:
     return sprite
 
 
+@lru_cache(maxsize=512)
+def crowd(available: int, total: int, look: Look) -> Sprite:
+    """How many of a neighbourhood's units are available."""
+    theme, text = look.theme, f"{available}/{total}"
+    half = round(width_px(text, _SMALL, look) / 2) + 10
+    with new_sprite(look, (-half, -8, half, 8)) as (sprite, painter):
+        _paint(painter, symbols.rounded(to_rect(sprite.box, 1), 7), theme.panel, theme.border, 1)
+        color = theme.statuses["available" if available else "out"]
+        painter.fillPath(symbols.status_shape("available", 3.6).translated(8 - half, 0), QColor(color))
+        write(painter, 14 - half, 0, text, _SMALL, look, theme.text)
+    return sprite
+
+
 @lru_cache(maxsize=2048)
 def position(status: Status, heading_deg: int | None, color_index: int | None, look: Look) -> Sprite:
     color = unit_color(status, color_index, look)

@@ -18,18 +18,19 @@ from boxalarm.ui.map.worker import Pause
 
 HYDRANT_ZOOM = 16.0
 _ARROW_ZOOM = 16.0
-_CASED_PX = 3.0
+_CASED_PX = 2.2
+_CASED_ZOOM = 13.5
 _ZOOMS = (8, 11, 13, 14, 15, 16, 18, 20)
 # The zoom at which each class appears, and its widths at _ZOOMS. Later ones are drawn on top.
 _ROADS: Mapping[str, tuple[float, tuple[float, ...]]] = {
     "track": (13, (0.5, 0.5, 0.7, 1, 1, 1.6, 3, 7)),
     "service": (13.5, (0.5, 0.5, 0.7, 1, 1, 2.6, 7, 18)),
-    "street": (10, (0.3, 0.6, 1, 1, 3.4, 6.5, 15, 38)),
+    "street": (9.5, (0.4, 0.7, 1, 1, 3.4, 6.5, 15, 38)),
     "ramp": (11.5, (0.5, 0.8, 1, 2, 3.4, 5.5, 13, 32)),
-    "collector": (8.5, (0.6, 1, 1, 3, 5, 8.5, 18, 44)),
-    "arterial": (7, (0.7, 1, 2.4, 4, 6.5, 10, 21, 48)),
-    "highway": (0, (1, 1.6, 3, 4.6, 7, 11, 22, 50)),
-    "freeway": (0, (1, 2.2, 3.6, 5, 7.5, 12, 24, 54)),
+    "collector": (8.5, (0.8, 1, 1.3, 3, 5, 8.5, 18, 44)),
+    "arterial": (7, (1, 1.2, 2.2, 4, 6.5, 10, 21, 48)),
+    "highway": (0, (1.1, 1.8, 2.8, 4.6, 7, 11, 22, 50)),
+    "freeway": (0, (1.4, 2.4, 3.4, 5, 7.5, 12, 24, 54)),
 }
 
 
@@ -94,7 +95,11 @@ def _fill(painter: QPainter, areas: AreaSet, tile: Tile, color: str, pause: Paus
 def _draw_roads(painter: QPainter, index: SceneIndex, tile: Tile, pause: Pause) -> None:
     theme, zoom, streets = tile.sheet.look.theme, tile.sheet.zoom, index.scene.streets
     widths = {style: float(np.interp(zoom, _ZOOMS, px)) for style, (first, px) in _ROADS.items() if zoom >= first}
-    found = {style: index.roads[style].find(tile.box(width / 2 + 8)) for style, width in widths.items()}
+    found = {}
+    for style, width in widths.items():
+        found[style] = index.roads[style].find(tile.box(width / 2 + 8))
+        pause()
+    cased = {style for style, width in widths.items() if width >= _CASED_PX and zoom >= _CASED_ZOOM}
     for raised in (False, True):
         level = {}
         for style, chosen in found.items():
@@ -106,11 +111,11 @@ def _draw_roads(painter: QPainter, index: SceneIndex, tile: Tile, pause: Pause) 
         for style, lines in level.items():
             if raised:
                 stroke(painter, lines, theme.bridge, widths[style] + 2.6, pause, flat=True)
-            elif widths[style] >= _CASED_PX:
+            elif style in cased:
                 stroke(painter, lines, theme.roads[style][1], widths[style] + 1.6, pause, flat=widths[style] < 8)
         for style, lines in level.items():
             fill, _, plain = theme.roads[style]
-            stroke(painter, lines, fill if widths[style] >= _CASED_PX else plain, widths[style], pause)
+            stroke(painter, lines, fill if style in cased else plain, widths[style], pause)
     if zoom >= _ARROW_ZOOM:
         chosen = np.concatenate([found[style] for style in found if widths[style] >= 5])
         _draw_arrows(painter, index, chosen[streets.oneway[chosen] != 0], tile, pause)
@@ -141,7 +146,7 @@ def _draw_zones(painter: QPainter, index: SceneIndex, layer: str, tile: Tile, pa
     else:
         lines = tile.project_lines(outline.solid(tile.box(4)))
     # Small polygons put more line on the screen, so their lines are made quieter.
-    weight = float(np.interp(index.zones[layer].typical_size / step, (40, 400), (0.65, 1)))
+    weight = float(np.interp(index.zones[layer].typical_size / step, (30, 600), (0.55, 1)))
     color = faded(tile.sheet.look.theme.zones[layer], line.opacity * weight)
     stroke(painter, lines, color, max(1.05, line.width_px * weight), pause, flat=True)
 

@@ -3,6 +3,7 @@
 import html
 import logging
 import math
+import time
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -27,6 +28,7 @@ from boxalarm.ui.map.worker import stop_workers
 log = logging.getLogger(__name__)
 
 _MERGE_MS = 15
+_FRAME_MS = 15
 _FIT_MARGIN_PX, _HOME_MARGIN_PX = 56, 20
 _HOME_SPAN_M = 1500
 _EMPTY_HINT = "No map yet. Import roads, stations or addresses to see them here."
@@ -46,8 +48,11 @@ class MapCanvas(MapSurface):
         self._requested: Settings | None = None
         self._refresh = QTimer(self, singleShot=True, interval=_MERGE_MS)
         self._refresh.timeout.connect(self._request)
+        self._painted_at = 0.0
+        self._frame = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
+        self._frame.timeout.connect(self.update)
         self.renderer = Renderer(self)
-        self.renderer.changed.connect(self._schedule)
+        self.renderer.changed.connect(self._receive)
         self.controls = Controls(self, self._look())
         self.controls.zoomed.connect(self._camera.zoom_by)
         self.controls.home.clicked.connect(self.home)
@@ -129,6 +134,7 @@ class MapCanvas(MapSurface):
     def shutdown(self) -> None:
         self._stopped = True
         self._refresh.stop()
+        self._frame.stop()
         self._camera.stop()
         stop_workers(self.renderer.workers)
 
@@ -158,6 +164,7 @@ class MapCanvas(MapSurface):
         self.controls.arrange()
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        self._painted_at = time.perf_counter()
         self.renderer.between_frames.clear()
         try:
             with QPainter(self) as painter:
@@ -205,8 +212,13 @@ class MapCanvas(MapSurface):
 
     def _invalidate(self) -> None:
         self._announced = False
-        self.update()
+        self._receive()
+
+    def _receive(self) -> None:
         self._schedule()
+        # A mouse can report a thousand moves a second; painting them all would leave no time to render.
+        if not self._announced and not self._frame.isActive() and not self._stopped:
+            self._frame.start(max(0, round(_FRAME_MS - (time.perf_counter() - self._painted_at) * 1000)))
 
     def _schedule(self) -> None:
         if not self._refresh.isActive() and not self._stopped:
@@ -215,8 +227,6 @@ class MapCanvas(MapSurface):
     def _request(self) -> None:
         self._requested = self._settings()
         self.renderer.request(self._requested)
-        if not self._announced:
-            self.update()
-            if self.is_settled():
-                self._announced = True
-                self.settled.emit()
+        if not self._announced and self.is_settled():
+            self._announced = True
+            self.settled.emit()

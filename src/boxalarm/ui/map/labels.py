@@ -9,6 +9,7 @@ from boxalarm.scene import Spots
 from boxalarm.ui.map.basemap import HYDRANT_ZOOM
 from boxalarm.ui.map.index import AreaSet, SceneIndex, within
 from boxalarm.ui.map.placing import Placer
+from boxalarm.ui.map.routes import Traces, trails
 from boxalarm.ui.map.space import Space
 from boxalarm.ui.map.sprites import Stamp, Stamps
 from boxalarm.ui.map.street_labels import place_shields, place_street_names
@@ -18,7 +19,7 @@ from boxalarm.ui.map.view import Box, View
 from boxalarm.ui.map.worker import Pause
 
 _ZONE_WORDS = {"station_areas": "Area", "boxes": "Box", "districts": "District"}
-_ZONE_FACES = {"station_areas": Face(12, bold=True), "boxes": Face(11, bold=True), "districts": Face(11, italic=True)}
+_ZONE_FACES = {"station_areas": Face(11, bold=True), "boxes": Face(11), "districts": Face(11, italic=True)}
 _NUDGES = np.array([(0, 0), (0, -1), (0, 1), (-2, 0), (2, 0), (0, -2), (0, 2), (-2, -2), (2, 2), (2, -2), (-2, 2)])
 _MOST_AREAS = 160
 _MOST_SPOTS = 1500
@@ -32,6 +33,7 @@ class LabelSettings:
     layers: frozenset[str]
     reserved: tuple[Box, ...]
     marks: Stamps
+    traces: Traces
     earlier: Stamps  # at the same zoom: these keep their places, so that a pan does not reshuffle the map
 
 
@@ -43,6 +45,8 @@ def lay_out_labels(settings: LabelSettings, pause: Pause) -> Stamps:
     for mark in settings.marks.all:
         placer.space.take(placer.space.boxes_of(mark))
         pause()
+    for xy in trails(settings.traces, view):
+        placer.routes.take_points(xy, 1.5, pause)
     if "places" in layers and zoom < 15.5:
         _place_towns(placer, scene.towns)
     if "street_names" in layers:
@@ -57,9 +61,7 @@ def lay_out_labels(settings: LabelSettings, pause: Pause) -> Stamps:
         _place_areas(placer, index.water, "water", Face(11, italic=True), theme.water_text)
         _place_areas(placer, index.parks, "park", Face(11, italic=True), theme.park_text)
     if "hydrants" in layers and zoom >= HYDRANT_ZOOM + 1:
-        for x, y in view.project(scene.hydrants.xy[within(scene.hydrants.xy, view.box())]).tolist():
-            placer.space.take([(x - 3, y - 4, x + 3, y + 4)])
-            pause()
+        placer.space.take_points(view.project(scene.hydrants.xy[within(scene.hydrants.xy, view.box())]), 4, pause)
     if "places" in layers and zoom >= 16:
         _place_spots(placer, scene.places, "place", Face(11), theme.place_text, 60 if zoom < 17.5 else 14)
     # With no roads loaded, the addresses are all there is to steer by.
@@ -90,7 +92,7 @@ def _place_towns(placer: Placer, towns: Spots) -> None:
         face, color = (Face(14, bold=True), theme.text) if large else (Face(12), theme.street_text)
         text, centre = shortened(towns.names[number]), placer.view.project(towns.xy[number])
         if not placer.has_near("town", text, centre[0], centre[1], 60):
-            placer.put_text("town", text, face, color, centre + _NUDGES[:7] * 13, apart_px=10 if large else 24)
+            placer.put_text("town", text, face, color, centre + _NUDGES * (20, 14), apart_px=10 if large else 24)
 
 
 def _place_areas(placer: Placer, areas: AreaSet, kind: str, face: Face, color: str, word: str = "") -> None:

@@ -4,19 +4,18 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from statistics import fmean
 
-import numpy as np
 from PySide6.QtGui import QColor
 
 from boxalarm.scene import Spots
 from boxalarm.ui.map import badges
 from boxalarm.ui.map.index import within
 from boxalarm.ui.map.marks import STATUS_TITLES, PinMark, UnitMark
-from boxalarm.ui.map.paths import distances, points_at
-from boxalarm.ui.map.routes import Traces
-from boxalarm.ui.map.space import Space
-from boxalarm.ui.map.sprites import Sprite, Stamp, Stamps
-from boxalarm.ui.map.stacks import Stack, block, gather
+from boxalarm.ui.map.routes import TRAIL_STRIDE_PX, Traces, trails
+from boxalarm.ui.map.space import Space, beside
+from boxalarm.ui.map.sprites import Stamp, Stamps
+from boxalarm.ui.map.stacks import Stack, block, gather, room_per_unit_px2
 from boxalarm.ui.map.text import Face, level_text, shortened
 from boxalarm.ui.map.theme import Look, route_color
 from boxalarm.ui.map.view import Box, View
@@ -24,7 +23,13 @@ from boxalarm.ui.map.worker import Pause
 
 _MARGIN_PX = 240  # laid out beyond the edges, ready for a drag
 _NAMED_ZOOM = 11.0
-_SCREEN_PER_CHIP_PX2 = 7000
+_NAMED_HYDRANT_ZOOM = 14.0
+_SHORTEST_NAMED_ROUTE_PX = 40
+# With less room than this for each unit, stacks become counts; with less again, whole neighbourhoods do.
+_CROWDED_PX2, _PACKED_PX2 = 5000, 4000
+_MANY_UNITS = 120
+_ROOMY_ZOOM = 13.5  # from here in, even a full station lists its units
+_CROWD_PX = 52
 _NEAR, _FAR = (0, 14), (0, 14, 30, 50, 75, 105, 140)
 _PIN_ORDER = ("hydrant", "incident", "candidate", "fix", "call")
 
@@ -42,42 +47,33 @@ class OverlaySettings:
 
 def lay_out_overlay(settings: OverlaySettings, pause: Pause) -> Stamps:
     """In order of importance, since what comes first gets the best place."""
-    layout = _Layout(settings, pause)
-    stations, pins = layout.stations(), layout.pins()
-    stacks = gather([unit for unit in settings.units if layout.near(unit.x, unit.y)], settings.view, stations, pause)
+    layout, view = _Layout(settings, pause), settings.view
+    units = [unit for unit in settings.units if layout.near(unit.x, unit.y)]
+    room_px2 = room_per_unit_px2(settings.units, view) if view.zoom < _ROOMY_ZOOM else math.inf
+    packed = room_px2 < _PACKED_PX2 and len(settings.units) > _MANY_UNITS
+    collapse = room_px2 < _CROWDED_PX2 or view.zoom < _NAMED_ZOOM
+    stations, pins = layout.stations(small=packed or view.zoom < _NAMED_ZOOM - 1), layout.pins()
+    stacks = gather([u for u in units if not packed or u.color_index is not None], view, stations, pause)
     positions = [stamp for stack in stacks for stamp in layout.positions(stack)]
-    shown = sum(len(stack.units) for stack in stacks if layout.seen(stack.x, stack.y))
-    crowded = shown * _SCREEN_PER_CHIP_PX2 > settings.view.width * settings.view.height
-    far = settings.view.zoom < _NAMED_ZOOM
     for pin, stamp in pins:
         if pin.kind == "call":
             layout.name_pin(pin, stamp)
     for stack in stacks:
         if stack.recommended:
-            layout.name_units(stack, collapse=crowded or far)
+            layout.name_units(stack, collapse=collapse)
     layout.name_routes()
     for pin, stamp in reversed(pins):
-        if pin.kind != "call":
+        if pin.kind != "call" and not (packed and pin.kind == "incident"):
             layout.name_pin(pin, stamp)
     for stack in stacks:
         if not stack.recommended:
-            layout.name_units(stack, collapse=crowded or far)
-    if settings.view.zoom >= _NAMED_ZOOM + 1:
+            layout.name_units(stack, collapse=collapse)
+    if packed:
+        for stack in gather([u for u in units if u.color_index is None], view, (), pause, _CROWD_PX):
+            positions += layout.crowd(stack)
+    elif view.zoom >= _NAMED_ZOOM + 1:
         layout.name_stations(stations)
     return Stamps([*stations, *positions, *reversed(layout.names), *(stamp for _, stamp in pins)])
-
-
-def _around(core: Box, size: tuple[float, float], gaps: Sequence[float]) -> Iterator[tuple[float, float, float]]:
-    """Top left corners for something beside `core`, with how far off each is; the tidiest first."""
-    width, height = size
-    across, level = (core[0] + core[2] - width) / 2, (core[1] + core[3] - height) / 2
-    for gap in gaps:
-        right, left = core[2] + gap + 3.1, core[0] - gap - width - 3.1
-        below, above = core[3] + gap + 3.1, core[1] - gap - height - 3.1
-        for x, y in ((right, level), (left, level), (across, below), (across, above)):
-            yield x, y, gap
-        for x, y in ((right, above), (right, below), (left, above), (left, below)):
-            yield x, y, gap + 1
 
 
 class _Layout:
@@ -89,14 +85,9 @@ class _Layout:
         self._space = Space(self._view, _MARGIN_PX)
         self._space.take(settings.reserved)
         self._roads = Space(self._view, _MARGIN_PX)  # where routes run: covered only for want of a better place
-        self._lanes = [self._view.project(xy) for xy in settings.traces.lanes(self._view.zoom)]
-        for number, xy in enumerate(self._lanes):
-            if len(xy) > 1:
-                along = distances(xy)
-                xy = points_at(xy, along, np.linspace(0, along[-1], min(20_000, 2 + int(along[-1] / 10))))
-                xy = self._lanes[number] = xy[within(xy, (0, 0, self._view.width, self._view.height))]
-                self._roads.take((x - 1, y - 1, x + 1, y + 1) for x, y in xy.tolist())
-                pause()
+        self._trails = trails(settings.traces, self._view)
+        for xy in self._trails:
+            self._roads.take_points(xy, 1, pause)
 
     def near(self, x: float, y: float) -> bool:
         return self._reach[0] <= x <= self._reach[2] and self._reach[1] <= y <= self._reach[3]
@@ -104,8 +95,8 @@ class _Layout:
     def seen(self, x: float, y: float) -> bool:
         return self._screen[0] <= x <= self._screen[2] and self._screen[1] <= y <= self._screen[3]
 
-    def stations(self) -> list[Stamp]:
-        spots, small = self._settings.stations, self._view.zoom < _NAMED_ZOOM - 1
+    def stations(self, *, small: bool) -> list[Stamp]:
+        spots = self._settings.stations
         stamps = []
         for number in within(spots.xy, self._reach).tolist():
             name, (x, y) = spots.names[number], spots.xy[number].tolist()
@@ -135,9 +126,19 @@ class _Layout:
             sprite = badges.position(unit.status, heading, unit.color_index, self._look)
             yield self._fix(Stamp(unit.x, unit.y, sprite, text=_describe(stack.units), kind="position"))
 
+    def crowd(self, stack: Stack) -> list[Stamp]:
+        if len(stack.units) == 1:
+            return list(self.positions(stack))
+        available = sum(unit.status == "available" for unit in stack.units)
+        x, y = fmean(unit.x for unit in stack.units), fmean(unit.y for unit in stack.units)
+        sprite = badges.crowd(available, len(stack.units), self._look)
+        stamp = Stamp(x, y, sprite, text=_describe(stack.units), kind="units")
+        clear = self._space.is_free(self._space.boxes_of(stamp)[0])
+        return [self._fix(stamp)] if clear or not self._place(stamp, (0, 0, 0, 0)) else []
+
     def name_pin(self, pin: PinMark, stamp: Stamp) -> None:
         theme, text = self._theme, shortened(pin.label, 40 if pin.kind == "call" else 24)
-        if not text or pin.kind == "candidate":
+        if not text or pin.kind == "candidate" or (pin.kind == "hydrant" and self._view.zoom < _NAMED_HYDRANT_ZOOM):
             return
         if pin.kind == "call":
             fill = QColor(theme.call).darker(125 if self._look.dark else 100).name()
@@ -149,7 +150,8 @@ class _Layout:
         self._place(name, stamp.sprite.box, insist=pin.kind == "call")
 
     def name_units(self, stack: Stack, *, collapse: bool) -> None:
-        look, core = self._look, stack.station.sprite.box if stack.station else (-10, -10, 10, 10)
+        reach = 7 if all(unit.heading_deg is None for unit in stack.units) else 10
+        look, core = self._look, stack.station.sprite.box if stack.station else (-reach, -reach, reach, reach)
         color = QColor(self._theme.faint_text)
         if stack.recommended:
             color = route_color(stack.recommended[0].color_index or 0, look.dark)
@@ -163,12 +165,15 @@ class _Layout:
             choices = choices[-1:]
         for sprites in choices:
             name = Stamp(stack.x, stack.y, block(sprites, look), 0, 0, _describe(stack.units), "units", leader=color)
-            if self._place(name, core, insist=bool(stack.recommended) and sprites is choices[-1]):
+            last = sprites is choices[-1]
+            # Units in quarters have no symbol of their own, so their count is worth a longer search.
+            gaps = _FAR[:4] if last and stack.station else _NEAR
+            if self._place(name, core, insist=last and bool(stack.recommended), gaps=gaps):
                 return
 
     def name_routes(self) -> None:
-        for route, xy in zip(self._settings.traces.routes, self._lanes, strict=True):
-            if not route.label or len(xy) < 2:
+        for route, xy in zip(self._settings.traces.routes, self._trails, strict=True):
+            if not route.label or len(xy) * TRAIL_STRIDE_PX < _SHORTEST_NAMED_ROUTE_PX:
                 continue
             color = route_color(route.color_index, self._look.dark).name()
             sprite = badges.tag(shortened(route.label, 24), self._theme.panel, color, color, 11, self._look)
@@ -193,11 +198,11 @@ class _Layout:
         return stamp
 
     def _place(self, stamp: Stamp, core: Box, *, insist: bool = False, gaps: Sequence[float] = _NEAR) -> bool:
-        sprite: Sprite = stamp.sprite
+        sprite = stamp.sprite
         (px, py), (width, height) = self._view.to_screen(stamp.x, stamp.y), sprite.size
         seen = self.seen(stamp.x, stamp.y)
         best: tuple[float, float, float] | None = None
-        for x, y, gap in _around(core, sprite.size, _FAR if insist else gaps):
+        for x, y, gap in beside(core, sprite.size, _FAR if insist else gaps):
             if best and gap > best[2] + 1:
                 break
             box = (px + x, py + y, px + x + width, py + y + height)
@@ -209,7 +214,7 @@ class _Layout:
         self._pause()
         if best is None and not insist:
             return False
-        x, y, gap = best or next(_around(core, sprite.size, _NEAR))
+        x, y, gap = best or next(beside(core, sprite.size, _NEAR))
         leader = stamp.leader if gap else None
         self.names.append(self._fix(replace(stamp, dx=x - sprite.box[0], dy=y - sprite.box[1], leader=leader)))
         return True

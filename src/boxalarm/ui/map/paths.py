@@ -13,8 +13,8 @@ from boxalarm.ui.map.worker import Pause
 
 _ELEMENT = np.dtype([("kind", ">i4"), ("x", ">f8"), ("y", ">f8")])
 # Qt's antialiased fill is far worse than linear in the size of a path: short pieces are quicker as well as politer.
-_PIECE_VERTICES = 100
-_HAIRLINE_PIECE_VERTICES = 2000
+_PIECE_VERTICES = 60
+_HAIRLINE_PIECE_VERTICES = 1200
 
 
 def to_path(xy: Floats, starts: Ints) -> QPainterPath:

@@ -8,7 +8,7 @@ from boxalarm.ui.map.space import Space
 from boxalarm.ui.map.sprites import Stamp, Stamps
 from boxalarm.ui.map.text import Face, level_text, text_box
 from boxalarm.ui.map.theme import Look
-from boxalarm.ui.map.view import View
+from boxalarm.ui.map.view import Box, View
 from boxalarm.ui.map.worker import Pause
 
 _GAP_PX = 2
@@ -18,6 +18,7 @@ class Placer:
     def __init__(self, view: View, look: Look, earlier: Stamps, pause: Pause) -> None:
         self.view, self.look, self.pause = view, look, pause
         self.space = Space(view)
+        self.routes = Space(view)
         self.placed: list[Stamp] = []
         self._earlier = earlier
         self._places: defaultdict[tuple[str, str], list[tuple[float, float]]] = defaultdict(list)
@@ -28,7 +29,8 @@ class Placer:
         """Put back the earlier labels of this kind that still fit."""
         for stamp in self._earlier.all:
             if stamp.kind == kind:
-                if self.space.fits(self.space.boxes_of(stamp)):
+                boxes = self.space.boxes_of(stamp)
+                if self.space.fits(boxes) and all(map(self.routes.is_free, boxes)):
                     self.put(stamp, apart_px)
                 self.pause()
 
@@ -43,8 +45,8 @@ class Placer:
         self._places[stamp.kind, stamp.text].append(self.view.to_screen(stamp.x, stamp.y))
         self.placed.append(stamp)
 
-    def has_room(self, kind: str, box: tuple[float, float, float, float]) -> bool:
-        return self.space.fits([box]) and self._elbow_room[kind].is_free(box)
+    def has_room(self, kind: str, box: Box) -> bool:
+        return self.space.fits([box]) and self.routes.is_free(box) and self._elbow_room[kind].is_free(box)
 
     def put_text(self, kind: str, text: str, face: Face, color: str, centres: Floats, *, apart_px: float) -> None:
         """At the first of these pixels that has room."""

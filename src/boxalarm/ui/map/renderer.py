@@ -169,8 +169,8 @@ class Renderer(QObject):
             return []
         before = self._labels.settings
         earlier = self._labels.stamps if before and before.label_style == settings.label_style else Stamps()
-        view, layers = settings.view, settings.content.layers
-        job = LabelSettings(index, view, settings.look, layers, settings.reserved, self.marks, earlier)
+        view, layers, traces = settings.view, settings.content.layers, settings.content.traces
+        job = LabelSettings(index, view, settings.look, layers, settings.reserved, self.marks, traces, earlier)
         keep = partial(self._keep_labels, key, settings)
         return [Job(key, partial(lay_out_labels, job), keep, family=settings.label_style)]
 

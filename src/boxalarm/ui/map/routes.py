@@ -10,13 +10,15 @@ from PySide6.QtGui import QImage
 
 from boxalarm import plane
 from boxalarm.arrays import Floats, Lines
+from boxalarm.ui.map.index import within
 from boxalarm.ui.map.marks import PinMark, RouteMark
-from boxalarm.ui.map.paths import pen, stroke
+from boxalarm.ui.map.paths import distances, pen, points_at, stroke
 from boxalarm.ui.map.theme import faded, route_color
 from boxalarm.ui.map.tiles import Tile
-from boxalarm.ui.map.view import units_per_px
+from boxalarm.ui.map.view import View, units_per_px
 from boxalarm.ui.map.worker import Pause
 
+TRAIL_STRIDE_PX = 6
 _LANE_PX = 4.4
 _WIDEST_BUNDLE_PX = 26
 _MOST_SEGMENTS = 1200
@@ -28,7 +30,7 @@ class Traces:
 
     routes: tuple[RouteMark, ...] = ()
     circles: tuple[PinMark, ...] = ()
-    _lanes: dict[float, list[Floats]] = field(default_factory=dict)  # only the drawing thread touches this
+    _lanes: dict[float, list[Floats]] = field(default_factory=dict)  # by zoom, filled in by the background threads
 
     def __bool__(self) -> bool:
         return bool(self.routes or self.circles)
@@ -84,6 +86,18 @@ def side_by_side(routes: Sequence[Floats], step: float, lane_px: float) -> list[
             mitre /= np.maximum((mitre**2).sum(axis=1), 0.5)[:, None]
             lines[number] = xy + mitre * eased[:, None] * lane_px * step
     return lines
+
+
+def trails(traces: Traces, view: View) -> list[Floats]:
+    """For each route, closely spaced pixels along the part of it that is on screen."""
+    found = []
+    for lane in traces.lanes(view.zoom):
+        xy = view.project(lane)
+        if len(xy) > 1:
+            along = distances(xy)
+            xy = points_at(xy, along, np.linspace(0, along[-1], min(50_000, 2 + int(along[-1] / TRAIL_STRIDE_PX))))
+        found.append(xy[within(xy, (0, 0, view.width, view.height))])
+    return found
 
 
 def _resampled(xy: Floats, step: float) -> Floats:

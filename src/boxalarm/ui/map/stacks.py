@@ -15,6 +15,7 @@ from boxalarm.ui.map.view import View
 from boxalarm.ui.map.worker import Pause
 
 _TOGETHER_PX = 14
+_NEIGHBOURHOOD_PX = 200
 
 
 @dataclass
@@ -26,9 +27,11 @@ class Stack:
     recommended: list[UnitMark] = field(default_factory=list)
 
 
-def gather(units: Sequence[UnitMark], view: View, stations: Sequence[Stamp], pause: Pause) -> list[Stack]:
+def gather(
+    units: Sequence[UnitMark], view: View, stations: Sequence[Stamp], pause: Pause, together_px: float = _TOGETHER_PX
+) -> list[Stack]:
     """Stacks with a working unit come before those that only wait."""
-    reach = _TOGETHER_PX * view.step
+    reach = together_px * view.step
     cells: dict[tuple[int, int], list[Stack]] = {}
     for station in stations:
         cell = int(station.x // reach), int(station.y // reach)
@@ -49,6 +52,13 @@ def gather(units: Sequence[UnitMark], view: View, stations: Sequence[Stamp], pau
             stack.recommended.append(unit)
         pause()
     return stacks
+
+
+def room_per_unit_px2(units: Sequence[UnitMark], view: View) -> float:
+    """Of the ground that the units occupy. The whole fleet counts, so that a pan does not change how it is shown."""
+    side = _NEIGHBOURHOOD_PX * view.step
+    occupied = {(unit.x // side, unit.y // side) for unit in units}
+    return len(occupied) * _NEIGHBOURHOOD_PX**2 / len(units) if units else math.inf
 
 
 def _importance(unit: UnitMark) -> tuple[float, bool, bool, str]:

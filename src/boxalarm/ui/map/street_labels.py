@@ -1,5 +1,6 @@
 """Street names that follow their streets, and route shields."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -14,7 +15,7 @@ from boxalarm.ui.map.sprites import Stamp
 from boxalarm.ui.map.text import Face, shortened, slanted_text, width_px
 
 # The zoom from which each class is named.
-_MAJOR = {"highway": 12.0, "arterial": 12.5, "freeway": 13.0, "collector": 13.5}
+_MAJOR = {"highway": 11.5, "arterial": 12.0, "freeway": 13.0, "collector": 12.75}
 _MINOR = {"street": 14.5, "service": 16.0, "track": 15.0}
 _SHIELDED = {"freeway": 7.0, "highway": 8.5, "arterial": 10.5, "collector": 13.0}
 _MOST_NAMES = 600
@@ -98,14 +99,29 @@ def _name_run(placer: Placer, kind: str, text: str, xy: Floats, face: Face) -> N
         x, y = points[len(points) // 2]
         if any(placer.has_near(other, text, x, y, _REPEAT_PX) for other in ("road", "street")):
             continue
-        if not placer.space.fits((a - half, b - half, a + half, b + half) for a, b in points):
+        placer.pause()
+        if (shift := _clear_shift(placer, points, half)) is None:
             continue
         if setting := _set_letters(placer, text, face, xy, along, at, spine):
             runs, centres, angles = setting
             sprite = slanted_text(runs, centres - (x, y), angles, face, placer.look, placer.look.theme.street_text)
             cover = tuple((a - x - half, b - y - half, a - x + half, b - y + half) for a, b in points)
-            placer.put(Stamp(*placer.view.to_plane(x, y), sprite, text=text, kind=kind, cover=cover))
-        placer.pause()
+            placer.put(Stamp(*placer.view.to_plane(x, y), sprite, *shift, text=text, kind=kind, cover=cover))
+
+
+def _clear_shift(placer: Placer, points: list[list[float]], half_px: float) -> tuple[float, float] | None:
+    """A name sits on its street, unless a route runs there: then beside it, where both can be read."""
+    boxes = [(x - half_px, y - half_px, x + half_px, y + half_px) for x, y in points]
+    covered = sum(not placer.routes.is_free(box) for box in boxes)
+    if covered < len(boxes) * 0.6:
+        return (0, 0) if not covered and placer.space.fits(boxes) else None
+    angle = math.atan2(points[-1][1] - points[0][1], points[-1][0] - points[0][0])
+    for aside_px in (13, -13, 17, -17, 22, -22):
+        dx, dy = aside_px * math.sin(angle), -aside_px * math.cos(angle)
+        moved = [(a + dx, b + dy, c + dx, d + dy) for a, b, c, d in boxes]
+        if all(map(placer.routes.is_free, moved)) and placer.space.fits(moved):
+            return dx, dy
+    return None
 
 
 def _set_letters(

@@ -19,7 +19,7 @@ from PySide6.QtCore import QThread, Signal
 log = logging.getLogger(__name__)
 
 Pause = Callable[[], None]
-_TURN_S = 0.001
+_TURN_S = 0.0007
 _LONGEST_FRAME_S = 0.05
 
 

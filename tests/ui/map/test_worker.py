@@ -1,0 +1,53 @@
+import threading
+
+import pytest
+import shiboken6
+
+from boxalarm.ui.map import MapCanvas
+from boxalarm.ui.map.worker import Job, Worker
+
+
+@pytest.fixture
+def worker(qapp):
+    between_frames = threading.Event()
+    between_frames.set()
+    worker = Worker("test", between_frames)
+    worker.produced.connect(worker.deliver)
+    yield worker
+    worker.stop()
+
+
+@pytest.mark.parametrize(("family", "expected"), [(None, ["new"]), ("labels", ["old", "new"])])
+def test_stale_jobs_are_cancelled_unless_their_family_is_still_wanted(worker, qtbot, family, expected):
+    started, release, delivered = threading.Event(), threading.Event(), []
+
+    def slow(pause):
+        started.set()
+        release.wait(20)
+        pause()
+        return "old"
+
+    worker.want([Job(1, slow, delivered.append, family), Job(2, lambda _: "waiting", delivered.append)])
+    assert started.wait(20)
+    worker.want([Job(3, lambda _: "new", delivered.append, family)])
+    release.set()
+    qtbot.waitUntil(lambda: "new" in delivered)
+    assert delivered == expected
+
+
+def test_shutdown_is_final_and_can_be_repeated(canvas, qtbot):
+    canvas.shutdown()
+    canvas.shutdown()
+    canvas.centre_on(5000, 5000)
+    canvas.grab()
+    qtbot.wait(40)
+    assert not any(worker.isRunning() for worker in canvas.renderer.workers)
+
+
+def test_deleting_the_widget_stops_its_threads(qtbot, town):
+    canvas = MapCanvas()
+    canvas.set_scene(town)
+    qtbot.waitUntil(canvas.is_settled, timeout=20_000)
+    workers = canvas.renderer.workers
+    shiboken6.delete(canvas)
+    assert not any(worker.isRunning() for worker in workers)
