@@ -1,4 +1,4 @@
-"""Street names: their parts, their two spellings, and a supply of them that never repeats."""
+"""Street names: their parts, their two spellings, and a supply of them."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -77,12 +77,18 @@ class Name:
 
 @dataclass(frozen=True)
 class NameSupply:
-    """No two names drawn from one supply are the same, so the only twins are those planted on purpose."""
+    bases: list[str]
+    """For subdivisions."""
+    words: Iterator[str]
+    """Bare names that no subdivision uses, for main roads, parks and schools."""
+
+
+@dataclass(frozen=True)
+class StreetNames:
+    """Never gives the same name twice."""
 
     through: Iterator[Name]
     dead_end: Iterator[Name]
-    words: Iterator[str]
-    """Bare names that no subdivision uses, for main roads, parks and schools."""
 
 
 def name_supply(rng: Random) -> NameSupply:
@@ -90,11 +96,13 @@ def name_supply(rng: Random) -> NameSupply:
     bases = [base for base in bases if not any(letter * 3 in base for letter in "ls")]
     bases += [f"{first} {second}" for first in _FIRST for second in _APART if first != second]
     rng.shuffle(bases)
-    words, rest = bases[:1500], bases[1500:]
-    return NameSupply(
-        through=_with_suffixes(rest, _words("Drive Lane Way Trail Terrace Road Street Avenue")),
-        dead_end=_with_suffixes(rest[::-1], _words("Court Place Circle Cove Row Walk")),
-        words=iter(words),
+    return NameSupply(bases[1500:], iter(bases[:1500]))
+
+
+def street_names(bases: list[str]) -> StreetNames:
+    return StreetNames(
+        through=_with_suffixes(bases, _words("Drive Lane Way Trail Terrace Road Street Avenue")),
+        dead_end=_with_suffixes(bases[::-1], _words("Court Place Circle Cove Row Walk")),
     )
 
 

@@ -17,6 +17,11 @@ class Plan:
     bridges: int
     lot_spacing_m: float
     """Between addresses along one side of a suburban street."""
+    name_rings: int
+    """Subdivisions this many sections further out may use a street name again, with higher house numbers.
+
+    At least 4, since the numbers in one section can span nearly four sections' worth of blocks.
+    """
     stations: int
     boxes: int
     districts: int
@@ -37,6 +42,7 @@ PLANS = {
         arterial_every=3,
         bridges=4,
         lot_spacing_m=112,
+        name_rings=11,
         stations=12,
         boxes=100,
         districts=24,
@@ -46,10 +52,11 @@ PLANS = {
         rows=60,
         towns=16,
         seat_radius_m=3900,
-        suburb_radius_m=37500,
+        suburb_radius_m=42000,
         arterial_every=3,
         bridges=11,
         lot_spacing_m=165,
+        name_rings=4,
         stations=130,
         boxes=2100,
         districts=300,

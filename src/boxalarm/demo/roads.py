@@ -30,7 +30,7 @@ class RoadMap:
 def draw_road_map(plan: Plan, survey: Survey, land: Landscape, names: NameSupply, rng: np.random.Generator) -> RoadMap:
     side_streets = [
         *draw_town_grids(survey, land, names, rng),
-        *grow_subdivisions(survey, land, names, Random(int(rng.integers(2**32)))),
+        *grow_subdivisions(plan, survey, land, names, Random(int(rng.integers(2**32)))),
         draw_roundabout(survey),
     ]
     main_roads = moved(draw_main_roads(plan, survey, land, side_streets, names), survey.to_ground)

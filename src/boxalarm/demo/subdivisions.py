@@ -13,9 +13,10 @@ import shapely
 
 from boxalarm.arrays import Floats
 from boxalarm.demo.landscape import Landscape
-from boxalarm.demo.names import Name, NameSupply
+from boxalarm.demo.names import Name, NameSupply, StreetNames, street_names
+from boxalarm.demo.plan import Plan
 from boxalarm.demo.streets import Setting, Street, Tags
-from boxalarm.demo.survey import Survey
+from boxalarm.demo.survey import BLOCKS_PER_SECTION, Survey
 
 HAVENRIDGE = Name("Havenridge", "Drive", "North")
 
@@ -42,7 +43,8 @@ _POSTWAR = _Style("suburb", 92, (4, 5), 26, 0.03, 0.95, 1.0, 0.35)
 _COUNTRY = _Style("rural", 125, (0, 2), 7, 0.22, 0.6, 0.07, 1.0)
 
 
-def grow_subdivisions(survey: Survey, land: Landscape, names: NameSupply, rng: Random) -> list[Street]:
+def grow_subdivisions(plan: Plan, survey: Survey, land: Landscape, names: NameSupply, rng: Random) -> list[Street]:
+    rings = [street_names(names.bases[ring % plan.name_rings :: plan.name_rings]) for ring in range(plan.columns)]
     streets: list[Street] = []
     for (column, row), suburban in np.ndenumerate(survey.suburban):
         style = rng.choice((_WINDING, _WINDING, _WINDING, _POSTWAR)) if suburban else _COUNTRY
@@ -51,8 +53,8 @@ def grow_subdivisions(survey: Survey, land: Landscape, names: NameSupply, rng: R
         if suburban and not survey.suburban[max(column - 1, 0) : column + 2, max(row - 1, 0) : row + 2].all():
             free = _built_so_far(survey, lattice, free, rng)
         paths = _grow(free, _entrances(survey, column, row, lattice, free, style, rng), lattice.shape, style, rng)
-        blocks = max(abs(column - survey.seat.lines[0]), abs(row - survey.seat.lines[1])) * 10
-        streets += _streets(paths, lattice, blocks, style, names, rng)
+        ring = max(abs(column - survey.seat.lines[0]), abs(row - survey.seat.lines[1]))
+        streets += _streets(paths, lattice, ring * BLOCKS_PER_SECTION, style, rings[ring], rng)
     collectors = [i for i, street in enumerate(streets) if street.speed_mph == 30 and len(street.xy) > 30]
     chosen = min(collectors, key=lambda i: float(np.hypot(*(streets[i].xy[0] - (1500, 2600)))))
     street = streets[chosen]
@@ -149,7 +151,7 @@ def _grow(
 
 
 def _streets(
-    paths: list[list[Spot]], lattice: Floats, blocks: int, style: _Style, names: NameSupply, rng: Random
+    paths: list[list[Spot]], lattice: Floats, blocks: int, style: _Style, names: StreetNames, rng: Random
 ) -> Iterator[Street]:
     visits = np.zeros(lattice.shape[:2], dtype=int)
     for path in paths:
