@@ -18,7 +18,7 @@ from boxalarm.ui.map.paths import take
 from boxalarm.ui.map.view import Box, units_per_px
 from boxalarm.ui.map.worker import Pause
 
-_SMALLEST_ZONE_PX = {"station_areas": 14, "boxes": 60, "districts": 90}
+_SMALLEST_ZONE_PX = {"station_areas": 14, "boxes": 75, "districts": 110}
 
 
 def touching(bounds: Floats, box: Box) -> Ints:

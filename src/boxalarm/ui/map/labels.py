@@ -65,7 +65,7 @@ def lay_out_labels(settings: LabelSettings, pause: Pause) -> Stamps:
     if "places" in layers and zoom >= 16:
         _place_spots(placer, scene.places, "place", Face(11), theme.place_text, 60 if zoom < 17.5 else 14)
     # With no roads loaded, the addresses are all there is to steer by.
-    if "house_numbers" in layers and (zoom >= 17.5 or not len(scene.streets.lines)):
+    if "house_numbers" in layers and (zoom >= 17 or not len(scene.streets.lines)):
         _place_spots(placer, scene.house_numbers, "number", Face(10), theme.faint_text, 0)
     return Stamps(placer.placed)
 
@@ -92,7 +92,7 @@ def _place_towns(placer: Placer, towns: Spots) -> None:
         face, color = (Face(14, bold=True), theme.text) if large else (Face(12), theme.street_text)
         text, centre = shortened(towns.names[number]), placer.view.project(towns.xy[number])
         if not placer.has_near("town", text, centre[0], centre[1], 60):
-            placer.put_text("town", text, face, color, centre + _NUDGES * (20, 14), apart_px=10 if large else 24)
+            placer.put_text("town", text, face, color, centre + _NUDGES * (14, 12), apart_px=10 if large else 24)
 
 
 def _place_areas(placer: Placer, areas: AreaSet, kind: str, face: Face, color: str, word: str = "") -> None:

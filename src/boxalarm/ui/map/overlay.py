@@ -22,9 +22,10 @@ from boxalarm.ui.map.view import Box, View
 from boxalarm.ui.map.worker import Pause
 
 _MARGIN_PX = 240  # laid out beyond the edges, ready for a drag
+_COUNTY_ZOOM = 10.0
 _NAMED_ZOOM = 11.0
 _NAMED_HYDRANT_ZOOM = 14.0
-_SHORTEST_NAMED_ROUTE_PX = 40
+_SHORTEST_NAMED_ROUTE_PX = 60
 # With less room than this for each unit, stacks become counts; with less again, whole neighbourhoods do.
 _CROWDED_PX2, _PACKED_PX2 = 5000, 4000
 _MANY_UNITS = 120
@@ -50,9 +51,11 @@ def lay_out_overlay(settings: OverlaySettings, pause: Pause) -> Stamps:
     layout, view = _Layout(settings, pause), settings.view
     units = [unit for unit in settings.units if layout.near(unit.x, unit.y)]
     room_px2 = room_per_unit_px2(settings.units, view) if view.zoom < _ROOMY_ZOOM else math.inf
-    packed = room_px2 < _PACKED_PX2 and len(settings.units) > _MANY_UNITS
+    packed = room_px2 < _PACKED_PX2 and len(settings.units) > (
+        _MANY_UNITS if view.zoom >= _COUNTY_ZOOM else _MANY_UNITS / 4
+    )
     collapse = room_px2 < _CROWDED_PX2 or view.zoom < _NAMED_ZOOM
-    stations, pins = layout.stations(small=packed or view.zoom < _NAMED_ZOOM - 1), layout.pins()
+    stations, pins = layout.stations(small=packed or view.zoom < _COUNTY_ZOOM), layout.pins()
     stacks = gather([u for u in units if not packed or u.color_index is not None], view, stations, pause)
     positions = [stamp for stack in stacks for stamp in layout.positions(stack)]
     for pin, stamp in pins:
@@ -157,7 +160,8 @@ class _Layout:
             color = route_color(stack.recommended[0].color_index or 0, look.dark)
         chips = [badges.chip(unit.unit, unit.status, unit.color_index, look) for unit in stack.units]
         choices = [] if collapse and len(chips) > 1 else [tuple(chips)]
-        if counts := Counter(unit.status for unit in stack.units if unit.color_index is None):
+        counts = Counter(unit.status for unit in stack.units if unit.color_index is None)
+        if counts and (stack.station or len(chips) > 1):
             tally = badges.tally(tuple((status, counts[status]) for status in STATUS_TITLES if counts[status]), look)
             choices.append((*chips[: len(stack.recommended)], tally))
         choices = choices or [tuple(chips)]
@@ -184,7 +188,7 @@ class _Layout:
             if clear := next((stamp for stamp in stamps if self._space.fits(self._space.boxes_of(stamp))), None):
                 self.names.append(self._fix(clear))
             else:
-                self._place(replace(stamps[0], leader=QColor(color)), (0, 0, 0, 0), gaps=_FAR[1:])
+                self._place(replace(stamps[0], leader=QColor(color)), (0, 0, 0, 0), gaps=_FAR[1:5])
 
     def name_stations(self, stations: Sequence[Stamp]) -> None:
         for stamp in stations:

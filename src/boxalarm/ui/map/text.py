@@ -8,6 +8,7 @@ from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QTransform
 
 from boxalarm.arrays import Floats
+from boxalarm.ui.map.paths import pen, polyline
 from boxalarm.ui.map.sprites import Sprite, new_sprite, with_halo
 from boxalarm.ui.map.theme import Look
 
@@ -69,13 +70,24 @@ def level_text(text: str, face: Face, look: Look, color: str) -> Sprite:
 
 def slanted_text(runs: list[str], centres: Floats, angles_deg: Floats, face: Face, look: Look, color: str) -> Sprite:
     """Each run centred and turned on its own: one for a straight label, one per letter for a curved one."""
-    font, outline = face.font(look), QPainterPath()
+    font, outline, spine = face.font(look), QPainterPath(), QPainterPath()
     for run, (x, y), angle in zip(runs, centres.tolist(), np.asarray(angles_deg).tolist(), strict=True):
-        letters = QPainterPath()
-        letters.addText(-width_px(run, face, look) / 2, face.baseline_px, font, run)
-        outline.addPath(QTransform().translate(x, y).rotate(angle).map(letters))
+        letters, half = QPainterPath(), width_px(run, face, look) / 2
+        letters.addText(-half, face.baseline_px, font, run)
+        turn = QTransform().translate(x, y).rotate(angle)
+        outline.addPath(turn.map(letters))
+        if " " in run:
+            spine.addPath(turn.map(polyline([(-half, 0), (half, 0)])))
         outline.setFillRule(letters.fillRule())
     rect = outline.controlPointRect().adjusted(-2, -2, 2, 2)
     with new_sprite(look, (rect.left(), rect.top(), rect.right(), rect.bottom())) as (sprite, painter):
         painter.fillPath(outline, QColor(color))
-    return with_halo(sprite, look, look.theme.land)
+    sprite = with_halo(sprite, look, look.theme.land)
+    # Boundaries often run down a street, and would show between its words like hyphens.
+    with QPainter(sprite.image) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_DestinationOver)
+        painter.scale(look.ratio, look.ratio)
+        painter.translate(-sprite.box[0], -sprite.box[1])
+        painter.strokePath(spine, pen(look.theme.land, 5, flat=True))
+    return sprite
