@@ -1,0 +1,109 @@
+"""Everything that can be looked up, in arrays that load at once from a cache.
+
+Columns named for a community, ZIP, ESN or other short text hold indexes into `Gazetteer.texts`, where 0 is empty.
+"""
+
+from dataclasses import dataclass
+
+from boxalarm.arrays import Bools, Floats, Ints, Lines
+
+NUMBER_BITS = 32
+
+
+@dataclass(frozen=True)
+class Segments:
+    """Street centerlines."""
+
+    lines: Lines
+    street: Ints
+    oneway: Ints
+    freeway: Bools
+    listed: Bools  # False for a road that is here only to tell its carriageways apart
+    community: Ints  # left and right
+    esn: Ints
+    onward: Ints  # at each end, the end (2 * segment + 0 or 1) at which the street goes on; -1 where it stops
+    named_starts: Ints  # the segments that go by street `s`, as a name or an alias, are a slice of `named`
+    named: Ints
+
+
+@dataclass(frozen=True)
+class Ranges:
+    """One row for each numbered side of a segment under each of its names, sorted by street."""
+
+    starts: Ints
+    segment: Ints
+    side: Ints  # 0 left, 1 right
+    first: Ints
+    last: Ints
+    parity: Ints
+    zip: Ints
+
+
+@dataclass(frozen=True)
+class Crossings:
+    """Where each segment meets another street, sorted by segment and then by distance along it."""
+
+    starts: Ints
+    along: Floats
+    other: Ints  # a segment
+    xy: Floats
+
+
+@dataclass(frozen=True)
+class Points:
+    """Address points, sorted by `key`: the street, shifted by NUMBER_BITS, plus the house number."""
+
+    key: Ints
+    extra: Ints
+    unit: Ints
+    community: Ints
+    zip: Ints
+    esn: Ints
+    place: Ints
+    xy: Floats
+
+
+@dataclass(frozen=True)
+class Msag:
+    """Sorted by street."""
+
+    starts: Ints
+    low: Ints
+    high: Ints
+    parity: Ints
+    community: Ints
+    esn: Ints
+
+
+@dataclass(frozen=True)
+class Places:
+    names: list[str]
+    addresses: list[str]
+    xy: Floats
+    point: Ints  # the address point that carries the name, or -1
+
+
+@dataclass(frozen=True)
+class Markers:
+    """Mile markers and exits, one row for each name of their road."""
+
+    street: Ints
+    mile: Floats  # NaN for an exit
+    exit: Ints
+    direction: Ints
+    xy: Floats
+
+
+@dataclass(frozen=True)
+class Gazetteer:
+    streets: list[str]
+    same_street: Ints  # pairs of names that go together somewhere, in both orders
+    texts: list[str]
+    communities: Ints
+    segments: Segments
+    ranges: Ranges
+    crossings: Crossings
+    points: Points
+    msag: Msag
+    places: Places
+    markers: Markers

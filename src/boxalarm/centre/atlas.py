@@ -1,0 +1,121 @@
+"""One map release, loaded part by part as it is needed."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+
+from boxalarm.address import build
+from boxalarm.address.areas import KINDS, Territory
+from boxalarm.address.gazetteer import Gazetteer
+from boxalarm.address.geocoder import Geocoder
+from boxalarm.address.words import Vocabulary
+from boxalarm.dispatch.model import Agency, Nature, Requirement, Station, Unit
+from boxalarm.gis import drawing
+from boxalarm.gis.cache import cached
+from boxalarm.gis.release import Release
+from boxalarm.layer import Layer, Progress
+from boxalarm.plane import project
+from boxalarm.policy import Policy
+from boxalarm.roads.graph import RoadGraph, build_graph
+from boxalarm.roads.router import Router
+from boxalarm.scene import Scene
+from boxalarm.wording import MILE_M
+
+T = TypeVar("T")
+_ROADS = ("roads", "road_controls", "road_restrictions")
+_AREAS = (("boxes", "box"), ("station_areas", "area"), ("districts", "district"))
+
+
+class Atlas:
+    def __init__(self, release: Release, policy: Policy, cache: Path) -> None:
+        self.release, self.policy, self._cache = release, policy, cache
+        self.vocabulary = Vocabulary(policy.geocoding.abbreviations)
+        self._recipes: dict[type, tuple[tuple[str, ...], object, Callable[[], object]]] = {
+            RoadGraph: (_ROADS, policy.roads, lambda: build_graph(*self._layers(_ROADS).values(), policy.roads)),  # type: ignore[call-arg,arg-type]
+            Gazetteer: (
+                build.SOURCES,
+                policy.geocoding.abbreviations,
+                lambda: build.build_gazetteer(self._layers(build.SOURCES), self.vocabulary),
+            ),
+            Scene: (drawing.SOURCES, None, lambda: drawing.build_scene(release)),
+        }
+
+    def _layers(self, names: tuple[str, ...]) -> dict[str, Layer]:
+        return {name: self.release.read(name) for name in names}
+
+    def _derived(self, kind: type[T], *, load: bool = True) -> T:
+        sources, settings, make = self._recipes[kind]
+        revisions = [self.release.layers[name].revision for name in sources if name in self.release.layers]
+        return cached(self._cache, kind, (revisions, settings), make, load=load)  # type: ignore[return-value,arg-type]
+
+    def prepare(self, progress: Progress) -> None:
+        """Makes the caches that are missing, so that no console waits for them."""
+        steps = {RoadGraph: "Building the road graph", Gazetteer: "Indexing addresses", Scene: "Preparing the map"}
+        for number, (kind, step) in enumerate(steps.items()):
+            if kind is not RoadGraph or self.release.count("roads"):
+                progress(step, number / len(steps))
+                self._derived(kind, load=False)
+
+    def scene(self) -> Scene:
+        return self._derived(Scene)
+
+    @cached_property
+    def router(self) -> Router | None:
+        return Router(self._derived(RoadGraph)) if self.release.count("roads") else None
+
+    @cached_property
+    def territory(self) -> Territory:
+        layers = {
+            kind: drawing.areas(self.release.read(name), id_) for kind, (name, id_) in zip(KINDS, _AREAS, strict=True)
+        }
+        bounds = self.release.bounds(without={"land_areas", "land_lines", "towns"})
+        return Territory(layers, np.empty((0, 2)) if bounds is None else project(bounds.reshape(2, 2)))
+
+    @cached_property
+    def geocoder(self) -> Geocoder:
+        hydrants = drawing.spots(self.release.read("hydrants"), "name")
+        return Geocoder(
+            self._derived(Gazetteer), self.territory, hydrants, self.policy.geocoding, metric=self.policy.metric
+        )
+
+    @cached_property
+    def agency(self) -> Agency:
+        return read_agency(self.release)
+
+    def close(self) -> None:
+        if router := self.__dict__.get("router"):
+            router.close()
+
+
+def _given(value: float, factor: float = 1) -> float | None:
+    return None if math.isnan(value) else value * factor
+
+
+def read_agency(release: Release) -> Agency:
+    layer = release.read("stations")
+    stations = {
+        id_.upper(): Station(id_, x, y, name, address, _given(turnout_s))
+        for (id_, name, address, turnout_s), (x, y) in zip(
+            layer.rows("station", "name", "address", "turnout_s"),
+            drawing.spots(layer, "station").xy.tolist(),
+            strict=True,
+        )
+    }
+    units = {
+        id_.upper(): Unit(
+            id_, stations[home.upper()].id if home.upper() in stations else home, frozenset(can.split()), crew.upper()
+        )
+        for id_, home, can, crew in release.read("units").rows("unit", "station", "capabilities", "crew")
+    }
+    responses: dict[str, tuple[Requirement, ...]] = {}
+    columns = ("response", "capability", "count", "kind", "unit", "max_minutes", "max_miles", "max_km")
+    for response, capability, count, kind, unit, minutes, miles, km in release.read("responses").rows(*columns):
+        max_m = _given(km, 1000) if math.isnan(miles) else miles * MILE_M
+        need = Requirement(capability, count, kind == "primary", unit, _given(minutes, 60), max_m)
+        responses[response.upper()] = (*responses.get(response.upper(), ()), need)
+    rows = release.read("natures").rows("nature", "response", "description", "priority", "category")
+    return Agency(stations, units, responses, {row[0].upper(): Nature(*row) for row in rows})

@@ -1,0 +1,68 @@
+"""How long each unit would take to reach a place."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from boxalarm import plane
+from boxalarm.address.answers import Candidate
+from boxalarm.address.names import parse_street
+from boxalarm.address.words import Vocabulary, key
+from boxalarm.dispatch.model import Unit
+from boxalarm.dispatch.ranking import Contender, rank
+from boxalarm.roads.router import Route, Router
+from boxalarm.roads.snapping import Snap, Spot
+
+
+@dataclass(frozen=True)
+class Position:
+    unit: Unit
+    spot: Spot
+    turnout_s: float
+
+
+class Placer:
+    """Puts places on the road network, each on its own street."""
+
+    def __init__(self, router: Router | None, vocabulary: Vocabulary) -> None:
+        self.router = router
+
+        @lru_cache(maxsize=20_000)
+        def base(street: str) -> str:
+            # Directions and types are left out, because OpenStreetMap and the agency often differ on them.
+            return key(parse_street(vocabulary.words(street)).base)
+
+        self._base = base
+        self.origin = lru_cache(maxsize=5000)(lambda spot: router.origin(spot) if router else None)
+
+    def spot(self, place: Candidate) -> Spot:
+        if not (place.is_building and place.street):
+            return Spot(place.x, place.y, place.is_building, place.heading_deg)
+        own = self._base(place.street)
+        return Spot(place.x, place.y, True, is_own_street=lambda name: self._base(name) == own)
+
+    def destination(self, place: Candidate) -> Snap | None:
+        return self.router.destination(self.spot(place)) if self.router else None
+
+    def route(self, start: Spot, end: Snap | None) -> Route | None:
+        return self.router.route(self.origin(start), end) if self.router else None
+
+
+class Fleet:
+    """Units where they stand, snapped once for as many calls as come before one of them moves."""
+
+    def __init__(self, placer: Placer, positions: Sequence[Position]) -> None:
+        self.positions = {position.unit.id: position for position in positions}
+        self._router = placer.router
+        self._units = [position.unit for position in positions]
+        self._turnout_s = np.array([position.turnout_s for position in positions], dtype=float)
+        self._xy = np.array([(position.spot.x, position.spot.y) for position in positions]).reshape(-1, 2)
+        self._origins = self._router and self._router.origins([placer.origin(position.spot) for position in positions])
+
+    def rank(self, x: float, y: float, destination: Snap | None) -> list[Contender]:
+        travel_s = np.full(len(self._units), np.inf)
+        if self._router and self._origins:
+            travel_s = self._router.travel_s(self._origins, destination)
+        return rank(self._units, self._turnout_s, travel_s, np.hypot(*(self._xy - (x, y)).T) * plane.scale(y))

@@ -1,0 +1,184 @@
+"""Changing the map: new workspaces, imports, and publishing a draft."""
+
+import csv
+import io
+import json
+import shutil
+import tempfile
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Literal
+
+from boxalarm import demo
+from boxalarm.centre.atlas import Atlas
+from boxalarm.centre.workspace import Workspace, check_free, new_workspace
+from boxalarm.errors import BoxalarmError
+from boxalarm.gis.importer import Imported, Request, read_layer
+from boxalarm.gis.references import dangling
+from boxalarm.gis.release import LayerInfo, Release, describe, write_layer
+from boxalarm.gis.rows import Skipped
+from boxalarm.gis.schema import schema_of
+from boxalarm.layer import Layer, Progress, portion, silent
+from boxalarm.policy import preset_folder
+from boxalarm.textfile import replacing, write_text
+from boxalarm.wording import counted
+
+Change = tuple[LayerInfo, Layer]
+
+
+@dataclass(frozen=True)
+class Report:
+    layer: str
+    rows: int
+    release: int | None  # None for the draft
+    columns: dict[str, str]
+    skipped: Sequence[Skipped]
+    warnings: Sequence[str]
+    skipped_file: Path | None = None
+
+    @property
+    def summary(self) -> str:
+        where = "into the draft" if self.release is None else f"as map release {self.release}"
+        skipped = f"; {counted(len(self.skipped), 'row')} skipped" if self.skipped else ""
+        return f"{self.layer}: {counted(self.rows, 'row')} imported {where}{skipped}."
+
+
+def create(
+    folder: Path,
+    *,
+    preset: str = "plain",
+    requests: Sequence[Request] = (),
+    agency: dict[str, str] | None = None,
+    progress: Progress = silent,
+) -> list[Report]:
+    """`agency` overrides text settings of that section of the preset's policy."""
+    with new_workspace(folder, preset) as workspace:
+        policy = workspace.policy_path.read_text(encoding="utf-8")
+        for name, value in (agency or {}).items():
+            start = policy.index(f'\n{name} = "', policy.index("[agency]")) + len(name) + 4
+            policy = policy[:start] + json.dumps(value, ensure_ascii=False) + policy[policy.index('"', start + 1) + 1 :]
+        write_text(workspace.policy_path, policy)
+        workspace.policy()
+        given = {request.layer for request in requests}
+        tables = [
+            Request(path.stem, [path]) for path in sorted(preset_folder(preset).glob("*.csv")) if path.stem not in given
+        ]
+        reports = import_layers(workspace, [*requests, *tables], progress=progress) if requests or tables else []
+    return [
+        replace(r, skipped_file=r.skipped_file and folder / r.skipped_file.relative_to(workspace.folder))
+        for r in reports
+    ]
+
+
+def create_demo(folder: Path, size: Literal["county", "metro"] = "county", progress: Progress = silent) -> list[Report]:
+    with tempfile.TemporaryDirectory(prefix="boxalarm-demo-") as scratch:
+        check_free(folder)
+        steps = iter(range(1, 1000))
+        sources = demo.write_sources(
+            Path(scratch), size=size, progress=lambda step: progress(step, 0.5 * (1 - 0.88 ** next(steps)))
+        )
+        requests = [Request(source.layer, [source.path]) for source in sources]
+        agency = {"name": f"{demo.NAME} (demo)", "time_zone": demo.TIME_ZONE}
+        return create(folder, requests=requests, agency=agency, progress=portion(progress, 0.5, 1))
+
+
+def import_layers(
+    workspace: Workspace, requests: Sequence[Request], *, draft: bool = False, progress: Progress = silent
+) -> list[Report]:
+    """All of them as one release, or nothing."""
+    policy = workspace.policy()
+    with workspace.editing():
+        live = workspace.live()
+        imports: list[Imported] = []
+        for number, request in enumerate(requests):
+            elsewhere = live.bounds(without=_comes_with(live, schema_of(request.layer).stored_as))
+            step = portion(progress, 0.6 * number / len(requests), 0.6 * (number + 1) / len(requests))
+            imports.append(read_layer(request, elsewhere=elsewhere, metric=policy.metric, progress=step))
+        changes = [
+            (describe(name, layer, each.source, each.columns, each.credit), layer)
+            for each in imports
+            for name, layer in each.layers.items()
+        ]
+        pending = workspace.draft() if draft else Release()
+        number_or_none = None
+        if draft:
+            with replacing(workspace.draft_path) as scratch:
+                if pending.path:
+                    shutil.copyfile(pending.path, scratch)
+                _write(scratch, changes, portion(progress, 0.6, 1))
+        else:
+            number_or_none = _release(workspace, changes, portion(progress, 0.6, 1))
+        fresh = {info.name: layer for info, layer in changes}
+
+        def read(name: str) -> Layer:
+            return (
+                fresh[name] if name in fresh else (pending if name in pending.layers else workspace.live()).read(name)
+            )
+
+        reports, told = [], set()
+        for each in imports:
+            faults = [message for _, message in dangling(read, each.schema.stored_as) if message not in told]
+            told |= set(faults)
+            rows, listed = len(each.layers[each.schema.stored_as]), _list_skipped(workspace, each)
+            warnings = [*each.warnings, *faults]
+            reports.append(
+                Report(each.schema.name, rows, number_or_none, dict(each.columns), each.skipped, warnings, listed)
+            )
+    return reports
+
+
+def publish(workspace: Workspace, progress: Progress = silent) -> int:
+    """Makes the draft's layers live, and returns the new release's number."""
+    with workspace.editing():
+        draft = workspace.draft()
+        if not draft.layers:
+            raise BoxalarmError("There is no draft to publish. Import a layer with --draft first.")
+        number = _release(workspace, [(info, draft.read(name)) for name, info in draft.layers.items()], progress)
+        workspace.draft_path.unlink()
+    return number
+
+
+def _comes_with(release: Release, layer: str) -> set[str]:
+    """The stored layers that an import of this one replaces."""
+    source = release.layers[layer].source if layer in release.layers else None
+    return {name for name, info in release.layers.items() if info.source == source}
+
+
+def _write(path: Path, changes: Sequence[Change], progress: Progress) -> None:
+    for number, (info, layer) in enumerate(changes):
+        progress("Writing the map", number / len(changes))
+        write_layer(path, info, layer)
+
+
+def _release(workspace: Workspace, changes: Sequence[Change], progress: Progress) -> int:
+    policy = workspace.policy()
+
+    def change(path: Path) -> None:
+        _write(path, changes, portion(progress, 0, 0.3))
+        # Building the indexes first proves that the map can be used before any console is given it.
+        Atlas(Release(path), policy, workspace.cache).prepare(portion(progress, 0.3, 1))
+
+    return workspace.add_release(change, policy.map.keep_releases)
+
+
+def spreadsheet_safe(rows: Iterable[Sequence[str]]) -> str:
+    """CSV in which no cell can be taken for a formula."""
+    text = io.StringIO()
+    csv.writer(text).writerows(
+        ["'" * cell.startswith(("=", "+", "-", "@", "\t", "\r")) + cell for cell in row] for row in rows
+    )
+    return text.getvalue()
+
+
+def _list_skipped(workspace: Workspace, imported: Imported) -> Path | None:
+    path = workspace.folder / "reports" / f"{imported.schema.name}-skipped.csv"
+    with suppress(OSError):
+        path.unlink(missing_ok=True)
+        if imported.skipped:
+            path.parent.mkdir(exist_ok=True)
+            rows = [("where", "reason"), *((row.where, row.reason) for row in imported.skipped)]
+            write_text(path, spreadsheet_safe(rows), "utf-8-sig")
+            return path
+    return None

@@ -1,0 +1,32 @@
+"""What this user had open last, and where the demo county lives."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+
+import platformdirs
+
+from boxalarm.centre.workspace import is_workspace
+from boxalarm.textfile import write_text
+
+
+def user_folder() -> Path:
+    return Path(os.environ.get("BOXALARM_HOME") or platformdirs.user_data_dir("boxalarm", appauthor=False))
+
+
+def demo_folder() -> Path:
+    return user_folder() / "demo-county"
+
+
+def last_workspace() -> Path | None:
+    try:
+        folder = Path((user_folder() / "last-workspace.txt").read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        return None
+    return folder if is_workspace(folder) else None
+
+
+def remember(folder: Path) -> None:
+    with suppress(OSError):
+        user_folder().mkdir(parents=True, exist_ok=True)
+        write_text(user_folder() / "last-workspace.txt", str(folder.absolute()))

@@ -1,0 +1,59 @@
+"""Opening the window, or saying why that cannot be done."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from boxalarm.centre import loading, recent
+from boxalarm.centre.workspace import Workspace, is_workspace
+from boxalarm.cli.output import Folder, progress_bar, warn
+from boxalarm.errors import BoxalarmError
+
+app = typer.Typer()
+
+
+def _has_display() -> bool:
+    return not sys.platform.startswith("linux") or any(
+        os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    )
+
+
+@app.command()
+def console(
+    folder: Folder,
+    screenshot: Annotated[
+        Path | None, typer.Option(metavar="PNG", help="Save the window once drawn, and exit.")
+    ] = None,
+    location: Annotated[str, typer.Option(help="Start with this location typed in.")] = "",
+    nature: Annotated[str, typer.Option(help="Start with this nature typed in.")] = "",
+) -> None:
+    """Open the dispatch console."""
+    Workspace(folder).policy()
+    if not _has_display():
+        if not screenshot:
+            command = os.environ.get("BOXALARM_COMMAND", "boxalarm")
+            call = 'HOUSE "21 N Havenridge Dr"' if folder == recent.demo_folder() else 'NATURE "LOCATION"'
+            raise BoxalarmError(
+                "There is no display, so the console cannot open. For the same job in this terminal:\n"
+                f'  {command} recommend "{folder}" {call}'
+            )
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    try:
+        from boxalarm.ui.app import run_console
+    except ImportError as error:
+        raise BoxalarmError(
+            f"Qt cannot start: {error}. The README names the system libraries that it needs."
+        ) from error
+    run_console(folder, screenshot=screenshot, location=location, nature=nature)
+
+
+def open_last() -> None:
+    folder = recent.last_workspace() or recent.demo_folder()
+    if not is_workspace(folder):
+        warn("Making the demo county. This happens once.")
+        with progress_bar() as progress:
+            loading.create_demo(folder, progress=progress)
+    console(folder)

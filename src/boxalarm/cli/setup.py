@@ -1,0 +1,136 @@
+"""Commands that make and change workspaces."""
+
+from dataclasses import asdict
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from boxalarm.centre import loading
+from boxalarm.centre.preview import layer_states
+from boxalarm.centre.workspace import Workspace
+from boxalarm.cli.output import AsJson, Folder, emit, progress_bar, say, table, warn
+from boxalarm.gis.importer import Request
+from boxalarm.gis.osm.online import Servers
+
+app = typer.Typer()
+_LISTED = 10
+
+Place = Annotated[str | None, typer.Option(help='Download the roads of a place, such as "Yuba County, California".')]
+Nominatim = Annotated[str | None, typer.Option(envvar="BOXALARM_NOMINATIM_URL", help="Your own server, for --place.")]
+Overpass = Annotated[str | None, typer.Option(envvar="BOXALARM_OVERPASS_URL", help="Your own server, for --place.")]
+
+
+class Size(StrEnum):
+    county = "county"
+    metro = "metro"
+
+
+def _show(reports: list[loading.Report], as_json: bool) -> None:
+    for report in reports:
+        if as_json:
+            emit(asdict(report) | {"skipped_file": report.skipped_file and str(report.skipped_file)})
+            continue
+        say(report.summary)
+        if renamed := [f"{ours}={theirs}" for ours, theirs in report.columns.items() if ours != theirs.lower()]:
+            say(f"  Columns: {', '.join(renamed)}")
+        for row in report.skipped[:_LISTED]:
+            warn(f"  Skipped {row.where}: {row.reason}.")
+        if len(report.skipped) > _LISTED:
+            warn(f"  All {len(report.skipped):,} are listed in {report.skipped_file or 'the output of --json'}.")
+        for warning in report.warnings:
+            warn(f"  Warning: {warning}")
+
+
+@app.command()
+def init(
+    folder: Folder,
+    osm: Annotated[Path | None, typer.Option(metavar="FILE", help="An OpenStreetMap extract for the roads.")] = None,
+    place: Place = None,
+    policy: Annotated[str, typer.Option(metavar="PRESET", help="The policy to start from.")] = "plain",
+    nominatim_url: Nominatim = None,
+    overpass_url: Overpass = None,
+    as_json: AsJson = False,
+) -> None:
+    """Make a new workspace."""
+    if osm and place:
+        raise typer.BadParameter("Give --osm or --place, not both.")
+    roads = Request("roads", [osm] if osm else [], place=place, servers=Servers(nominatim_url, overpass_url))
+    with progress_bar() as progress:
+        reports = loading.create(folder, preset=policy, requests=[roads] if osm or place else [], progress=progress)
+    _show(reports, as_json)
+    _ready(folder, as_json)
+
+
+def _ready(folder: Path, as_json: bool) -> None:
+    if as_json:
+        emit({"workspace": str(folder)})
+    else:
+        say(f'The workspace is ready. Open it with: boxalarm console "{folder}"')
+
+
+@app.command()
+def demo(
+    folder: Folder,
+    size: Annotated[Size, typer.Option(help="A metro takes some minutes to make.")] = Size.county,
+    as_json: AsJson = False,
+) -> None:
+    """Make a workspace of the fictional demo county."""
+    with progress_bar() as progress:
+        reports = loading.create_demo(folder, "metro" if size is Size.metro else "county", progress)
+    if not as_json:
+        table(["Layer", "Rows"], [(report.layer, f"{report.rows:,}") for report in reports])
+    _ready(folder, as_json)
+
+
+@app.command("import")
+def import_layer(
+    folder: Folder,
+    layer: Annotated[str, typer.Argument(help="Such as roads, stations, boxes, addresses, msag or units.")],
+    files: Annotated[list[Path] | None, typer.Argument(metavar="FILE...", show_default=False)] = None,
+    field: Annotated[list[str] | None, typer.Option(metavar="OURS=THEIRS", help="Which column holds a field.")] = None,
+    crs: Annotated[
+        str | None, typer.Option(help="The file's CRS, such as EPSG:2249, if it names none or a wrong one.")
+    ] = None,
+    source_layer: Annotated[str | None, typer.Option(help="Which layer or sheet, in a file that has several.")] = None,
+    encoding: Annotated[str | None, typer.Option(help="Such as cp1252, if it was guessed wrongly.")] = None,
+    draft: Annotated[bool, typer.Option("--draft", help="Keep it from dispatchers until it is published.")] = False,
+    place: Place = None,
+    nominatim_url: Nominatim = None,
+    overpass_url: Overpass = None,
+    as_json: AsJson = False,
+) -> None:
+    """Replace a layer of the map with the contents of files."""
+    if not files and not place:
+        raise typer.BadParameter("Name a FILE to import.")
+    if wrong := [pair for pair in field or () if "=" not in pair]:
+        raise typer.BadParameter(f"--field takes OURS=THEIRS, such as station=SITE_NAME, not {wrong[0]}.")
+    fields = {ours.strip(): theirs.strip() for ours, theirs in (pair.split("=", 1) for pair in field or ())}
+    servers = Servers(nominatim_url, overpass_url)
+    request = Request(layer, files or [], fields, crs, source_layer, encoding, place, servers)
+    with progress_bar() as progress:
+        reports = loading.import_layers(Workspace(folder), [request], draft=draft, progress=progress)
+    _show(reports, as_json)
+
+
+@app.command()
+def publish(folder: Folder, as_json: AsJson = False) -> None:
+    """Make the layers imported with --draft live."""
+    with progress_bar() as progress:
+        number = loading.publish(Workspace(folder), progress)
+    if as_json:
+        emit({"release": number})
+    else:
+        say(f"Map release {number} is live.")
+
+
+@app.command()
+def layers(folder: Folder, as_json: AsJson = False) -> None:
+    """List the layers of the live map and of the draft."""
+    states = layer_states(Workspace(folder))
+    if as_json:
+        emit({"layers": [asdict(state) for state in states]})
+        return
+    rows = [(s.layer, f"{s.rows:,}", s.source, "" if s.draft_rows is None else f"{s.draft_rows:,}") for s in states]
+    table(["Layer", "Rows", "From", "In the draft"], rows)

@@ -1,0 +1,28 @@
+"""Putting units in order of when they would arrive."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from boxalarm.arrays import Floats
+from boxalarm.dispatch.model import Unit
+
+_CROW_M_PER_S = 8.0  # 40 km/h on roads 1.4 times as long as the straight line
+
+
+class Contender(NamedTuple):
+    unit: Unit
+    seconds: float  # turnout and travel
+    turnout_s: float
+    straight_m: float
+    estimated: bool  # there is no road route, and the time is a guess
+
+
+def rank(units: Sequence[Unit], turnout_s: Floats, travel_s: Floats, straight_m: Floats) -> list[Contender]:
+    """Units without a route come last, and are never shown as sooner than a unit with one."""
+    estimated = ~np.isfinite(travel_s)
+    seconds = turnout_s + np.where(estimated, straight_m / _CROW_M_PER_S, travel_s)
+    order = np.lexsort((seconds, estimated))
+    columns = (np.maximum.accumulate(seconds[order]), turnout_s[order], straight_m[order], estimated[order])
+    return list(map(Contender, [units[index] for index in order.tolist()], *(column.tolist() for column in columns)))

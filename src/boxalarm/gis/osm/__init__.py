@@ -1,0 +1,1 @@
+"""OpenStreetMap data, from any of its sources, as layers."""

@@ -1,0 +1,41 @@
+"""References between tables that lead nowhere."""
+
+from collections.abc import Callable, Iterator
+
+from rapidfuzz import fuzz, process
+
+from boxalarm.layer import Layer
+
+# The table, its column, the table that it refers to, that table's column, and what follows until it is mended.
+_REFERENCES = (
+    ("units", "station", "stations", "station", "the unit cannot be recommended"),
+    ("natures", "response", "responses", "response", "the nature has no recommendation"),
+    ("responses", "unit", "units", "unit", "that requirement is always unfilled"),
+    ("responses", "capability", "units", "capabilities", "that requirement is always unfilled"),
+)
+
+
+def same_id(text: str) -> str:
+    """Letter case does not matter in an id."""
+    return text.upper()
+
+
+def dangling(read: Callable[[str], Layer], changed: str | None = None) -> Iterator[tuple[str, str]]:
+    """The table and a message for each; only those that involve the changed table, if one is named."""
+    for table, column, target, key, outcome in _REFERENCES:
+        if changed not in (None, table, target) or not len(rows := read(table)):
+            continue
+        texts = read(target).texts(key).tolist()
+        known = {same_id(word): word for text in texts for word in (text.split() if key == "capabilities" else [text])}
+        if not known:
+            if any(rows.texts(column)):
+                yield table, f"The {table} table refers to {target}, and there are none yet. Import the {target} layer."
+            continue
+        for value, origin in rows.rows(column, "origin"):
+            if value and same_id(value) not in known:
+                close = process.extractOne(same_id(value), list(known), scorer=fuzz.ratio, score_cutoff=65)
+                hint = f" (is it {known[close[0]]}?)" if close else ""
+                yield (
+                    table,
+                    f"{origin}: {column} {value} is not in {target}{hint}. Correct it or add it; until then {outcome}.",
+                )

@@ -1,0 +1,298 @@
+"""The layers that can be imported, their fields, and the names that other systems give those fields."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from boxalarm.errors import BoxalarmError
+from boxalarm.gis import values
+from boxalarm.gis.sheet import heading_key
+from boxalarm.wording import listing
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    known_as: str = ""  # other headings, the most trusted first
+    read: values.Reader = values.text
+    required: bool = False
+    minor: bool = False  # a part or variant that few files have
+
+    @property
+    def headings(self) -> list[str]:
+        return list(dict.fromkeys(heading_key(word) for word in (*self.known_as.split(), self.name)))
+
+
+@dataclass(frozen=True)
+class Schema:
+    name: str
+    title: str
+    geometry: Literal["", "point", "line", "polygon"]
+    own_fields: tuple[Field, ...]
+    layer_names: str = ""
+    strict: bool = False  # a bad row refuses the file: a missing unit or rule would change who is sent
+
+    @property
+    def fields(self) -> tuple[Field, ...]:
+        return (*self.own_fields, *(_POSITION if self.geometry == "point" else ()), *(_SHAPE if self.geometry else ()))
+
+    @property
+    def stored_as(self) -> str:
+        return self.name.replace("-", "_")
+
+
+def _id(name: str, known_as: str) -> Field:
+    return Field(name, f"{name} {known_as}", values.code, required=True)
+
+
+def _sides(name: str, known_as: str, read: values.Reader) -> tuple[Field, ...]:
+    """Takes headings with {s} for L or R, {side} for LEFT or RIGHT, and {lr} for LF or RT."""
+    return tuple(
+        Field(
+            f"{side}_{name}",
+            f"{side}_{name} " + known_as.format(s=side[0], side=side, lr=lr),
+            read,
+            minor=name not in ("from", "to"),
+        )
+        for side, lr in (("left", "lf"), ("right", "rt"))
+    )
+
+
+_POSITION = (
+    Field("lat", "lat latitude y point_y ycoord y_coordinate northing", values.coordinate),
+    Field("lon", "lon long lng longitude x point_x xcoord x_coordinate easting", values.coordinate),
+)
+_SHAPE = (Field("wkt", "wkt geometry the_geom geom shape", str, minor=True),)
+_STREET_PARTS = tuple(
+    Field(name, known_as, minor=True)
+    for name, known_as in (
+        ("pre_modifier", "St_PreMod"),
+        ("pre_direction", "St_PreDir di predir prefix_dir predirectional pre_dir dir prd st_prefix direction_prefix"),
+        ("pre_type", "St_PreTyp pretype"),
+        ("pre_separator", "St_PreSep"),
+        ("street_type", "St_PosTyp st_type street_type street_suffix suftype posttype sts suffix"),
+        ("post_direction", "St_PosDir postdir sufdir dir_suffix postdirectional pod"),
+        ("post_modifier", "St_PosMod"),
+        ("legacy_pre_direction", "LSt_PreDir"),
+        ("legacy_street", "LSt_Name"),
+        ("legacy_type", "LSt_Typ LSt_Type"),
+        ("legacy_post_direction", "LSt_PosDir"),
+    )
+)
+_STREET_NAMES = "St_Name street fullname full_street streetname stname road_name road rd_name"
+_COMMUNITY = Field("community", "MSAGComm community msag_community comm city town municipality Inc_Muni A3 Post_Comm")
+_ESN = Field("esn", "esn esz", values.code)
+_ZIP = Field("zip", "zip zipcode postcode postal_code zip5", values.zip_code)
+_PARITY = values.choice({"": "", "O": "odd o", "E": "even e", "B": "both b all mixed", "Z": "zero z none n"})
+_ONEWAY = Field(
+    "oneway",
+    "oneway oneway_dir",
+    values.choice({0: "no n b both 0 false two-way tw", 1: "yes y ft f 1 true with", -1: "tf t -1 reverse against"}),
+)
+_CLASS = Field("class", "class roadclass mtfcc highway func_class fclass classcode", values.code)
+_IS_ROAD = Field("is_road", "roadflg", minor=True)
+_AREA_NAMES = "name DsplayName displayname label number id Agency_ID"
+
+SCHEMAS = {
+    schema.name: schema
+    for schema in (
+        Schema(
+            "roads",
+            "Roads",
+            "line",
+            (
+                Field("street", f"{_STREET_NAMES} name"),
+                _CLASS,
+                _ONEWAY,
+                Field("speed", "speed speedlimit maxspeed posted_speed", values.code),
+                Field("alias", "alias alt_name"),
+                _IS_ROAD,
+                *_STREET_PARTS,
+            ),
+            "roadcenterline centerlines",
+        ),
+        Schema(
+            "stations",
+            "Stations",
+            "point",
+            (
+                _id("station", "station_id station_no station_number stn sta id number station_name name site_name"),
+                Field("name", "name station_name site_name"),
+                Field("address", "address full_address"),
+                Field("turnout_s", "turnout_s turnout turnout_seconds", values.amount(3600)),
+            ),
+            "firestations",
+            strict=True,
+        ),
+        Schema(
+            "station-areas",
+            "Station areas",
+            "polygon",
+            (_id("area", f"station_area first_due station {_AREA_NAMES}"),),
+            "firepolygon fire emspolygon",
+        ),
+        Schema("boxes", "Boxes", "polygon", (_id("box", f"box_id box_no box_number box_area {_AREA_NAMES}"),)),
+        Schema(
+            "districts",
+            "Reporting districts",
+            "polygon",
+            (_id("district", f"reporting_district district_id rd {_AREA_NAMES}"),),
+        ),
+        Schema(
+            "centerlines",
+            "Street centerlines",
+            "line",
+            (
+                Field("street", f"{_STREET_NAMES} name"),
+                *_sides(
+                    "from",
+                    "FromAddr_{s} {s}FROMADD {s}FROMHN {s}_from from_{s} from{side} {lr}_fadd {s}_f_add {s}_add_from {s}_low",
+                    values.range_end,
+                ),
+                *_sides(
+                    "to",
+                    "ToAddr_{s} {s}TOADD {s}TOHN {s}_to to_{s} to{side} {lr}_toadd {s}_t_add {s}_add_to {s}_high",
+                    values.range_end,
+                ),
+                Field("alias", "alias alt_name aka"),
+                _COMMUNITY,
+                _ESN,
+                _ZIP,
+                _ONEWAY,
+                _CLASS,
+                *_sides("parity", "Parity_{s} {s}_parity", _PARITY),
+                *_sides(
+                    "community",
+                    "MSAGComm_{s} community_{s} {s}_community city_{s} {s}_city IncMuni_{s} A3_{s}",
+                    values.text,
+                ),
+                *_sides("esn", "ESN_{s} {s}_esn esn_{side}", values.code),
+                *_sides("zip", "PostCode_{s} zip{s} zip_{side} {s}_zip", values.zip_code),
+                _IS_ROAD,
+                *_STREET_PARTS,
+            ),
+            "roadcenterline roadcenterlines",
+        ),
+        Schema(
+            "addresses",
+            "Address points",
+            "point",
+            (
+                Field("address", "address full_address fulladdr site_address street_address addr"),
+                Field(
+                    "number", "Add_Number number house_number street_number addr_num address_number hno", values.code
+                ),
+                Field("street", _STREET_NAMES),
+                Field("unit", "UnitValue unit apt apartment suite unit_number", values.code),
+                _COMMUNITY,
+                _ESN,
+                _ZIP,
+                Field("place", "place LandmkName landmark business common_name place_name poi_name Site"),
+                Field("number_prefix", "AddNum_Pre", minor=True),
+                Field(
+                    "number_suffix", "AddNum_Suf street_number_suffix house_number_suffix hns", values.code, minor=True
+                ),
+                Field("building", "building bldg Structure", values.code, minor=True),
+                Field("milepost", "milepost DistMarker", minor=True),
+                *_STREET_PARTS,
+            ),
+            "sitestructureaddresspoint sitestructureaddresspoints addresspoints",
+        ),
+        Schema(
+            "msag",
+            "MSAG",
+            "",
+            (
+                Field("street", _STREET_NAMES, required=True),
+                Field("low", "low low_range low_number range_low lo from", values.range_end, required=True),
+                Field("high", "high high_range high_number range_high hi to", values.range_end, required=True),
+                Field("parity", "parity o_e odd_even oeb eo side", _PARITY),
+                _COMMUNITY,
+                _ESN,
+                Field("maybe_type", "code", minor=True),
+                *_STREET_PARTS,
+            ),
+        ),
+        Schema(
+            "places",
+            "Common places",
+            "point",
+            (
+                Field("name", "name place site_name common_name business LandmkName facility label", required=True),
+                Field("address", "address full_address site_address"),
+            ),
+        ),
+        Schema("hydrants", "Hydrants", "point", (Field("name", "name hydrant hydrant_id facilityid id", values.code),)),
+        Schema(
+            "aliases",
+            "Street aliases",
+            "",
+            (Field("alias", "alias aka alt_name", required=True), Field("street", _STREET_NAMES, required=True)),
+        ),
+        Schema(
+            "markers",
+            "Mile markers and exits",
+            "point",
+            (
+                Field("route", "route road highway street"),
+                Field("mile", "mile milepost mm mp mile_marker", values.amount(9999)),
+                Field("exit", "exit exit_number exit_no", values.code),
+                Field(
+                    "direction",
+                    "direction dir",
+                    values.choice(
+                        {"": "both b"}
+                        | {w[0].upper(): f"{w[0]}b {w[0]} {w} {w}bound" for w in ("north", "south", "east", "west")}
+                    ),
+                ),
+            ),
+        ),
+        Schema(
+            "units",
+            "Units",
+            "",
+            (
+                _id("unit", "unit_id callsign apparatus id name"),
+                _id("station", "station_id quarters home_station stn sta"),
+                Field("capabilities", "capabilities capability types type unit_type", values.words, required=True),
+                Field("crew", "crew cross_staffed", values.code),
+            ),
+            strict=True,
+        ),
+        Schema(
+            "responses",
+            "Responses",
+            "",
+            (
+                _id("response", "response_id response_plan plan assignment"),
+                Field("capability", "capability capabilities type unit_type", values.words),
+                Field("count", "count qty quantity number", values.whole(0, 99, 1)),
+                Field("kind", "kind requirement", values.choice({"primary": "primary p", "secondary": "secondary s"})),
+                Field("unit", "unit named_unit", values.code),
+                Field("max_minutes", "", values.amount(600)),
+                Field("max_miles", "", values.amount(1000)),
+                Field("max_km", "", values.amount(1000)),
+            ),
+            strict=True,
+        ),
+        Schema(
+            "natures",
+            "Natures",
+            "",
+            (
+                _id("nature", "nature_code code call_type incident_type"),
+                Field("description", "description desc text name"),
+                _id("response", "response_id response_plan plan assignment"),
+                Field("priority", "priority pri", values.whole(0, 9, 3)),
+                Field("category", "category discipline", values.words),
+            ),
+            strict=True,
+        ),
+    )
+}
+
+
+def schema_of(layer: str) -> Schema:
+    try:
+        return SCHEMAS[layer.lower().replace("_", "-")]
+    except KeyError:
+        raise BoxalarmError(f"There is no layer {layer}. The layers are {listing(list(SCHEMAS))}.") from None

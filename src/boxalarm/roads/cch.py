@@ -1,0 +1,86 @@
+"""Customizable contraction hierarchies. The only module that touches routingkit-cch."""
+
+import importlib
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from boxalarm.arrays import Floats, Ints
+from boxalarm.roads.engine import EngineError, Offsets
+from boxalarm.roads.graph import RoadGraph
+
+
+def _library() -> Any:
+    try:
+        return importlib.import_module("routingkit_cch")
+    except ImportError as error:
+        raise EngineError(f"routingkit-cch cannot be loaded: {error}") from error
+
+
+def is_available() -> bool:
+    try:
+        _library()
+    except EngineError:
+        return False
+    return True
+
+
+def rank_junctions(ends: Ints, xy: Floats) -> Ints:
+    """Nested dissection of the junctions.
+
+    Ranking each edge by the junction that it reaches gives queries as fast as dissecting the turn graph itself,
+    in a fifth of the time, and holds for any profile.
+    """
+    tail, head = ends.T.tolist()
+    x, y = (xy - xy.mean(axis=0)).T.tolist()
+    return np.argsort(_library().compute_order_inertial(len(xy), tail, head, y, x))
+
+
+@dataclass(frozen=True)
+class Arcs:
+    """The part of a graph that the hierarchy is built from, small enough to hand to another process."""
+
+    tail: Ints
+    head: Ints
+    weight_ms: Ints
+    junction: Ints  # for each state
+    junction_rank: Ints
+    junction_xy: Floats
+    ends: Ints
+
+    @classmethod
+    def of(cls, graph: RoadGraph) -> Self:
+        junction = graph.ends[:, ::-1].ravel()[graph.state_edge]
+        return cls(
+            graph.tail, graph.head, graph.weight_ms, junction, graph.junction_rank, graph.junction_xy, graph.ends
+        )
+
+
+class CchEngine:
+    """Must be made, used and dropped on one thread, and holds the GIL while it works."""
+
+    def __init__(self, arcs: Arcs) -> None:
+        self._library = _library()
+        rank = arcs.junction_rank if arcs.junction_rank.any() else rank_junctions(arcs.ends, arcs.junction_xy)
+        order = np.argsort(rank[arcs.junction], kind="stable")
+        # Dropping the shortcuts that no turn can ever use nearly halves the time of a query.
+        self._hierarchy = self._library.CCH(order.tolist(), arcs.tail.tolist(), arcs.head.tolist(), True)
+        self._metric = self._library.CCHMetric(self._hierarchy, arcs.weight_ms.tolist())
+        self._one = self._library.CCHQuery(self._metric)
+        self._many: Any = None
+        self._pinned = b""
+
+    def times_ms(self, sources: Ints, targets: Offsets) -> Floats:
+        if self._many is None:
+            self._many = self._library.CCHManyToOne(self._metric, sources.tolist())
+        elif self._pinned != sources.tobytes():
+            self._many.repin_sources(sources.tolist())
+        self._pinned = sources.tobytes()
+        times = np.array(self._many.distances_to_multi(list(targets.items())), dtype=float)
+        times[np.isnan(times)] = np.inf
+        return times
+
+    def path(self, sources: Offsets, targets: Offsets) -> list[int]:
+        found = self._one.run_multi(list(sources.items()), list(targets.items()))
+        return [] if found.distance is None else list(found.node_path)

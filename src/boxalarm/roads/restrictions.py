@@ -1,0 +1,66 @@
+"""Turn restrictions, as changes to the turn graph.
+
+A restriction through ways depends on where a vehicle came from, so each such way gets a copy that is reached only
+from the restriction's beginning. The copies are the states of an automaton that remembers the longest start of a
+restriction just driven, which keeps overlapping restrictions right.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from boxalarm.arrays import Ints, group_starts
+
+Walk = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Restriction:
+    only: bool
+    edges: Walk
+
+
+@dataclass(frozen=True)
+class Turns:
+    """Moves between states. The first states are the edges themselves; the rest are copies."""
+
+    state_edge: Ints
+    tail: Ints
+    head: Ints
+    cost_ms: Ints
+
+
+def restrict(turns: Turns, restrictions: Iterable[Restriction]) -> Turns:
+    """Takes turns sorted by tail that have no copies yet."""
+    banned: dict[Walk, set[int]] = defaultdict(set)
+    required: dict[Walk, set[int]] = defaultdict(set)
+    walks: set[Walk] = set()
+    for rule in restrictions:
+        for length in range(1, len(rule.edges)):
+            walks.add(rule.edges[:length])
+            if rule.only:
+                required[rule.edges[:length]].add(rule.edges[length])
+        if not rule.only:
+            banned[rule.edges[:-1]].add(rule.edges[-1])
+
+    edge_count = len(turns.state_edge)
+    copies = {walk: edge_count + index for index, walk in enumerate(sorted(w for w in walks if len(w) > 1))}
+    starts = group_starts(turns.tail, edge_count)
+    kept = np.ones(len(turns.tail), dtype=bool)
+    added = []
+    for walk in sorted(walks):
+        endings = [walk[index:] for index in range(len(walk))]
+        for turn in range(starts[walk[-1]], starts[walk[-1] + 1]):
+            onto = int(turns.head[turn])
+            kept[turn] &= len(walk) > 1
+            if any(onto in banned.get(end, ()) or onto not in required.get(end, (onto,)) for end in endings):
+                continue
+            state = next((copies[*end, onto] for end in endings if (*end, onto) in copies), onto)
+            added.append((copies.get(walk, walk[0]), state, turns.cost_ms[turn]))
+
+    rows = np.column_stack([turns.tail, turns.head, turns.cost_ms])[kept]
+    rows = np.concatenate([rows, np.array(added, dtype=np.int64).reshape(-1, 3)])
+    copied = np.array([walk[-1] for walk in copies], dtype=np.int64)
+    return Turns(np.concatenate([turns.state_edge, copied]), rows[:, 0], rows[:, 1], rows[:, 2])

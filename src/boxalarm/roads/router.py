@@ -1,0 +1,157 @@
+"""Drive times and routes between snapped points."""
+
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+import shapely
+from shapely.ops import substring
+
+from boxalarm.arrays import Floats, Ints
+from boxalarm.roads.background import BackgroundEngine
+from boxalarm.roads.cch import Arcs, CchEngine, is_available
+from boxalarm.roads.engine import DijkstraEngine, Engine, EngineError
+from boxalarm.roads.graph import RoadGraph
+from boxalarm.roads.snapping import Anchor, Snap, Snapper, Spot
+
+T = TypeVar("T")
+Leg = tuple[int, float, float]  # an edge, and the shares of it at which the route joins and leaves
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Route:
+    travel_s: float
+    length_m: float
+    xy: Floats
+    roads: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Origins:
+    """Many starting points, laid out once so that each call ranks them all without a loop."""
+
+    count: int
+    states: Ints  # distinct
+    owner: Ints  # the rest have one entry for each anchor
+    slot: Ints  # its place in `states`
+    edge: Ints
+    at_ms: Ints
+    extra_ms: Ints
+    to_end_ms: Ints
+
+
+class Router:
+    """Answers with scipy until `speed_up` has a hierarchy ready. Use it from one thread at a time."""
+
+    def __init__(self, graph: RoadGraph) -> None:
+        self.graph = graph
+        self._snapper = Snapper(graph)
+        self.fast: Engine | None = None
+
+    @cached_property
+    def _plain(self) -> DijkstraEngine:
+        return DijkstraEngine(self.graph)
+
+    def speed_up(self, *, background: bool) -> None:
+        if self.fast is None and len(self.graph.tail) and is_available():
+            self.fast = (BackgroundEngine if background else CchEngine)(Arcs.of(self.graph))
+
+    def close(self) -> None:
+        if isinstance(self.fast, BackgroundEngine):
+            self.fast.close()
+        self.fast = None
+
+    def _ask(self, question: Callable[[Engine], T]) -> T:
+        if self.fast is not None:
+            try:
+                return question(self.fast)
+            except EngineError as error:
+                log.debug("%s", error)
+        return question(self._plain)
+
+    def origin(self, spot: Spot) -> Snap | None:
+        return self._snapper.snap(spot, leaving=True)
+
+    def destination(self, spot: Spot) -> Snap | None:
+        return self._snapper.snap(spot, leaving=False)
+
+    def origins(self, snaps: Sequence[Snap | None]) -> Origins:
+        rows = [(i, a.edge, a.at_ms, a.extra_ms) for i, snap in enumerate(snaps) if snap for a in snap.anchors]
+        owner, edge, at_ms, extra_ms = np.array(rows, dtype=np.int64).reshape(-1, 4).T
+        states, slot = np.unique(edge, return_inverse=True)
+        to_end_ms = self.graph.travel_ms[edge] - at_ms + extra_ms
+        return Origins(len(snaps), states, owner, slot, edge, at_ms, extra_ms, to_end_ms)
+
+    def _approaches(self, destination: Snap) -> dict[int, tuple[int, Anchor]]:
+        """The states one turn before the destination.
+
+        Ending there, and not on its own edge, is what sends a unit that is just past the call round the block.
+        """
+        graph = self.graph
+        found: dict[int, tuple[int, Anchor]] = {}
+        for anchor in destination.anchors:
+            arcs = slice(graph.onto_starts[anchor.edge], graph.onto_starts[anchor.edge + 1])
+            for state, turn_ms in zip(graph.tail[arcs].tolist(), graph.turn_ms[arcs].tolist(), strict=True):
+                if state not in found or turn_ms + anchor.at_ms < found[state][0]:
+                    found[state] = turn_ms + anchor.at_ms, anchor
+        return found
+
+    def travel_s(self, origins: Origins, destination: Snap | None) -> Floats:
+        """From every origin; infinite where there is no route."""
+        times_ms = np.full(origins.count, np.inf)
+        if destination is None or not len(origins.states):
+            return times_ms
+        targets = {state: cost for state, (cost, _) in self._approaches(destination).items()}
+        if targets:
+            onward = self._ask(lambda engine: engine.times_ms(origins.states, targets))
+            np.minimum.at(times_ms, origins.owner, origins.to_end_ms + onward[origins.slot])
+        for anchor in destination.anchors:
+            for index in np.flatnonzero(origins.edge == anchor.edge):
+                if (ahead_ms := anchor.at_ms - origins.at_ms[index]) >= 0:
+                    owner = origins.owner[index]
+                    times_ms[owner] = min(times_ms[owner], ahead_ms + origins.extra_ms[index])
+        return times_ms / 1000
+
+    def route(self, origin: Snap | None, destination: Snap | None) -> Route | None:
+        if origin is None or destination is None:
+            return None
+        options: list[tuple[int, list[Leg]]] = [
+            (start.extra_ms + end.at_ms - start.at_ms, [(start.edge, start.share, max(start.share, end.share))])
+            for start in origin.anchors
+            for end in destination.anchors
+            if start.edge == end.edge and start.at_ms <= end.at_ms
+        ]
+        graph, approaches = self.graph, self._approaches(destination)
+        starts = {anchor.edge: anchor for anchor in origin.anchors}
+        sources = {edge: int(graph.travel_ms[edge]) - a.at_ms + a.extra_ms for edge, a in starts.items()}
+        targets = {state: cost for state, (cost, _) in approaches.items()}
+        if targets and (states := self._ask(lambda engine: engine.path(sources, targets))):
+            edges = graph.state_edge[states].tolist()
+            last_ms, end = approaches[states[-1]]
+            total_ms = sources[states[0]] + last_ms
+            for before, edge in zip(states, edges[1:], strict=False):
+                arcs = slice(graph.onto_starts[edge], graph.onto_starts[edge + 1])
+                total_ms += int(graph.turn_ms[arcs][graph.tail[arcs].tolist().index(before)] + graph.travel_ms[edge])
+            middle = [(edge, 0.0, 1.0) for edge in edges[1:]]
+            options.append((total_ms, [(edges[0], starts[edges[0]].share, 1.0), *middle, (end.edge, 0.0, end.share)]))
+        if not options:
+            return None
+        total_ms, legs = min(options)
+        return Route(
+            travel_s=total_ms / 1000,
+            length_m=float(sum(graph.length_m[edge // 2] * (end - start) for edge, start, end in legs)),
+            xy=np.concatenate([self._trace(leg) for leg in legs]),
+            roads=tuple(edge // 2 for edge, start, end in legs if end > start),
+        )
+
+    def _trace(self, leg: Leg) -> Floats:
+        edge, start, end = leg
+        xy = self.graph.lines.line(edge // 2)[:: -1 if edge % 2 else 1]
+        if (start, end) == (0, 1) or not self.graph.length_m[edge // 2]:
+            return xy
+        part: Floats = shapely.get_coordinates(substring(shapely.LineString(xy), start, end, normalized=True))
+        return part

@@ -1,0 +1,44 @@
+"""Times, distances and lists as dispatchers read them."""
+
+from collections.abc import Sequence
+
+FOOT_M = 0.3048
+MILE_M = 1609.344
+
+
+def duration(seconds: float) -> str:
+    """
+    >>> duration(130.4), duration(3725)
+    ('2:10', '1:02:05')
+    """
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}" if minutes >= 60 else f"{minutes}:{rest:02}"
+
+
+def distance(length_m: float, *, metric: bool) -> str:
+    """
+    >>> distance(46, metric=False), distance(1700, metric=False), distance(1700, metric=True)
+    ('150 ft', '1.1 mi', '1.7 km')
+    """
+    if metric:
+        return f"{round(length_m / 5) * 5} m" if length_m < 995 else f"{length_m / 1000:,.1f} km"
+    feet = round(length_m / FOOT_M / 10) * 10
+    return f"{feet} ft" if feet < 1000 else f"{length_m / MILE_M:,.1f} mi"
+
+
+def listing(items: Sequence[str], *, joint: str = "and", most: int | None = None) -> str:
+    """
+    >>> listing(["E1", "E2", "L3"]), listing(["a", "b", "c", "d"], most=2)
+    ('E1, E2 and L3', 'a, b and 2 more')
+    """
+    if most is not None and len(items) > most:
+        items = [*items[:most], f"{len(items) - most:,} more"]
+    return f"{', '.join(items[:-1])} {joint} {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def counted(count: int, noun: str) -> str:
+    """
+    >>> counted(1, "row"), counted(2000, "row")
+    ('1 row', '2,000 rows')
+    """
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
