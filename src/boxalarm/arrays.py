@@ -52,3 +52,10 @@ class Lines:
             return np.empty(0, dtype=object)
         made: Shapes = shapely.from_ragged_array(shapely.GeometryType.LINESTRING, self.xy, (self.starts,))
         return made
+
+
+def only(values: Shapes, kept: Bools) -> Shapes:
+    """The rest become None, which shapely passes over, so that places in the array still mean the same."""
+    result = values.copy()
+    result[~kept] = None
+    return result

@@ -28,7 +28,7 @@ def to_lat_lon(x: float, y: float) -> tuple[float, float]:
 def project(lon_lat: Floats) -> Floats:
     """Rows of longitude and latitude as rows of x and y."""
     lat = np.radians(np.clip(lon_lat[:, 1], -MAX_LATITUDE, MAX_LATITUDE))
-    return RADIUS_M * np.column_stack([np.radians(lon_lat[:, 0]), np.arcsinh(np.tan(lat))])
+    return np.column_stack([RADIUS_M * np.radians(lon_lat[:, 0]), RADIUS_M * np.arcsinh(np.tan(lat))])
 
 
 def project_shapes(shapes: Shapes) -> Shapes:

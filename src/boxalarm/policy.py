@@ -20,6 +20,7 @@ from boxalarm.wording import listing
 
 FORMAT = 1
 MAX_POLICY_MB = 1
+_PRESETS = Path(str(resources.files("boxalarm"))) / "resources" / "presets"
 
 
 class AgencySettings(Settings):
@@ -60,12 +61,14 @@ class Policy(Settings):
         return self.agency.distances == "km"
 
 
+def preset_names() -> list[str]:
+    return sorted(folder.name for folder in _PRESETS.iterdir())
+
+
 def preset_folder(name: str) -> Path:
-    presets = Path(str(resources.files("boxalarm"))) / "resources" / "presets"
-    names = sorted(folder.name for folder in presets.iterdir())
-    if name.lower() not in names:
-        raise BoxalarmError(f"There is no policy preset {name}. The presets are {listing(names)}.")
-    return presets / name.lower()
+    if name.lower() not in preset_names():
+        raise BoxalarmError(f"There is no policy preset {name}. The presets are {listing(preset_names())}.")
+    return _PRESETS / name.lower()
 
 
 def read_policy(path: Path) -> Policy:

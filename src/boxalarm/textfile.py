@@ -50,8 +50,8 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
         text, page = _legacy(data)
         sample = text[max(0, error.start - 12) : error.start + 12].split("\n")
         warning = (
-            f'{name} does not say its encoding. It was read as {page}, so line {line} has "{max(sample, key=_oddness)}". '
-            "If that is wrong, save it as UTF-8 or give --encoding."
+            f"{name} does not say its encoding. It was read as {page}, so line {line} has "
+            f'"{max(sample, key=_oddness).strip()}". If that is wrong, save it as UTF-8 or give --encoding.'
         )
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:

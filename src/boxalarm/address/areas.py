@@ -47,7 +47,7 @@ class Territory:
 
     def neighbours(self, x: float, y: float, within_m: float) -> list[tuple[str, str, float]]:
         """The other polygons within reach: kind, name and metres. The edge of a whole layer has no name."""
-        found = []
+        found: list[tuple[str, str, float]] = []
         point, scale = shapely.Point(x, y), plane.scale(y)
         for kind, tree in self._trees.items():
             areas, own = self._layers[kind], self.names(kind, np.array([[x, y]]))[0]

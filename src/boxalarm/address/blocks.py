@@ -35,7 +35,7 @@ def find_blocks(lookup: Lookup, start: int, reading: Reading, costs: Floats) -> 
     streets = cheapest(costs, MOST_HITS)
     for street, first, end in zip(streets, *point_spans(lookup, streets, start, start + 99), strict=True):
         if end > first and street not in ranged:
-            around_middle = sorted(range(first, end), key=lambda row: abs(2 * row - first - end))  # noqa: B023
+            around_middle = sorted(range(first, end), key=lambda row: abs(2 * row - first - end))
             hits += [lookup.point_hit(row, costs[street]) for row in around_middle[:: max(1, (end - first) // 6)]]
     for hit in hits:
         hit.kind, hit.number, hit.place, hit.problem, hit.notes = "block", None, "", _BLOCK, []

@@ -256,13 +256,16 @@ def _as_places(stations: Layer) -> Layer:
 def _places(layer: Layer, points: Points, pools: _Pools) -> Places:
     """A name on many address points close together, as in a housing estate, is one place."""
     texts = list(pools.texts)
-    found = [(texts[points.place[i]], "", *points.xy[i], i) for i in np.flatnonzero(points.place).tolist()]
+    found: list[tuple[str, str, float, float, int]] = [
+        (texts[points.place[i]], "", points.xy[i, 0], points.xy[i, 1], i) for i in np.flatnonzero(points.place).tolist()
+    ]
     rows = zip(layer.rows("name", "address"), _xy(layer).tolist(), strict=True)
     found += [(name, address, x, y, -1) for (name, address), (x, y) in rows]
-    kept, seen = [], defaultdict(list)
+    kept = []
+    seen: dict[str, list[tuple[float, float]]] = defaultdict(list)
     for name, address, x, y, point in found:
         words = pools.vocabulary.words(name)
-        others: list[tuple[float, float]] = seen[key(words)]
+        others = seen[key(words)]
         if words and all(plane.distance_m(x, y, *other) > _SAME_PLACE_M for other in others[-50:]):
             others.append((x, y))
             kept.append((name, address, x, y, point))

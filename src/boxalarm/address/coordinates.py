@@ -21,7 +21,7 @@ def _degrees(degrees: str, minutes: str | None, seconds: str | None) -> float:
 
 def _tidy(text: str) -> str:
     marks = {"′": "'", "’": "'", "″": '"', "”": '"', "º": "°", "˚": "°", "−": "-", "–": "-"}
-    text = text.upper().translate(str.maketrans(marks))  # type: ignore[arg-type]
+    text = text.upper().translate(str.maketrans(marks))
     return " ".join(re.sub(r"LAT(?:ITUDE)?[:=]?|LO?NG?(?:ITUDE)?[:=]?|^\s*(?:GEO|LL):?|[()]", " ", text).split())
 
 

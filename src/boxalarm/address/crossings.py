@@ -4,14 +4,15 @@ import numpy as np
 import shapely
 
 from boxalarm.address.gazetteer import Crossings
-from boxalarm.arrays import Bools, Floats, Ints, Lines, group_starts
+from boxalarm.arrays import Bools, Floats, Ints, Lines, group_starts, only
 
 _REACH = 4.0  # centerlines are often drawn a little short of, or past, the street that they join
 
 
 def line_ends(lines: Lines) -> Floats:
     """The first and last point of each line, in turn."""
-    return lines.xy[np.column_stack([lines.starts[:-1], lines.starts[1:] - 1]).ravel()]
+    ends: Floats = lines.xy[np.column_stack([lines.starts[:-1], lines.starts[1:] - 1]).ravel()]
+    return ends
 
 
 def continuations(lines: Lines, street: Ints) -> Ints:
@@ -31,7 +32,7 @@ def find_crossings(lines: Lines, street: Ints, *, listed: Bools, noded: Bools, f
     A bridge over a freeway counts all the same: it is how callers say where on the freeway they are.
     """
     shapes = lines.shapes()
-    usable = np.where(listed, shapes, None)
+    usable = only(shapes, listed)
     tree = shapely.STRtree(usable)
     ends = line_ends(lines)
     end, other = tree.query(shapely.box(*(ends - _REACH).T, *(ends + _REACH).T))

@@ -187,7 +187,11 @@ def range_hit(lookup: Lookup, row: int, value: int, cost: float) -> Hit:
 def _is_outdone(hit: Hit, points: list[Hit]) -> bool:
     """A point wins over a range on the same street. A street of the same name in another town is another street."""
     for point in points:
-        if point.number == hit.number and (point.street == hit.street or point.segment == hit.segment):
+        # A range cannot vouch for 12B where the points know 12 and 12A; but it can for 12 where they know only 12A.
+        is_same = point.number == hit.number or bool(
+            hit.number and hit.number.extra and not hit.number.extra[0].isdigit()
+        )
+        if is_same and (point.street == hit.street or point.segment == hit.segment):
             if hit.community and point.community and hit.community != point.community:
                 return hit.distance_m(point) < 3 * _SAME_ADDRESS_M
             if (hit.community and point.community) or hit.distance_m(point) < _SAME_STREET_M:

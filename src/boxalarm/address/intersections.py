@@ -45,7 +45,7 @@ def find_intersections(lookup: Lookup, first: Floats, second: Floats) -> list[Hi
         else:
             if len(hits) >= MOST_HITS and costs[index] >= Grade.PREFIX:
                 break
-            hits.append(_hit(lookup, segment, other, *xy, cost=float(costs[index])))
+            hits.append(_hit(lookup, segment, other, xy[0], xy[1], float(costs[index])))
             known.append((hits[-1], [xy]))
     if not any(hit.cost < Grade.PREFIX for hit in hits):
         hits += _almost(lookup, np.flatnonzero(ours < Grade.PREFIX), np.flatnonzero(theirs < Grade.PREFIX))

@@ -15,7 +15,7 @@ from boxalarm.address.names import Grade, PlaceIndex, StreetIndex
 from boxalarm.address.numbers import HouseNumber
 from boxalarm.address.parsing import Reading, readings
 from boxalarm.address.words import Vocabulary, key
-from boxalarm.arrays import Floats, Ints
+from boxalarm.arrays import Floats, Ints, only
 
 MOST_HITS = 20
 _OWN_STREET_M = 1500.0
@@ -60,12 +60,12 @@ class Lookup:
 
     @cached_property
     def tree(self) -> shapely.STRtree:
-        return shapely.STRtree(np.where(self.data.segments.listed, self.shapes, None))
+        return shapely.STRtree(only(self.shapes, self.data.segments.listed))
 
     def read_street(self, text: str) -> Iterator[tuple[Reading, Floats]]:
         """The readings of the text that are worth a search, each with the cost of every street."""
         every = list(readings(text, self.vocabulary, self.communities))
-        named, understood = [], [reading for reading in every if not reading.unknown]
+        named, understood = [], [reading for reading in every if not (reading.unknown or reading.needs_whole_name)]
         for reading in every:
             best = min(self.streets.named(reading.words).values(), default=np.inf)
             if best < (Grade.PARTIAL if reading.needs_whole_name else Grade.PREFIX):
@@ -152,10 +152,12 @@ class Lookup:
     def _next_crossing(self, segment: int, along: float, end: int) -> int:
         crossings, segments = self.data.crossings, self.data.segments
         for _ in range(_MOST_HOPS):
-            rows = range(crossings.starts[segment], crossings.starts[segment + 1])
-            for row in rows if end else reversed(rows):
-                if crossings.along[row] > along if end else crossings.along[row] <= along:
-                    return int(segments.street[crossings.other[row]])
+            rows = slice(crossings.starts[segment], crossings.starts[segment + 1])
+            met = zip(crossings.along[rows].tolist(), segments.street[crossings.other[rows]].tolist(), strict=True)
+            if ahead := [(at, street) for at, street in met if (at > along if end else at <= along)]:
+                # A street that runs through the junction is met twice, and is a better landmark than one that ends.
+                there = [street for at, street in ahead if at == ahead[0 if end else -1][0]]
+                return int(max(there, key=there.count))
             if (onward := int(segments.onward[segment, end])) < 0:
                 break
             segment, end = onward // 2, 1 - onward % 2

@@ -15,7 +15,8 @@ PARITIES = {"E": EVEN, "O": ODD, "B": BOTH}
 _HYPHENATED = 100_000_000
 _NUMBER = re.compile(
     r"(?P<grid>[NSEW]\d{1,4} ?[NSEW](?=\d)|[NSEW](?=\d{3}))?(?P<value>\d{1,7})"
-    r"(?:[ -]+(?P<part>[13]/[234])|-?(?!ST|ND|RD|TH)(?P<letter>[A-Z]{1,2}\d?)|-(?P<second>\d{1,4}[A-Z]?)|\.(?P<half>5))?"
+    r"(?:[ -]+(?P<part>[13]/[234])|-?(?!ST|ND|RD|TH)(?P<letter>[A-Z]{1,2}\d?)"
+    r"|-(?P<second>\d{1,4}[A-Z]?)|\.(?P<half>5))?"
     r"(?![\w/])"
 )
 

@@ -33,6 +33,8 @@ class Search:
         self.hits += find_places(self.lookup, text)
         if marker := parsing.split_marker(text):
             self._marker(*marker)
+            if self.problems or any(hit.kind != "place" for hit in self.hits):
+                return
         if block := parsing.split_block(text):
             self._block(*block)
             return
@@ -96,10 +98,10 @@ class Search:
     def _road(self, text: str) -> tuple[list[tuple[Reading, Floats]], str]:
         text, direction = parsing.split_travel(text)
         options = list(self.lookup.read_street(text))
-        if not any(costs.min(initial=np.inf) < Grade.PREFIX for _, costs in options):
+        if not any(costs.min(initial=np.inf) < Grade.PREFIX and not reading.unknown for reading, costs in options):
             # "I-80 E" is eastbound, where there is no street of that name.
             road, _, last = text.rpartition(" ")
-            if road[-1:].isdigit() and last and standard(last) in "NSEW" and not direction:
+            if road[-1:].isdigit() and last and standard(last) in ("N", "S", "E", "W") and not direction:
                 return list(self.lookup.read_street(road)), standard(last)
         return options, direction
 

@@ -51,7 +51,7 @@ class Surroundings:
             ("Nearest intersection", None if place.number or place.kind == "intersection" else self.intersection)
         )
         lines = [f"{title}: {mark.label}, {mark.where(metric=metric)}" for title, mark in near if mark]
-        hydrants = [f"{mark.label} {mark.where(metric=metric)}".strip() for mark in self.hydrants]
+        hydrants = [mark.where(metric=metric) + f" ({mark.label})" * bool(mark.label) for mark in self.hydrants]
         return lines + ([f"Hydrants: {', '.join(hydrants)}"] if hydrants else [])
 
 
@@ -125,7 +125,7 @@ class ReverseGeocoder:
         if edges := [m for kind, name, m in near if not name and kind != "district"]:
             notes.append(f"Close to the edge of the response area ({distance(min(edges), metric=metric)}).")
         return Surroundings(
-            address=address and _landmark(address.label, (address.x, address.y), x, y),
+            address=_landmark(address.label, (address.x, address.y), x, y) if address else None,
             intersection=self.intersection(x, y),
             hydrants=self.hydrants(x, y, 3),
             out_of_area=is_outside,

@@ -96,7 +96,7 @@ class Vocabulary:
         if self._own_pattern:
             text = self._own_pattern.sub(lambda found: self._own[found[0]], text)
         for pattern, replacement in _PHRASES:
-            text = pattern.sub(replacement, text)  # type: ignore[call-overload]
+            text = pattern.sub(replacement, text)
         return text.split()
 
 

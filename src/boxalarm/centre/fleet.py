@@ -15,6 +15,9 @@ from boxalarm.dispatch.ranking import Contender, rank
 from boxalarm.roads.router import Route, Router
 from boxalarm.roads.snapping import Snap, Spot
 
+_NEXT_DOOR_M = 50.0
+_WALK_M_PER_S = 1.5
+
 
 @dataclass(frozen=True)
 class Position:
@@ -58,6 +61,7 @@ class Fleet:
         self._router = placer.router
         self._units = [position.unit for position in positions]
         self._turnout_s = np.array([position.turnout_s for position in positions], dtype=float)
+        self._in_quarters = np.array([position.spot.is_building for position in positions], dtype=bool)
         self._xy = np.array([(position.spot.x, position.spot.y) for position in positions]).reshape(-1, 2)
         self._origins = self._router and self._router.origins([placer.origin(position.spot) for position in positions])
 
@@ -65,4 +69,7 @@ class Fleet:
         travel_s = np.full(len(self._units), np.inf)
         if self._router and self._origins:
             travel_s = self._router.travel_s(self._origins, destination)
-        return rank(self._units, self._turnout_s, travel_s, np.hypot(*(self._xy - (x, y)).T) * plane.scale(y))
+        straight_m = np.hypot(*(self._xy - (x, y)).T) * plane.scale(y)
+        # Nobody drives round a one-way system to a call next door.
+        on_foot_s = np.where(self._in_quarters & (straight_m <= _NEXT_DOOR_M), straight_m / _WALK_M_PER_S, np.inf)
+        return rank(self._units, self._turnout_s, np.minimum(travel_s, on_foot_s), straight_m)

@@ -35,6 +35,7 @@ class Centre:
 
     def __init__(self, folder: Path) -> None:
         self.workspace = Workspace(folder)
+        self._stamp = self.workspace.stamp()
         self.policy = self.workspace.policy()
         self.atlas = Atlas(self.workspace.live(), self.policy, self.workspace.cache)
 
@@ -48,6 +49,16 @@ class Centre:
 
     def close(self) -> None:
         self.atlas.close()
+
+    def is_outdated(self) -> bool:
+        """Whether the map or the policy has changed since this was opened or last asked."""
+        before, self._stamp = self._stamp, self.workspace.stamp()
+        return before != self._stamp
+
+    def warm_up(self) -> None:
+        """Loads everything that the first call would otherwise wait for."""
+        self.speed_up(background=True)
+        _ = self.atlas.geocoder.reverse.trees, self.fleet
 
     def speed_up(self, *, background: bool) -> None:
         """Worth it for more than a few dozen questions."""
@@ -121,7 +132,9 @@ class Centre:
 
     def routes(self, advice: Advice, units: tuple[str, ...]) -> dict[str, Route]:
         found = {unit: self.placer.route(self.fleet.positions[unit].spot, advice.destination) for unit in units}
-        return {unit: route for unit, route in found.items() if route}
+        # A crew that is sooner on foot has no route to draw.
+        travel_s = {each.unit.id: each.seconds - each.turnout_s for each in advice.recommendation.contenders}
+        return {unit: route for unit, route in found.items() if route and route.travel_s < travel_s[unit] + 1}
 
     def streets_along(self, route: Route) -> list[str]:
         graph = self.atlas.router.graph if self.atlas.router else None

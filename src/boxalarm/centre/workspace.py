@@ -56,6 +56,10 @@ class Workspace:
         names = (re.fullmatch(r"release-(\d{6})\.gpkg", path.name) for path in (self.folder / "map").glob("release-*"))
         return sorted(int(found[1]) for found in names if found)
 
+    def stamp(self) -> object:
+        """Changes whenever the policy or the live map does."""
+        return self.release_numbers()[-1:], self.policy_path.exists() and self.policy_path.stat().st_mtime_ns
+
     def live(self) -> Release:
         """The release with the highest number. One appears whole, by a rename, or not at all."""
         numbers = self.release_numbers()

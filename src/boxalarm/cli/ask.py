@@ -190,10 +190,8 @@ def advice_json(advice: Advice) -> dict[str, Any]:
 
 def show_advice(advice: Advice, *, everyone: bool = False) -> None:
     chosen, place = advice.recommendation, advice.place
-    box = f", box {place.box}" if place.box else ""
-    say(
-        f"{advice.nature.code} at {f'{place.label} {place.community}'.strip()}{box}: {' '.join(chosen.units) or 'no units'}"
-    )
+    where = f"{place.label} {place.community}".strip() + (f", box {place.box}" if place.box else "")
+    say(f"{advice.nature.code} at {where}: {' '.join(chosen.units) or 'no units'}")
     last = max((place for place, row in enumerate(chosen.ranking) if row.role), default=0)
     rows = chosen.ranking if everyone else chosen.ranking[: last + 3]
     table(["Send", "Unit", "Time", "Why"], [(row.role, row.unit, duration(row.seconds), row.reason) for row in rows])

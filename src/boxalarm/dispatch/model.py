@@ -13,6 +13,11 @@ class Station:
     address: str = ""
     turnout_s: float | None = None
 
+    @property
+    def title(self) -> str:
+        called = f"Station {self.id}" if len(self.id) < 5 else self.id
+        return called if self.name in ("", self.id, called) else f"{called}, {self.name}"
+
 
 @dataclass(frozen=True)
 class Unit:

@@ -43,7 +43,7 @@ class Recommendation:
         sent: Sequence[Unit] = (),
         metric: bool = False,
     ) -> None:
-        self._ranked, self._metric = ranked, metric
+        self.contenders, self._metric = ranked, metric
         self._selection = selection = Selection(needs, rules or Rules())
         for unit in sent:
             selection.offer((Contender(unit, 0, 0, 0, False), unit.capabilities), is_sent=True)
@@ -62,7 +62,7 @@ class Recommendation:
         picks = self._selection.picks
         last_s = max((contender.seconds for contender in picks.values()), default=0.0)
         rows = []
-        for contender in self._ranked:
+        for contender in self.contenders:
             role, passed_over = "", False
             if contender.unit.id in picks:
                 role, reason = self._why_picked(contender)
@@ -91,7 +91,7 @@ class Recommendation:
             return seat.capability or "by name", "Asked for by name" + (f"; brings {listing(brings)}" if brings else "")
         peers = [holder for need, holder in self._jobs if need.primary and need.title == seat.title and holder]
         place = sorted(peers, key=lambda peer: self.units.index(peer) if peer in self.units else -1).index(unit) + 1
-        able = [c.unit.id for c in self._ranked if seat.capability in c.unit.capabilities]
+        able = [c.unit.id for c in self.contenders if seat.capability in c.unit.capabilities]
         card = list(line_up.units.get(seat.capability, ())) if line_up else []
         if line_up and unit in card and not self._jumped(unit, seat.capability, card):
             reason = f"{_ordinal(card.index(unit) + 1)} {seat.title} on {line_up.title}"
@@ -109,7 +109,7 @@ class Recommendation:
         """The card's unit that this one went ahead of by being much sooner, if any."""
         selection = self._selection
         ahead = card[: card.index(unit)] if unit in card else card
-        by_id = {contender.unit.id: contender for contender in self._ranked}
+        by_id = {contender.unit.id: contender for contender in self.contenders}
         margin_s = selection.rules.line_up.margin_s if selection.rules.line_up else 0
         left = (by_id[other] for other in ahead if other in by_id and other not in selection.picks)
         return next(
@@ -150,10 +150,11 @@ class Recommendation:
         return f"Not needed: {listing(titles)} already covered by {listing(holders)}", False
 
     def _why_short(self, need: Requirement) -> str:
-        able = [contender for contender in self._ranked if suits(contender.unit, need, contender.unit.capabilities)]
+        able = [contender for contender in self.contenders if suits(contender.unit, need, contender.unit.capabilities)]
         left = [contender for contender in able if contender.unit.id not in self._selection.picks]
         if left:
-            return f"No {'other ' * (len(left) < len(able))}{need.title}: {left[0].unit.id} is ruled out ({self._hindrance(left[0], need)})"
+            why = self._hindrance(left[0], need)
+            return f"No {'other ' * (len(left) < len(able))}{need.title}: {left[0].unit.id} is ruled out ({why})"
         if need.unit:
             return f"{need.unit} is not available"
         if not able:

@@ -105,5 +105,6 @@ def _overlaps(schema: Schema, layer: Layer) -> list[str]:
     if not pairs:
         return []
     return [
-        f"{schema.title}: {counted(len(pairs), 'overlap')} ({listing(pairs, most=6)}). A call there gets the first in the file."
+        f"{schema.title}: {counted(len(pairs), 'overlap')} ({listing(pairs, most=6)}). "
+        "A call there gets the first in the file."
     ]

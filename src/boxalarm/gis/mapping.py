@@ -57,9 +57,9 @@ def suggest_columns(schema: Schema, sheet: Sheet, chosen: Mapping[str, str]) -> 
         named = {fields[heading_key(ours)] for ours in chosen}
         has_parts = columns.get("number") and (columns.get("street") or columns.get("legacy_street"))
         if "address" in named and not {"number", "street"} <= named:
-            columns["number"] = columns["street"] = ""
-        elif has_parts:
-            columns["address"] = ""
+            has_parts = ""
+        parts = ("number", "street", *(field.name for field in schema.fields if field.minor))
+        columns |= dict.fromkeys(["address"] if has_parts else set(parts) - {"building", "wkt"}, "")
     return {ours: theirs for ours, theirs in columns.items() if theirs}
 
 

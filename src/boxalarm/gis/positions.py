@@ -7,7 +7,7 @@ import shapely
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
-from boxalarm.arrays import Floats, Shapes
+from boxalarm.arrays import Floats, Shapes, only
 from boxalarm.errors import BoxalarmError
 from boxalarm.gis.rows import Rows
 from boxalarm.wording import counted, listing
@@ -59,7 +59,7 @@ def place_rows(rows: Rows, crs: str | None, elsewhere: Floats | None) -> None:
     rows.reject(np.flatnonzero(~np.isfinite(lon_lat).all(axis=1)), f"its position is outside its CRS. {_CRS_FIX}")
     if rows.kept.any():
         _check_places(rows, lon_lat, elsewhere)
-    rows.shapes = _as_kind(rows, np.where(rows.kept, shapes, None))
+    rows.shapes = _as_kind(rows, only(shapes, rows.kept))
 
 
 def _raw_shapes(rows: Rows) -> Shapes:
@@ -68,7 +68,7 @@ def _raw_shapes(rows: Rows) -> Shapes:
         shapes = shapely.points(rows["lon"], rows["lat"])
         shapes[np.isnan(rows["lon"] + rows["lat"])] = None
     elif "wkt" in rows.mapped:
-        shapes = shapely.force_2d(shapely.from_wkt(np.where(rows["wkt"] == "", None, rows["wkt"]), on_invalid="ignore"))
+        shapes = shapely.force_2d(shapely.from_wkt(only(rows["wkt"], rows["wkt"] != ""), on_invalid="ignore"))
     else:
         shapes = np.array(rows.shapes, dtype=object)
     return shapes
@@ -89,7 +89,7 @@ def _to_lon_lat(rows: Rows, shapes: Shapes, crs: str | None, middle: Floats, *, 
     if source is None:
         if rows.sheet.shapes is not None:
             rows.warnings.append(
-                f"{rows.sheet.file} names no CRS; it was read as longitude and latitude. If not: {_CRS_FIX.lower().replace('epsg', 'EPSG')}."
+                f"{rows.sheet.file} names no CRS, and was read as longitude and latitude. Is it not? {_CRS_FIX}."
             )
         return shapes
     if source.is_projected and np.abs(middle).max() <= 180:
@@ -145,7 +145,7 @@ def _as_kind(rows: Rows, shapes: Shapes) -> Shapes:
         invalid = np.flatnonzero(rows.kept & ~shapely.is_valid(shapes) & (shapely.get_dimensions(shapes) == 2))
         shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
         if len(invalid):
-            numbers = listing([str(rows.sheet.row_numbers[index]) for index in invalid], most=10)
+            numbers = listing([str(rows.sheet.row_numbers[index]) for index in invalid.tolist()], most=10)
             rows.warnings.append(
                 f"{rows.sheet.file}: {counted(len(invalid), 'invalid polygon')} repaired (feature {numbers})."
             )

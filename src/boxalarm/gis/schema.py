@@ -145,7 +145,8 @@ SCHEMAS = {
                 Field("street", f"{_STREET_NAMES} name"),
                 *_sides(
                     "from",
-                    "FromAddr_{s} {s}FROMADD {s}FROMHN {s}_from from_{s} from{side} {lr}_fadd {s}_f_add {s}_add_from {s}_low",
+                    "FromAddr_{s} {s}FROMADD {s}FROMHN {s}_from from_{s} from{side} {lr}_fadd "
+                    "{s}_f_add {s}_add_from {s}_low",
                     values.range_end,
                 ),
                 *_sides(

@@ -102,7 +102,7 @@ class Router:
 
     def travel_s(self, origins: Origins, destination: Snap | None) -> Floats:
         """From every origin; infinite where there is no route."""
-        times_ms = np.full(origins.count, np.inf)
+        times_ms: Floats = np.full(origins.count, np.inf)
         if destination is None or not len(origins.states):
             return times_ms
         targets = {state: cost for state, (cost, _) in self._approaches(destination).items()}

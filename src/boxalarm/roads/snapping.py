@@ -16,6 +16,7 @@ _OWN_STREET_REACH_M = 300.0
 _HEADING_REACH_M = 30.0
 _METRES_PER_DEGREE_OFF = 0.35  # a road at right angles must be about 30 m nearer to win
 _TIE_M = 0.05
+_FRONTAGE_M = 15.0  # a building is served from either half of a divided street, and a station on a corner from both
 
 
 @dataclass(frozen=True)
@@ -68,9 +69,11 @@ class Snapper:
             return self._facing(point, spot.heading_deg, roads[near], away_m[near], edges)
         nearest_m = float(away_m.min())
         anchors = []
-        for road in roads[away_m <= nearest_m + _TIE_M].tolist():
+        fronts = away_m <= nearest_m + (_FRONTAGE_M if spot.is_building else _TIE_M)
+        for road, road_m in zip(roads[fronts].tolist(), away_m[fronts].tolist(), strict=True):
             share = self._share(road, point)
-            anchors += [self._anchor(edge, share) for edge in (2 * road, 2 * road + 1) if edges[edge]]
+            if road_m <= nearest_m + _TIE_M or 0 < share < 1:
+                anchors += [self._anchor(edge, share) for edge in (2 * road, 2 * road + 1) if edges[edge]]
         return Snap(tuple(anchors), nearest_m)
 
     def _within(self, spot: Spot, point: shapely.Point, usable: Bools, reach_m: float) -> tuple[Ints, Floats]:
@@ -84,7 +87,7 @@ class Snapper:
     def _own_street(self, spot: Spot, point: shapely.Point, usable: Bools) -> tuple[Ints, Floats] | None:
         if spot.is_own_street is None:
             return None
-        for reach_m in (_FIRST_REACH_M, _OWN_STREET_REACH_M):
+        for reach_m in (2 * _FIRST_REACH_M, _OWN_STREET_REACH_M):
             roads, away_m = self._within(spot, point, usable, reach_m)
             own = np.array([spot.is_own_street(self._graph.names[name]) for name in self._graph.name[roads]], bool)
             if own.any():

@@ -56,8 +56,8 @@ def _rows(tags: Tags) -> Iterator[tuple[str, tuple[Any, ...]]]:
         yield "towns", (name, _TOWNS.index(tags["place"]))
     written = re.split("[;,]", fold(tags.get("addr:housenumber", ""))) if street else []
     numbers = [str(number) for text in written if (number := split_number(text.strip())[0])]
-    for number in numbers:
-        yield "osm_addresses", (number, street, *(tags.get(f"addr:{key}", "") for key in ("unit", "city", "postcode")))
+    for door in numbers:
+        yield "osm_addresses", (door, street, *(tags.get(f"addr:{key}", "") for key in ("unit", "city", "postcode")))
     if name and any(key in tags for key in _PLACE_KEYS):
         yield "osm_places", (name, f"{numbers[0]} {street}" if numbers else "")
     if tags.get("highway") == "motorway_junction" and "ref" in tags:

@@ -1,0 +1,1 @@
+"""Setting Boxalarm up on a machine."""

@@ -1,0 +1,16 @@
+"""Sets Boxalarm up in .venv and runs it. Needs only Python 3.11 or later.
+
+python run.py            open the console
+python run.py test       run the tests
+python run.py setup      only set up
+python run.py COMMAND    any boxalarm command, such as --help
+"""
+
+import sys
+
+if __name__ == "__main__":
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("Boxalarm needs Python 3.11 or later. This is " + sys.version.split()[0] + ".")
+    from installer.bootstrap import main
+
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,49 @@
+"""Starting the console."""
+
+import signal
+import sys
+from pathlib import Path
+
+from PySide6.QtCore import QSettings, QTimer
+from PySide6.QtWidgets import QApplication
+
+from boxalarm.centre.recent import user_folder
+from boxalarm.errors import BoxalarmError
+from boxalarm.ui.window import Console
+
+_POLL_MS = 100
+
+
+def application() -> QApplication:
+    running = QApplication.instance()
+    app = running if isinstance(running, QApplication) else QApplication(sys.argv[:1])
+    app.setApplicationName("Boxalarm")
+    app.setStyle("Fusion")
+    return app
+
+
+def run_console(folder: Path, *, screenshot: Path | None, location: str, nature: str) -> None:
+    app = application()
+    window = Console(None if screenshot else QSettings(str(user_folder() / "console.ini"), QSettings.Format.IniFormat))
+    window.desk.open(folder)
+    if location or nature:
+        window.form.type_in(location, nature)
+    window.show()
+    signal.signal(signal.SIGINT, lambda *_: window.close())
+    faults: list[str] = []
+
+    def save_when_drawn() -> None:
+        if faults or (window.desk.overview and window.is_drawn()):
+            watch.stop()
+            if not faults and not window.grab().save(str(screenshot), "PNG"):
+                faults.append(f"The screenshot cannot be saved as {screenshot}. Check that its folder exists.")
+            window.close()
+
+    if screenshot:
+        window.desk.failed.connect(faults.append)
+        watch = QTimer(window, interval=_POLL_MS)
+        watch.timeout.connect(save_when_drawn)
+        watch.start()
+    app.exec()
+    if faults:
+        raise BoxalarmError(faults[0])

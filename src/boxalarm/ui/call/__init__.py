@@ -1,0 +1,1 @@
+"""Taking a call: its location, its nature and the units to send."""

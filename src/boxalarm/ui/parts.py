@@ -1,0 +1,83 @@
+"""Small widgets that every panel uses. Text is always shown as text, never as markup."""
+
+import html
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QLabel, QLayout, QLineEdit, QPushButton, QVBoxLayout, QWidget
+
+
+class Label(QLabel):
+    """Takes no room while it is empty."""
+
+    def __init__(self, text: str = "", role: str = "", *, wrap: bool = True) -> None:
+        super().__init__(text)
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setWordWrap(wrap)
+        self.setProperty("role", role)
+        if wrap:
+            self.setMinimumWidth(1)  # one long word must not widen the dock
+        if not text:
+            self.hide()
+
+    def say(self, text: str, role: str | None = None) -> None:
+        self.setText(text)
+        self.setVisible(bool(text))
+        if role is not None and role != self.property("role"):
+            self.setProperty("role", role)
+            self.style().polish(self)
+
+
+class Panel(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setObjectName("panel")
+        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+
+
+def field(name: str, hint: str = "", *, most: int = 500, role: str = "") -> QLineEdit:
+    edit = QLineEdit(placeholderText=hint, maxLength=most)
+    edit.setAccessibleName(name)
+    edit.setProperty("role", role)
+    return edit
+
+
+def button(text: str, act: Callable[[], object], *, role: str = "") -> QPushButton:
+    made = QPushButton(text, autoDefault=False)
+    made.setProperty("role", role)
+    made.clicked.connect(lambda: act())
+    return made
+
+
+def on_key(widget: QWidget, keys: str, act: Callable[[], object]) -> None:
+    """While the widget has the focus."""
+    QShortcut(QKeySequence(keys), widget, act, context=Qt.ShortcutContext.WidgetShortcut)
+
+
+def _fill(layout: QBoxLayout, parts: tuple[QWidget | QLayout | None, ...], grow: object, margin: int, gap: int) -> None:
+    layout.setContentsMargins(margin, margin, margin, margin)
+    layout.setSpacing(gap)
+    for part in parts:
+        if part is None:
+            layout.addStretch(1)
+        elif isinstance(part, QLayout):
+            layout.addLayout(part, int(part is grow))
+        else:
+            layout.addWidget(part, int(part is grow))
+
+
+def column(*parts: QWidget | QLayout | None, grow: object = None, margin: int = 0, gap: int = 6) -> QVBoxLayout:
+    """None is empty space that stretches."""
+    _fill(layout := QVBoxLayout(), parts, grow, margin, gap)
+    return layout
+
+
+def row(*parts: QWidget | QLayout | None, grow: object = None, margin: int = 0, gap: int = 6) -> QHBoxLayout:
+    _fill(layout := QHBoxLayout(), parts, grow, margin, gap)
+    return layout
+
+
+def tooltip(text: str) -> str:
+    """Qt guesses whether a tooltip is markup, so it is always given markup with the text escaped."""
+    return f"<p style='white-space:pre-wrap'>{html.escape(text)}</p>" if text else ""
