@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import unicodedata
 import uuid
 from collections.abc import Iterator
@@ -42,10 +43,16 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
         raise BoxalarmError(f"There is no encoding named {encoding}. Try utf-8, cp1252 or utf-16.") from None
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        if declared or not data[: error.start].isascii():
+        is_mostly_utf8 = _oddness(data.decode("utf-8", "ignore")) > 2 * data.decode("utf-8", "replace").count("\ufffd")
+        if declared or is_mostly_utf8:
             raise BoxalarmError(
-                f"{name}, line {line}: this is not valid {declared or 'UTF-8'} like the text before it. "
-                "Save the file again as UTF-8."
+                f"{name}, line {line}: this is not valid {declared or 'UTF-8'} like the rest of the file. "
+                "Type that line again, and save the file as UTF-8."
+            ) from None
+        if re.search(rb"[\x80-\xff]{4}|(?:[\x80-\xff][\x40-\xff]){4}", data.replace(b"\xa0", b" ")):
+            raise BoxalarmError(
+                f"{name}, line {line}: the text is in a code page that cannot be told for sure. "
+                "Save the file as UTF-8, or give --encoding, such as cp1251."
             ) from None
         text, page = _legacy(data)
         sample = text[max(0, error.start - 12) : error.start + 12].split("\n")
@@ -77,12 +84,6 @@ def _legacy(data: bytes) -> tuple[str, str]:
             if not c.isascii()
         )
 
-    high = data[:200_000].translate(None, bytes(range(128)))
-    if len(high) > 0.2 * sum(chr(byte).isalpha() for byte in data[:200_000]) > 20:
-        from charset_normalizer import from_bytes
-
-        if best := from_bytes(data).best():
-            return str(best), best.encoding
     codec = min(_CODE_PAGES, key=blots)
     return data.decode(codec, "replace"), _CODE_PAGES[codec]
 

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from boxalarm.dispatch.model import Requirement, Unit
-from boxalarm.dispatch.ranking import Contender, rank
+from boxalarm.dispatch.ranking import Contender, Ranking
 from boxalarm.dispatch.recommendation import Recommendation
 from boxalarm.dispatch.selection import LineUp, Rules
 
@@ -85,7 +85,7 @@ def test_one_crew_takes_one_unit():
 
 def test_units_without_a_route_come_last_and_are_flagged():
     units = [contender.unit for contender in fleet("E1 engine", "E2 engine")]
-    ranked = rank(units, np.array([60.0, 60]), np.array([np.inf, 500]), np.array([100.0, 4000]))
+    ranked = Ranking(units, np.array([60.0, 60]), np.array([np.inf, 500]), np.array([100.0, 4000]))
     rows = Recommendation(ranked, [Requirement("engine", 2)]).ranking
     assert [(row.unit, row.seconds, row.estimated) for row in rows] == [("E2", 560, False), ("E1", 560, True)]
     assert "estimate" in rows[1].reason

@@ -33,7 +33,9 @@ def test_polygons_in_state_plane_feet_with_heights_parts_and_faults(load, worksp
     boxes = frame(shapely.force_3d([SQUARE, ISLANDS, BOW_TIE], 12), Name=["0101", "0102", "0103"])
     (tmp_path / "export").mkdir()
     path = tmp_path / "export" / name.removesuffix(".zip")
-    boxes.to_crs(4326 if "kml" in name else 2249).to_file(path, driver="OpenFileGDB" if "gdb" in name else None, promote_to_multi=True)
+    boxes.to_crs(4326 if "kml" in name else 2249).to_file(
+        path, driver="OpenFileGDB" if "gdb" in name else None, promote_to_multi=True
+    )
     if name.endswith(".zip"):
         path = tmp_path / shutil.make_archive(tmp_path / "my boxes", "zip", tmp_path, "export")
     report = load("boxes", path)

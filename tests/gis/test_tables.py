@@ -109,6 +109,12 @@ def test_xls_and_a_csv_named_xls(load, workspace, tmp_path):
         ("responses", "response,capability,count\nA,engine,two", r'row 2: count is "two".*whole number'),
         ("responses", "response,capability,kind\nA,engine,third", r"row 2.*primary or secondary"),
         ("addresses", "number,street,lat,lon\nx,Elm,42,-71\ny,Elm,42,-71\n1,Elm,42,-71", r"2 of 3 rows cannot be read"),
+        ("stations", "station,name,lat,lon\n1,Пожарная,42,-71".encode("cp1251"), r"line 2.*code page.*--encoding"),
+        (
+            "stations",
+            "station,name,lat,lon\n1,Peña Café é,42,-71\n".encode() + b"2,\xe9,42,-71",
+            r"line 3.*not valid UTF-8",
+        ),
         ("trucks", "a\n1", r"no layer trucks"),
     ],
 )

@@ -1,7 +1,6 @@
 """Stretches of street: a hundred block, or a street with no number."""
 
 import numpy as np
-import shapely
 
 from boxalarm.address.answers import Problem
 from boxalarm.address.gazetteer import NUMBER_BITS
@@ -48,7 +47,7 @@ def find_streets(lookup: Lookup, reading: Reading, costs: Floats) -> list[Hit]:
     """The middle of each matching street, once for each community that it runs through."""
     hits: list[Hit] = []
     for street in cheapest(costs, MOST_HITS).tolist():
-        if len(hits) >= 12 and costs[street] >= Grade.PREFIX:
+        if len(hits) >= MOST_HITS and costs[street] >= Grade.PREFIX:
             break
         hits += _middles(lookup, street, float(costs[street]))
     for hit in hits:
@@ -69,10 +68,11 @@ def _middles(lookup: Lookup, street: int, cost: float) -> list[Hit]:
         )
     hits = []
     town = segments.community[own].max(axis=1)
-    for number in np.unique(town)[:12]:
+    for number in sorted(set(town.tolist()))[:MOST_HITS]:
         part = own[town == number]
         xy = segments.lines.xy[segments.lines.starts[part]]
         segment = int(part[np.abs(xy - xy.mean(axis=0)).sum(axis=1).argmin()])
-        middle = shapely.line_interpolate_point(lookup.shapes[segment], 0.5, normalized=True)
-        hits.append(Hit(cost, "street", name, middle.x, middle.y, street, segment, community=lookup.texts[number]))
+        line = segments.lines.line(segment)
+        x, y = ((line[len(line) // 2] + line[(len(line) - 1) // 2]) / 2).tolist()
+        hits.append(Hit(cost, "street", name, x, y, street, segment, community=lookup.texts[number]))
     return hits

@@ -10,7 +10,7 @@ import shapely
 from boxalarm import plane
 from boxalarm.address.crossings import continuations, find_crossings
 from boxalarm.address.gazetteer import NUMBER_BITS, Gazetteer, Markers, Msag, Places, Points, Ranges, Segments
-from boxalarm.address.names import identity, parse_street
+from boxalarm.address.names import PlaceIndex, StreetIndex, identity, parse_street
 from boxalarm.address.numbers import BOTH, PARITIES, HouseNumber, split_number
 from boxalarm.address.words import ROUTE_SYSTEMS, STATES, Vocabulary, fold, key, plain_words, standard
 from boxalarm.arrays import Floats, Ints, Lines, group_starts, spread
@@ -114,6 +114,8 @@ def build_gazetteer(layers: Mapping[str, Layer], vocabulary: Vocabulary) -> Gaze
     )
     return Gazetteer(
         streets=pools.streets,
+        street_index=StreetIndex.of(pools.streets, vocabulary),
+        place_index=PlaceIndex.of(places.names, vocabulary),
         same_street=same_street,
         texts=list(pools.texts),
         communities=np.setdiff1d(np.concatenate([points.community, msag.community, segments.community.ravel()]), 0),

@@ -5,6 +5,7 @@ Columns named for a community, ZIP, ESN or other short text hold indexes into `G
 
 from dataclasses import dataclass
 
+from boxalarm.address.names import PlaceIndex, StreetIndex
 from boxalarm.arrays import Bools, Floats, Ints, Lines
 
 NUMBER_BITS = 32
@@ -97,6 +98,8 @@ class Markers:
 @dataclass(frozen=True)
 class Gazetteer:
     streets: list[str]
+    street_index: StreetIndex
+    place_index: PlaceIndex
     same_street: Ints  # pairs of names that go together somewhere, in both orders
     texts: list[str]
     communities: Ints

@@ -134,9 +134,10 @@ def range_rows(lookup: Lookup, costs: Floats) -> tuple[Ints, Floats, Ints, Ints]
 
 
 def _range_hits(lookup: Lookup, number: HouseNumber, costs: Floats, points: list[Hit]) -> list[Hit]:
-    rows, row_costs, low, high = range_rows(lookup, costs)
-    if len(points) >= MOST_HITS:
-        row_costs = np.where(row_costs <= max(hit.cost for hit in points), row_costs, np.inf)
+    worst = max(hit.cost for hit in points) if len(points) >= MOST_HITS else np.inf
+    lowest, highest = lookup.spans
+    reaches = (lowest <= number.range_values[0]) & (highest >= number.value) & (costs <= worst)
+    rows, row_costs, low, high = range_rows(lookup, np.where(reaches, costs, np.inf))
     hits = []
     for attempt, value in enumerate(number.range_values):
         fits = holds(low, high, lookup.data.ranges.parity[rows], value)

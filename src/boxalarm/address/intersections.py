@@ -14,21 +14,29 @@ _ALMOST_M = 120.0
 _MOST_ROWS = 300
 
 
-def _segment_costs(lookup: Lookup, costs: Floats) -> Floats:
+def _segments(lookup: Lookup, costs: Floats, streets: Ints) -> tuple[Ints, Floats]:
+    """The segments that go by those names, each with its name's cost."""
     segments = lookup.data.segments
-    streets = np.flatnonzero(np.isfinite(costs))
     owner, member = spread(segments.named_starts, streets)
-    found = np.full(len(segments.street), np.inf)
-    np.minimum.at(found, segments.named[member], costs[streets][owner])
+    return segments.named[member], costs[streets][owner]
+
+
+def _costs_of(lookup: Lookup, wanted: Ints, costs: Floats) -> Floats:
+    """The cost of each segment's best name."""
+    found: Floats = costs[lookup.data.segments.street[wanted]]
+    pairs = lookup.data.same_street
+    pairs = pairs[costs[pairs[:, 0]] < costs[pairs[:, 1]]]
+    pairs = pairs[np.isin(pairs[:, 1], lookup.data.segments.street[wanted])] if len(pairs) else pairs
+    for alias in set(pairs[:, 0].tolist()):
+        found = np.where(np.isin(wanted, lookup.segments_of(alias)), np.minimum(found, costs[alias]), found)
     return found
 
 
 def find_intersections(lookup: Lookup, first: Floats, second: Floats) -> list[Hit]:
     crossings, segments = lookup.data.crossings, lookup.data.segments
-    ours, theirs = _segment_costs(lookup, first), _segment_costs(lookup, second)
-    own = np.flatnonzero(np.isfinite(ours))
+    own, ours = _segments(lookup, first, np.flatnonzero(np.isfinite(first)))
     owner, rows = spread(crossings.starts, own)
-    a, b = ours[own[owner]], theirs[crossings.other[rows]]
+    a, b = ours[owner], _costs_of(lookup, crossings.other[rows], second)
     costs = np.maximum(a, b) + np.minimum(a, b) / 100
     junctions: dict[frozenset[int], list[tuple[Hit, list[list[float]]]]] = {}
     hits: list[Hit] = []
@@ -48,7 +56,9 @@ def find_intersections(lookup: Lookup, first: Floats, second: Floats) -> list[Hi
             hits.append(_hit(lookup, segment, other, xy[0], xy[1], float(costs[index])))
             known.append((hits[-1], [xy]))
     if not any(hit.cost < Grade.PREFIX for hit in hits):
-        hits += _almost(lookup, np.flatnonzero(ours < Grade.PREFIX), np.flatnonzero(theirs < Grade.PREFIX))
+        hits += _almost(
+            lookup, own[ours < Grade.PREFIX], _segments(lookup, second, np.flatnonzero(second < Grade.PREFIX))[0]
+        )
     return hits
 
 
@@ -65,8 +75,7 @@ def _hit(lookup: Lookup, segment: int, other: int, x: float, y: float, cost: flo
 
 def _almost(lookup: Lookup, ours: Ints, theirs: Ints) -> list[Hit]:
     """Streets that meet only by way of a roundabout, a square or a bridge."""
-    theirs = np.setdiff1d(theirs, ours)
-    if not len(ours) or not len(theirs):
+    if not len(ours) or not len(theirs) or not len(theirs := theirs[~np.isin(theirs, ours)]):
         return []
     lines = lookup.data.segments.lines
     reach = _ALMOST_M / plane.scale(lines.xy[lines.starts[ours[0]], 1])

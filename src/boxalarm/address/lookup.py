@@ -11,13 +11,13 @@ from rapidfuzz.distance import OSA
 from boxalarm import plane
 from boxalarm.address.answers import Kind, Problem
 from boxalarm.address.gazetteer import NUMBER_BITS, Gazetteer
-from boxalarm.address.names import Grade, PlaceIndex, StreetIndex
+from boxalarm.address.names import Grade
 from boxalarm.address.numbers import HouseNumber
 from boxalarm.address.parsing import Reading, readings
 from boxalarm.address.words import Vocabulary, key
 from boxalarm.arrays import Floats, Ints, only
 
-MOST_HITS = 20
+MOST_HITS = 12
 _OWN_STREET_M = 1500.0
 _MOST_HOPS = 30
 
@@ -51,8 +51,7 @@ class Hit:
 class Lookup:
     def __init__(self, gazetteer: Gazetteer, vocabulary: Vocabulary) -> None:
         self.data, self.vocabulary, self.texts = gazetteer, vocabulary, gazetteer.texts
-        self.streets = StreetIndex(gazetteer.streets, vocabulary)
-        self.places = PlaceIndex(gazetteer.places.names, vocabulary)
+        self.streets, self.places = gazetteer.street_index, gazetteer.place_index
         self.shapes = gazetteer.segments.lines.shapes()
         names = [self.texts[number] for number in gazetteer.communities]
         self.community_keys = {name: key(vocabulary.words(name)) for name in names}
@@ -61,6 +60,19 @@ class Lookup:
     @cached_property
     def tree(self) -> shapely.STRtree:
         return shapely.STRtree(only(self.shapes, self.data.segments.listed))
+
+    @cached_property
+    def spans(self) -> tuple[Ints, Ints]:
+        """The lowest and highest number in each street's ranges."""
+        ranges, count = self.data.ranges, len(self.data.streets)
+        street, low, high = (
+            np.repeat(np.arange(count), np.diff(ranges.starts)),
+            np.full(count, 1 << 40),
+            np.full(count, -1),
+        )
+        np.minimum.at(low, street, np.minimum(ranges.first, ranges.last))
+        np.maximum.at(high, street, np.maximum(ranges.first, ranges.last))
+        return low, high
 
     def read_street(self, text: str) -> Iterator[tuple[Reading, Floats]]:
         """The readings of the text that are worth a search, each with the cost of every street."""
@@ -168,6 +180,8 @@ class Lookup:
 def cheapest(costs: Floats, most: int) -> Ints:
     """The places of the lowest finite costs, in order."""
     found = np.flatnonzero(np.isfinite(costs))
+    if len(found) > 4 * most:
+        found = found[costs[found] <= np.partition(costs[found], most)[most]]
     return found[np.argsort(costs[found], kind="stable")[:most]]
 
 

@@ -1,20 +1,19 @@
 """Matching typed words to the names of streets and places."""
 
 import re
-from bisect import bisect_left
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from enum import IntEnum
 from itertools import product
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import jellyfish
 import numpy as np
-from rapidfuzz import fuzz, process
-from rapidfuzz.distance import OSA
 
+from boxalarm.address.lexicon import Lexicon, Spellings
 from boxalarm.address.words import DIRECTIONS, ROUTE_SYSTEMS, STREET_TYPES, Vocabulary, full_word, key, standard
-from boxalarm.arrays import Floats
+from boxalarm.arrays import Floats, Ints
+from boxalarm.layer import Column
 
 
 class Grade(IntEnum):
@@ -67,139 +66,146 @@ def _shorter_keys(name: StreetName) -> Iterator[tuple[str, int]]:
             yield " ".join(filter(None, parts)), 0 if dropped == [False, False, True, False] else sum(dropped)
 
 
+@dataclass(frozen=True)
 class WordIndex:
     """Finds the names in which every typed word begins some word."""
 
-    def __init__(self, names: Sequence[Sequence[str]]) -> None:
-        entries = set()
+    words: Lexicon  # to a name, and whether the word leads it
+    length: Floats
+
+    @classmethod
+    def of(cls, names: Sequence[Sequence[str]]) -> Self:
+        entries = []
         for index, words in enumerate(names):
             first = int(len(words) > 2 and standard(words[0]) in DIRECTIONS)
             for position, word in enumerate(words):
                 short = standard(word)
-                entries |= {
-                    (form, index, position == first or not position) for form in (word, short, full_word(short))
-                }
-        ordered = sorted(entries)
-        self._words = [entry[0] for entry in ordered]
-        self._name = np.array([entry[1] for entry in ordered], dtype=np.int64)
-        self._leads = np.array([entry[2] for entry in ordered], dtype=bool)
-        self._length = np.array([min(len(" ".join(words)), 40) for words in names], dtype=float)
-
-    def _span(self, start: str, end: str) -> slice:
-        return slice(bisect_left(self._words, start), bisect_left(self._words, end))
+                entries += [(form, index, int(position <= first)) for form in {word, short, full_word(short)}]
+        return cls(Lexicon.of(entries), np.array([min(len(" ".join(words)), 40) for words in names], dtype=float))
 
     def costs(self, words: Sequence[str], *, whole: bool = False) -> Floats:
-        has_all = np.ones(len(self._length), dtype=bool)
-        leads = np.zeros(len(self._length), dtype=bool)
-        for position, word in enumerate(words):
-            has = np.zeros(len(self._length), dtype=bool)
-            short = standard(word)
-            for span in (self._span(word, word + (" " if whole else "\uffff")), self._span(short, short + " ")):
-                has[self._name[span]] = True
-                if not position:
-                    leads[self._name[span][self._leads[span]]] = True
-            has_all &= has
-        return np.where(has_all, np.where(leads, Grade.PREFIX, Grade.LATER_WORD) + self._length, np.inf)
+        costs = np.full(len(self.length), np.inf)
+        found = [np.concatenate([self.words.find(w, prefix=not whole), self.words.find(standard(w))]) for w in words]
+        # A letter or two begins every street type too, which helps nobody.
+        rows = found[0] if len(words[0]) > 2 else found[0][found[0][:, 1] > 0]
+        for other in found[1:]:
+            has = np.zeros(len(costs), dtype=bool)
+            has[other[:, 0]] = True
+            rows = rows[has[rows[:, 0]]]
+        for names, grade in ((rows[:, 0], Grade.LATER_WORD), (rows[rows[:, 1] > 0, 0], Grade.PREFIX)):
+            costs[names] = grade + self.length[names]
+        return costs
 
 
 def _sounds(letters: str) -> set[str]:
     return {f"m{jellyfish.metaphone(letters)}", f"n{jellyfish.nysiis(letters)}"} if letters.isalpha() else set()
 
 
+_WHOLE, _WHOLE_LETTER = -1, -2
+
+
+@dataclass(frozen=True)
 class StreetIndex:
-    def __init__(self, streets: Sequence[str], vocabulary: Vocabulary) -> None:
+    keys: Lexicon  # to a street, and the number of parts left off or one of the _WHOLE marks
+    bases: Lexicon  # these three to a street
+    sounds: Lexicon
+    by_letters: Lexicon
+    spellings: Spellings  # the keys of `by_letters`
+    prefixes: WordIndex
+    kind: Column
+    direction: Column
+
+    @classmethod
+    def of(cls, streets: Sequence[str], vocabulary: Vocabulary) -> Self:
         spelled = [vocabulary.words(street) for street in streets]
-        self.names = [parse_street(words) for words in spelled]
-        self._whole: dict[str, list[tuple[int, str]]] = defaultdict(list)
-        self._shorter: dict[str, list[tuple[int, int]]] = defaultdict(list)
-        self._by_base: dict[str, list[int]] = defaultdict(list)
-        for index, (words, name) in enumerate(zip(spelled, self.names, strict=True)):
-            self._whole[key(words)].append((index, identity(words)))
-            for shorter, cost in _shorter_keys(name):
-                self._shorter[shorter].append((index, cost))
-            self._by_base[key(name.base)].append(index)
-        # The prefix index reads names as the map spells them too, so that "MARTIN LU" finds MLK.
-        self._prefixes = WordIndex(
-            [
-                words + [w for w in street.split() if w not in words]
-                for words, street in zip(spelled, streets, strict=True)
-            ]
+        names = [parse_street(words) for words in spelled]
+        keys = [(key(words), index, _whole_mark(words)) for index, words in enumerate(spelled)]
+        keys += [(shorter, index, cost) for index, name in enumerate(names) for shorter, cost in _shorter_keys(name)]
+        by_letters = Lexicon.of(("".join(name.base), index, 0) for index, name in enumerate(names))
+        # Prefixes are matched to names as the map spells them too, so that "MARTIN LU" finds MLK.
+        both = [
+            words + [w for w in street.split() if w not in words]
+            for words, street in zip(spelled, streets, strict=True)
+        ]
+        return cls(
+            keys=Lexicon.of(keys),
+            bases=Lexicon.of((key(name.base), index, 0) for index, name in enumerate(names)),
+            sounds=Lexicon.of(
+                (sound, index, 0) for index, name in enumerate(names) for sound in _sounds("".join(name.base))
+            ),
+            by_letters=by_letters,
+            spellings=Spellings.of(by_letters.keys),
+            prefixes=WordIndex.of(both),
+            kind=np.array([name.kind for name in names], dtype=str),
+            direction=np.array([name.before + name.after for name in names], dtype=str),
         )
-        self._letters = ["".join(name.base) for name in self.names]
-        self._starts: dict[int, list[str]] = {}
-        self._by_sound: dict[str, list[int]] = defaultdict(list)
-        for index, letters in enumerate(self._letters):
-            for sound in _sounds(letters):
-                self._by_sound[sound].append(index)
 
     def named(self, words: Sequence[str]) -> dict[int, float]:
         """The streets that these words name without guesswork."""
-        typed = key(words)
-        found: dict[int, float] = {}
-        exact = self._whole.get(typed, [])
-        for index, cost in self._shorter.get(typed, ()):
-            # "Broadway" is all of one name and, to a caller, all of Broadway Terrace too: neither wins.
-            found[index] = Grade.EXACT + 50 if exact and not cost else Grade.PARTIAL + cost
-        for index, spelling in exact:
-            found[index] = Grade.EXACT if spelling == identity(words) else Grade.PARTIAL
-        return found
+        rows = self.keys.find(key(words)).tolist()
+        has_whole = any(mark < 0 for _, mark in rows)
+        # "Broadway" is all of one name and, to a caller, all of Broadway Terrace too: neither wins.
+        found = {s: Grade.EXACT + 50.0 if has_whole and not m else Grade.PARTIAL + float(m) for s, m in rows if m >= 0}
+        return found | {s: Grade.EXACT if mark == _whole_mark(words) else Grade.PARTIAL for s, mark in rows if mark < 0}
 
     def costs(self, words: Sequence[str]) -> Floats:
         """For every street; infinite where it does not match."""
-        costs = self._prefixes.costs(words)
-        typed = parse_street(words)
-
-        def offer(streets: Sequence[int], cost: float) -> None:
-            for street in streets:
-                name = self.names[street]
-                differs = int(typed.kind not in ("", name.kind))
-                differs += typed.before + typed.after not in ("", name.before + name.after)
-                costs[street] = min(costs[street], cost + 8 * differs)
-
-        offer(self._by_base.get(key(typed.base), ()), Grade.TWIN)
-        # The last word may be a street type, or the end of a name that looks like one.
-        for letters in {"".join(typed.base), "".join(words[bool(typed.before) :]), "".join(words[:-1])}:
-            if len(letters) < 3 or not letters.isalpha():
-                continue
-            extra = 0 if letters == "".join(typed.base) else 15
-            allowed = 1 if len(letters) < 6 else 2 if len(letters) < 11 else 3
-            for _, edits, street in _within(letters, self._letters, allowed):
-                offer([street], Grade.SPELLING + 20 * edits + extra + (letters[0] != self._letters[street][0]))
-            for sound in _sounds(letters):
-                offer(self._by_sound.get(sound, ()), Grade.SOUND + extra)
-        if len(words) == 1 and 5 <= len(words[0]) <= 16:
-            size = len(words[0])
-            if size not in self._starts:
-                self._starts[size] = [letters[:size] for letters in self._letters]
-            offer([street for _, _, street in _within(words[0], self._starts[size], 1)], Grade.SPELLING + 70)
+        costs, typed = self.prefixes.costs(words), parse_street(words)
+        offers = [(self.bases.find(key(typed.base)), float(Grade.TWIN)), *self._guesses(words, typed)]
+        streets = np.concatenate([rows[:, 0] for rows, _ in offers])
+        offered = np.repeat([cost for _, cost in offers], [len(rows) for rows, _ in offers])
+        for ours, theirs in ((typed.kind, self.kind), (typed.before + typed.after, self.direction)):
+            offered += 8 * (theirs[streets] != ours) if ours else 0
+        np.minimum.at(costs, streets, offered)
         for street, cost in self.named(words).items():
             costs[street] = cost
         return costs
 
+    def _guesses(self, words: Sequence[str], typed: StreetName) -> Iterator[tuple[Ints, float]]:
+        base, lexicon = "".join(typed.base), self.by_letters
+        # The last word may be a street type, the start of one, or the end of a name that looks like one.
+        for letters in {base, "".join(words[bool(typed.before) :]), "".join(words[bool(typed.before) : -1])}:
+            if len(letters) < 3 or not letters.isalpha():
+                continue
+            extra = 0 if letters == base else 15
+            for place, edits in self.spellings.within(
+                letters, 1 if len(letters) < 6 else 2 if len(letters) < 13 else 3
+            ):
+                rows = lexicon.rows[lexicon.starts[place] : lexicon.starts[place + 1]]
+                yield rows, Grade.SPELLING + 20 * edits + extra + (letters[0] != lexicon.keys[place][0])
+            yield from ((self.sounds.find(sound), Grade.SOUND + extra) for sound in _sounds(letters))
+        if len(words) == 1 and len(words[0]) >= 5:
+            for place, _ in self.spellings.within(words[0], 1, start_only=True):
+                yield lexicon.rows[lexicon.starts[place] : lexicon.starts[place + 1]], Grade.SPELLING + 70
 
-def _within(letters: str, choices: Sequence[str], edits: int) -> list[tuple[str, int, int]]:
-    return process.extract(letters, choices, scorer=OSA.distance, score_cutoff=edits, limit=200)
+
+def _whole_mark(words: Sequence[str]) -> int:
+    return _WHOLE_LETTER if identity(words).endswith("!") else _WHOLE
 
 
+@dataclass(frozen=True)
 class PlaceIndex:
-    def __init__(self, places: Sequence[str], vocabulary: Vocabulary) -> None:
+    keys: Lexicon
+    spellings: Spellings
+    prefixes: WordIndex
+
+    @classmethod
+    def of(cls, places: Sequence[str], vocabulary: Vocabulary) -> Self:
         spelled = [_place_words(vocabulary.words(place)) for place in places]
-        self._spelled = [" ".join(words) for words in spelled]
-        self._whole: dict[str, list[int]] = defaultdict(list)
-        for index, words in enumerate(spelled):
-            self._whole[key(words)].append(index)
-        self._prefixes = WordIndex(spelled)
+        keys = Lexicon.of((key(words), index, 0) for index, words in enumerate(spelled))
+        return cls(keys, Spellings.of([" ".join(words) for words in spelled]), WordIndex.of(spelled))
 
     def costs(self, words: Sequence[str]) -> Floats:
         words = _place_words(words)
-        costs = self._prefixes.costs(words)
-        whole_words = self._prefixes.costs(words, whole=True)
-        costs[np.isfinite(whole_words)] = Grade.PARTIAL + whole_words[np.isfinite(whole_words)] / 10
-        typed = " ".join(words)
-        if len(typed) >= 5 and not np.isfinite(costs).any():
-            for _, score, index in process.extract(typed, self._spelled, scorer=fuzz.ratio, score_cutoff=80, limit=10):
-                costs[index] = Grade.SPELLING + 100 - score
-        costs[self._whole.get(key(words), [])] = Grade.EXACT
+        costs, typed = self.prefixes.costs(words), " ".join(words)
+        if np.isfinite(costs).any():
+            whole_words = self.prefixes.costs(words, whole=True)
+            costs = np.minimum(costs, Grade.PARTIAL + whole_words / 10)
+        elif len(typed) >= 5:
+            near = self.spellings.within(typed, min(3, len(typed) // 5))
+            for place, edits in near or self.spellings.within(typed, 1 + len(typed) // 12, start_only=True):
+                costs[place] = Grade.SPELLING + 20 * edits
+        costs[self.keys.find(key(words))[:, 0]] = Grade.EXACT
         return costs
 
 

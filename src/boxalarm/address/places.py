@@ -21,7 +21,7 @@ def find_places(lookup: Lookup, text: str) -> list[Hit]:
     tails = (r for r in readings(text, lookup.vocabulary, lookup.communities) if not (r.unknown or r.needs_whole_name))
     for reading in dict.fromkeys([whole, *tails]) if whole.words else ():
         costs = lookup.places.costs(reading.words)
-        hits += [_hit(lookup, place, float(costs[place]), reading) for place in cheapest(costs, MOST_HITS - 8).tolist()]
+        hits += [_hit(lookup, place, float(costs[place]), reading) for place in cheapest(costs, MOST_HITS).tolist()]
         if costs.min() < Grade.PARTIAL:
             break
     return hits

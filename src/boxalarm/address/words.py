@@ -65,7 +65,7 @@ _ORDINAL = re.compile(r"0*(\d+)(?:ST|ND|RD|TH)?")
 def fold(text: str) -> str:
     """Upper case, without accents, apostrophes or doubled spaces."""
     if not text.isascii():
-        text = re.sub("[‐-―−]", "-", text.replace("½", " 1/2"))
+        text = re.sub("[‐-―−]", "-", text.replace("½", " 1/2").replace("¼", " 1/4").replace("¾", " 3/4"))
         text = "".join(c for c in unicodedata.normalize("NFKD", text) if unicodedata.category(c) not in ("Mn", "Cf"))
     return " ".join(re.sub("['’`]", "", text).upper().split())
 

@@ -11,7 +11,7 @@ from boxalarm.address.answers import Candidate
 from boxalarm.address.names import parse_street
 from boxalarm.address.words import Vocabulary, key
 from boxalarm.dispatch.model import Unit
-from boxalarm.dispatch.ranking import Contender, rank
+from boxalarm.dispatch.ranking import Ranking
 from boxalarm.roads.router import Route, Router
 from boxalarm.roads.snapping import Snap, Spot
 
@@ -65,11 +65,11 @@ class Fleet:
         self._xy = np.array([(position.spot.x, position.spot.y) for position in positions]).reshape(-1, 2)
         self._origins = self._router and self._router.origins([placer.origin(position.spot) for position in positions])
 
-    def rank(self, x: float, y: float, destination: Snap | None) -> list[Contender]:
+    def rank(self, x: float, y: float, destination: Snap | None) -> Ranking:
         travel_s = np.full(len(self._units), np.inf)
         if self._router and self._origins:
             travel_s = self._router.travel_s(self._origins, destination)
         straight_m = np.hypot(*(self._xy - (x, y)).T) * plane.scale(y)
         # Nobody drives round a one-way system to a call next door.
         on_foot_s = np.where(self._in_quarters & (straight_m <= _NEXT_DOOR_M), straight_m / _WALK_M_PER_S, np.inf)
-        return rank(self._units, self._turnout_s, np.minimum(travel_s, on_foot_s), straight_m)
+        return Ranking(self._units, self._turnout_s, np.minimum(travel_s, on_foot_s), straight_m)

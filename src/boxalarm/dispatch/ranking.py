@@ -1,6 +1,6 @@
 """Putting units in order of when they would arrive."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,10 +19,18 @@ class Contender(NamedTuple):
     estimated: bool  # there is no road route, and the time is a guess
 
 
-def rank(units: Sequence[Unit], turnout_s: Floats, travel_s: Floats, straight_m: Floats) -> list[Contender]:
-    """Units without a route come last, and are never shown as sooner than a unit with one."""
-    estimated = ~np.isfinite(travel_s)
-    seconds = turnout_s + np.where(estimated, straight_m / _CROW_M_PER_S, travel_s)
-    order = np.lexsort((seconds, estimated))
-    columns = (np.maximum.accumulate(seconds[order]), turnout_s[order], straight_m[order], estimated[order])
-    return list(map(Contender, [units[index] for index in order.tolist()], *(column.tolist() for column in columns)))
+class Ranking:
+    """Units without a route come last, and are never shown as sooner than a unit with one.
+
+    A contender is made only when it is reached, since most calls are filled from the first few.
+    """
+
+    def __init__(self, units: Sequence[Unit], turnout_s: Floats, travel_s: Floats, straight_m: Floats) -> None:
+        estimated = ~np.isfinite(travel_s)
+        seconds = turnout_s + np.where(estimated, straight_m / _CROW_M_PER_S, travel_s)
+        order = np.lexsort((seconds, estimated))
+        columns = (np.maximum.accumulate(seconds[order]), turnout_s[order], straight_m[order], estimated[order])
+        self._units, self._order, self._columns = units, order.tolist(), [column.tolist() for column in columns]
+
+    def __iter__(self) -> Iterator[Contender]:
+        return map(Contender, map(self._units.__getitem__, self._order), *self._columns)

@@ -1,8 +1,9 @@
 """A selection, with the reason for each pick, each closer unit passed over and each shortfall."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 
 from boxalarm.dispatch.model import Requirement, Unit
 from boxalarm.dispatch.ranking import Contender
@@ -36,19 +37,24 @@ class Recommendation:
 
     def __init__(
         self,
-        ranked: Sequence[Contender],
+        ranked: Iterable[Contender],
         needs: Sequence[Requirement],
         rules: Rules | None = None,
         *,
         sent: Sequence[Unit] = (),
         metric: bool = False,
     ) -> None:
-        self.contenders, self._metric = ranked, metric
+        self._ranked, self._metric = ranked, metric
         self._selection = selection = Selection(needs, rules or Rules())
         for unit in sent:
             selection.offer((Contender(unit, 0, 0, 0, False), unit.capabilities), is_sent=True)
         selection.walk(ranked)
-        self.units = tuple(contender.unit.id for contender in ranked if contender.unit.id in selection.picks)
+        in_order = (contender.unit.id for contender in ranked if contender.unit.id in selection.picks)
+        self.units = tuple(islice(in_order, len(selection.picks)))
+
+    @cached_property
+    def contenders(self) -> list[Contender]:
+        return list(self._ranked)
 
     @cached_property
     def _jobs(self) -> list[tuple[Requirement, str | None]]:

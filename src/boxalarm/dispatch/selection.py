@@ -105,7 +105,7 @@ class Selection:
         if not is_sent:
             self.picks[unit.id] = contender
 
-    def walk(self, ranked: Sequence[Contender]) -> None:
+    def walk(self, ranked: Iterable[Contender]) -> None:
         named = {need.unit.upper() for need in self.seats + self.extras if need.unit}
         wanted = {need.capability for need in self.seats + self.extras if not need.unit}
         useful = (c for c in ranked if not wanted.isdisjoint(c.unit.capabilities) or c.unit.id.upper() in named)

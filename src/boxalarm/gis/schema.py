@@ -118,7 +118,7 @@ SCHEMAS = {
                 _id("station", "station_id station_no station_number stn sta id number station_name name site_name"),
                 Field("name", "name station_name site_name"),
                 Field("address", "address full_address"),
-                Field("turnout_s", "turnout_s turnout turnout_seconds", values.amount(3600)),
+                Field("turnout_s", "turnout_s turnout turnout_seconds", values.seconds),
             ),
             "firestations",
             strict=True,

@@ -9,7 +9,7 @@ from typing import Any
 
 from boxalarm.arrays import Shapes
 
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\xad"))
+_TIDY = str.maketrans("‘’“”", "''\"\"", "\u200b\u200e\u200f\u2060\ufeff\xad")
 _NOTHING = {"<null>", "null", "#n/a", "n/a", "nan", "\\n"}
 
 
@@ -71,7 +71,10 @@ def cell_text(value: object) -> str:
         return str(int(value))
     if isinstance(value, datetime) and value.time() == time():
         return value.date().isoformat()
-    text = " ".join(str(value).translate(_INVISIBLE).split())
+    text = str(value)
+    if not (text.isascii() and text.isprintable()):
+        text = re.sub(r"\x1b\[[\d;]*m|[\0-\x08\x0e-\x1b]", "", text.translate(_TIDY))
+    text = " ".join(text.split())
     # Both are ways to make a spreadsheet leave a value alone.
     if text[:1] in "='" and (kept := re.fullmatch(r"=\"(.*)\"|'([-+=@\d][^']*)", text)):
         return kept[1] or kept[2] or ""

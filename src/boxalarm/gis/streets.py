@@ -85,7 +85,7 @@ def _read_numbers(rows: Rows) -> None:
         rows["number_prefix"] + rows["number"] + np.where(rows["number_suffix"] == "", "", "-" + rows["number_suffix"])
     )
     texts, codes = factorize(written)
-    read = [split_number(re.sub(r"(?<=\d) (?=[A-Z]$)|,(?=\d{3})", "", fold(text))) for text in texts]
+    read = [split_number(re.sub(r"(?<=\d) (?=[A-Z]$)|[,. ](?=\d{3}\b)", "", fold(text))) for text in texts]
     for index in np.flatnonzero(np.array([number is None or bool(rest) for number, rest in read], dtype=bool)[codes]):
         fault = f'"{written[index]}" is not a house number' if written[index] else "it has no house number"
         rows.reject([index], f"{fault}. Correct it, or import it with places")

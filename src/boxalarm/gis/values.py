@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Mapping
 
 from boxalarm.address.coordinates import parse_angle
@@ -11,6 +12,7 @@ from boxalarm.errors import BoxalarmError
 from boxalarm.wording import listing
 
 MAX_TEXT_LENGTH = 500
+_PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 Reader = Callable[[str], object]
 
 
@@ -26,7 +28,8 @@ def code(cell: str) -> str:
     >>> code("101.0"), code("0101"), code("1.5"), code("1.01E+02")
     ('101', '0101', '1.5', '101')
     """
-    if re.fullmatch(r"\d[.,]\d+[eE]\+0\d", cell) and (value := float(cell.replace(",", "."))).is_integer():
+    cell = unicodedata.normalize("NFKC", cell) if cell.isdigit() else cell
+    if re.fullmatch(r"\d([.,]\d+)?[eE]\+0?\d", cell) and (value := float(cell.replace(",", "."))).is_integer():
         return str(int(value))
     return re.sub(r"^(\d+)[.,]00?$|^(\d+)\.0+$", r"\1\2", text(cell))
 
@@ -44,6 +47,9 @@ def number(cell: str) -> float:
     """
     if not cell:
         return math.nan
+    if _PLAIN.fullmatch(cell):
+        return float(cell)
+    cell = unicodedata.normalize("NFKC", cell)
     plain = re.sub(r"(?<=\d)[ '’](?=\d{3})", "", cell.replace("−", "-").replace("–", "-"))
     plain = re.sub(r"^\((.*)\)$|^(.*)-$", r"-\1\2", plain)
     marks = re.findall("[.,]", plain)
@@ -59,7 +65,9 @@ def number(cell: str) -> float:
 
 def coordinate(cell: str) -> float:
     try:
-        return number(cell)
+        value = number(cell)
+        # No angle is that large, so the comma of 760,000 separates thousands.
+        return value * 1000 if abs(value) > 360 and re.fullmatch(r"-?\d{3},\d{3}", cell) else value
     except ValueError:
         try:
             angle = parse_angle(cell.replace(",", "."))
@@ -79,13 +87,29 @@ def amount(most: float) -> Reader:
     return read
 
 
+def seconds(cell: str) -> float:
+    """
+    >>> seconds("1:30"), seconds("90 s"), seconds("1,200"), seconds("00:01:30")
+    (90.0, 90.0, 1200.0, 90.0)
+    """
+    if clock := re.fullmatch(r"(?:0?0:)?(\d\d?):([0-5]\d)", cell):
+        return float(clock[1]) * 60 + float(clock[2])
+    try:
+        value = number(re.sub(r"(?i) ?s(ec(ond)?s?)?$|(?<=^\d)[.,](?=\d{3}\b)", "", cell) or cell)
+    except ValueError:
+        value = -1
+    if value < 0 or value > 3600:
+        raise ValueError("seconds, from 0 to 3,600")
+    return value
+
+
 def whole(least: int, most: int, default: int) -> Callable[[str], int]:
     def read(cell: str) -> int:
         if not cell:
             return default
         try:
             # In a whole number, a mark before three digits can only separate thousands.
-            value = number(re.sub(r"[.,](?=\d{3}(?!\d))", "", cell) if most > 999 else cell)
+            value = number(re.sub(r"[.,](?=\d{3}(?![\deE]))", "", cell) if most > 999 else cell)
         except ValueError:
             value = math.nan
         if not (value.is_integer() and least <= value <= most):
@@ -114,9 +138,10 @@ def choice(meanings: Mapping[object, str]) -> Reader:
     known = {word: value for value, words in meanings.items() for word in words.split()}
 
     def read(cell: str) -> object:
-        if cell and code(cell).lower() not in known:
+        word = code(unicodedata.normalize("NFKC", cell)).lower().rstrip(".")
+        if cell and word not in known:
             raise ValueError(listing([words.split()[0] for words in meanings.values() if words], joint="or"))
-        return known[code(cell).lower()] if cell else next(iter(meanings))
+        return known[word] if cell else next(iter(meanings))
 
     return read
 
@@ -126,4 +151,4 @@ def words(cell: str) -> str:
     >>> words("Engine, ALS;engine")
     'engine als'
     """
-    return " ".join(dict.fromkeys(re.findall(r"[^\s,;|]+", text(cell).lower())))
+    return " ".join(dict.fromkeys(re.findall(r"[^\s,;|]*[^\s,;|.]", unicodedata.normalize("NFKC", text(cell)).lower())))
