@@ -174,11 +174,19 @@ def write_sources(folder):
         folder / "places.geojson", [({"name": "Ashby High School", "address": "150 3rd St"}, "Point", (850, 300))]
     )
     for name, table in TABLES.items():
-        write_csv(folder / f"{name}.csv", [line.strip().split(",") for line in table.splitlines()])
+        write_table(folder / f"{name}.csv", table)
+
+
+def write_table(path, table):
+    write_csv(path, [line.strip().split(",") for line in table.strip().splitlines()])
 
 
 def build(folder, *, without=(), **options):
+    """Files that are in the folder already take the place of Ashby's own."""
+    own = {path: path.read_bytes() for path in folder.iterdir()}
     write_sources(folder)
+    for path, content in own.items():
+        path.write_bytes(content)
     files = [path for path in sorted(folder.iterdir()) if path.is_file() and path.stem not in without]
     create(folder / "workspace", requests=[Request(path.stem, [path]) for path in files], **options)
     return folder / "workspace"

@@ -12,6 +12,8 @@ from pydantic import Field, ValidationError, field_validator
 from rapidfuzz import fuzz, process
 
 from boxalarm.address.geocoder import GeocodingSettings
+from boxalarm.dispatch.decide import mistakes
+from boxalarm.dispatch.procedures import Procedures
 from boxalarm.errors import BoxalarmError
 from boxalarm.roads.profile import Profile
 from boxalarm.settings import Settings
@@ -26,6 +28,7 @@ _PRESETS = Path(str(resources.files("boxalarm"))) / "resources" / "presets"
 class AgencySettings(Settings):
     name: str = ""
     time_zone: str = ""  # empty for the computer's own
+    drill: str = ""  # a scenario file in the workspace, which the console opens with
     distances: Literal["miles", "km"] = "miles"
 
     @field_validator("time_zone")
@@ -40,18 +43,13 @@ class AgencySettings(Settings):
             raise ValueError('should be a time zone, such as "America/Chicago"') from None
 
 
-class DispatchSettings(Settings):
-    turnout_s: float = Field(default=60, ge=0, le=3600)
-
-
 class MapSettings(Settings):
     keep_releases: int = Field(default=20, ge=2)
 
 
-class Policy(Settings):
+class Policy(Procedures):
     format: int = FORMAT
     agency: AgencySettings = AgencySettings()
-    dispatch: DispatchSettings = DispatchSettings()
     geocoding: GeocodingSettings = GeocodingSettings()
     roads: Profile = Profile()
     map: MapSettings = MapSettings()
@@ -93,9 +91,12 @@ def parse_policy(text: str, name: str = "policy.toml") -> Policy:
     if isinstance(data.get("format"), int) and data["format"] > FORMAT:
         raise BoxalarmError(f"{name} was written for a newer Boxalarm. Upgrade this one to open it.")
     try:
-        return Policy.model_validate(data)
+        policy = Policy.model_validate(data)
     except ValidationError as invalid:
         raise BoxalarmError(_explain(invalid.errors()[0], text, name)) from None
+    for path, cause in mistakes(policy):
+        raise BoxalarmError(f"{name}, line {line_of(text, path)}: {cause}")
+    return policy
 
 
 def _parse(text: str) -> dict[str, Any]:

@@ -44,6 +44,8 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         is_mostly_utf8 = _oddness(data.decode("utf-8", "ignore")) > 2 * data.decode("utf-8", "replace").count("\ufffd")
+        if b"\0" in data[:2000] and not declared:
+            raise BoxalarmError(f"{name} is not a text file.") from None
         if declared or is_mostly_utf8:
             raise BoxalarmError(
                 f"{name}, line {line}: this is not valid {declared or 'UTF-8'} like the rest of the file. "

@@ -14,10 +14,10 @@ import numpy as np
 import shapely
 
 from boxalarm import plane
-from boxalarm.address.answers import Candidate
 from boxalarm.centre.loading import create, import_layers
 from boxalarm.centre.service import Centre
 from boxalarm.centre.workspace import Workspace
+from boxalarm.dispatch.state import Place
 from boxalarm.gis.importer import Request
 from tests.ashby import write_csv
 from tests.benchmarks.timing import times_ms
@@ -50,10 +50,11 @@ def main(extract, *peers):
     with tempfile.TemporaryDirectory() as scratch:
         centre, points, roads = build(Path(scratch), Path(extract))
         graph, nature = centre.atlas.router.graph, centre.nature("HOUSE")
-        calls = [Candidate("", *plane.to_xy(*at), "coordinates") for at in points[UNITS:]]
+        calls = [Place("", *plane.to_xy(*at)) for at in points[UNITS:]]
 
         def median_ms(work, cases):
             work(cases[0])
+            centre.world.placer.destination.cache_clear()  # every call is snapped afresh
             return float(np.median(times_ms(work, cases)))
 
         plain = median_ms(lambda call: centre.recommend(nature, call), calls[:20])

@@ -21,7 +21,9 @@ def units(tmp_path):
 def test_a_draft_is_unseen_until_published(cli, own_ashby, units):
     cli("import", own_ashby, "units", units, "--draft")
     assert "E9" not in Centre(own_ashby).atlas.agency.units
-    assert {"layer": "units", "draft_rows": 1}.items() <= cli("layers", own_ashby, "--json").json["layers"][-3].items()
+    assert [row["layer"] for row in cli("layers", own_ashby, "--json").json["layers"] if row["draft_rows"] == 1] == [
+        "units"
+    ]
     assert cli("publish", own_ashby, "--json").json == {"release": 2}
     assert list(Centre(own_ashby).atlas.agency.units) == ["E9"]
     assert "no draft" in cli("publish", own_ashby).err

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import zipfile
 
 import geopandas
 import pyogrio
@@ -166,3 +167,54 @@ def test_a_release_is_a_geopackage_that_gdal_opens(ashby_folder, recwarn):
     assert {"roads", "boxes", "addresses", "units"} <= set(pyogrio.list_layers(release)[:, 0])
     assert geopandas.read_file(release, layer="boxes").crs.to_epsg() == 4326
     assert not recwarn.list
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        'address\n"12A N Main St, Alton, MA 02138"',
+        "address\n12-A N Main St Alton MA 2138",
+        "NUMBER,SUFFIX,PREFIX,NAME,TYPE,CITY\n12,A,N,Main,St,Alton",
+        "ADDRESS,STREET,Inc_Muni,Post_Comm\n12A,N Main St,Unincorporated,Alton",
+    ],
+)
+def test_address_layouts(load, stored, table):
+    header, row = table.split("\n")
+    load("addresses", f"{header},lat,lon\n{row},42,-71")
+    assert [tuple(map(str.upper, row)) for row in stored("addresses", "number", "street", "community")] == [
+        ("12A", "N MAIN ST", "ALTON")
+    ]
+
+
+def test_a_bad_or_missing_range_end_keeps_the_street_and_invents_no_numbers(load, workspace, tmp_path):
+    ends = {"left_from": ["P01"], "left_to": ["P99"], "right_from": [-1], "right_to": [500]}
+    frame([STREET], street=["Oak St"], **ends).to_file(tmp_path / "c.gpkg")
+    assert 'left_from is "P01"' in load("centerlines", tmp_path / "c.gpkg").warnings[0]
+    assert [Centre(workspace.folder).geocode(f"{n} Oak St").status for n in (500, 12)] == ["verified", "unverified"]
+
+
+def test_kml_folders_are_chosen_by_what_they_hold(load, stored, tmp_path):
+    ring = "<LinearRing><coordinates>-71,42 -71.1,42 -71,42.1 -71,42</coordinates></LinearRing>"
+    shapes = {
+        "B": f"<Polygon><outerBoundaryIs>{ring}</outerBoundaryIs></Polygon>",
+        "S": "<Point><coordinates>-71,42</coordinates></Point>",
+    }
+    folders = "".join(
+        f"<Folder><name>{n}</name><Placemark><name>{n}1</name>{shape}</Placemark></Folder>"
+        for n, shape in shapes.items()
+    )
+    with zipfile.ZipFile(tmp_path / "map.zip", "w") as archive:
+        archive.writestr("map.kml", f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{folders}</Document></kml>')
+        archive.writestr("metadata.json", '{"title": "Our map"}')
+    for layer in ("boxes", "stations"):
+        load(layer, tmp_path / "map.zip")
+    assert (stored("boxes", "box"), stored("stations", "station")) == ([("B1",)], [("S1",)])
+
+
+@pytest.mark.parametrize("typed", ["120 Main St", "164 Elm St", "9 E St", "5 Broadway"])
+def test_the_number_alone_never_chooses_between_streets(load, workspace, typed):
+    doors = "120 N Main St|122 S Main St|164 Elm St N|160 Elm St|9 East St|7 E St|5 Broadway Ter|7 Broadway"
+    load("addresses", "address,lat,lon\n" + "".join(f"{door},42.{n}1,-71\n" for n, door in enumerate(doors.split("|"))))
+    answer = Centre(workspace.folder).geocode(typed)
+    assert (answer.status, answer.settled) == ("unverified", None)
+    assert len({place.street for place in answer.candidates}) == 2

@@ -88,6 +88,6 @@ def test_the_theme_and_a_torn_off_dock_are_remembered(sit, own_ashby, tmp_path):
 
 def test_a_broken_policy_is_reported_and_the_console_goes_on(seat, own_ashby):
     (own_ashby / "policy.toml").write_text("[roads]\nheight = 3\n")
-    seat.wait(lambda: "line 2" in seat.window.message.text())
+    seat.wait(lambda: "line 2" in seat.window.line.message.text())
     seat.type("68 Alder St{Return}trash")
     assert seat.form.units == ("E1",)

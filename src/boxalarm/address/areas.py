@@ -16,7 +16,7 @@ _UNDRAWN_SLACK_M = 1000.0
 
 class Territory:
     def __init__(self, layers: Mapping[str, Areas], mapped: Floats) -> None:
-        """`layers` has each of KINDS. With no polygons, the territory is the spread of the `mapped` points."""
+        """`layers` has at least KINDS. With no polygons, the territory is the spread of the `mapped` points."""
         self._layers = layers
         self._trees = {kind: shapely.STRtree(areas.shapes) for kind, areas in layers.items() if len(areas.shapes)}
         for kind in self._trees:
@@ -38,12 +38,13 @@ class Territory:
             found[index] = areas.names[near[0]] if len(near) else ""
         return found
 
-    def is_outside(self, x: float, y: float) -> bool:
-        if self._trees:
-            return not any(self.names(kind, np.array([[x, y]]))[0] for kind in self._trees)
-        return (
-            self._bounds is not None and self._bounds.distance(shapely.Point(x, y)) * plane.scale(y) > _UNDRAWN_SLACK_M
-        )
+    def is_outside(self, x: float, y: float, slack_m: float = _SLACK_M) -> bool:
+        """Where jurisdictions are drawn, they say; boxes often run on into the neighbours' ground."""
+        point, scale = shapely.Point(x, y), plane.scale(y)
+        kinds = ["jurisdiction"] if "jurisdiction" in self._trees else [kind for kind in KINDS if kind in self._trees]
+        if kinds:
+            return not any(len(self._trees[kind].query(point, "dwithin", slack_m / scale)) for kind in kinds)
+        return self._bounds is not None and self._bounds.distance(point) * scale > _UNDRAWN_SLACK_M
 
     def neighbours(self, x: float, y: float, within_m: float) -> list[tuple[str, str, float]]:
         """The other polygons within reach: kind, name and metres. The edge of a whole layer has no name."""

@@ -101,6 +101,7 @@ def build_gazetteer(layers: Mapping[str, Layer], vocabulary: Vocabulary) -> Gaze
         listed=listed,
         community=pools.sides(drawn, "community"),
         esn=pools.sides(drawn, "esn"),
+        zip=pools.sides(drawn, "zip"),
         onward=continuations(lines, np.where(listed, street, -1 - street)).reshape(-1, 2),
         named_starts=group_starts(names[:, 0], len(pools.streets)),
         named=names[:, 1],
@@ -199,7 +200,6 @@ def _ranges(drawn: Layer, names: Ints, pools: _Pools) -> Ranges:
         first=first[segment, side],
         last=last[segment, side],
         parity=parity[segment, side],
-        zip=pools.sides(drawn, "zip")[segment, side],
     )
 
 

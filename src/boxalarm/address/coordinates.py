@@ -58,7 +58,7 @@ def parse_coordinates(text: str) -> tuple[float, float] | None:
 def _signed_pair(text: str) -> tuple[float, float] | None:
     if re.fullmatch(r"[-+]?\d+,\d+[;, ]+[-+]?\d+,\d+", text):
         text = re.sub(r"(?<=\d),(?=\d)", ".", text) if re.search("[; ]", text) else text
-    halves = [half.strip() for half in re.split("[,;]", text)]
+    halves = [half.strip() for half in re.split(r"[,;]|(?<=\.\d{6})(?=[-+])", text)]
     if len(halves) == 1:
         words = text.replace("/", " ").split()
         if len(words) % 2 or not re.search("[.°]", text):

@@ -22,6 +22,7 @@ class Segments:
     listed: Bools  # False for a road that is here only to tell its carriageways apart
     community: Ints  # left and right
     esn: Ints
+    zip: Ints
     onward: Ints  # at each end, the end (2 * segment + 0 or 1) at which the street goes on; -1 where it stops
     named_starts: Ints  # the segments that go by street `s`, as a name or an alias, are a slice of `named`
     named: Ints
@@ -37,7 +38,6 @@ class Ranges:
     first: Ints
     last: Ints
     parity: Ints
-    zip: Ints
 
 
 @dataclass(frozen=True)

@@ -67,6 +67,7 @@ class Geocoder:
         search.run(text.rstrip("? "))
         hits = one_per_place(sorted(search.hits, key=lambda hit: (hit.cost, hit.problem is not None)), 30)
         status, problem = _judge(hits, search.problems)
+        problem = search.doubt if search.doubt and problem and problem.code == "prefix" else problem
         hits = hits[: max(MOST_HITS, sum(hit.cost < Grade.PREFIX for hit in hits[:60]))]
         if text.endswith("?") and hits and hits[0].cost < Grade.PREFIX:
             inside = [unit for hit in _rivals(hits) for unit in (hit, *units_at(self._lookup, hit))]

@@ -56,9 +56,16 @@ class Highways:
         if not sides or (not direction and near[0] >= directed):
             return [hit]
         if direction:
-            going = [side for trend, side in sides if math.cos(math.radians(trend - _BEARINGS[direction])) > 0.25]
-            if going:
-                return [replace(going[0], label=f"{hit.label} {direction}B")]
+            fits = [(math.cos(math.radians(trend - _BEARINGS[direction])), side) for trend, side in sides]
+            fit, going = max(fits, key=lambda pair: pair[0])
+            if fit > 0.25:
+                # A road that runs more nearly the other way is probably not signed so, and the caller may be wrong.
+                slant = Problem(
+                    "wrong_direction", f"The road runs only partly {direction}B here. Confirm the direction."
+                )
+                return [
+                    replace(going, label=f"{hit.label} {direction}B", problem=going.problem if fit > 0.7 else slant)
+                ]
             words = (
                 f"{self._lookup.data.streets[street]} does not run {direction}B here. Ask which way they are heading."
             )

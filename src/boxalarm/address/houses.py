@@ -12,6 +12,7 @@ from boxalarm.address.msag import validate
 from boxalarm.address.names import Grade
 from boxalarm.address.numbers import HouseNumber, holds, range_end_text
 from boxalarm.address.parsing import Reading, unit_key
+from boxalarm.address.words import DIRECTIONS
 from boxalarm.arrays import Floats, Ints, spread
 from boxalarm.wording import counted
 
@@ -146,7 +147,7 @@ def _range_hits(lookup: Lookup, number: HouseNumber, costs: Floats, points: list
             hit = _unplaced(lookup, int(rows[index]), number, float(row_costs[index]))
             if not _is_outdone(hit, points):
                 _place_along(lookup, hit, int(rows[index]), value)
-                hit.cost = max(hit.cost, Grade.LATER_WORD + 10) if attempt else hit.cost
+                hit.cost = max(hit.cost, Grade.LATER_WORD + 10) if attempt or number.extra in DIRECTIONS else hit.cost
                 hits.append(hit)
     return hits
 
@@ -157,7 +158,6 @@ def _unplaced(lookup: Lookup, row: int, number: HouseNumber, cost: float) -> Hit
     street = int(segments.street[segment])
     x, y = segments.lines.xy[segments.lines.starts[segment]].tolist()
     hit = Hit(cost, "range", f"{number} {lookup.data.streets[street]}", x, y, street, segment, number)
-    hit.zip = lookup.texts[ranges.zip[row]]
     lookup.take_community(hit, int(ranges.side[row]))
     return hit
 

@@ -14,7 +14,7 @@ from boxalarm.address.gazetteer import NUMBER_BITS, Gazetteer
 from boxalarm.address.names import Grade
 from boxalarm.address.numbers import HouseNumber
 from boxalarm.address.parsing import Reading, readings
-from boxalarm.address.words import Vocabulary, key
+from boxalarm.address.words import STREET_TYPES, Vocabulary, key, standard
 from boxalarm.arrays import Floats, Ints, only
 
 MOST_HITS = 12
@@ -80,7 +80,8 @@ class Lookup:
         named, understood = [], [reading for reading in every if not (reading.unknown or reading.needs_whole_name)]
         for reading in every:
             best = min(self.streets.named(reading.words).values(), default=np.inf)
-            if best < (Grade.PARTIAL if reading.needs_whole_name else Grade.PREFIX):
+            is_type = len(reading.unknown) == 1 and standard(reading.unknown[0]) in STREET_TYPES
+            if best < (Grade.PARTIAL if reading.needs_whole_name else Grade.PREFIX) and not is_type:
                 named.append(reading)
                 if best < Grade.PARTIAL:
                     break
@@ -103,7 +104,12 @@ class Lookup:
             is_close = hit.community.startswith(typed) or (len(typed) > 3 and OSA.distance(typed, hit.community) <= 2)
             hit.cost += Grade.PREFIX if is_close else Grade.TWIN
             if not is_close:
-                hit.problem = Problem("wrong_community", f"{typed} is not a community, unit or ZIP on this map.")
+                why = (
+                    "is not a community, unit or ZIP on this map"
+                    if self.communities
+                    else "cannot be checked: the map has no communities"
+                )
+                hit.problem = Problem("wrong_community", f"{typed} {why}.")
 
     def segments_of(self, street: int) -> Ints:
         segments = self.data.segments
@@ -130,13 +136,15 @@ class Lookup:
     def take_community(self, hit: Hit, side: int | None = None) -> None:
         """Fills in what the hit lacks from its side of its segment."""
         segments = self.data.segments
-        if hit.segment < 0 or (hit.community and hit.esn):
+        if hit.segment < 0 or (hit.community and hit.esn and hit.zip):
             return
         communities, esns = segments.community[hit.segment].tolist(), segments.esn[hit.segment].tolist()
+        zips = segments.zip[hit.segment].tolist()
         if side is None:
-            is_same = communities[0] == communities[1] and esns[0] == esns[1]
+            is_same = communities[0] == communities[1] and esns[0] == esns[1] and zips[0] == zips[1]
             side = 0 if is_same else self.side_of(hit.segment, hit.x, hit.y)
         hit.community = hit.community or self.texts[communities[side] or communities[1 - side]]
+        hit.zip = hit.zip or self.texts[zips[side]]
         hit.esn = hit.esn or self.texts[esns[side] or esns[1 - side]]
 
     def point_hit(self, index: int, cost: float) -> Hit:

@@ -11,7 +11,16 @@ import jellyfish
 import numpy as np
 
 from boxalarm.address.lexicon import Lexicon, Spellings
-from boxalarm.address.words import DIRECTIONS, ROUTE_SYSTEMS, STREET_TYPES, Vocabulary, full_word, key, standard
+from boxalarm.address.words import (
+    DIRECTIONS,
+    ROUTE_SYSTEMS,
+    STREET_TYPES,
+    Vocabulary,
+    full_word,
+    key,
+    plain_words,
+    standard,
+)
 from boxalarm.arrays import Floats, Ints
 from boxalarm.layer import Column
 
@@ -80,12 +89,18 @@ class WordIndex:
             first = int(len(words) > 2 and standard(words[0]) in DIRECTIONS)
             for position, word in enumerate(words):
                 short = standard(word)
-                entries += [(form, index, int(position <= first)) for form in {word, short, full_word(short)}]
+                entries += [
+                    (form, index, int(position <= first))
+                    for form in {word.lstrip("0") or word, short, full_word(short)}
+                ]
         return cls(Lexicon.of(entries), np.array([min(len(" ".join(words)), 40) for words in names], dtype=float))
 
     def costs(self, words: Sequence[str], *, whole: bool = False) -> Floats:
         costs = np.full(len(self.length), np.inf)
-        found = [np.concatenate([self.words.find(w, prefix=not whole), self.words.find(standard(w))]) for w in words]
+        found = [
+            np.concatenate([self.words.find(w.lstrip("0") or w, prefix=not whole), self.words.find(standard(w))])
+            for w in words
+        ]
         # A letter or two begins every street type too, which helps nobody.
         rows = found[0] if len(words[0]) > 2 else found[0][found[0][:, 1] > 0]
         for other in found[1:]:
@@ -121,7 +136,10 @@ class StreetIndex:
         names = [parse_street(words) for words in spelled]
         keys = [(key(words), index, _whole_mark(words)) for index, words in enumerate(spelled)]
         keys += [(shorter, index, cost) for index, name in enumerate(names) for shorter, cost in _shorter_keys(name)]
-        by_letters = Lexicon.of(("".join(name.base), index, 0) for index, name in enumerate(names))
+        as_mapped = [parse_street(plain_words(street)) for street in streets]
+        by_letters = Lexicon.of(
+            ("".join(n.base), index, 0) for each in (names, as_mapped) for index, n in enumerate(each)
+        )
         # Prefixes are matched to names as the map spells them too, so that "MARTIN LU" finds MLK.
         both = [
             words + [w for w in street.split() if w not in words]
@@ -143,22 +161,27 @@ class StreetIndex:
     def named(self, words: Sequence[str]) -> dict[int, float]:
         """The streets that these words name without guesswork."""
         rows = self.keys.find(key(words)).tolist()
-        has_whole = any(mark < 0 for _, mark in rows)
+        whole = {street: Grade.EXACT + 0.0 for street, mark in rows if mark == _whole_mark(words)}
+        if not whole:
+            return {street: Grade.PARTIAL + float(max(0, mark)) for street, mark in rows}
         # "Broadway" is all of one name and, to a caller, all of Broadway Terrace too: neither wins.
-        found = {s: Grade.EXACT + 50.0 if has_whole and not m else Grade.PARTIAL + float(m) for s, m in rows if m >= 0}
-        return found | {s: Grade.EXACT if mark == _whole_mark(words) else Grade.PARTIAL for s, mark in rows if mark < 0}
+        return {street: Grade.EXACT + 50.0 for street, mark in rows if not mark} | whole
 
     def costs(self, words: Sequence[str]) -> Floats:
         """For every street; infinite where it does not match."""
         costs, typed = self.prefixes.costs(words), parse_street(words)
         offers = [(self.bases.find(key(typed.base)), float(Grade.TWIN)), *self._guesses(words, typed)]
+        if words[0] in ROUTE_SYSTEMS:
+            offers.append((self.keys.find(key(["RTE", *words[1:]])), Grade.TWIN + 20))
         streets = np.concatenate([rows[:, 0] for rows, _ in offers])
         offered = np.repeat([cost for _, cost in offers], [len(rows) for rows, _ in offers])
         for ours, theirs in ((typed.kind, self.kind), (typed.before + typed.after, self.direction)):
             offered += 8 * (theirs[streets] != ours) if ours else 0
         np.minimum.at(costs, streets, offered)
-        for street, cost in self.named(words).items():
-            costs[street] = cost
+        if named := self.named(words):
+            longer = self.keys.find(key(words))[:, 0]
+            costs[longer] = Grade.TWIN
+            costs[list(named)] = list(named.values())
         return costs
 
     def _guesses(self, words: Sequence[str], typed: StreetName) -> Iterator[tuple[Ints, float]]:

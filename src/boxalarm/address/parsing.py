@@ -3,8 +3,10 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-from boxalarm.address.words import DIRECTIONS, STATES, Vocabulary, key
+from boxalarm.address.numbers import split_number
+from boxalarm.address.words import DIRECTIONS, STATES, STREET_TYPES, Vocabulary, fold, key, standard, state_size
 
 _NUMBERED_UNITS = {
     **dict.fromkeys(("APT", "APARTMENT"), "APT"),
@@ -20,9 +22,21 @@ _NUMBERED_UNITS = {
 }
 _BARE_UNITS = {"BSMT", "BASEMENT", "FRNT", "FRONT", "LBBY", "LOBBY", "LOWR", "LOWER", "OFC", "OFFICE", "PH"}
 _BARE_UNITS |= {"PENTHOUSE", "REAR", "SIDE", "UPPR", "UPPER"}
+_COMMON_TYPES = ("ST", "AVE", "RD", "DR", "BLVD", "LN", "CT", "PL", "TER", "CIR", "PKWY", "TRL", "WAY")
+_ROUTES = (
+    "ROAD",
+    "RD",
+    "HIGHWAY",
+    "HWY",
+    "ROUTE",
+    "RTE",
+    "AVENUE",
+    "AVE",
+    "LOOP",
+)  # which a number may follow in a name
 _UNIT_ID = re.compile(r"[A-Z]{0,2}\d{1,5}[A-Z]{0,2}|[A-Z]")
 _TRAVEL = re.compile(r"\b(?:([NSEW])/?B|(NORTH|SOUTH|EAST|WEST)[ -]?BOUND)\b")
-_JOINT = re.compile(r"(?<! 1)/|/(?!2\b)|&|\\|@| \+ | AND | AT ")
+_JOINT = re.compile(r"(?<![- ][13])/|/(?![234]\b)|&|\\|@| \+ | AND | AT ")
 _BLOCK = re.compile(r"(\d{1,7}) ?-? ?(?:BLOCK|BLK|BK)\b\.?(?: OF\b)?(.*)")
 _MARK = r"(?:(?P<exit>EXIT|EX)|MM|MP|KM|MILE ?(?:MARKER|POST)?)\.? ?#?(?P<mark>\d{1,4}(?:\.\d+)?(?: ?[A-D]\b)?)"
 _MARKER = re.compile(rf"(?P<before>.*?)(?:[ ,/@&]+|^)(?:AT )?{_MARK}(?:[ ,/@]+(?:ON )?(?P<after>.*))?")
@@ -73,8 +87,12 @@ def _with_tail(reading: Reading, tail: Sequence[str], communities: Mapping[str, 
     elif re.fullmatch(r"\d{5}", first):
         size += len(tail) > 1 and bool(re.fullmatch(r"\d{4}", tail[1]))
         reading = replace(reading, zip=first)
-    elif (first in STATES or first == "USA") and (reading.community or reading.zip or (after_comma and len(tail) > 1)):
-        pass
+    elif (state := state_size(tail)) and (reading.community or reading.zip or (after_comma and len(tail) > 1)):
+        size = state
+    elif first in STATES and standard(first) not in (*STREET_TYPES, *DIRECTIONS):
+        reading = replace(reading, needs_whole_name=not after_comma)
+    elif len(tail) > 1 and _NUMBERED_UNITS.get(tail[1]) == "FL" and standard(first).isdigit():
+        size, reading = 2, replace(reading, unit=f"{reading.unit} FL {standard(first)}".strip())
     elif first in _BARE_UNITS or (_UNIT_ID.fullmatch(first) and first not in DIRECTIONS and not reading.unit):
         reading = replace(reading, unit=f"{reading.unit} {first}".strip(), needs_whole_name=not after_comma)
     else:
@@ -82,14 +100,82 @@ def _with_tail(reading: Reading, tail: Sequence[str], communities: Mapping[str, 
     return _with_tail(reading, tail[size:], communities, after_comma=True)
 
 
-def split_unit(folded_street: str) -> tuple[str, str]:
-    """For an address kept in one column.
+class WholeAddress(NamedTuple):
+    number: str
+    street: str
+    unit: str
+    community: str
+    zip: str
 
-    >>> split_unit("MAIN ST APT 2B"), split_unit("MAIN ST #4"), split_unit("OLD PIER RD")
-    (('MAIN ST', 'APT 2B'), ('MAIN ST', '4'), ('OLD PIER RD', ''))
+
+def split_address(text: str) -> WholeAddress:
+    """For a file that keeps an address in one column, where there is no map yet to say which words are which.
+
+    >>> tuple(split_address("12 A Main St Apt 2B, Alton, MA 02138"))
+    ('12A', 'MAIN ST', 'APT 2B', 'ALTON', '02138')
+    >>> tuple(split_address("7 Old Pier Rd Rear Alton MA 2138"))
+    ('7', 'OLD PIER RD', 'REAR', 'ALTON', '02138')
     """
-    found = re.search(rf"[ ,]+(?:# ?|(?=(?:{'|'.join(_NUMBERED_UNITS)})\.? ))(.*(?:\d.*|\b[A-Z]))$", folded_street)
-    return (folded_street[: found.start()], found[1]) if found else (folded_street, "")
+    text = re.sub(r"^(\d+) ([A-D]) (?=(\w{3,}) \w)", _joined_letter, spaced(fold(text)))
+    number, text = split_number(re.sub(r",? (?:USA|UNITED STATES)$", "", text))
+    ending = re.search(r"(?:,| (?=[A-Z]{2} \d))? ?(?:\b([A-Z]{2}) ?)?(?:\b(\d{4,5})(?:-\d{4})?)?$", text)
+    state, code = (ending[1], ending[2] or "") if ending else (None, "")
+    # "FM 1488" and "ELM CT" end as a ZIP and a state would.
+    has_ending = bool(ending and ((state in STATES and (code or "," in text)) or (len(code) == 5 and "," in text)))
+    if ending and has_ending:
+        text = text[: ending.start(1 if state in STATES else 2)].rstrip(", ")
+    street, *others = [part.strip() for part in text.split(",")]
+    words = street.replace("#", " # ").split()
+    kinds = [i for i, word in enumerate(words) if i and standard(word.rstrip(".") or ".") in STREET_TYPES]
+    end = next(
+        (i for i in range(1, len(words)) if _unit_size(words[i:], i - 1 in kinds and words[i - 1] not in _ROUTES)),
+        len(words),
+    )
+    if has_ending and not others and kinds and end == len(words):
+        end = next((i for i in kinds if standard(words[i]) in _COMMON_TYPES), kinds[-1]) + 1
+        end += end + 1 < len(words) and words[end] in DIRECTIONS
+    units, towns = list[str](), list[str]()
+    for part in (words[end:], *(other.replace("#", " # ").split() for other in others)):
+        while size := _unit_size(part, True):
+            units, part = [*units, *(word for word in part[:size] if word != "#")], part[size:]
+        towns += [" ".join(part)] * bool(part)
+    zip_code = code.zfill(5) if has_ending and code else ""
+    return WholeAddress(str(number or ""), " ".join(words[:end]), " ".join(units), next(iter(towns), ""), zip_code)
+
+
+def _joined_letter(found: re.Match[str]) -> str:
+    """Not in "12 C Street NW"."""
+    return found[0] if standard(found[3]) in _COMMON_TYPES else f"{found[1]}{found[2]} "
+
+
+def _unit_size(words: Sequence[str], may_be_bare: bool) -> int:
+    if (
+        len(words) > 1
+        and words[0].rstrip(".") in (*_NUMBERED_UNITS, "#")
+        and _UNIT_ID.fullmatch(words[1].replace("-", ""))
+    ):
+        return 2
+    return int(
+        may_be_bare and bool(words) and (words[0] in _BARE_UNITS or bool(re.fullmatch(r"\d{1,4}[A-Z]?", words[0])))
+    )
+
+
+def spaced(text: str) -> str:
+    """
+    >>> spaced("491BROADWAY"), spaced("SB70 AT ELM"), spaced("10 - 12 ELM ST"), spaced("21ST ST")
+    ('491 BROADWAY', 'SB 70 AT ELM', '10-12 ELM ST', '21ST ST')
+    """
+    text = re.sub(r"^(\d+) ?- ?(?=\d+ )", r"\1-", text)
+    return re.sub(r"^(\d+)(?=[A-Z]{3})|\b([NSEW]B)(?=I?\d)", r"\1\2 ", text)
+
+
+def without_offset(text: str) -> str:
+    """
+    >>> without_offset("HWY 70 1 MI N OF ERLE RD")
+    'HWY 70 & ERLE RD'
+    """
+    found = re.search(r" (?:JUST |[\d./]+ ?(?:MI|MILES?|FT|KM) )?(?:[NSEW]|NORTH|SOUTH|EAST|WEST) OF | NEAR ", text)
+    return f"{text[: found.start()]} & {text[found.end() :]}" if found else ""
 
 
 def split_travel(text: str) -> tuple[str, str]:

@@ -1,6 +1,7 @@
 """Trying every reading of the typed text against the map."""
 
-from dataclasses import dataclass, field
+import re
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from boxalarm.address.parsing import Reading
 from boxalarm.address.places import find_places
 from boxalarm.address.words import DIRECTIONS, standard
 from boxalarm.arrays import Floats
+from boxalarm.wording import listing
 
 
 @dataclass
@@ -28,8 +30,21 @@ class Search:
     highways: Highways
     hits: list[Hit] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+    doubt: Problem | None = None  # why the best hit is only offered
 
     def run(self, text: str) -> None:
+        text = parsing.spaced(text)
+        self._read(text)
+        self._within(text)
+        if (near := parsing.without_offset(text)) and not self._is_named:
+            before = len(self.hits)
+            self._read(near)
+            self.hits[before:] = [replace(hit, cost=max(hit.cost, Grade.PREFIX)) for hit in self.hits[before:]]
+            self.doubt = Problem(
+                "estimated", "This is the junction itself. Click the map to place the call along the road."
+            )
+
+    def _read(self, text: str) -> None:
         self.hits += find_places(self.lookup, text)
         if marker := parsing.split_marker(text):
             self._marker(*marker)
@@ -65,6 +80,7 @@ class Search:
             found = find_houses(self.lookup, number, reading, costs)
             self.hits += found
             is_known |= bool((costs < Grade.TWIN).any())
+            self._hold_to_one_street(number, reading, costs, found)
             # Far-fetched streets that have the number must not hide that the likely one lacks it.
             best = costs.min(initial=np.inf)
             if best < Grade.SOUND and not any(hit.cost < max(best + 100, Grade.TWIN) for hit in found):
@@ -73,6 +89,28 @@ class Search:
                 self.problems += [problem] if best < Grade.TWIN else []
         if not is_known:
             self._unknown(rest.partition(",")[0])
+
+    def _hold_to_one_street(self, number: HouseNumber, reading: Reading, costs: Floats, found: list[Hit]) -> None:
+        """Where the words fit several streets, the number alone must not choose: it may be the part misheard."""
+        named, sure = np.flatnonzero(costs < Grade.PREFIX), [hit for hit in found if hit.cost < Grade.PREFIX]
+        if len(named) > 1 and len(sure) == 1 and sure[0].cost > Grade.EXACT:
+            sure[0].cost = Grade.PREFIX
+            others = np.where((costs < Grade.PREFIX) & (np.arange(len(costs)) != sure[0].street), costs, np.inf)
+            self.hits += near_misses(self.lookup, number, reading, others)[0]
+            names = listing([self.lookup.data.streets[street] for street in named], joint="or", most=4)
+            self.doubt = Problem("which_street", f"That could be {names}. Only one has the number: confirm the street.")
+
+    def _within(self, text: str) -> None:
+        """An address with other words around it, such as "rear of" or a cross street. It is offered, not verified."""
+        first = next((first for first, _ in parsing.corners(text)), text)
+        before, inner = len(self.hits), re.search(r"(?:^|[ ,])(\d.*)", first)
+        number, rest = split_number(inner[1]) if inner and inner[1] != text else (None, "")
+        if number and rest and not self._is_named:
+            problems = list(self.problems)
+            self._house(number, rest)
+            kept = [hit for hit in self.hits[before:] if hit.cost < Grade.PREFIX]
+            self.hits[before:] = [replace(hit, cost=Grade.PREFIX + hit.cost / 100) for hit in kept]
+            self.problems = problems
 
     def _block(self, start: int, rest: str) -> None:
         for reading, costs in self.lookup.read_street(rest):
@@ -97,6 +135,11 @@ class Search:
 
     def _road(self, text: str) -> tuple[list[tuple[Reading, Floats]], str]:
         text, direction = parsing.split_travel(text)
+        text = f"RTE {text}" if direction and text.isdigit() else text
+        # Some maps give each carriageway a name of its own.
+        bound = list(self.lookup.read_street(f"{text} {DIRECTIONS[direction]}BOUND")) if direction else []
+        if any(not reading.unknown and costs.min(initial=np.inf) < Grade.NEARBY for reading, costs in bound):
+            return [option for option in bound if not option[0].unknown], ""
         options = list(self.lookup.read_street(text))
         if not any(costs.min(initial=np.inf) < Grade.PREFIX and not reading.unknown for reading, costs in options):
             # "I-80 E" is eastbound, where there is no street of that name.

@@ -8,7 +8,6 @@ import shapely
 from scipy.spatial import cKDTree
 
 from boxalarm import plane
-from boxalarm.address.answers import Candidate
 from boxalarm.address.areas import Territory
 from boxalarm.address.houses import range_hit
 from boxalarm.address.lookup import Hit, Lookup
@@ -44,14 +43,12 @@ class Surroundings:
     out_of_area: bool
     notes: tuple[str, ...]
 
-    def lines(self, place: Candidate, *, metric: bool) -> list[str]:
-        """What is worth saying about the place that these surround."""
-        near = [("Nearest address", None if place.number else self.address)]
-        near.append(
-            ("Nearest intersection", None if place.number or place.kind == "intersection" else self.intersection)
-        )
+    def lines(self, kind: str, has_number: bool, *, metric: bool) -> list[str]:
+        """What is worth saying about a place of that kind."""
+        near = [] if has_number else [("Nearest address", self.address), ("Nearest intersection", self.intersection)]
+        near = near[:1] if kind == "intersection" else near
         lines = [f"{title}: {mark.label}, {mark.where(metric=metric)}" for title, mark in near if mark]
-        hydrants = [mark.where(metric=metric) + f" ({mark.label})" * bool(mark.label) for mark in self.hydrants]
+        hydrants = [mark.where(metric=metric) + f" ({mark.label})" * bool(mark.label) for mark in self.hydrants[:2]]
         return lines + ([f"Hydrants: {', '.join(hydrants)}"] if hydrants else [])
 
 
@@ -122,7 +119,7 @@ class ReverseGeocoder:
         near = self._territory.neighbours(x, y, boundary_m)
         named = [f"{kind} {name} ({distance(m, metric=metric)})" for kind, name, m in near if name]
         notes = [f"Close to the boundary with {', '.join(named)}."] if named else []
-        if edges := [m for kind, name, m in near if not name and kind != "district"]:
+        if edges := [m for kind, name, m in near if not name and kind in ("box", "station area", "jurisdiction")]:
             notes.append(f"Close to the edge of the response area ({distance(min(edges), metric=metric)}).")
         return Surroundings(
             address=_landmark(address.label, (address.x, address.y), x, y) if address else None,

@@ -19,6 +19,12 @@ STATES = frozenset(
     "AK AL AR AZ CA CO CT DC DE FL GA HI IA ID IL IN KS KY LA MA MD ME MI MN MO MS MT NC ND NE NH NJ NM NV NY OH OK OR "  # noqa: SIM905
     "PA PR RI SC SD TN TX UT VA VT WA WI WV WY".split()
 )
+_STATE_NAMES = re.compile(
+    "(ALABAMA|ALASKA|ARIZONA|ARKANSAS|CALIFORNIA|COLORADO|CONNECTICUT|DELAWARE|FLORIDA|GEORGIA|HAWAII|IDAHO|ILLINOIS|"
+    "INDIANA|IOWA|KANSAS|KENTUCKY|LOUISIANA|MAINE|MARYLAND|MASSACHUSETTS|MICHIGAN|MINNESOTA|MISSISSIPPI|MISSOURI|"
+    "MONTANA|NEBRASKA|NEVADA|NEW (HAMPSHIRE|JERSEY|MEXICO|YORK)|(NORTH|SOUTH) (CAROLINA|DAKOTA)|OHIO|OKLAHOMA|OREGON|"
+    r"PENNSYLVANIA|RHODE ISLAND|TENNESSEE|TEXAS|UTAH|VERMONT|(WEST )?VIRGINIA|WASHINGTON|WISCONSIN|WYOMING|USA)\b"
+)
 ROUTE_SYSTEMS = ("I", "US", "SR", "CR", "FM", "RTE")
 
 _TYPE_ROWS = [
@@ -72,6 +78,12 @@ def fold(text: str) -> str:
 
 def plain_words(text: str) -> list[str]:
     return re.findall(r"[^\W_]+", fold(text))
+
+
+def state_size(words: Sequence[str]) -> int:
+    """How many of the first words name a state."""
+    found = _STATE_NAMES.match(" ".join(words[:2]))
+    return len(found[0].split()) if found else int(words[0] in STATES)
 
 
 def full_word(standard: str) -> str:

@@ -1,6 +1,5 @@
 """One map release, loaded part by part as it is needed."""
 
-import math
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
@@ -9,11 +8,12 @@ from typing import TypeVar
 import numpy as np
 
 from boxalarm.address import build
-from boxalarm.address.areas import KINDS, Territory
+from boxalarm.address.areas import Territory
 from boxalarm.address.gazetteer import Gazetteer
 from boxalarm.address.geocoder import Geocoder
 from boxalarm.address.words import Vocabulary
-from boxalarm.dispatch.model import Agency, Nature, Requirement, Station, Unit
+from boxalarm.centre.tables import read_agency
+from boxalarm.dispatch.model import Agency
 from boxalarm.gis import drawing
 from boxalarm.gis.cache import cached
 from boxalarm.gis.release import Release
@@ -23,11 +23,16 @@ from boxalarm.policy import Policy
 from boxalarm.roads.graph import RoadGraph, build_graph
 from boxalarm.roads.router import Router
 from boxalarm.scene import Scene
-from boxalarm.wording import MILE_M
 
 T = TypeVar("T")
 _ROADS = ("roads", "road_controls", "road_restrictions")
-_AREAS = (("boxes", "box"), ("station_areas", "area"), ("districts", "district"))
+_AREAS = {
+    "box": ("boxes", "box"),
+    "station area": ("station_areas", "area"),
+    "district": ("districts", "district"),
+    "jurisdiction": ("jurisdictions", "jurisdiction"),
+    "service area": ("service_areas", "area"),
+}
 
 
 class Atlas:
@@ -69,9 +74,7 @@ class Atlas:
 
     @cached_property
     def territory(self) -> Territory:
-        layers = {
-            kind: drawing.areas(self.release.read(name), id_) for kind, (name, id_) in zip(KINDS, _AREAS, strict=True)
-        }
+        layers = {kind: drawing.areas(self.release.read(name), id_) for kind, (name, id_) in _AREAS.items()}
         bounds = self.release.bounds(without={"land_areas", "land_lines", "towns"})
         return Territory(layers, np.empty((0, 2)) if bounds is None else project(bounds.reshape(2, 2)))
 
@@ -89,33 +92,3 @@ class Atlas:
     def close(self) -> None:
         if router := self.__dict__.get("router"):
             router.close()
-
-
-def _given(value: float, factor: float = 1) -> float | None:
-    return None if math.isnan(value) else value * factor
-
-
-def read_agency(release: Release) -> Agency:
-    layer = release.read("stations")
-    stations = {
-        id_.upper(): Station(id_, x, y, name, address, _given(turnout_s))
-        for (id_, name, address, turnout_s), (x, y) in zip(
-            layer.rows("station", "name", "address", "turnout_s"),
-            drawing.spots(layer, "station").xy.tolist(),
-            strict=True,
-        )
-    }
-    units = {
-        id_.upper(): Unit(
-            id_, stations[home.upper()].id if home.upper() in stations else home, frozenset(can.split()), crew.upper()
-        )
-        for id_, home, can, crew in release.read("units").rows("unit", "station", "capabilities", "crew")
-    }
-    responses: dict[str, tuple[Requirement, ...]] = {}
-    columns = ("response", "capability", "count", "kind", "unit", "max_minutes", "max_miles", "max_km")
-    for response, capability, count, kind, unit, minutes, miles, km in release.read("responses").rows(*columns):
-        max_m = _given(km, 1000) if math.isnan(miles) else miles * MILE_M
-        need = Requirement(capability, count, kind == "primary", unit, _given(minutes, 60), max_m)
-        responses[response.upper()] = (*responses.get(response.upper(), ()), need)
-    rows = release.read("natures").rows("nature", "response", "description", "priority", "category")
-    return Agency(stations, units, responses, {row[0].upper(): Nature(*row) for row in rows})

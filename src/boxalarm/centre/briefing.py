@@ -1,25 +1,42 @@
-"""Everything that a dispatcher is shown about one place, gathered in one go."""
+"""Everything that a dispatcher is shown about one place or one call, gathered in one go."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from boxalarm import plane
 from boxalarm.address.answers import Candidate
 from boxalarm.address.coordinates import parse_coordinates
 from boxalarm.address.surroundings import Surroundings
 from boxalarm.centre.service import Advice, Centre
+from boxalarm.dispatch.facts import units_on
+from boxalarm.dispatch.state import Place
+from boxalarm.dispatch.timeline import Line, timeline
+from boxalarm.dispatch.verbs.calls import duplicates, earlier_calls
 from boxalarm.errors import BoxalarmError
 from boxalarm.roads.router import Route
 
 
 @dataclass(frozen=True)
+class Draft:
+    """What is in the call form."""
+
+    found: Candidate | None = None
+    nature: str = ""
+    fix: str = ""
+    incident: str = ""  # an open call, in place of the three above
+    toggled: frozenset[str] = frozenset()  # units that the dispatcher has added or taken off
+
+
+@dataclass(frozen=True)
 class Briefing:
-    place: Candidate | None
-    around: Surroundings | None
-    fix: tuple[float, float] | None
-    warnings: tuple[str, ...]
-    advice: Advice | None
-    routes: Mapping[str, Route]
+    warnings: Sequence[str] = ()
+    place: Place | None = None
+    around: Surroundings | None = None
+    fix: tuple[float, float] | None = None
+    earlier: Sequence[str] = ()
+    advice: Advice | None = None
+    units: tuple[str, ...] = ()  # those to send
+    routes: Mapping[str, Route] = field(default_factory=dict)
 
 
 def _read_fix(text: str) -> tuple[tuple[float, float] | None, list[str]]:
@@ -32,16 +49,42 @@ def _read_fix(text: str) -> tuple[tuple[float, float] | None, list[str]]:
     return None, ["The phone's position should be LAT,LON."] if text.strip() else []
 
 
-def brief(centre: Centre, place: Candidate | None, nature: str, fix_text: str = "") -> Briefing:
+def brief(centre: Centre, draft: Draft) -> Briefing:
     """With a phone's position and no place, the position is the place."""
-    geocoder = centre.atlas.geocoder
-    fix, warnings = _read_fix(fix_text)
-    if place is None and fix is None:
-        return Briefing(None, None, None, tuple(warnings), None, {})
-    if place and fix:
-        warnings += filter(None, [geocoder.fix_warning(place, *fix)])
-    place = place or geocoder.pin(*(fix or (0, 0)))
-    known = centre.atlas.agency.natures.get(nature.strip().upper())
-    advice = centre.recommend(known, place) if known else None
-    routes = centre.routes(advice, advice.recommendation.units) if advice else {}
-    return Briefing(place, geocoder.around(place.x, place.y), fix, tuple(warnings), advice, routes)
+    geocoder, world, call = centre.atlas.geocoder, centre.world, centre.state.incidents.get(draft.incident)
+    fix, warnings = _read_fix(draft.fix)
+    if found := draft.found or (geocoder.pin(*fix) if fix else None):
+        place, nature = world.place_of(found), centre.atlas.agency.natures.get(draft.nature.strip().upper())
+        advice = centre.recommend(nature, place) if nature else None
+        warnings += [*filter(None, [fix and geocoder.fix_warning(found, *fix)]), *found.notes]
+        warnings += [f"May be a duplicate of {other}." for other in duplicates(world, centre.state, place)[:2]]
+    elif call:
+        place, advice = call.place, centre.recommend_for(call)
+    else:
+        return Briefing(warnings)
+    around = geocoder.around(place.x, place.y)
+    warnings = [
+        *(f"HAZARD: {text}" for text in world.hazards(place)),
+        *filter(None, [place.doubt]),
+        *warnings,
+        *around.notes,
+    ]
+    ranking = advice.recommendation.ranking if advice else ()
+    units = tuple(row.unit for row in ranking if bool(row.role) != (row.unit in draft.toggled))
+    earlier = earlier_calls(world, place, draft.incident)
+    return Briefing(warnings, place, around, fix, earlier, advice, units, centre.routes(place, units))
+
+
+@dataclass(frozen=True)
+class Story:
+    incident: str
+    lines: Sequence[Line]
+    routes: Mapping[str, Route]  # of the units on their way
+
+
+def story_of(centre: Centre, incident: str) -> Story:
+    call = centre.state.incidents.get(incident)
+    coming = [unit.id for unit in units_on(centre.world, centre.state, call, "assigned", "enroute")] if call else []
+    return Story(
+        incident, timeline(centre.journal.log.history(incident)), centre.routes(call.place, coming) if call else {}
+    )

@@ -7,11 +7,11 @@ from functools import lru_cache
 import numpy as np
 
 from boxalarm import plane
-from boxalarm.address.answers import Candidate
 from boxalarm.address.names import parse_street
 from boxalarm.address.words import Vocabulary, key
 from boxalarm.dispatch.model import Unit
 from boxalarm.dispatch.ranking import Ranking
+from boxalarm.dispatch.state import Place
 from boxalarm.roads.router import Route, Router
 from boxalarm.roads.snapping import Snap, Spot
 
@@ -24,6 +24,9 @@ class Position:
     unit: Unit
     spot: Spot
     turnout_s: float
+
+    def is_next_door(self, place: Place) -> bool:
+        return self.spot.is_building and plane.distance_m(self.spot.x, self.spot.y, place.x, place.y) <= _NEXT_DOOR_M
 
 
 class Placer:
@@ -39,15 +42,15 @@ class Placer:
 
         self._base = base
         self.origin = lru_cache(maxsize=5000)(lambda spot: router.origin(spot) if router else None)
+        self.destination = lru_cache(maxsize=200)(
+            lambda place: router.destination(self.spot(place)) if router else None
+        )
 
-    def spot(self, place: Candidate) -> Spot:
+    def spot(self, place: Place) -> Spot:
         if not (place.is_building and place.street):
             return Spot(place.x, place.y, place.is_building, place.heading_deg)
         own = self._base(place.street)
         return Spot(place.x, place.y, True, is_own_street=lambda name: self._base(name) == own)
-
-    def destination(self, place: Candidate) -> Snap | None:
-        return self.router.destination(self.spot(place)) if self.router else None
 
     def route(self, start: Spot, end: Snap | None) -> Route | None:
         return self.router.route(self.origin(start), end) if self.router else None
@@ -72,4 +75,4 @@ class Fleet:
         straight_m = np.hypot(*(self._xy - (x, y)).T) * plane.scale(y)
         # Nobody drives round a one-way system to a call next door.
         on_foot_s = np.where(self._in_quarters & (straight_m <= _NEXT_DOOR_M), straight_m / _WALK_M_PER_S, np.inf)
-        return Ranking(self._units, self._turnout_s, np.minimum(travel_s, on_foot_s), straight_m)
+        return Ranking(self._units, self._turnout_s, np.where(np.isfinite(on_foot_s), on_foot_s, travel_s), straight_m)

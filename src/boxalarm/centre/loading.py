@@ -3,17 +3,25 @@
 import csv
 import io
 import json
+import re
 import shutil
 import tempfile
+import time
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
 from boxalarm import demo
 from boxalarm.centre.atlas import Atlas
+from boxalarm.centre.journal import Journal
+from boxalarm.centre.tables import card_rows
 from boxalarm.centre.workspace import Workspace, check_free, new_workspace
+from boxalarm.dispatch.cards import card_changes
+from boxalarm.dispatch.decide import Decision
+from boxalarm.dispatch.events import Event
+from boxalarm.dispatch.model import CardRow
 from boxalarm.errors import BoxalarmError
 from boxalarm.gis.importer import Imported, Request, read_layer
 from boxalarm.gis.references import dangling
@@ -22,6 +30,7 @@ from boxalarm.gis.rows import Skipped
 from boxalarm.gis.schema import schema_of
 from boxalarm.layer import Layer, Progress, portion, silent
 from boxalarm.policy import preset_folder
+from boxalarm.store.sqlite import SqliteLog
 from boxalarm.textfile import replacing, write_text
 from boxalarm.wording import counted
 
@@ -51,15 +60,17 @@ def create(
     preset: str = "plain",
     requests: Sequence[Request] = (),
     agency: dict[str, str] | None = None,
+    files: dict[str, str] | None = None,
     progress: Progress = silent,
 ) -> list[Report]:
     """`agency` overrides text settings of that section of the preset's policy."""
     with new_workspace(folder, preset) as workspace:
         policy = workspace.policy_path.read_text(encoding="utf-8")
-        for name, value in (agency or {}).items():
-            start = policy.index(f'\n{name} = "', policy.index("[agency]")) + len(name) + 4
-            policy = policy[:start] + json.dumps(value, ensure_ascii=False) + policy[policy.index('"', start + 1) + 1 :]
-        write_text(workspace.policy_path, policy)
+        for name, value in reversed((agency or {}).items()):
+            policy = re.sub(rf'(?m)^{name} = ".*\n', "", policy, count=1)
+            policy = policy.replace("[agency]\n", f"[agency]\n{name} = {json.dumps(value, ensure_ascii=False)}\n", 1)
+        for name, text in {**(files or {}), "policy.toml": policy}.items():
+            write_text(workspace.folder / name, text)
         workspace.policy()
         given = {request.layer for request in requests}
         tables = [
@@ -80,8 +91,16 @@ def create_demo(folder: Path, size: Literal["county", "metro"] = "county", progr
             Path(scratch), size=size, progress=lambda step: progress(step, 0.5 * (1 - 0.88 ** next(steps)))
         )
         requests = [Request(source.layer, [source.path]) for source in sources]
-        agency = {"name": f"{demo.NAME} (demo)", "time_zone": demo.TIME_ZONE}
-        return create(folder, requests=requests, agency=agency, progress=portion(progress, 0.5, 1))
+        agency = {"name": f"{demo.NAME} (demo)", "time_zone": demo.TIME_ZONE, "drill": "drill.txt"}
+        files = {"drill.txt": demo.drill_text(sources)}
+        return create(
+            folder,
+            preset="county-box",
+            requests=requests,
+            agency=agency,
+            files=files,
+            progress=portion(progress, 0.5, 1),
+        )
 
 
 def import_layers(
@@ -160,7 +179,21 @@ def _release(workspace: Workspace, changes: Sequence[Change], progress: Progress
         # Building the indexes first proves that the map can be used before any console is given it.
         Atlas(Release(path), policy, workspace.cache).prepare(portion(progress, 0.3, 1))
 
-    return workspace.add_release(change, policy.map.keep_releases)
+    cards = next((layer for info, layer in changes if info.name == "runcards"), None)
+    before = workspace.live().read("runcards") if cards is not None else None
+    number = workspace.add_release(change, policy.map.keep_releases)
+    if cards is not None and before:
+        _record_card_changes(workspace, card_rows(before), card_rows(cards), number)
+    return number
+
+
+def _record_card_changes(workspace: Workspace, before: list[CardRow], after: list[CardRow], release: int) -> None:
+    events = [
+        Event("cards", time.time(), f"{text} (map release {release})", data={"address": f"card|{row.box.upper()}"})
+        for row, text in card_changes(before, after)
+    ]
+    with closing(SqliteLog(workspace.log_path)) as log:
+        Journal(log).commit(lambda _: Decision(events, (), ""))
 
 
 def spreadsheet_safe(rows: Iterable[Sequence[str]]) -> str:

@@ -1,21 +1,30 @@
-"""An open workspace: locations in, units out."""
+"""An open workspace: locations in, units out, and every command logged."""
 
+import time
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import groupby
 from pathlib import Path
 from types import TracebackType
 from typing import Self
 
-from boxalarm.address.answers import Answer, Candidate
+from boxalarm.address.answers import Answer
 from boxalarm.centre.atlas import Atlas
-from boxalarm.centre.fleet import Fleet, Placer, Position
+from boxalarm.centre.journal import Journal
 from boxalarm.centre.workspace import Workspace
+from boxalarm.centre.world import MapWorld
+from boxalarm.dispatch.assignment import outstanding
+from boxalarm.dispatch.availability import recommend
+from boxalarm.dispatch.cards import plan_for
+from boxalarm.dispatch.commands import Command, parse
+from boxalarm.dispatch.decide import TICK, Decision, decide
 from boxalarm.dispatch.model import Nature
 from boxalarm.dispatch.recommendation import Recommendation
+from boxalarm.dispatch.state import Incident, Place, State
 from boxalarm.errors import BoxalarmError
 from boxalarm.roads.router import Route
-from boxalarm.roads.snapping import Snap, Spot
+from boxalarm.roads.snapping import Snap
+from boxalarm.store.sqlite import SqliteLog
 from boxalarm.wording import distance, listing
 
 _OFF_ROAD_NOTE_M = 150.0
@@ -23,8 +32,9 @@ _OFF_ROAD_NOTE_M = 150.0
 
 @dataclass(frozen=True)
 class Advice:
-    nature: Nature
-    place: Candidate
+    nature: str
+    response: str
+    place: Place
     recommendation: Recommendation
     notes: tuple[str, ...]
     destination: Snap | None
@@ -33,11 +43,14 @@ class Advice:
 class Centre:
     """Use it from one thread at a time."""
 
-    def __init__(self, folder: Path) -> None:
-        self.workspace = Workspace(folder)
+    def __init__(self, folder: Path, *, journal: Journal | None = None, clock: Callable[[], float] = time.time) -> None:
+        """A drill brings its own journal and clock."""
+        self.workspace, self.clock = Workspace(folder), clock
         self._stamp = self.workspace.stamp()
         self.policy = self.workspace.policy()
         self.atlas = Atlas(self.workspace.live(), self.policy, self.workspace.cache)
+        self.journal = journal or Journal(SqliteLog(self.workspace.log_path))
+        self.world = MapWorld(self.atlas, self.journal.log)
 
     def __enter__(self) -> Self:
         return self
@@ -49,6 +62,11 @@ class Centre:
 
     def close(self) -> None:
         self.atlas.close()
+        self.journal.log.close()
+
+    @property
+    def state(self) -> State:
+        return self.journal.state
 
     def is_outdated(self) -> bool:
         """Whether the map or the policy has changed since this was opened or last asked."""
@@ -58,31 +76,26 @@ class Centre:
     def warm_up(self) -> None:
         """Loads everything that the first call would otherwise wait for."""
         self.speed_up(background=True)
-        _ = self.atlas.geocoder.reverse.trees, self.fleet
+        _ = self.atlas.geocoder.reverse.trees, self.world.fleet(self.state), self.world.box_card("")
 
     def speed_up(self, *, background: bool) -> None:
         """Worth it for more than a few dozen questions."""
         if self.atlas.router:
             self.atlas.router.speed_up(background=background)
 
+    def do(self, command: Command | str, *, who: str = "") -> Decision:
+        parsed = parse(command) if isinstance(command, str) else command
+        return self.journal.commit(lambda state: decide(state, parsed, self.clock(), self.world), who=who)
+
+    def tick(self) -> Decision:
+        """Does whatever has fallen due. Any number of consoles may call it: each step is logged once."""
+        return self.do(TICK, who="timer")
+
     def geocode(self, text: str) -> Answer:
         return self.atlas.geocoder.geocode(text)
 
-    def locate(self, text: str, pick: int | None = None) -> Candidate:
-        """The place that the text names, or the candidate picked from its list. A guess is never made unasked."""
-        answer = self.geocode(text)
-        if pick is not None and 1 <= pick <= len(answer.candidates):
-            return answer.candidates[pick - 1]
-        if pick is None and answer.settled:
-            return answer.settled
-        offers = [f"{n}) {c.label} {c.community}".strip() for n, c in enumerate(answer.candidates[:5], 1)]
-        cause = answer.problem.message if answer.problem and pick is None else f"There is no candidate {pick}."
-        fix = (
-            f"Candidates: {'; '.join(offers)}. Type one in full or give --pick N."
-            if offers
-            else "LAT,LON always works."
-        )
-        raise BoxalarmError(f'"{text}": {cause} {fix}')
+    def locate(self, text: str, pick: int | None = None) -> Place:
+        return self.world.locate(text, pick)
 
     def nature(self, code: str) -> Nature:
         natures = self.atlas.agency.natures
@@ -93,50 +106,42 @@ class Centre:
             raise BoxalarmError(f"There is no nature {code[:40]}. {known}")
         return natures[code.strip().upper()]
 
-    @cached_property
-    def placer(self) -> Placer:
-        return Placer(self.atlas.router, self.atlas.vocabulary)
-
-    @cached_property
-    def fleet(self) -> Fleet:
-        agency, positions = self.atlas.agency, []
-        for unit in agency.units.values():
-            if station := agency.stations.get(unit.station.upper()):
-                turnout_s = self.policy.dispatch.turnout_s if station.turnout_s is None else station.turnout_s
-                positions.append(Position(unit, Spot(station.x, station.y, is_building=True), turnout_s))
-        return Fleet(self.placer, positions)
-
-    def route(self, start: Candidate, end: Candidate) -> Route | None:
+    def route(self, start: Place, end: Place) -> Route | None:
         if self.atlas.router is None:
             raise BoxalarmError("This workspace has no roads. Import the roads layer first.")
-        return self.placer.route(self.placer.spot(start), self.placer.destination(end))
-
-    def recommend(self, nature: Nature, place: Candidate) -> Advice:
-        agency, destination = self.atlas.agency, self.placer.destination(place)
-        needs = agency.responses.get(nature.response.upper(), ())
-        recommendation = Recommendation(
-            self.fleet.rank(place.x, place.y, destination), needs, metric=self.policy.metric
-        )
-        notes = []
-        if not needs:
-            notes.append(f"{nature.code} calls for response {nature.response}, which is not in the responses table.")
-        if destination is None:
-            notes.append("No usable road is near this place, so all times are estimates.")
-        elif destination.off_road_m > _OFF_ROAD_NOTE_M:
-            away = distance(destination.off_road_m, metric=self.policy.metric)
-            notes.append(f"Times are to the nearest road that apparatus can use, {away} away.")
-        if len(self.fleet.positions) < len(agency.units):
-            lost = [unit.id for unit in agency.units.values() if unit.id not in self.fleet.positions]
-            notes.append(f"Not ranked, because their station is not on the map: {listing(lost, most=8)}.")
-        return Advice(nature, place, recommendation, tuple(notes), destination)
-
-    def routes(self, advice: Advice, units: tuple[str, ...]) -> dict[str, Route]:
-        found = {unit: self.placer.route(self.fleet.positions[unit].spot, advice.destination) for unit in units}
-        # A crew that is sooner on foot has no route to draw.
-        travel_s = {each.unit.id: each.seconds - each.turnout_s for each in advice.recommendation.contenders}
-        return {unit: route for unit, route in found.items() if route and route.travel_s < travel_s[unit] + 1}
+        return self.world.placer.route(self.world.placer.spot(start), self.world.placer.destination(end))
 
     def streets_along(self, route: Route) -> list[str]:
         graph = self.atlas.router.graph if self.atlas.router else None
         names = (graph.names[graph.name[road]] for road in route.roads) if graph else ()
         return [name for name, _ in groupby(filter(None, names))]
+
+    def recommend(self, nature: Nature, place: Place) -> Advice:
+        """For a call that has not been entered yet."""
+        plan = plan_for(self.world, self.state, nature, place, self.clock())
+        referred = [f"{nature.code} is referred to {nature.refer_to}, and is not dispatched."] * bool(nature.refer_to)
+        found = recommend(self.world, self.state, place, () if referred else plan.needs, plan.line_up)
+        return self._advice(nature.code, plan.response, place, found, referred or plan.notes)
+
+    def recommend_for(self, call: Incident) -> Advice:
+        """For what an open call still needs."""
+        found = outstanding(self.world, self.state, call, self.clock())
+        return self._advice(call.nature, call.response, call.place, found, ())
+
+    def _advice(self, nature: str, response: str, place: Place, found: Recommendation, said: Sequence[str]) -> Advice:
+        notes, destination, units = list(said), self.world.placer.destination(place), self.atlas.agency.units
+        if destination is None:
+            notes.append("No usable road is near this place, so all times are estimates.")
+        elif destination.off_road_m > _OFF_ROAD_NOTE_M:
+            away = distance(destination.off_road_m, metric=self.policy.metric)
+            notes.append(f"Times are to the nearest road that apparatus can use, {away} away.")
+        if len(placed := self.world.fleet(self.state).positions) < len(units):
+            lost = [unit.id for unit in units.values() if unit.id not in placed]
+            notes.append(f"Not ranked, because their station is not on the map: {listing(lost, most=8)}.")
+        return Advice(nature, response, place, found, tuple(notes), destination)
+
+    def routes(self, place: Place, units: Sequence[str]) -> dict[str, Route]:
+        fleet, placer = self.world.fleet(self.state), self.world.placer
+        driving = [unit for unit in units if unit in fleet.positions and not fleet.positions[unit].is_next_door(place)]
+        found = {unit: placer.route(fleet.positions[unit].spot, placer.destination(place)) for unit in driving}
+        return {unit: route for unit, route in found.items() if route}

@@ -43,6 +43,10 @@ class Workspace:
         return self.folder / "map" / "draft.gpkg"
 
     @property
+    def log_path(self) -> Path:
+        return self.folder / "log.sqlite"
+
+    @property
     def cache(self) -> Path:
         return self.folder / "cache"
 

@@ -14,6 +14,7 @@ from boxalarm.address.surroundings import Landmark, Surroundings
 from boxalarm.centre.batch import read_batch
 from boxalarm.centre.service import Advice, Centre
 from boxalarm.cli.output import AsJson, Folder, emit, say, table, warn
+from boxalarm.dispatch.state import Place
 from boxalarm.errors import BoxalarmError
 from boxalarm.gis.values import coordinate
 from boxalarm.wording import distance, duration
@@ -62,6 +63,24 @@ def candidate_json(place: Candidate) -> dict[str, Any]:
     lat, lon = place.lat_lon
     fields = {name: value if value != "" else None for name, value in asdict(place).items() if name not in ("x", "y")}
     return fields | {"lat": round(lat, 7), "lon": round(lon, 7)}
+
+
+def place_json(place: Place) -> dict[str, Any]:
+    names = (
+        "label",
+        "typed",
+        "kind",
+        "number",
+        "street",
+        "community",
+        "esn",
+        "box",
+        "station_area",
+        "district",
+        "doubt",
+    )
+    lat, lon = plane.to_lat_lon(place.x, place.y)
+    return {name: getattr(place, name) or None for name in names} | {"lat": round(lat, 7), "lon": round(lon, 7)}
 
 
 def _landmark_json(near: Landmark | None) -> dict[str, Any] | None:
@@ -124,7 +143,12 @@ def geocode(
             ),
         )
         if best and around:
-            for line in (*around.lines(best, metric=metric), *best.notes, *around.notes, *filter(None, [warning])):
+            for line in (
+                *around.lines(best.kind, bool(best.number), metric=metric),
+                *best.notes,
+                *around.notes,
+                *filter(None, [warning]),
+            ):
                 say(line)
 
     with Centre(folder) as centre:
@@ -178,12 +202,13 @@ def route(
 def advice_json(advice: Advice) -> dict[str, Any]:
     chosen = advice.recommendation
     return {
-        "nature": advice.nature.code,
-        "response": advice.nature.response,
-        "location": candidate_json(advice.place),
+        "nature": advice.nature,
+        "response": advice.response,
+        "location": place_json(advice.place),
         "ranking": [vars(row) | {"seconds": round(row.seconds, 1)} for row in chosen.ranking],
         "units": chosen.units,
         "unfilled": [asdict(shortfall) for shortfall in chosen.unfilled],
+        "unavailable": [{"unit": row.unit, "reason": row.reason} for row in chosen.unavailable],
         "notes": advice.notes,
     }
 
@@ -191,13 +216,15 @@ def advice_json(advice: Advice) -> dict[str, Any]:
 def show_advice(advice: Advice, *, everyone: bool = False) -> None:
     chosen, place = advice.recommendation, advice.place
     where = f"{place.label} {place.community}".strip() + (f", box {place.box}" if place.box else "")
-    say(f"{advice.nature.code} at {where}: {' '.join(chosen.units) or 'no units'}")
+    say(f"{advice.nature} at {where}: {' '.join(chosen.units) or 'no units'}")
     last = max((place for place, row in enumerate(chosen.ranking) if row.role), default=0)
     rows = chosen.ranking if everyone else chosen.ranking[: last + 3]
     table(["Send", "Unit", "Time", "Why"], [(row.role, row.unit, duration(row.seconds), row.reason) for row in rows])
+    for row in chosen.unavailable:
+        say(f"Not free: {row.unit}. {row.reason}")
     for shortfall in chosen.unfilled:
         say(f"UNFILLED {shortfall.capability}: {shortfall.reason}")
-    for note in (*([f"Not verified. {place.problem.message}"] if place.problem else []), *advice.notes):
+    for note in (*([f"Not verified. {place.doubt}"] if place.doubt else []), *advice.notes):
         say(note)
 
 

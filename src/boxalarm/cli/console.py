@@ -29,6 +29,8 @@ def console(
     ] = None,
     location: Annotated[str, typer.Option(help="Start with this location typed in.")] = "",
     nature: Annotated[str, typer.Option(help="Start with this nature typed in.")] = "",
+    drill: Annotated[Path | None, typer.Option(metavar="FILE", help="Play this scenario, for training.")] = None,
+    no_drill: Annotated[bool, typer.Option("--no-drill", help="Do not start the drill that the policy names.")] = False,
 ) -> None:
     """Open the dispatch console."""
     Workspace(folder).policy()
@@ -47,7 +49,7 @@ def console(
         raise BoxalarmError(
             f"Qt cannot start: {error}. The README names the system libraries that it needs."
         ) from error
-    run_console(folder, screenshot=screenshot, location=location, nature=nature)
+    run_console(folder, screenshot=screenshot, location=location, nature=nature, drill=drill or not no_drill)
 
 
 def open_last() -> None:

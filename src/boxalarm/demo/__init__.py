@@ -15,6 +15,13 @@ class Source:
     path: Path
 
 
+def drill_text(sources: list[Source]) -> str:
+    """A scenario of calls at the county's addresses."""
+    from boxalarm.demo import shift
+
+    return shift.drill_text(next(source.path for source in sources if source.layer == "addresses"))
+
+
 def write_sources(
     folder: Path,
     *,

@@ -9,7 +9,7 @@ import geopandas as gpd
 import pandas as pd
 import pyogrio
 
-from boxalarm.demo import tables
+from boxalarm.demo import shift, tables
 from boxalarm.demo.county import County
 from boxalarm.demo.earth import STATE_PLANE, WGS84
 from boxalarm.demo.osm_file import write_osm
@@ -29,6 +29,8 @@ _TABLES = (
     ("units", "units.csv", tables.units),
     ("responses", "responses.csv", tables.responses),
     ("natures", "natures.csv", tables.natures),
+    ("runcards", "runcards.csv", shift.run_cards),
+    ("hazards", "hazards.csv", shift.hazards),
 )
 
 

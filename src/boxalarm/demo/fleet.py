@@ -37,7 +37,7 @@ _CROSS_STAFFED = ("E", "T", "BR")
 _RESPONSES = {
     "ENGINE": ({"engine": 1}, ()),
     "ALARM": ({"engine": 1, "ladder": 1}, ()),
-    "STRUCTURE": ({"engine": 3, "ladder": 1, "ambulance": 1, "chief": 1}, ("als",)),
+    "BOX": ({"engine": 3, "ladder": 1, "ambulance": 1, "chief": 1}, ("als",)),
     "COMMERCIAL": ({"engine": 4, "ladder": 2, "rescue": 1, "ambulance": 1, "chief": 2}, ("als",)),
     "RURAL": ({"engine": 2, "tanker": 2, "ambulance": 1, "chief": 1}, ()),
     "BRUSH": ({"brush": 1, "engine": 1, "tanker": 1}, ()),
@@ -51,7 +51,7 @@ _RESPONSES = {
 }
 
 NATURES = (
-    ("HOUSE", "House fire", "STRUCTURE", 1, "fire"),
+    ("HOUSE", "House fire", "BOX", 1, "fire"),
     ("APARTMENT", "Apartment fire", "COMMERCIAL", 1, "fire"),
     ("BUILDING", "Commercial building fire", "COMMERCIAL", 1, "fire"),
     ("BARN", "Barn or outbuilding fire", "RURAL", 2, "fire"),

@@ -8,7 +8,7 @@ from itertools import islice
 from boxalarm.dispatch.model import Requirement, Unit
 from boxalarm.dispatch.ranking import Contender
 from boxalarm.dispatch.selection import Rules, Selection, limit_passed, suits
-from boxalarm.wording import distance, duration, listing
+from boxalarm.wording import distance, duration, listing, ordinal
 
 
 @dataclass(frozen=True)
@@ -28,10 +28,6 @@ class Shortfall:
     reason: str
 
 
-def _ordinal(number: int) -> str:
-    return f"{number}{'th' if 10 < number % 100 < 14 else {1: 'st', 2: 'nd', 3: 'rd'}.get(number % 10, 'th')}"
-
-
 class Recommendation:
     """The picks are made at once. The words are put together when they are first asked for."""
 
@@ -42,12 +38,12 @@ class Recommendation:
         rules: Rules | None = None,
         *,
         sent: Sequence[Unit] = (),
+        busy: Iterable[tuple[Contender, str]] = (),
         metric: bool = False,
     ) -> None:
-        self._ranked, self._metric = ranked, metric
+        self._ranked, self._busy, self._metric = ranked, busy, metric
         self._selection = selection = Selection(needs, rules or Rules())
-        for unit in sent:
-            selection.offer((Contender(unit, 0, 0, 0, False), unit.capabilities), is_sent=True)
+        selection.count_in(sent)
         selection.walk(ranked)
         in_order = (contender.unit.id for contender in ranked if contender.unit.id in selection.picks)
         self.units = tuple(islice(in_order, len(selection.picks)))
@@ -80,6 +76,17 @@ class Recommendation:
         return tuple(rows)
 
     @cached_property
+    def unavailable(self) -> tuple[Ranked, ...]:
+        """Units that are not free, and would have been wanted if they were."""
+        picks = self._selection.picks
+
+        def is_missed(contender: Contender) -> bool:
+            holders = [held for need, held in self._jobs if suits(contender.unit, need, contender.unit.capabilities)]
+            return any(held is None or (held in picks and picks[held].seconds > contender.seconds) for held in holders)
+
+        return tuple(Ranked(c.unit.id, c.seconds, why, passed_over=True) for c, why in self._busy if is_missed(c))
+
+    @cached_property
     def unfilled(self) -> tuple[Shortfall, ...]:
         return tuple(
             Shortfall(need.title, "primary" if need.primary else "secondary", self._why_short(need))
@@ -100,12 +107,12 @@ class Recommendation:
         able = [c.unit.id for c in self.contenders if seat.capability in c.unit.capabilities]
         card = list(line_up.units.get(seat.capability, ())) if line_up else []
         if line_up and unit in card and not self._jumped(unit, seat.capability, card):
-            reason = f"{_ordinal(card.index(unit) + 1)} {seat.title} on {line_up.title}"
+            reason = f"{ordinal(card.index(unit) + 1)} {seat.title} on {line_up.title}"
         elif line_up and (slower := self._jumped(unit, seat.capability, card)):
             saved = duration(slower.seconds - contender.seconds)
             reason = f"{saved} sooner than {slower.unit.id}, the next {seat.title} on {line_up.title}"
         else:
-            reason = f"Closest {seat.title}" if able[0] == unit else f"{_ordinal(place)} {seat.title} due"
+            reason = f"Closest {seat.title}" if able[0] == unit and place == 1 else f"{ordinal(place)} {seat.title} due"
         others = [need.title for need, holder in self._jobs if need.primary and holder and holder != unit]
         if spare := sorted(set(others) & contender.unit.capabilities - {seat.title}):
             reason += f"; others cover {listing(spare)}"

@@ -105,6 +105,11 @@ class Selection:
         if not is_sent:
             self.picks[unit.id] = contender
 
+    def count_in(self, units: Iterable[Unit]) -> None:
+        """Units that are already on the call."""
+        for unit in units:
+            self.offer((Contender(unit, 0, 0, 0, False), unit.capabilities), is_sent=True)
+
     def walk(self, ranked: Iterable[Contender]) -> None:
         named = {need.unit.upper() for need in self.seats + self.extras if need.unit}
         wanted = {need.capability for need in self.seats + self.extras if not need.unit}

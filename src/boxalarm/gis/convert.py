@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from boxalarm import plane
+from boxalarm.arrays import Ints
 from boxalarm.errors import BoxalarmError
 from boxalarm.gis import streets
 from boxalarm.gis.rows import Rows, Skipped
@@ -38,6 +39,28 @@ def _responses(rows: Rows) -> dict[str, Layer]:
     return _plain(rows)
 
 
+def _natures(rows: Rows) -> dict[str, Layer]:
+    rows.reject(np.flatnonzero((rows["response"] == "") & (rows["refer_to"] == "")), "it has no response. Fill it in")
+    return _plain(rows)
+
+
+def _run_cards(rows: Rows) -> dict[str, Layer]:
+    def filled(*names: str) -> Ints:
+        return np.array([rows[name] != "" for name in names]).sum(axis=0)  # type: ignore[no-any-return]
+
+    for is_wrong, fault in (
+        (filled("address", "box", "district", "jurisdiction") > 1, "it names more than one area. Keep one"),
+        (filled("capability", "units") == 1, "a line-up needs both a capability and units. Fill in the other"),
+        (filled("units", "send", "order", "map_page") == 0, "it does nothing. Give it units, send, order or map_page"),
+        (
+            np.array([" " in text for text in rows["capability"] + rows["condition"]]),
+            "it has two words where one belongs. Give each a row",
+        ),
+    ):
+        rows.reject(np.flatnonzero(is_wrong), fault)
+    return _plain(rows)
+
+
 def _roads(rows: Rows) -> dict[str, Layer]:
     streets.leave_out_other_features(rows)
     rows.values["street"] = streets.street_names(rows)[0]
@@ -50,6 +73,8 @@ _CONVERTERS: Mapping[str, Callable[[Rows], dict[str, Layer]]] = {
     "msag": streets.msag,
     "markers": streets.markers,
     "responses": _responses,
+    "natures": _natures,
+    "runcards": _run_cards,
     "roads": _roads,
 }
 

@@ -40,8 +40,10 @@ def read_sheets(path: Path, wanted: Wanted) -> list[Sheet]:
             return [sources]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            choices = [_Choice(s, str(name), str(kind or "")) for s in sources for name, kind in pyogrio.list_layers(s)]
-            return [_read(path.name, choice, wanted) for choice in _choose(path, choices, wanted)]
+            choices = [choice for source in sources for choice in _layers(source, is_alone=len(sources) == 1)]
+            sheets = [_read(path.name, choice, wanted) for choice in _choose(path, choices, wanted)]
+            fitting = [sheet for sheet in sheets if _is_mostly(sheet, wanted.geometry)]
+            return fitting or sheets
     except UnicodeDecodeError:
         raise BoxalarmError(
             f"{path.name} is not in the encoding that it declares. Give --encoding, such as cp1252."
@@ -49,6 +51,22 @@ def read_sheets(path: Path, wanted: Wanted) -> list[Sheet]:
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, zipfile.BadZipFile, IndexError) as error:
         cause = str(error).split(";")[0].replace(str(path.absolute()), path.name).rstrip(".")
         raise BoxalarmError(f"{path.name} cannot be read: {cause}. Export it again as a GeoPackage or CSV.") from None
+
+
+def _layers(source: str | bytes, *, is_alone: bool) -> list[_Choice]:
+    import pyogrio.errors
+
+    try:
+        return [_Choice(source, str(name), str(kind or "")) for name, kind in pyogrio.list_layers(source)]
+    except pyogrio.errors.DataSourceError:
+        if is_alone:
+            raise
+        return []  # an archive also holds metadata and read-me files
+
+
+def _is_mostly(sheet: Sheet, geometry: str) -> bool:
+    dimension = {"point": 0, "line": 1, "polygon": 2}.get(geometry)
+    return sheet.shapes is not None and 2 * int((shapely.get_dimensions(sheet.shapes) == dimension).sum()) > len(sheet)
 
 
 def _sources(path: Path, wanted: Wanted) -> list[str | bytes] | Sheet:
@@ -68,7 +86,7 @@ def _sources(path: Path, wanted: Wanted) -> list[str | bytes] | Sheet:
         inner = {member for member in members if member.suffix.lower() in _IN_ARCHIVES}
         inner |= {folder for member in members for folder in member.parents if folder.suffix.lower() == ".gdb"}
         tables = [member for member in members if member.suffix.lower() in (".csv", ".tsv")]
-        if not inner and len(tables) == 1:
+        if len(tables) == 1 and all(member.suffix.lower() == ".json" for member in inner):
             return parse_text(archive.read(str(tables[0])), path.name, wanted)
     return [f"/vsizip/{{{whole}}}/{member}" for member in sorted(inner)] or [whole]
 
@@ -82,11 +100,13 @@ def _choose(path: Path, choices: list[_Choice], wanted: Wanted) -> list[_Choice]
         return chosen[:1]
     if not choices:
         raise BoxalarmError(f"{path.name} holds no features.")
-    if len(choices) == 1 or path.suffix.lower() in (".kml", ".kmz"):
+    if len(choices) == 1:
         return choices
     for name in wanted.layer_names:
         if len(named := [choice for choice in choices if heading_key(choice.layer) == name]) == 1:
             return named
+    if all(isinstance(choice.source, str) and choice.source.lower().endswith(".kml") for choice in choices):
+        return choices
     fitting = [c for c in choices if (wanted.geometry in c.geometry.lower() if wanted.geometry else not c.geometry)]
     if len(fitting) != 1:
         raise BoxalarmError(f"{path.name} holds several layers: {names}. Choose one with --source-layer.")

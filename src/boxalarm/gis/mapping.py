@@ -12,6 +12,8 @@ _ALTERNATIVES = {
     "addresses": (("address",), ("number", "street"), ("number", "legacy_street")),
     "centerlines": (("street",), ("legacy_street",)),
     "markers": (("mile",), ("exit",)),
+    "natures": (("response",), ("refer_to",)),
+    "runcards": (("capability", "units"), ("send",), ("map_page",), ("order",)),
     "responses": (("capability",), ("unit",)),
 }
 
@@ -49,6 +51,9 @@ def suggest_columns(schema: Schema, sheet: Sheet, chosen: Mapping[str, str]) -> 
         if field.name in columns or (sheet.shapes is not None and field.name in ("lat", "lon", "wkt")):
             continue
         free = [by_key[key] for key in field.headings if key in by_key and by_key[key] not in columns.values()]
+        if check := field.looks_right:
+            samples = {heading: [cell for cell in sheet.text(heading) if cell][:2000] for heading in free}
+            free = [heading for heading, cells in samples.items() if sum(map(check, cells)) >= 0.6 * len(cells)]
         filled = next((heading for heading in free if len(free) == 1 or any(sheet.text(heading))), None)
         if free:
             columns[field.name] = filled or free[0]
@@ -59,7 +64,7 @@ def suggest_columns(schema: Schema, sheet: Sheet, chosen: Mapping[str, str]) -> 
         if "address" in named and not {"number", "street"} <= named:
             has_parts = ""
         parts = ("number", "street", *(field.name for field in schema.fields if field.minor))
-        columns |= dict.fromkeys(["address"] if has_parts else set(parts) - {"building", "wkt"}, "")
+        columns |= dict.fromkeys(["address"] if has_parts else set(parts) - {"building", "wkt", "postal_community"}, "")
     return {ours: theirs for ours, theirs in columns.items() if theirs}
 
 
@@ -67,7 +72,9 @@ def check_columns(schema: Schema, sheet: Sheet, columns: Mapping[str, str]) -> N
     missing = [field.name for field in schema.fields if field.required and field.name not in columns]
     groups = _ALTERNATIVES.get(schema.name, ((),))
     if not any(all(name in columns for name in group) for group in groups):
-        missing += groups[0]
+        missing += [
+            name for name in max(groups, key=lambda group: sum(n in columns for n in group)) if name not in columns
+        ]
     if schema.geometry and sheet.shapes is None and "wkt" not in columns:
         missing += [
             name for name in (("lat", "lon") if schema.geometry == "point" else ("wkt",)) if name not in columns

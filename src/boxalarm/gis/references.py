@@ -12,6 +12,14 @@ _REFERENCES = (
     ("natures", "response", "responses", "response", "the nature has no recommendation"),
     ("responses", "unit", "units", "unit", "that requirement is always unfilled"),
     ("responses", "capability", "units", "capabilities", "that requirement is always unfilled"),
+    ("units", "serves", "service_areas", "area", "the unit is not drawn for that area"),
+    ("runcards", "units", "units", "unit", "the card goes on to its next unit"),
+    ("runcards", "capability", "units", "capabilities", "that line-up is not used"),
+    ("runcards", "send", "responses", "response", "the card sends nobody"),
+    ("runcards", "response", "responses", "response", "that row never applies"),
+    ("runcards", "nature", "natures", "nature", "that row never applies"),
+    ("runcards", "box", "boxes", "box", "that row never applies"),
+    ("runcards", "district", "districts", "district", "that row never applies"),
 )
 
 
@@ -31,7 +39,10 @@ def dangling(read: Callable[[str], Layer], changed: str | None = None) -> Iterat
             if any(rows.texts(column)):
                 yield table, f"The {table} table refers to {target}, and there are none yet. Import the {target} layer."
             continue
-        for value, origin in rows.rows(column, "origin"):
+        cells = rows.rows(column, "origin")
+        for value, origin in (
+            (v, at) for cell, at in cells for v in (cell.split(",") if column in ("units", "serves") else [cell])
+        ):
             if value and same_id(value) not in known:
                 close = process.extractOne(same_id(value), list(known), scorer=fuzz.ratio, score_cutoff=65)
                 hint = f" (is it {known[close[0]]}?)" if close else ""

@@ -11,6 +11,7 @@ from boxalarm.errors import BoxalarmError
 from boxalarm.gis.schema import Field, Schema
 from boxalarm.gis.sheet import Sheet
 from boxalarm.layer import Column, Layer, factorize, text_column
+from boxalarm.wording import listing
 
 
 @dataclass(frozen=True)
@@ -52,8 +53,13 @@ class Rows:
             except ValueError as expected:
                 read.append(blank)
                 faults[code] = f'{heading} is "{cell[:40]}". It should be {expected}'
-        for index in np.flatnonzero(np.isin(codes, list(faults))):
+        wrong = np.flatnonzero(np.isin(codes, list(faults))).tolist()
+        for index in () if field.lenient else wrong:
             self.reject([index], faults[codes[index]])
+        if field.lenient and wrong:
+            more = listing([str(self.sheet.row_numbers[index]) for index in wrong[1:]], most=10)
+            first = f"{self.sheet.where(wrong[0])}: {faults[codes[wrong[0]]]}"
+            self.warnings.append(f"{first}. It was read as empty" + f", as it was in {more}" * bool(more) + ".")
         return np.array(read, dtype=object if isinstance(blank, str) else type(blank))[codes]
 
     def leave_out(self, indexes: Iterable[Any], reason: str) -> None:

@@ -1,10 +1,11 @@
 """The layers that can be imported, their fields, and the names that other systems give those fields."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
 from boxalarm.errors import BoxalarmError
-from boxalarm.gis import values
+from boxalarm.gis import rules, values
 from boxalarm.gis.sheet import heading_key
 from boxalarm.wording import listing
 
@@ -16,6 +17,8 @@ class Field:
     read: values.Reader = values.text
     required: bool = False
     minor: bool = False  # a part or variant that few files have
+    lenient: bool = False  # a bad cell is blanked, with a warning, and its row is kept
+    looks_right: Callable[[str], bool] | None = None  # a column is recognised only if most of its values pass
 
     @property
     def headings(self) -> list[str]:
@@ -52,6 +55,7 @@ def _sides(name: str, known_as: str, read: values.Reader) -> tuple[Field, ...]:
             f"{side}_{name} " + known_as.format(s=side[0], side=side, lr=lr),
             read,
             minor=name not in ("from", "to"),
+            lenient=name in ("from", "to", "parity"),
         )
         for side, lr in (("left", "lf"), ("right", "rt"))
     )
@@ -62,15 +66,23 @@ _POSITION = (
     Field("lon", "lon long lng longitude x point_x xcoord x_coordinate easting", values.coordinate),
 )
 _SHAPE = (Field("wkt", "wkt geometry the_geom geom shape", str, minor=True),)
+_LOOKS = {
+    "pre_direction": values.is_direction,
+    "post_direction": values.is_direction,
+    "street_type": values.is_street_type,
+}
 _STREET_PARTS = tuple(
-    Field(name, known_as, minor=True)
+    Field(name, known_as, minor=True, looks_right=_LOOKS.get(name))
     for name, known_as in (
         ("pre_modifier", "St_PreMod"),
-        ("pre_direction", "St_PreDir di predir prefix_dir predirectional pre_dir dir prd st_prefix direction_prefix"),
+        (
+            "pre_direction",
+            "St_PreDir di predir prefix_dir predirectional pre_dir dir prd st_prefix direction_prefix prefix",
+        ),
         ("pre_type", "St_PreTyp pretype"),
         ("pre_separator", "St_PreSep"),
-        ("street_type", "St_PosTyp st_type street_type street_suffix suftype posttype sts suffix"),
-        ("post_direction", "St_PosDir postdir sufdir dir_suffix postdirectional pod"),
+        ("street_type", "St_PosTyp st_type street_type street_suffix suftype posttype sts suffix type code"),
+        ("post_direction", "St_PosDir postdir sufdir dir_suffix postdirectional pod suffix"),
         ("post_modifier", "St_PosMod"),
         ("legacy_pre_direction", "LSt_PreDir"),
         ("legacy_street", "LSt_Name"),
@@ -79,7 +91,9 @@ _STREET_PARTS = tuple(
     )
 )
 _STREET_NAMES = "St_Name street fullname full_street streetname stname road_name road rd_name"
-_COMMUNITY = Field("community", "MSAGComm community msag_community comm city town municipality Inc_Muni A3 Post_Comm")
+_COMMUNITY = Field(
+    "community", "MSAGComm community msag_community comm city town municipality Inc_Muni A3", values.community
+)
 _ESN = Field("esn", "esn esz", values.code)
 _ZIP = Field("zip", "zip zipcode postcode postal_code zip5", values.zip_code)
 _PARITY = values.choice({"": "", "O": "odd o", "E": "even e", "B": "both b all mixed", "Z": "zero z none n"})
@@ -89,6 +103,7 @@ _ONEWAY = Field(
     values.choice({0: "no n b both 0 false two-way tw", 1: "yes y ft f 1 true with", -1: "tf t -1 reverse against"}),
 )
 _CLASS = Field("class", "class roadclass mtfcc highway func_class fclass classcode", values.code)
+_ORDER = Field("order", "", values.choice({"": "", "closest": "closest", "card": "card", "margin": "margin"}))
 _IS_ROAD = Field("is_road", "roadflg", minor=True)
 _AREA_NAMES = "name DsplayName displayname label number id Agency_ID"
 
@@ -137,6 +152,14 @@ SCHEMAS = {
             "polygon",
             (_id("district", f"reporting_district district_id rd {_AREA_NAMES}"),),
         ),
+        Schema("jurisdictions", "Jurisdictions", "polygon", (_id("jurisdiction", f"agency department {_AREA_NAMES}"),)),
+        Schema(
+            "service-areas",
+            "Service areas",
+            "polygon",
+            (_id("area", f"service_area service {_AREA_NAMES}"),),
+            "emspolygon",
+        ),
         Schema(
             "centerlines",
             "Street centerlines",
@@ -164,7 +187,7 @@ SCHEMAS = {
                 *_sides(
                     "community",
                     "MSAGComm_{s} community_{s} {s}_community city_{s} {s}_city IncMuni_{s} A3_{s}",
-                    values.text,
+                    values.community,
                 ),
                 *_sides("esn", "ESN_{s} {s}_esn esn_{side}", values.code),
                 *_sides("zip", "PostCode_{s} zip{s} zip_{side} {s}_zip", values.zip_code),
@@ -178,23 +201,33 @@ SCHEMAS = {
             "Address points",
             "point",
             (
-                Field("address", "address full_address fulladdr site_address street_address addr"),
                 Field(
-                    "number", "Add_Number number house_number street_number addr_num address_number hno", values.code
+                    "address",
+                    "address full_address fulladdr site_address street_address addr",
+                    looks_right=lambda cell: " " in cell,
                 ),
-                Field("street", _STREET_NAMES),
+                Field(
+                    "number",
+                    "Add_Number number house_number street_number addr_num address_number hno house_num address",
+                    values.code,
+                ),
+                Field("street", f"{_STREET_NAMES} name"),
                 Field("unit", "UnitValue unit apt apartment suite unit_number", values.code),
                 _COMMUNITY,
                 _ESN,
                 _ZIP,
                 Field("place", "place LandmkName landmark business common_name place_name poi_name Site"),
                 Field("number_prefix", "AddNum_Pre", minor=True),
-                Field(
-                    "number_suffix", "AddNum_Suf street_number_suffix house_number_suffix hns", values.code, minor=True
-                ),
                 Field("building", "building bldg Structure", values.code, minor=True),
                 Field("milepost", "milepost DistMarker", minor=True),
+                Field("postal_community", "Post_Comm", minor=True),
                 *_STREET_PARTS,
+                Field(
+                    "number_suffix",
+                    "AddNum_Suf street_number_suffix house_number_suffix hns suffix",
+                    values.code,
+                    minor=True,
+                ),
             ),
             "sitestructureaddresspoint sitestructureaddresspoints addresspoints",
         ),
@@ -209,7 +242,6 @@ SCHEMAS = {
                 Field("parity", "parity o_e odd_even oeb eo side", _PARITY),
                 _COMMUNITY,
                 _ESN,
-                Field("maybe_type", "code", minor=True),
                 *_STREET_PARTS,
             ),
         ),
@@ -256,6 +288,11 @@ SCHEMAS = {
                 _id("station", "station_id quarters home_station stn sta"),
                 Field("capabilities", "capabilities capability types type unit_type", values.words, required=True),
                 Field("crew", "crew cross_staffed", values.code),
+                Field("crews", "", values.whole(0, 99, 1), minor=True),
+                Field("staffing", "staffing staff personnel", values.whole(0, 99, 0)),
+                Field("min_crew", "min_crew minimum_crew min_staffing", values.whole(0, 99, 0)),
+                Field("serves", "serves service_area service_areas", rules.areas),
+                Field("radio", "radio radio_id designation", values.code),
             ),
             strict=True,
         ),
@@ -271,7 +308,12 @@ SCHEMAS = {
                 Field("unit", "unit named_unit", values.code),
                 Field("max_minutes", "", values.amount(600)),
                 Field("max_miles", "", values.amount(1000)),
-                Field("max_km", "", values.amount(1000)),
+                Field("max_km", "", values.amount(1000), minor=True),
+                Field("alarm", "alarm alarm_level level", values.whole(1, 20, 1)),
+                Field("no_hydrant_ft", "", values.length(99_999)),
+                Field("no_hydrant_m", "", values.length(99_999), minor=True),
+                _ORDER,
+                Field("margin_s", "margin_s margin", values.seconds),
             ),
             strict=True,
         ),
@@ -282,9 +324,40 @@ SCHEMAS = {
             (
                 _id("nature", "nature_code code call_type incident_type"),
                 Field("description", "description desc text name"),
-                _id("response", "response_id response_plan plan assignment"),
+                Field("response", "response response_id response_plan plan assignment", values.code),
+                Field("refer_to", "refer_to refer", values.code),
                 Field("priority", "priority pri", values.whole(0, 9, 3)),
                 Field("category", "category discipline", values.words),
+            ),
+            strict=True,
+        ),
+        Schema(
+            "runcards",
+            "Run cards",
+            "",
+            (
+                *(Field(name, "", values.code) for name in ("box", "district", "jurisdiction")),
+                Field("address"),
+                *(Field(name, "", values.code) for name in ("nature", "response")),
+                Field("alarm", "alarm alarm_level level", values.whole(0, 20, 0)),
+                Field("hours", "hours time time_of_day", rules.hours),
+                Field("days", "", rules.days),
+                Field("condition", "", values.words),
+                Field("send", "send send_response", values.code),
+                Field("capability", "capability type unit_type", values.words),
+                Field("units", "units line_up lineup", rules.names),
+                _ORDER,
+                Field("map_page", "map_page page grid", values.code),
+            ),
+            strict=True,
+        ),
+        Schema(
+            "hazards",
+            "Premise hazards",
+            "",
+            (
+                Field("address", "address location", required=True),
+                Field("hazard", "hazard note warning text", required=True),
             ),
             strict=True,
         ),

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from boxalarm.address.numbers import split_number
-from boxalarm.address.parsing import split_unit
+from boxalarm.address.parsing import WholeAddress, split_address
 from boxalarm.address.words import STREET_TYPES, fold, plain_words, standard
 from boxalarm.gis.centerline_roads import road_class
 from boxalarm.gis.rows import Rows
@@ -16,6 +16,7 @@ from boxalarm.layer import Column, Layer, factorize, text_column
 _BEFORE = ("pre_modifier", "pre_direction", "pre_type", "pre_separator")
 _AFTER = ("street_type", "post_direction", "post_modifier")
 _LEGACY = ("legacy_pre_direction", "legacy_street", "legacy_type", "legacy_post_direction")
+_FIRST_BLOCKS = 200
 _SIDES = ("left", "right")
 
 
@@ -44,6 +45,13 @@ def street_names(rows: Rows) -> tuple[Column, Column]:
         if name == "street" or not _repeats(rows["street"], rows[name])
     ]
     street = np.where(rows["street"] == "", legacy, _joined(parts))
+    distinct = set(street.tolist()) - {""}
+    typed = sum(any(standard(word) in STREET_TYPES for word in plain_words(name)[1:]) for name in list(distinct)[:500])
+    if rows.schema.name != "msag" and len(distinct) >= 10 and typed < 0.2 * min(500, len(distinct)):
+        rows.warnings.append(
+            f"{rows.sheet.file}: few street names end in St, Ave or the like. If the type or direction has a column "
+            "of its own, name it with --field street_type=COLUMN or pre_direction=COLUMN."
+        )
     return street, np.where((street == legacy) | (rows["legacy_street"] == ""), "", legacy)
 
 
@@ -60,6 +68,7 @@ def addresses(rows: Rows) -> dict[str, Layer]:
         markers = _mileposts(rows)
         _read_numbers(rows)
     rows.reject(np.flatnonzero(rows["street"] == ""), "it has no street name. Add one")
+    rows.values["community"] = np.where(rows["community"] == "", rows["postal_community"], rows["community"])
     buildings = text_column([f"BLDG {name}" if 0 < len(name) < 4 else name for name in rows["building"].tolist()])
     rows.values["unit"] = _joined([buildings, rows["unit"]]) if "building" in rows.mapped else rows["unit"]
     layer = rows.layer("number", "street", "unit", "community", "zip", "esn", "place")
@@ -67,17 +76,11 @@ def addresses(rows: Rows) -> dict[str, Layer]:
 
 
 def _split_addresses(rows: Rows) -> None:
-    parts = []
-    for index, address in enumerate(rows["address"].tolist()):
-        number, rest = split_number(fold(address))
-        if number is None:
-            rows.reject([index], f'"{address}" has no house number. Add one, or import it with places')
-        street, _, tail = rest.partition(",")
-        street, unit = split_unit(street)
-        parts.append((str(number), street, unit or split_unit(f"X {tail.partition(',')[0]}")[1]))
-    split = Layer.from_rows(["number", "street", "unit"], parts)
-    rows.values |= {"number": split.texts("number"), "street": split.texts("street")}
-    rows.values["unit"] = np.where(rows["unit"] == "", split.texts("unit"), rows["unit"])
+    split = Layer.from_rows(WholeAddress._fields, [split_address(address) for address in rows["address"].tolist()])
+    for index in np.flatnonzero(split.texts("number") == ""):
+        rows.reject([index], f'"{rows["address"][index]}" has no house number. Add one, or import it with places')
+    for name in WholeAddress._fields:
+        rows.values[name] = np.where(rows[name] == "", split.texts(name), rows[name])
 
 
 def _read_numbers(rows: Rows) -> None:
@@ -118,8 +121,9 @@ def centerlines(rows: Rows) -> dict[str, Layer]:
         for name in ("community", "esn", "zip"):
             rows.values[f"{side}_{name}"] = np.where(rows[f"{side}_{name}"] == "", rows[name], rows[f"{side}_{name}"])
         first, last = rows[f"{side}_from"], rows[f"{side}_to"]
-        # A range that starts at 0 starts at the first real number of its kind.
-        lowest = np.where(np.maximum(first, last) > 0, 2 - np.maximum(first, last) % 2, 0)
+        # 0 to 98 starts at the first real number. Beside a large number, 0 only means that the end is not known.
+        known = np.maximum(first, last)
+        lowest = np.where((known > 0) & (known < _FIRST_BLOCKS), 2 - known % 2, known)
         numbered = rows[f"{side}_parity"] != "Z"
         rows.values[f"{side}_from"] = np.where(first > 0, first, lowest) * numbered
         rows.values[f"{side}_to"] = np.where(last > 0, last, lowest) * numbered
@@ -153,10 +157,6 @@ def _single_lines(layer: Layer) -> Layer:
 
 
 def msag(rows: Rows) -> dict[str, Layer]:
-    # One carrier's export has the street type in a last column headed CODE.
-    codes = [standard(text.upper()) in STREET_TYPES for text in rows["maybe_type"].tolist() if text]
-    if "street_type" not in rows.mapped and sum(codes) > 0.8 * len(codes):
-        rows.values["street_type"] = rows["maybe_type"]
     rows.values["street"] = street_names(rows)[0]
     for index in np.flatnonzero(rows["low"] > rows["high"]):
         rows.reject(

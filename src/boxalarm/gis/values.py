@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 
 from boxalarm.address.coordinates import parse_angle
 from boxalarm.address.numbers import MAX_NUMBER, split_number
-from boxalarm.address.words import fold
+from boxalarm.address.words import DIRECTIONS, STREET_TYPES, fold, standard
 from boxalarm.errors import BoxalarmError
 from boxalarm.wording import listing
 
@@ -32,6 +32,18 @@ def code(cell: str) -> str:
     if re.fullmatch(r"\d([.,]\d+)?[eE]\+0?\d", cell) and (value := float(cell.replace(",", "."))).is_integer():
         return str(int(value))
     return re.sub(r"^(\d+)[.,]00?$|^(\d+)\.0+$", r"\1\2", text(cell))
+
+
+def community(cell: str) -> str:
+    return "" if cell.lower() == "unincorporated" else text(cell)
+
+
+def is_direction(cell: str) -> bool:
+    return standard(fold(cell).rstrip(".") or "?") in DIRECTIONS
+
+
+def is_street_type(cell: str) -> bool:
+    return standard(fold(cell).rstrip(".") or "?") in STREET_TYPES
 
 
 def zip_code(cell: str) -> str:
@@ -131,6 +143,12 @@ def range_end(cell: str) -> int:
         if found is None or rest:
             raise ValueError("a house number") from None
         return found.range_values[0]
+
+
+def length(most: int) -> Reader:
+    """In whole feet or metres, so that 1,000 is a thousand."""
+    read = whole(0, most, 0)
+    return lambda cell: float(read(cell)) if cell else math.nan
 
 
 def choice(meanings: Mapping[object, str]) -> Reader:

@@ -22,10 +22,10 @@ def application() -> QApplication:
     return app
 
 
-def run_console(folder: Path, *, screenshot: Path | None, location: str, nature: str) -> None:
+def run_console(folder: Path, *, screenshot: Path | None, location: str, nature: str, drill: Path | bool) -> None:
     app = application()
     window = Console(None if screenshot else QSettings(str(user_folder() / "console.ini"), QSettings.Format.IniFormat))
-    window.desk.open(folder)
+    window.desk.open(folder, drill)
     if location or nature:
         window.form.type_in(location, nature)
     window.show()
@@ -33,13 +33,15 @@ def run_console(folder: Path, *, screenshot: Path | None, location: str, nature:
     faults: list[str] = []
 
     def save_when_drawn() -> None:
-        if faults or (window.desk.overview and window.is_drawn()):
+        if faults or window.is_drawn():
             watch.stop()
             if not faults and not window.grab().save(str(screenshot), "PNG"):
                 faults.append(f"The screenshot cannot be saved as {screenshot}. Check that its folder exists.")
             window.close()
 
     if screenshot:
+        window.desk.hold_still()
+        window.tones.is_on = False
         window.desk.failed.connect(faults.append)
         watch = QTimer(window, interval=_POLL_MS)
         watch.timeout.connect(save_when_drawn)

@@ -1,23 +1,30 @@
 """The console's line to the centre. Widgets ask here, and are answered on the GUI thread."""
 
 import gc
+import time
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from datetime import tzinfo
 from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from boxalarm.centre.board import Board, board_of
+from boxalarm.centre.drill import Drill
 from boxalarm.centre.preview import LayerState, layer_states
+from boxalarm.centre.scenario import read_scenario
 from boxalarm.centre.service import Centre
 from boxalarm.centre.workspace import Workspace
+from boxalarm.dispatch.commands import Command
+from boxalarm.dispatch.decide import Decision
 from boxalarm.dispatch.model import Agency
 from boxalarm.errors import BoxalarmError
 from boxalarm.policy import Policy
 from boxalarm.ui.worker import Worker
 
 T = TypeVar("T")
-_WATCH_MS = 1000
+_PULSE_MS = 500
 
 
 @dataclass(frozen=True)
@@ -26,25 +33,37 @@ class Overview:
 
     workspace: Workspace
     policy: Policy
+    zone: tzinfo | None
     agency: Agency
     release: int
     layers: Sequence[LayerState]
+    drill: str  # its name; empty when the calls are real
+
+    @property
+    def name(self) -> str:
+        return self.policy.agency.name or self.workspace.folder.name
 
 
 class Desk(QObject):
     opened = Signal(object)  # an Overview, at the start and after each change of map or policy
     drawn = Signal(object)  # a Scene
+    pulsed = Signal(object)  # a Board, twice a second and after each command
+    logged = Signal()  # the board has news
+    decided = Signal(object)  # a Decision, for a command given here
     failed = Signal(str)
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.overview: Overview | None = None
-        self._centre: Centre | None = None  # touched only by the worker
+        self.board: Board | None = None
+        self._centre: Centre | None = None  # these three are touched only by the worker
+        self._drill: Drill | None = None
+        self._drill_began = 0.0
         self.worker, self._loader = Worker("centre", self), Worker("loader", self)
         for worker in (self.worker, self._loader):
             worker.failed.connect(self.failed)
-        self._watch = QTimer(self, interval=_WATCH_MS)
-        self._watch.timeout.connect(self.look_for_changes)
+        self._pulse = QTimer(self, interval=_PULSE_MS)
+        self._pulse.timeout.connect(self.pulse)
 
     def ask(
         self,
@@ -61,56 +80,115 @@ class Desk(QObject):
 
         self.worker.ask(run, then, key=key, otherwise=otherwise)
 
+    def do(
+        self,
+        command: Command,
+        then: Callable[[Decision], None] = lambda _: None,
+        otherwise: Callable[[str], None] | None = None,
+    ) -> None:
+        def done(result: tuple[Decision, Board]) -> None:
+            self._show(result[1])
+            then(result[0])
+            self.decided.emit(result[0])
+
+        self.ask(lambda centre: (centre.do(command), board_of(centre, with_positions=True)), done, otherwise=otherwise)
+
     def is_idle(self) -> bool:
         return not self.worker.is_busy() and not self._loader.is_busy()
 
-    def open(self, folder: Path) -> None:
-        """On the worker, so that whatever is typed meanwhile waits its turn and is then answered."""
-        self.worker.ask(lambda: self._adopt(self._load(folder)), self._announce)
+    def open(self, folder: Path, drill: Path | bool = False) -> None:
+        """`drill` is a scenario, or true for the one that the policy names, if it does.
 
-    def look_for_changes(self) -> None:
-        self.ask(lambda centre: centre.workspace.folder if centre.is_outdated() else None, self._reload, key="watch")
+        It is done on the worker, so that whatever is typed meanwhile waits its turn and is then answered.
+        """
 
-    def _reload(self, folder: Path | None) -> None:
-        """Calls go on being answered from the old map until the new one is ready, or if it cannot be read."""
-        if folder:
-            self._loader.ask(lambda: self._load(folder), self._swap, otherwise=self._keep_old)
+        def load() -> Overview:
+            named = Workspace(folder).policy().agency.drill if drill is True else ""
+            path = drill if isinstance(drill, Path) else folder / named if named else None
+            playing = Drill(folder, read_scenario(path)) if path else None
+            centre = self._warmed(playing.centre if playing else Centre(folder))
+            if self._centre:
+                self._centre.close()
+            self._centre, self._drill = centre, playing
+            if playing:
+                playing.advance(playing.scenario.opens_at_s)
+                self._drill_began = time.monotonic() - playing.elapsed_s
+            return self._overview(centre)
 
-    def _swap(self, centre: Centre) -> None:
-        self.worker.ask(lambda: self._adopt(centre), self._announce)
+        self.worker.ask(load, lambda overview: self._announce(overview, is_fresh=True))
 
-    def _keep_old(self, message: str) -> None:
-        self.failed.emit(f"{message} The console goes on with the map and policy that it had.")
+    def hold_still(self) -> None:
+        """For a screenshot."""
+        self._pulse.setInterval(3_600_000)
 
-    def _load(self, folder: Path) -> Centre:
-        centre = Centre(folder)
+    def _warmed(self, centre: Centre) -> Centre:
         try:
             self.drawn.emit(centre.atlas.scene())
             centre.warm_up()
         except BaseException:
-            centre.close()
+            centre.atlas.close()
             raise
         return centre
 
-    def _adopt(self, centre: Centre) -> Overview:
-        old, self._centre = self._centre, centre
-        if old:
-            old.close()
-        workspace = centre.workspace
+    def _overview(self, centre: Centre) -> Overview:
+        atlas, drill = centre.atlas, self._drill.scenario.name if self._drill else ""
+        states = layer_states(centre.workspace)
         return Overview(
-            workspace, centre.policy, centre.atlas.agency, centre.atlas.release.number, layer_states(workspace)
+            centre.workspace, centre.policy, centre.world.zone, atlas.agency, atlas.release.number, states, drill
         )
 
-    def _announce(self, overview: Overview) -> None:
+    def _announce(self, overview: Overview, *, is_fresh: bool = False) -> None:
         if self.overview is None:
             # The map is a million objects that never die. Left in the collector's sight, they stall frames.
             gc.freeze()
-        self.overview = overview
-        self._watch.start()
+        self.overview, self.board = overview, None if is_fresh else self.board
         self.opened.emit(overview)
+        self._pulse.start()
+        self.pulse()
+
+    def pulse(self) -> None:
+        def work(centre: Centre) -> Board:
+            if self._drill:
+                self._drill.advance(int(time.monotonic() - self._drill_began))
+            else:
+                try:
+                    centre.tick()
+                except BoxalarmError as error:  # on a full disk, the board must go on being shown
+                    self.failed.emit(f"The timers have stopped. {error}")
+            return board_of(centre, with_positions=True)
+
+        if not self.worker.is_busy("pulse"):
+            self.ask(work, self._show, key="pulse")
+            self.ask(lambda centre: centre if centre.is_outdated() else None, self._reload)
+
+    def _show(self, board: Board) -> None:
+        before, self.board = self.board, board
+        self.pulsed.emit(board)
+        if before is None or before.state is not board.state:
+            self.logged.emit()
+
+    def _reload(self, old: Centre | None) -> None:
+        """Calls go on being answered from the old map until the new one is ready, or if it cannot be read."""
+
+        def swap(fresh: Centre, current: Centre) -> Overview:
+            if fresh.journal is current.journal:
+                self._centre, fresh = fresh, current
+                if self._drill:
+                    self._drill.centre = self._centre
+            fresh.atlas.close()
+            return self._overview(self._centre or current)
+
+        if old:
+            self._loader.ask(
+                lambda: self._warmed(Centre(old.workspace.folder, journal=old.journal, clock=old.clock)),
+                lambda fresh: self.ask(lambda current: swap(fresh, current), self._announce),
+                otherwise=lambda why: self.failed.emit(
+                    f"{why} The console goes on with the map and policy that it had."
+                ),
+            )
 
     def close(self) -> None:
-        self._watch.stop()
+        self._pulse.stop()
         self._loader.stop()
         self.ask(Centre.close, otherwise=lambda _: None)
         self.worker.stop()

@@ -27,6 +27,7 @@ class Entry:
     tone: str = "text"  # of the title: the name of one of the theme's colours
     key: str = ""
     is_heading: bool = False
+    is_detail_main: bool = False  # the detail is what must be read, and needs no title
 
 
 class _Model(QAbstractListModel):
@@ -68,7 +69,8 @@ class _Painter(QStyledItemDelegate):
         height = self._view.fontMetrics().height() + 2 * _PAD
         if entry.detail:
             room = QRect(0, 0, width - self._indent(entry) - _GAP, 1000)
-            height += QFontMetrics(self._fonts()[1]).boundingRect(room, _WRAP, entry.detail).height()
+            wrapped = QFontMetrics(self._fonts()[1]).boundingRect(room, _WRAP, entry.detail).height()
+            height = height + wrapped if entry.title else max(height, wrapped + 2 * _PAD)
         return QSize(width, height)
 
     def paint(self, painter: QPainter, option: Any, index: Index) -> None:
@@ -98,8 +100,11 @@ class _Painter(QStyledItemDelegate):
         )
         self._write(painter, line.adjusted(0, 0, -aside, 0), entry.title, _LEFT)
         painter.setFont(small)
-        painter.setPen(QColor(palette.muted))
-        painter.drawText(QRect(line.left(), line.bottom() + 1, line.width(), option.rect.height()), _WRAP, entry.detail)
+        painter.setPen(
+            QColor(getattr(palette, "muted" if not entry.is_detail_main else "text" if entry.title else entry.tone))
+        )
+        top = line.bottom() + 1 if entry.title else line.top() + 1
+        painter.drawText(QRect(line.left(), top, line.width(), option.rect.height()), _WRAP, entry.detail)
         painter.restore()
 
     @staticmethod
@@ -147,10 +152,10 @@ class EntryList(QListView):
         self._model.beginResetModel()
         self._model.entries = entries
         self._model.endResetModel()
-        if key:
-            self.blockSignals(True)
-            self.select_key(key)
-            self.blockSignals(False)
+        self.blockSignals(True)
+        self.select(next((place for place, entry in enumerate(entries) if key and entry.key == key), -1))
+        self.blockSignals(False)
+        if any(entry.key for entry in entries):
             self.doItemsLayout()
             self.verticalScrollBar().setValue(scrolled)
 

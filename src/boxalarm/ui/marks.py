@@ -1,36 +1,73 @@
-"""What the map shows of the call being taken."""
+"""What the map shows of the shift, and of the call being taken."""
+
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from boxalarm.arrays import Floats
+from boxalarm.centre.board import Board
+from boxalarm.centre.briefing import Story
+from boxalarm.roads.router import Route
 from boxalarm.ui.call.form import CallForm
-from boxalarm.ui.map import PinMark, RouteMark
+from boxalarm.ui.map import MapCanvas, PinMark, RouteMark, UnitMark
 from boxalarm.wording import duration
 
-CANDIDATE = "candidate:"
+CANDIDATE, INCIDENT = "candidate:", "incident:"
+_HYDRANT_REACH_M = 400
 
 
-def call_marks(form: CallForm) -> tuple[list[PinMark], list[RouteMark], Floats]:
-    """The pins, the routes, and the points to keep in view."""
-    pins, routes, briefing = [], [], form.briefing
+def _points(pins: Sequence[PinMark], routes: Sequence[RouteMark] = ()) -> Floats:
+    return np.concatenate([np.array([(pin.x, pin.y) for pin in pins]).reshape(-1, 2), *(route.xy for route in routes)])
+
+
+def _routes(units: Sequence[str], routes: Mapping[str, Route], seconds: Mapping[str, float]) -> list[RouteMark]:
+    drawn = ((index, unit) for index, unit in enumerate(units) if unit in routes)
+    return [
+        RouteMark(u, routes[u].xy, index, f"{u} {duration(seconds.get(u, routes[u].travel_s))}") for index, u in drawn
+    ]
+
+
+def mark_map(canvas: MapCanvas, form: CallForm, board: Board | None, story: Story | None, *, frame: bool) -> None:
+    """The call being taken comes first; with none, the selected incident."""
+    briefing, calls = form.briefing, board.calls if board else ()
+    pins, routes, chosen, in_view = [], [], form.units, np.empty((0, 2))
+    shown = next((row for row in calls if story and row.call.id == story.incident), None)
     if form.is_choosing and form.answer:
-        found = form.answer.candidates[:10]
-        pins = [PinMark(c.x, c.y, str(n + 1), "candidate", key=f"{CANDIDATE}{n}") for n, c in enumerate(found)]
-        current = form.location.choices.currentIndex().row()
-        framed = form.answer.candidates[current : current + 1] if current >= 0 else found[:5]
-        return pins, [], np.array([(c.x, c.y) for c in framed]).reshape(-1, 2)
-    if briefing and briefing.place and briefing.around:
-        pins.append(PinMark(briefing.place.x, briefing.place.y, briefing.place.label, "call"))
-        if briefing.fix:
-            pins.append(PinMark(*briefing.fix, "Phone", "fix"))
-        seconds = {row.unit: row.seconds for row in briefing.advice.recommendation.ranking} if briefing.advice else {}
-        routes = [
-            RouteMark(unit, briefing.routes[unit].xy, index, f"{unit} {duration(seconds[unit])}")
-            for index, unit in enumerate(form.units)
-            if unit in briefing.routes
+        found, current = form.answer.candidates, form.location.choices.currentIndex().row()
+        pins = [PinMark(c.x, c.y, str(n + 1), "candidate", key=f"{CANDIDATE}{n}") for n, c in enumerate(found[:20])]
+        in_view = _points(pins[current : current + 1] if current >= 0 else pins[:5])
+    elif briefing.place and briefing.around:
+        pins = [PinMark(briefing.place.x, briefing.place.y, briefing.place.label, "call")]
+        pins += [PinMark(*briefing.fix, "Phone", "fix")] if briefing.fix else []
+        ranking = briefing.advice.recommendation.ranking if briefing.advice else ()
+        routes = _routes(chosen, briefing.routes, {row.unit: row.seconds for row in ranking})
+        in_view = _points(pins, routes)
+        pins += [
+            PinMark(h.x, h.y, "", "hydrant") for h in briefing.around.hydrants[:2] if h.distance_m < _HYDRANT_REACH_M
         ]
-    framed_xy = np.concatenate(
-        [np.array([(pin.x, pin.y) for pin in pins]).reshape(-1, 2), *(route.xy for route in routes)]
-    )
-    hydrants = briefing.around.hydrants if briefing and briefing.around else ()
-    return pins + [PinMark(h.x, h.y, "", "hydrant") for h in hydrants[:2] if h.distance_m < 400], routes, framed_xy
+    elif shown and story:
+        pins = [PinMark(shown.call.place.x, shown.call.place.y, f"#{shown.call.id} {shown.address}", "call")]
+        routes = _routes(shown.units, story.routes, {})
+        in_view = _points(pins, routes)
+    taken = {(pin.x, pin.y) for pin in pins if pin.kind == "call"}
+    places = ((row.call, row.call.place) for row in calls if row.phase != "booked")
+    pins += [
+        PinMark(at.x, at.y, f"#{c.id} {c.nature}", "incident", key=INCIDENT + c.id)
+        for c, at in places
+        if (at.x, at.y) not in taken
+    ]
+    units = [
+        UnitMark(
+            u.unit, u.spot.x, u.spot.y, u.stage, u.spot.heading_deg, chosen.index(u.unit) if u.unit in chosen else None
+        )
+        for u in (board.units if board else ())
+        if u.spot
+    ]
+    if tuple(pins) != canvas.pins:
+        canvas.set_pins(pins)
+    if tuple(units) != canvas.units:
+        canvas.set_units(units)
+    if [(id(r.xy), r.color_index) for r in routes] != [(id(r.xy), r.color_index) for r in canvas.routes]:
+        canvas.set_routes(routes)
+    if frame and len(in_view):
+        canvas.fit(in_view, min_span_m=600)

@@ -3,9 +3,19 @@
 import html
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QLabel, QLayout, QLineEdit, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtWidgets import (
+    QAbstractScrollArea,
+    QBoxLayout,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QLineEdit,
+    QMenu,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 
 class Label(QLabel):
@@ -50,9 +60,16 @@ def button(text: str, act: Callable[[], object], *, role: str = "") -> QPushButt
     return made
 
 
-def on_key(widget: QWidget, keys: str, act: Callable[[], object]) -> None:
-    """While the widget has the focus."""
-    QShortcut(QKeySequence(keys), widget, act, context=Qt.ShortcutContext.WidgetShortcut)
+def on_menu(widget: QAbstractScrollArea, fill: Callable[[QMenu], object]) -> None:
+    """A context menu that is made afresh each time, and does not hold up the event loop."""
+    menu = QMenu(widget)
+
+    def pop_up(at: QPoint) -> None:
+        fill(menu)
+        menu.popup(widget.viewport().mapToGlobal(at))
+
+    widget.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+    widget.customContextMenuRequested.connect(pop_up)
 
 
 def _fill(layout: QBoxLayout, parts: tuple[QWidget | QLayout | None, ...], grow: object, margin: int, gap: int) -> None:

@@ -1,133 +1,145 @@
 """The console's window: the map in the middle, and docks around it."""
 
-from collections.abc import Callable
-from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
-from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer
-from PySide6.QtGui import QAction, QActionGroup, QCloseEvent, QKeySequence
-from PySide6.QtWidgets import (
-    QDialog,
-    QDockWidget,
-    QFileDialog,
-    QMainWindow,
-    QMenu,
-    QMenuBar,
-    QSizePolicy,
-    QToolBar,
-    QWidget,
-)
+from PySide6.QtCore import QByteArray, QSettings, Qt
+from PySide6.QtGui import QActionGroup, QCloseEvent
+from PySide6.QtWidgets import QDialog, QDockWidget, QFileDialog, QMainWindow, QWidget
 
 from boxalarm.centre import recent
-from boxalarm.dispatch.model import Agency
+from boxalarm.dispatch.commands import Command
+from boxalarm.dispatch.decide import Decision
 from boxalarm.ui.call.form import CallForm
 from boxalarm.ui.desk import Desk, Overview
 from boxalarm.ui.entries import EntryList
-from boxalarm.ui.map import LAYERS, MapCanvas, UnitMark
-from boxalarm.ui.marks import CANDIDATE, call_marks
-from boxalarm.ui.parts import Label
+from boxalarm.ui.header import Header
+from boxalarm.ui.map import LAYERS, MapCanvas
+from boxalarm.ui.marks import CANDIDATE, INCIDENT, mark_map
+from boxalarm.ui.parts import on_menu
 from boxalarm.ui.setup.dialogs import Wizard
 from boxalarm.ui.setup.layers import LayersPanel
+from boxalarm.ui.shift.actions import Actions
+from boxalarm.ui.shift.alerts import AlertsPanel
+from boxalarm.ui.shift.command_line import CommandLine
+from boxalarm.ui.shift.incidents import IncidentsPanel
+from boxalarm.ui.shift.tones import Tones
+from boxalarm.ui.shift.units import unit_entries
 from boxalarm.ui.theme import app_icon, apply_theme
-from boxalarm.ui.unit_board import unit_entries
 
 _LAYOUT_VERSION = 1
-_AREA = Qt.DockWidgetArea
+_LEFT, _RIGHT = Qt.DockWidgetArea.LeftDockWidgetArea, Qt.DockWidgetArea.RightDockWidgetArea
+_VIEWS = {"Dispatch": ("Call", "Incidents", "Units", "Alerts"), "GIS": ("Layers", "Alerts")}
 
 
 class Console(QMainWindow):
     def __init__(self, settings: QSettings | None = None) -> None:
         """Without settings, nothing is restored or remembered."""
         super().__init__()
-        self._settings = settings
-        self.desk, self.map = Desk(self), MapCanvas()
+        self._settings, self._opened_as = settings, ("", "")
+        self.desk, self.map, self.tones = Desk(self), MapCanvas(), Tones(self)
+        self.header, self.verbs = Header(self.desk), Actions(self, self.desk)
         self.form, self.layers = CallForm(self.desk), LayersPanel(self.desk)
+        self.incidents, self.alerts = IncidentsPanel(self.desk, self.verbs), AlertsPanel(self.desk, self.tones)
         self.units = EntryList("Units", "No units yet. Import them in the GIS view.")
-        self.health, self.clock, self.message = (
-            Label(role="muted", wrap=False),
-            Label(role="clock", wrap=False),
-            Label(role="bad"),
-        )
+        self.line = CommandLine(self.desk, lambda: self.incidents.selected.id if self.incidents.selected else "")
         self.setWindowIcon(app_icon())
-        self.setCentralWidget(self.map)
-        self.statusBar().addWidget(self.message, 1)
-        self.docks = {
-            "Call": self._dock("Call", self.form, _AREA.LeftDockWidgetArea),
-            "Layers": self._dock("Layers", self.layers, _AREA.LeftDockWidgetArea),
-            "Units": self._dock("Units", self.units, _AREA.RightDockWidgetArea),
-        }
-        self._build_header()
-        self.resize(1366, 768)
+        self._lay_out()
+        self._make_menus()
+        self._connect()
         self.show_view("Dispatch")
-        self.resizeDocks(list(self.docks.values()), [390, 390, 230], Qt.Orientation.Horizontal)
         self._first_layout = self.saveState(_LAYOUT_VERSION)
         self._restore()
 
+    def _lay_out(self) -> None:
+        self.setCentralWidget(self.map)
+        self.addToolBar(self.header)
+        self.statusBar().addWidget(self.line, 1)
+        self.statusBar().setSizeGripEnabled(False)
+        self.setCorner(Qt.Corner.BottomLeftCorner, _LEFT)
+        self.setCorner(Qt.Corner.BottomRightCorner, _RIGHT)
+        self.docks: dict[str, QDockWidget] = {}
+        for title, widget, area in (
+            ("Call", self.form, _LEFT),
+            ("Layers", self.layers, _LEFT),
+            ("Incidents", self.incidents, Qt.DockWidgetArea.BottomDockWidgetArea),
+            ("Units", self.units, _RIGHT),
+            ("Alerts", self.alerts, _RIGHT),
+        ):
+            dock = self.docks[title] = QDockWidget(title, self)
+            dock.setObjectName(title)
+            dock.setWidget(widget)
+            dock.setFeatures(dock.features() & ~QDockWidget.DockWidgetFeature.DockWidgetClosable)
+            dock.toggleViewAction().setVisible(False)
+            self.addDockWidget(area, dock)
+        self.resize(1366, 768)
+        self.resizeDocks(
+            [self.docks[title] for title in ("Call", "Layers", "Units")], [350, 350, 250], Qt.Orientation.Horizontal
+        )
+        self.resizeDocks(
+            [self.docks[title] for title in ("Incidents", "Units", "Alerts")], [250, 430, 250], Qt.Orientation.Vertical
+        )
+
+    def _make_menus(self) -> None:
+        file, call, commands, view = (
+            self.header.menus.addMenu(title) for title in ("&File", "&Call", "Co&mmands", "&View")
+        )
+        add = self.header.command
+        add(file, "&New workspace…", "Ctrl+Shift+N", self.open_wizard)
+        add(file, "&Open workspace…", "Ctrl+O", self._choose_workspace)
+        add(file, "&Import a layer…", "Ctrl+I", self.layers.open_import)
+        add(file, "Start a &drill…", "", self._choose_drill)
+        self.end_drill = add(file, "&End the drill", "", lambda: self.desk.open(Path(self._opened_as[0])))
+        add(file, "&Quit", "Ctrl+Q", self.close)
+        add(call, "&New call", "Ctrl+N", self._new_call)
+        add(call, "&Dispatch", "F9", self.form.dispatch)
+        add(call, "&Queue", "F10", lambda: self.form.dispatch(send=False))
+        add(call, "Ac&knowledge the alert", "F12", self.alerts.acknowledge)
+        add(call, "&Help with commands", "F1", lambda: self.desk.do(Command("help")))
+        call.addSeparator()
+        places: dict[str, QWidget] = {"F2 &Location": self.form.location.edit, "F3 Na&ture": self.form.nature.edit}
+        places |= {
+            "F4 &Recommendation": self.form.advice,
+            "F5 &Command line": self.line.edit,
+            "F6 &Incidents": self.incidents.list,
+        }
+        places |= {"F7 &Units": self.units, "F8 &Map": self.map, "F11 &Alerts": self.alerts.list}
+        for name, widget in places.items():
+            add(call, name.partition(" ")[2], name.split()[0], partial(self._go_to, widget))
+        commands.aboutToShow.connect(lambda: self.verbs.fill(commands, self._known()))
+        self.views, group = {}, QActionGroup(self)
+        for number, name in enumerate(_VIEWS, 1):
+            self.views[name] = add(view, name, f"Ctrl+{number}", partial(self.show_view, name))
+            self.header.insertAction(self.header.news, group.addAction(self.views[name]))
+        view.addSeparator()
+        self.dark = add(view, "Dark &theme", "Ctrl+T", self._apply_theme)
+        self.sound = add(view, "T&ones", "", lambda: setattr(self.tones, "is_on", self.sound.isChecked()))
+        for action in (*self.views.values(), self.dark, self.sound):
+            action.setCheckable(True)
+        self.sound.setChecked(True)
+        add(view, "&Reset the layout", "", lambda: self.restoreState(self._first_layout, _LAYOUT_VERSION))
+
+    def _connect(self) -> None:
         self.desk.opened.connect(self._opened)
         self.desk.drawn.connect(self.map.set_scene)
-        self.desk.failed.connect(self.message.say)
+        self.desk.failed.connect(self.line.fail)
+        self.desk.pulsed.connect(self._show_board)
+        self.desk.decided.connect(self._decided)
         self.form.changed.connect(self._mark_map)
-        self.map.clicked.connect(self._map_clicked)
-        self.map.pin_clicked.connect(lambda key: self.form.pick_candidate(int(key.removeprefix(CANDIDATE))))
-        self.units.chosen.connect(lambda _: self._find_unit())
-        self._second = QTimer(self, interval=250)
-        self._second.timeout.connect(self._tick)
-        self._second.start()
-        self._tick()
-
-    def _dock(self, title: str, widget: QWidget, area: Qt.DockWidgetArea) -> QDockWidget:
-        dock = QDockWidget(title, self)
-        dock.setObjectName(title)
-        dock.setWidget(widget)
-        dock.setFeatures(
-            QDockWidget.DockWidgetFeature.DockWidgetMovable | QDockWidget.DockWidgetFeature.DockWidgetFloatable
+        self.incidents.told.connect(lambda is_another: self._mark_map(is_another and not self.form.briefing.place))
+        self.incidents.opened.connect(self.form.work_on)
+        self.alerts.counted.connect(
+            lambda count: self.docks["Alerts"].setWindowTitle("Alerts" + f" ({count})" * bool(count))
         )
-        self.addDockWidget(area, dock)
-        return dock
+        self.alerts.pointed.connect(self.incidents.list.select_key)
+        self.map.clicked.connect(lambda x, y: self.form.drop_pin(x, y) if self.views["Dispatch"].isChecked() else None)
+        self.map.pin_clicked.connect(self._pin_clicked)
+        self.units.chosen.connect(lambda _: self._find_unit())
+        on_menu(self.units, lambda menu: self.verbs.fill(menu, self._known(), about="UNIT"))
 
-    def _action(self, menu: QMenu, text: str, keys: str, act: Callable[[], object]) -> QAction:
-        action = QAction(text, self, shortcut=QKeySequence(keys))
-        action.setShortcutContext(Qt.ShortcutContext.ApplicationShortcut)
-        action.triggered.connect(lambda: act())
-        menu.addAction(action)
-        self.addAction(action)
-        return action
-
-    def _build_header(self) -> None:
-        menus, header = QMenuBar(nativeMenuBar=False), QToolBar("Header", movable=False)
-        header.setObjectName("Header")
-        file, call, view = (menus.addMenu(title) for title in ("&File", "&Call", "&View"))
-        self._action(file, "&New workspace…", "Ctrl+Shift+N", self.open_wizard)
-        self._action(file, "&Open workspace…", "Ctrl+O", self._choose_workspace)
-        self._action(file, "&Import a layer…", "Ctrl+I", self.layers.open_import)
-        self._action(file, "&Quit", "Ctrl+Q", self.close)
-        self._action(call, "&New call", "Ctrl+N", self._new_call)
-        places: dict[str, tuple[str, QWidget]] = {
-            "&Location": ("F2", self.form.location.edit),
-            "Na&ture": ("F3", self.form.nature.edit),
-        }
-        places |= {"&Recommendation": ("F4", self.form.advice), "&Units": ("F7", self.units), "&Map": ("F8", self.map)}
-        for text, (keys, widget) in places.items():
-            self._action(call, text, keys, partial(self._go_to, widget))
-        self.views, group = {}, QActionGroup(self)
-        for number, name in enumerate(("Dispatch", "GIS"), 1):
-            self.views[name] = self._action(view, name, f"Ctrl+{number}", partial(self.show_view, name))
-            self.views[name].setCheckable(True)
-            header.addAction(group.addAction(self.views[name]))
-        view.addSeparator()
-        self.dark = self._action(view, "Dark &theme", "Ctrl+T", self._apply_theme)
-        self.dark.setCheckable(True)
-        self._action(view, "&Reset the layout", "", lambda: self.restoreState(self._first_layout, _LAYOUT_VERSION))
-        menus.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Maximum)
-        space = QWidget()
-        space.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-        header.insertWidget(self.views["Dispatch"], menus)
-        for widget in (space, self.health, self.clock):
-            header.addWidget(widget).setVisible(True)
-        header.toggleViewAction().setVisible(False)
-        self.addToolBar(header)
+    def _known(self) -> dict[str, str]:
+        lists = {"INCIDENT": self.incidents.list, "UNIT": self.units}
+        return {slot: shown.current.key for slot, shown in lists.items() if shown.current}
 
     def _restore(self) -> None:
         stored = self._settings or QSettings("", QSettings.Format.IniFormat)
@@ -145,11 +157,12 @@ class Console(QMainWindow):
         apply_theme(self, dark=self.dark.isChecked())
         self.map.set_dark(self.dark.isChecked())
         self.form.redraw()
+        self.alerts.redraw()
 
     def show_view(self, name: str) -> None:
         self.views[name].setChecked(True)
         for title, dock in self.docks.items():
-            dock.setVisible((title == "Layers") == (name == "GIS"))
+            dock.setVisible(title in _VIEWS[name])
         (self.layers.layers if name == "GIS" else self.form.location.edit).setFocus()
 
     def _new_call(self) -> None:
@@ -161,6 +174,8 @@ class Console(QMainWindow):
             self.show_view("Dispatch")
         widget.activateWindow()
         widget.setFocus(Qt.FocusReason.ShortcutFocusReason)
+        if isinstance(widget, EntryList) and not widget.current:
+            widget.select(next((place for place, entry in enumerate(widget.entries) if entry.key), -1))
 
     def open_wizard(self) -> Wizard:
         wizard = Wizard(self)
@@ -170,47 +185,52 @@ class Console(QMainWindow):
 
     def _choose_workspace(self) -> None:
         if folder := QFileDialog.getExistingDirectory(self, "Open a workspace"):
-            self.desk.open(Path(folder))
+            self.desk.open(Path(folder), drill=True)
+
+    def _choose_drill(self) -> None:
+        if self.desk.board and self.desk.board.calls and not self._opened_as[1]:
+            self.line.fail(
+                "Real incidents are open, and a drill would hide them. Close them first, or use another console."
+            )
+        elif file := QFileDialog.getOpenFileName(self, "Choose a scenario", self._opened_as[0])[0]:
+            self.desk.open(Path(self._opened_as[0]), Path(file))
 
     def _opened(self, overview: Overview) -> None:
         folder = overview.workspace.folder
-        name = overview.policy.agency.name or folder.absolute().name
-        if self.windowFilePath() not in ("", str(folder)):
+        if self._opened_as not in (("", ""), (str(folder), overview.drill)):
             self.form.clear()
             self.map.home()
-        self.setWindowFilePath(str(folder))
-        self.setWindowTitle(f"{name} – Boxalarm")
-        self.health.say(f"{name[:40]}  ·  map release {overview.release}")
-        self.message.say("")
+        self._opened_as = str(folder), overview.drill
+        self.setWindowTitle("DRILL – " * bool(overview.drill) + f"{overview.name} – Boxalarm")
+        self.end_drill.setEnabled(bool(overview.drill))
+        self.line.message.say("")
         self.map.set_metric(overview.policy.metric)
-        self.units.show_entries(unit_entries(overview.agency))
-        self._mark_map(False)
         if self._settings:
             self.desk.worker.ask(lambda: recent.remember(folder))
 
-    def _tick(self) -> None:
-        zone = self.desk.overview and self.desk.overview.policy.agency.time_zone
-        self.clock.say(f"{datetime.now(UTC).astimezone(ZoneInfo(zone) if zone else None):%H:%M:%S}")
+    def _show_board(self) -> None:
+        if self.desk.board and self.desk.overview:
+            self.units.show_entries(unit_entries(self.desk.board, self.desk.overview.agency))
+            self._mark_map(False)
 
-    def _map_clicked(self, x: float, y: float) -> None:
-        if self.views["Dispatch"].isChecked():
-            self.form.drop_pin(x, y)
+    def _decided(self, decision: Decision) -> None:
+        """The selection follows a call that is taken or sent to, so that its script is in front of the dispatcher."""
+        for event in decision.events:
+            if event.kind in ("opened", "reopened", "script"):
+                self.incidents.list.select_key(event.incident)
+            if event.kind == "script" and not any(
+                other.kind == "alert" and other.data["record"]["tone"] for other in decision.events
+            ):
+                self.tones.sound(event.data["tone"])
+
+    def _pin_clicked(self, key: str) -> None:
+        if key.startswith(CANDIDATE):
+            self.form.pick_candidate(int(key.removeprefix(CANDIDATE)))
+        else:
+            self.incidents.list.select_key(key.removeprefix(INCIDENT))
 
     def _mark_map(self, frame: bool) -> None:
-        pins, routes, in_view = call_marks(self.form)
-        self.map.set_pins(pins)
-        self.map.set_routes(routes)
-        agency, chosen = self.desk.overview.agency if self.desk.overview else Agency(), self.form.units
-        homes = ((unit.id, agency.stations.get(unit.station.upper())) for unit in agency.units.values())
-        self.map.set_units(
-            [
-                UnitMark(unit, at.x, at.y, "available", None, chosen.index(unit) if unit in chosen else None)
-                for unit, at in homes
-                if at
-            ]
-        )
-        if frame and len(in_view):
-            self.map.fit(in_view, min_span_m=600)
+        mark_map(self.map, self.form, self.desk.board, self.incidents.story, frame=frame)
 
     def _find_unit(self) -> None:
         for mark in self.map.units:
@@ -218,7 +238,7 @@ class Console(QMainWindow):
                 self.map.centre_on(mark.x, mark.y)
 
     def is_drawn(self) -> bool:
-        return self.desk.is_idle() and self.map.is_settled()
+        return self.desk.board is not None and self.desk.is_idle() and self.map.is_settled()
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if self._settings:
@@ -229,7 +249,8 @@ class Console(QMainWindow):
         for dialog in self.findChildren(QDialog):
             dialog.close()
         self.layers.job.cancel()
-        self._second.stop()
+        self.alerts.nag.stop()
         self.desk.close()
+        self.tones.close()
         self.map.shutdown()
         super().closeEvent(event)

@@ -35,6 +35,8 @@ def advice_entries(advice: Advice, chosen: Sequence[str]) -> list[Entry]:
     last = max((place for place, row in enumerate(found.ranking) if row.role), default=-1)
     closer = [row for row in found.ranking[: last + 1] if row.unit not in chosen]
     farther = [row for row in found.ranking[last + 1 : last + 1 + _NEXT_DUE] if row.unit not in chosen]
+    busy = [Entry("Not free", row.reason, tag=row.unit, tone="muted") for row in found.unavailable[:6]]
+    entries += [Entry("WOULD BE DUE", is_heading=True), *busy] if busy else []
     for title, rows in (
         ("CLOSER, AND NOT SENT", sorted(closer, key=lambda row: not row.passed_over)),
         ("NEXT DUE", farther),

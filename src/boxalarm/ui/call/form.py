@@ -1,28 +1,25 @@
 """The call form."""
 
-from PySide6.QtCore import Signal
+from dataclasses import replace
+
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from boxalarm.address.answers import Answer, Candidate
 from boxalarm.address.geocoder import MAX_QUERY_LENGTH
-from boxalarm.centre.briefing import Briefing, brief
+from boxalarm.centre.briefing import Briefing, Draft, brief
+from boxalarm.dispatch.commands import Command
 from boxalarm.dispatch.model import Nature
+from boxalarm.dispatch.state import Incident
 from boxalarm.ui.call.advice import advice_entries
 from boxalarm.ui.call.picker import Picker
-from boxalarm.ui.call.place_card import PlaceCard, candidate_entry
+from boxalarm.ui.call.place_card import PlaceCard, candidate_entry, is_plain, twin_warning
 from boxalarm.ui.desk import Desk
 from boxalarm.ui.entries import Entry, EntryList
-from boxalarm.ui.parts import Label, Panel, column, field, row
+from boxalarm.ui.parts import Label, Panel, button, column, field, row
 
 _START = "Type an address, an intersection (COL/GOS), a place or LAT,LON, or click the map."
-
-
-def _is_plain(answer: Answer | None) -> bool:
-    """The only completion of what was typed is no guess. A twin, a misspelling or a sound-alike is."""
-    if answer is None or answer.settled:
-        return answer is not None
-    completions = [place for place in answer.candidates if place.match in ("exact", "partial", "prefix")]
-    return len(completions) == 1 and completions[0].kind != "street"
+_RETRY_MS = 15
 
 
 class CallForm(Panel):
@@ -30,36 +27,39 @@ class CallForm(Panel):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__()
-        self._desk = desk
+        self._desk, self._draft, self.briefing = desk, Draft(), Briefing()
         self.answer: Answer | None = None
-        self.place: Candidate | None = None
-        self.briefing: Briefing | None = None
-        self._accepts = False
         self._natures: list[Nature] = []
+        self._accepts = self._is_saving = False
+        self._verified_at: float | None = None
         self.location = Picker("Location", "Address, intersection or place", MAX_QUERY_LENGTH)
-        self.nature = Picker("Nature", "Code or words", 60)
-        self.fix = field("Phone position", "LAT,LON", most=MAX_QUERY_LENGTH, role="main")
+        self.nature = Picker("Nature", "Nature (F3)", 60)
+        self.details = {
+            name: field(title, title)
+            for name, title in (("caller", "Caller"), ("phone", "Call-back"), ("note", "Note"))
+        }
+        self.fix = field("Phone position", "Phone's LAT,LON", most=MAX_QUERY_LENGTH)
         self.status, self.card = Label(), PlaceCard()
         self.heading, self.advice = Label(role="caption"), EntryList("Recommended units", _START)
-        self._result = QWidget()
+        self.send = button("Dispatch   F9", self.dispatch, role="main")
+        self.hold = button("Queue   F10", lambda: self.dispatch(send=False))
+        self._result, self._pages = QWidget(), QStackedWidget()
         self._result.setLayout(column(self.card, self.heading, self.advice, grow=self.advice))
-        self._pages = QStackedWidget()
         for page in (self._result, self.location.choices, self.nature.choices):
             self._pages.addWidget(page)
-
-        self.setLayout(
-            column(
-                column(Label("LOCATION  F2", "caption"), self.location.edit, gap=2),
-                row(
-                    column(Label("NATURE  F3", "caption"), self.nature.edit, gap=2),
-                    column(Label("PHONE POSITION", "caption"), self.fix, None, gap=2),
-                ),
-                self.status,
-                self._pages,
-                grow=self._pages,
-                margin=10,
-            )
+        caller, phone, note = self.details.values()
+        buttons = row(self.send, self.hold, button("Clear", self.clear), grow=self.send)
+        parts = (
+            self.location.edit,
+            self.nature.edit,
+            row(caller, phone),
+            row(note, self.fix),
+            self.status,
+            self._pages,
+            buttons,
         )
+        self.setLayout(column(*parts, grow=self._pages, margin=8, gap=5))
+
         self.location.edit.textEdited.connect(self._search)
         self.location.entered.connect(self._return_to_location)
         self.location.picked.connect(self.pick_candidate)
@@ -67,7 +67,14 @@ class CallForm(Panel):
         self.nature.edit.textEdited.connect(self._list_natures)
         self.nature.picked.connect(self._pick_nature)
         self.fix.editingFinished.connect(self.refresh)
+        self.advice.chosen.connect(self._toggle)
         desk.opened.connect(self._reopened)
+        desk.logged.connect(self._news)
+        self.redraw()
+
+    @property
+    def place(self) -> Candidate | None:
+        return self._draft.found
 
     @property
     def is_choosing(self) -> bool:
@@ -75,7 +82,7 @@ class CallForm(Panel):
 
     @property
     def units(self) -> tuple[str, ...]:
-        return self.briefing.advice.recommendation.units if self.briefing and self.briefing.advice else ()
+        return self.briefing.units
 
     def type_in(self, location: str, nature: str) -> None:
         """Takes the location only if it needs no choosing."""
@@ -84,10 +91,22 @@ class CallForm(Panel):
         self._search(accept=True)
 
     def clear(self) -> None:
-        for edit in (self.location.edit, self.nature.edit, self.fix):
+        for edit in (self.location.edit, self.nature.edit, self.fix, *self.details.values()):
             edit.clear()
+        self.nature.offer([], preselect=False)
         self._search()
         self.location.edit.setFocus()
+
+    def work_on(self, call: Incident) -> None:
+        """Shows who would be sent for what an open call still needs. A call half taken is never thrown away."""
+        if not self._draft.incident and (self.place or self.location.edit.text()):
+            self.status.say(f"Finish or clear this call before working on #{call.id}.", "warn")
+            return
+        self.clear()
+        self._draft = Draft(incident=call.id)
+        self.status.say(f"Incident {call.id}, {call.nature}. Type a location to take a new call instead.", "strong")
+        self.advice.setFocus()
+        self.refresh()
 
     def _reopened(self) -> None:
         """A place chosen on the old map is not carried over, since its box may have changed."""
@@ -96,11 +115,15 @@ class CallForm(Panel):
         elif self.location.edit.text():
             self._search(accept=self.place is not None or self._accepts)
 
+    def _news(self) -> None:
+        if self.briefing.place and not self._desk.worker.is_busy("brief"):
+            self.refresh(frame=False)
+
     def _search(self, _: str = "", *, accept: bool = False) -> None:
         text = self.location.edit.text()
-        self.place, self._accepts, self.location.is_searching = None, accept, True
+        self._draft, self._accepts, self.location.is_searching = Draft(), accept, True
         self._desk.worker.forget("brief")
-        self._show_briefing(None)
+        self._show_briefing(Briefing())
         if text.strip():
             self._desk.ask(lambda centre: centre.geocode(text), self._show_answer, key="search", otherwise=self._failed)
         else:
@@ -114,7 +137,6 @@ class CallForm(Panel):
 
     def _show_answer(self, answer: Answer | None) -> None:
         self.answer = answer
-        found = answer.candidates if answer else ()
         self._pages.setCurrentWidget(self.location.choices if answer else self._result)
         self.location.choices.hint = "Click the map to place the call. What you typed is kept."
         if answer and answer.problem:
@@ -127,9 +149,10 @@ class CallForm(Panel):
         if self._accepts and answer and answer.settled:
             self.pick_candidate(0, move_on=False)
         self._accepts = False
-        self.location.offer(
-            [candidate_entry(n, place) for n, place in enumerate(found, 1)], preselect=_is_plain(answer)
-        )
+        entries = [
+            candidate_entry(number, place) for number, place in enumerate(answer.candidates if answer else (), 1)
+        ]
+        self.location.offer(entries, preselect=bool(answer and is_plain(answer)))
 
     def _return_to_location(self) -> None:
         if self.answer and self.place is None:
@@ -145,21 +168,10 @@ class CallForm(Panel):
         )
 
     def _take(self, place: Candidate, *, move_on: bool = True, frame: bool = True) -> None:
-        self.place, self.location.is_searching = place, False
+        self._draft, self.location.is_searching = Draft(place), False
+        self._verified_at = self._desk.board.now if self._desk.board and not place.problem else None
         self._pages.setCurrentWidget(self._result)
-        others = self.answer.candidates if self.answer and place in self.answer.candidates else ()
-        twins = [
-            c
-            for c in others
-            if c is not place and c.number == place.number != "" and c.match in ("exact", "partial", "twin")
-        ]
-        twins = [c for c in twins if (c.street, c.community) != (place.street, place.community)]
-        self.status.say(
-            "Not to be confused with " + "; ".join(f"{c.label} {c.community}".strip() for c in twins[:3]) + "."
-            if twins
-            else "",
-            "warn",
-        )
+        self.status.say(twin_warning(self.answer, place) if self.answer else "", "warn")
         if move_on:
             self.nature.edit.setFocus()
         self.refresh(frame=frame)
@@ -175,35 +187,74 @@ class CallForm(Panel):
         self.nature.choices.hint = (
             "No nature matches." if known else "There are no natures yet. Import them in the GIS view."
         )
-        self.nature.offer(
-            [Entry(n.description or n.code, aside=n.response, tag=n.code) for n in self._natures], preselect=bool(typed)
-        )
+        entries = [Entry(n.description or n.code, aside=n.response, tag=n.code) for n in self._natures]
+        self.nature.offer(entries, preselect=bool(typed))
         self._pages.setCurrentWidget(self._result if is_exact else self.nature.choices)
+        self._draft = replace(self._draft, toggled=frozenset())
         self.refresh()
 
     def _pick_nature(self, index: int) -> None:
         self.nature.edit.setText(self._natures[index].code)
         self._list_natures()
 
+    def _toggle(self, index: int) -> None:
+        if unit := self.advice.entries[index].key:
+            self._draft = replace(self._draft, toggled=self._draft.toggled ^ {unit})
+            self.refresh(frame=False)
+
     def refresh(self, *, frame: bool = True) -> None:
-        place, nature, fix = self.place, self.nature.edit.text(), self.fix.text()
+        draft = replace(self._draft, nature=self.nature.edit.text(), fix=self.fix.text())
         self._desk.ask(
-            lambda centre: brief(centre, place, nature, fix),
-            lambda found: self._show_briefing(found, frame),
-            key="brief",
+            lambda centre: brief(centre, draft), lambda found: self._show_briefing(found, frame), key="brief"
         )
 
-    def _show_briefing(self, briefing: Briefing | None, frame: bool = False) -> None:
+    def _show_briefing(self, briefing: Briefing, frame: bool = False) -> None:
         self.briefing = briefing
         self.redraw()
         self.changed.emit(frame)
 
     def redraw(self) -> None:
-        overview, briefing = self._desk.overview, self.briefing
-        advice = briefing.advice if briefing else None
-        self.card.show_briefing(briefing, metric=bool(overview and overview.policy.metric))
-        self.heading.say(
-            f"RECOMMENDED FOR {(advice.nature.description or advice.nature.code).upper()}" if advice else ""
-        )
-        self.advice.hint = "Now type the nature." if briefing and briefing.place else _START
+        overview, advice = self._desk.overview, self.briefing.advice
+        self.card.show_briefing(self.briefing, metric=bool(overview and overview.policy.metric))
+        self.heading.say("RECOMMENDED  ·  F4, Space to change" if advice else "")
+        self.advice.hint = "Now type the nature." if self.briefing.place else _START
         self.advice.show_entries(advice_entries(advice, self.units) if advice else [])
+        self.send.setEnabled(advice is not None)
+        self.hold.setEnabled(advice is not None and not self._draft.incident)
+
+    def dispatch(self, *, send: bool = True) -> None:
+        """Sends the units that are shown. If one has been taken meanwhile, the call is logged and nobody is sent."""
+        if self._desk.worker.is_busy("search") or self._desk.worker.is_busy("brief"):
+            QTimer.singleShot(_RETRY_MS, self, lambda: self.dispatch(send=send))
+            return
+        place, advice, units = self.briefing.place, self.briefing.advice, " ".join(self.units)
+        if self._is_saving or (self._draft.incident and not send):
+            return
+        if place is None or advice is None:
+            self.status.say(
+                "Choose the nature first." if place else "Choose the location first, or click the map.", "bad"
+            )
+            return
+        options = {
+            name: edit.text().strip()
+            for name, edit in (*self.details.items(), ("ali", self.fix))
+            if edit.text().strip()
+        }
+        options |= {"send": units or "yes"} if send and (units or advice.recommendation.unfilled) else {}
+        command = Command(
+            "new", f"{advice.nature} {self.location.edit.text()}", options, place=place, verified_at=self._verified_at
+        )
+        self._is_saving = True
+        self._desk.do(
+            Command("dispatch", f"{self._draft.incident} {units}") if self._draft.incident else command,
+            self._saved,
+            self._refused,
+        )
+
+    def _saved(self, _: object) -> None:
+        self._is_saving = False
+        self.clear()
+
+    def _refused(self, message: str) -> None:
+        self._is_saving = False
+        self.status.say(message, "bad")

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QFrame
 
-from boxalarm.address.answers import Candidate
+from boxalarm.address.answers import Answer, Candidate
 from boxalarm.centre.briefing import Briefing
 from boxalarm.ui.entries import Entry
 from boxalarm.ui.parts import Label, column, row
@@ -29,6 +29,22 @@ def candidate_entry(number: int, place: Candidate) -> Entry:
     )
 
 
+def is_plain(answer: Answer) -> bool:
+    """The only completion of what was typed is no guess. A twin, a misspelling or a sound-alike is."""
+    completions = [place for place in answer.candidates if place.match in ("exact", "partial", "prefix")]
+    return bool(answer.settled) or (len(completions) == 1 and completions[0].kind != "street")
+
+
+def twin_warning(answer: Answer, place: Candidate) -> str:
+    twins = [
+        f"{other.label} {other.community}".strip()
+        for other in answer.candidates
+        if other.number == place.number != "" and other.match in ("exact", "partial", "twin")
+        if (other.street, other.community) != (place.street, place.community)
+    ]
+    return f"Not to be confused with {'; '.join(twins[:3])}." if twins else ""
+
+
 class PlaceCard(QFrame):
     def __init__(self) -> None:
         super().__init__()
@@ -42,23 +58,25 @@ class PlaceCard(QFrame):
         )
         self.hide()
 
-    def show_briefing(self, briefing: Briefing | None, *, metric: bool) -> None:
-        place, around = (briefing.place, briefing.around) if briefing else (None, None)
-        self.setVisible(bool(place or (briefing and briefing.warnings)))
-        warnings = list(briefing.warnings) if briefing else []
+    def show_briefing(self, briefing: Briefing, *, metric: bool) -> None:
+        place, around = briefing.place, briefing.around
+        self.setVisible(bool(place or briefing.warnings))
+        self.warnings.say("\n".join(briefing.warnings))
         for label in (self.title, self.trust, self.areas, self.details):
             label.say("")
         if place and around:
             self.title.say(place.label)
-            if place.problem:
+            if place.doubt:
                 self.trust.say("OUT OF AREA" if around.out_of_area else "UNVERIFIED", "bad")
             else:
                 self.trust.say("MAP PIN" if place.kind == "coordinates" else "VERIFIED", "good")
             named = {"Box": place.box, "ESN": place.esn, "First due": place.station_area, "District": place.district}
             areas = [f"{title} {name}".replace(" ", "\xa0") for title, name in named.items() if name]
             self.areas.say(" · ".join(filter(None, [place.community, *areas])))
-            lines = [place.place * (place.kind != "place")]
-            lines += [f"Cross: {' / '.join(place.cross_streets)}"] if place.cross_streets else []
-            self.details.say("\n".join(filter(None, [*lines, *around.lines(place, metric=metric)])))
-            warnings += [*([place.problem.message] if place.problem else []), *place.notes, *around.notes]
-        self.warnings.say("\n".join(warnings))
+            lines = [
+                place.business * (place.kind != "place"),
+                f"Cross: {' / '.join(place.cross_streets)}" * bool(place.cross_streets),
+            ]
+            lines += around.lines(place.kind, bool(place.number), metric=metric)
+            lines += [f"Earlier: {', '.join(briefing.earlier[:3])}" * bool(briefing.earlier)]
+            self.details.say("\n".join(filter(None, lines)))

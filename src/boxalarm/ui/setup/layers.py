@@ -42,7 +42,7 @@ class LayersPanel(Panel):
 
     def _refresh(self) -> None:
         self._desk.ask(lambda centre: layer_states(centre.workspace), self._show, key="layers")
-        self._desk.look_for_changes()
+        self._desk.pulse()
 
     def _show(self, states: Sequence[LayerState]) -> None:
         self.layers.show_entries([_entry(state) for state in states])

@@ -1,0 +1,38 @@
+"""The command language: `verb words...; option=value; option=value`."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from boxalarm.dispatch.state import Place
+from boxalarm.errors import BoxalarmError
+
+MAX_COMMAND_LENGTH = 2000
+_OPTION = re.compile(r";\s*([a-z]+)\s*=", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Command:
+    verb: str
+    text: str = ""
+    options: Mapping[str, str] = field(default_factory=dict)
+    incident: str = ""  # the call that "." stands for
+    is_implied: bool = False  # from the policy: the call is not named in the text
+    place: Place | None = None  # already chosen, in the call form
+    verified_at: float | None = None
+
+
+def parse(line: str, *, incident: str = "") -> Command:
+    """
+    >>> command = parse("new HOUSE 12 Elm St; rear door; Phone = 555 0100")
+    >>> command.verb, command.text, command.options
+    ('new', 'HOUSE 12 Elm St; rear door', {'phone': '555 0100'})
+    """
+    if len(line) > MAX_COMMAND_LENGTH:
+        raise BoxalarmError(f"A command is at most {MAX_COMMAND_LENGTH:,} characters; this one has {len(line):,}.")
+    head, *rest = _OPTION.split(" ".join(line.encode("utf-8", "replace").decode().replace("\0", " ").split()))
+    verb, _, text = head.strip().partition(" ")
+    if not verb:
+        raise BoxalarmError("Type a command. help lists them.")
+    options = {name.lower(): value.strip() for name, value in zip(rest[::2], rest[1::2], strict=True)}
+    return Command(verb.lower(), text, options, incident)

@@ -1,0 +1,184 @@
+"""An agency's procedures: the sections of policy.toml that say how calls are worked."""
+
+from datetime import time
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator
+
+from boxalarm.dispatch.templates import check_template
+from boxalarm.settings import Settings
+
+Stage = Literal["available", "assigned", "enroute", "onscene", "transport", "out"]
+Seconds = Annotated[float, Field(ge=0, le=7 * 86_400)]
+Template = Annotated[str, AfterValidator(check_template)]
+_one_or_many = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
+Names = Annotated[tuple[Annotated[str, AfterValidator(str.lower)], ...], _one_or_many]
+Texts = Annotated[tuple[str, ...], _one_or_many]
+Actions = Annotated[tuple[Template, ...], _one_or_many]
+
+
+class When(Settings):
+    """Each list that is given must match."""
+
+    natures: Names = ()
+    categories: Names = ()
+    responses: Names = ()
+    areas: Names = ()
+    except_areas: Names = ()
+    facts: Names = ()  # all of these
+    unless: Names = ()  # none of these
+    min_units: int = Field(default=0, ge=0)
+
+
+class Status(Settings):
+    title: str
+    stage: Stage
+    short: Names = ()
+    can_send: bool = False
+    delay_s: Seconds = 0  # added to its turnout
+    needs_reason: bool = False
+    needs_name: bool = False  # of whoever asked for it
+
+
+STATUSES = {
+    "available": Status(title="Available", stage="available", short=("av",), can_send=True),
+    "moving": Status(title="Changing quarters", stage="available", can_send=True),
+    "dispatched": Status(title="Dispatched", stage="assigned"),
+    "enroute": Status(title="En route", stage="enroute", short=("en",)),
+    "staged": Status(title="Staged", stage="onscene", short=("stg",)),
+    "onscene": Status(title="On scene", stage="onscene", short=("os",)),
+    "transport": Status(title="Transporting", stage="transport", short=("tr",)),
+    "hospital": Status(title="At hospital", stage="transport", short=("ah",)),
+    "oos": Status(title="Out of service", stage="out", short=("out",), needs_reason=True),
+}
+TEXTS = {
+    "script": "{units}. [{alarm}. ]{description}. {address}[, {business}][, {community}].[ Cross streets {cross}.]"
+    "[ Stage at {staging}.][ Channel {channel}.] Time {time}.",
+    "page": "{units} [{channel} ][{alarm} ]{nature} {location}[ {community}][ X: {cross}][ BOX {box}]"
+    "[ STAGE {staging}][ HAZARD {hazards}] #{incident}",
+    "update": "{units} #{incident} {text}",
+    "cancel": "{units} CANCEL {nature} {location} #{incident}",
+}
+
+
+class Mark(Settings):
+    """A milestone that the dispatcher records. Its name is its command."""
+
+    title: str
+    short: Names = ()
+    asks: str = ""  # what to record with it
+    clears: Names = ()
+    hears_new_calls: bool = False
+
+
+class Step(Settings):
+    after_s: Seconds
+    when: When = When()
+    do: Actions
+
+
+class Timer(Settings):
+    title: str
+    start: Names  # it runs from the latest of these marks
+    when: When = When()
+    steps: tuple[Step, ...] = Field(min_length=1)
+    repeat_s: Annotated[float, Field(ge=10)] | None = None  # of the last step
+
+    @field_validator("steps")
+    @classmethod
+    def _in_order(cls, steps: tuple[Step, ...]) -> tuple[Step, ...]:
+        if [step.after_s for step in steps] != sorted(step.after_s for step in steps):
+            raise ValueError("should be in order of after_s")
+        return steps
+
+
+class Rule(Settings):
+    on: Names
+    when: When = When()
+    do: Actions
+
+
+class Item(Settings):
+    text: Template
+    when: When = When()
+
+
+class Channel(Settings):
+    role: Annotated[str, AfterValidator(str.lower)] = "channel"
+    pool: Texts = Field(min_length=1)
+    exclusive: bool = False  # to one call at a time
+    when: When = When()
+
+
+class Condition(Settings):
+    title: str
+    on: Actions = ()
+    off: Actions = ()
+
+
+class DispatchSettings(Settings):
+    turnout_s: float = Field(default=60, ge=0, le=3600)
+    order: Literal["closest", "card", "margin"] = "card"
+    margin_s: Seconds = 60
+    swap_saving_s: Seconds = 30
+    duplicate_m: float = Field(default=300, ge=0)
+    border_m: float = Field(default=150, ge=0)
+    outside_needs_approval: bool = False
+    close_on_last_clear: bool = False
+    dispositions: Texts = ("Completed", "Cancelled", "False alarm", "Transported", "Refused care", "Nothing found")
+    officers: Names = ("chief", "officer")
+    full_alarm: dict[str, str] = Field(default_factory=dict)  # from nature to nature; "*" for any other
+    oos_reminder_at: time | None = None
+    backfill_first: Texts = ()
+    neighbours_empty_s: Seconds | None = None
+
+
+def _lower_keys(table: Any) -> Any:
+    return {name.lower(): value for name, value in table.items()} if isinstance(table, dict) else table
+
+
+class Procedures(Settings):
+    dispatch: DispatchSettings = DispatchSettings()
+    statuses: dict[str, Status] = STATUSES
+    texts: dict[str, Template] = TEXTS
+    marks: dict[str, Mark] = Field(default_factory=dict)
+    timers: dict[str, Timer] = Field(default_factory=dict)
+    checklists: dict[str, tuple[Item, ...]] = Field(default_factory=dict)
+    conditions: dict[str, Condition] = Field(default_factory=dict)
+    notes: dict[str, str] = Field(default_factory=dict)
+    groups: dict[str, Texts] = Field(default_factory=dict)
+    rules: tuple[Rule, ...] = ()
+    channels: tuple[Channel, ...] = ()
+
+    @field_validator("marks", "timers", "conditions", "notes", "groups", mode="before")
+    @classmethod
+    def _names_in_any_case(cls, table: Any) -> Any:
+        return _lower_keys(table)
+
+    @field_validator("statuses", "texts", mode="before")
+    @classmethod
+    def _over_defaults(cls, table: Any, info: Any) -> Any:
+        if not isinstance(table, dict):
+            return table
+        if info.field_name == "texts":
+            return TEXTS | _lower_keys(table)
+        merged: dict[str, Any] = {name: status.model_dump() for name, status in STATUSES.items()}
+        for name, own in _lower_keys(table).items():
+            merged[name] = merged.get(name, {}) | _lower_keys(own) if isinstance(own, dict) else own
+        return merged
+
+    @field_validator("checklists", mode="before")
+    @classmethod
+    def _plain_items(cls, table: Any) -> Any:
+        def items(value: Any) -> Any:
+            return (
+                [{"text": item} if isinstance(item, str) else item for item in value]
+                if isinstance(value, list)
+                else value
+            )
+
+        return {name: items(value) for name, value in _lower_keys(table).items()} if isinstance(table, dict) else table
+
+    def status(self, name: str) -> Status:
+        """A status that the policy has since dropped still has to be shown, and is taken to be unavailable."""
+        return self.statuses.get(name) or Status(title=name.capitalize(), stage="out")

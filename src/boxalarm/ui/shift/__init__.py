@@ -1,0 +1,1 @@
+"""Working the calls: incidents, units, alerts and the command line."""

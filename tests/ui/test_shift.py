@@ -1,0 +1,110 @@
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QMenu
+
+from boxalarm.centre.service import Centre
+from boxalarm.dispatch.decide import verbs_of
+
+
+def status(seat, unit):
+    return next(entry.title for entry in seat.window.units.entries if entry.key == unit)
+
+
+def test_a_house_fire_from_call_to_close_by_keyboard_alone(seat):
+    window, tones = seat.window, []
+    window.tones.sounded.connect(tones.append)
+    seat.type("21 Hav{Return}house{F9}")
+    seat.wait(lambda: window.incidents.script.text())
+    assert window.incidents.script.text().startswith("E1, L1, Q2, BC2. House fire. 21 N HAVENRIDGE DR")
+    assert (status(seat, "E1"), tones, seat.form.location.edit.text()) == ("#1 Dispatched", ["fire"], "")
+    assert len(window.map.routes) == 4
+    seat.type("{F5}enr{Tab}E1 L1 Q2{Return}os E1{Return}")
+    assert (status(seat, "E1"), status(seat, "L1")) == ("#1 On scene", "#1 En route")
+    seat.type("command .{Return}note . smoke showing{Return}alarm .{Return}")
+    assert status(seat, "E3") == "#1 Dispatched"
+    assert window.alerts.list.entries[0].detail.startswith("Short")
+    seat.type("{F12}hold . E1{Return}")
+    assert (window.alerts.list.entries, status(seat, "L1")) == ([], "Available")
+    assert "smoke showing" in [entry.detail for entry in window.incidents.timeline.entries]
+    seat.type("close . comp{Tab}{Return}")
+    assert (window.incidents.list.entries, status(seat, "E1")) == ([], "Available")
+    with Centre(window.desk.overview.workspace.folder) as centre:
+        assert centre.journal.log.history("1")[-1].text == "Closed: Completed"
+
+
+def test_a_call_typed_without_a_pause_is_dispatched_once(seat):
+    seat.type("68 Alder St{Return}trash{F9}{F9}", wait=False)
+    seat.wait(lambda: seat.window.incidents.list.entries)
+    seat.qtbot.wait(100)
+    assert [entry.detail for entry in seat.window.incidents.list.entries] == ["P4 · dispatched · E1"]
+
+
+def test_the_recommendation_can_be_overridden(seat):
+    seat.type("68 Alder St{Return}trash{F4}{Space}")
+    seat.form.advice.select_key("Q2")
+    seat.type("{Space}{F9}")
+    assert (status(seat, "E1"), status(seat, "Q2")) == ("Available", "#1 Dispatched")
+    assert "Recommended were E1" in [entry.detail for entry in seat.window.incidents.timeline.entries]
+
+
+def test_a_queued_call_is_dispatched_later(seat):
+    seat.type("68 Alder St{Return}trash{F10}")
+    assert seat.window.incidents.list.entries[0].detail == "P4 · waiting"
+    seat.type("{F6}{Return}{F9}")
+    assert status(seat, "E1") == "#1 Dispatched"
+
+
+def test_another_seats_command_changes_the_board_and_the_recommendation(seat, own_ashby):
+    seat.type("68 Alder St{Return}trash")
+    with Centre(own_ashby) as other:
+        other.do("emergency M1")
+        other.do("oos E1 pump")
+    seat.wait(lambda: seat.form.units == ("Q2",))
+    assert (status(seat, "E1"), seat.window.alerts.list.entries[0].title) == ("Out of service", "EMERGENCY")
+
+
+def test_history_help_and_a_refusal_on_the_command_line(seat):
+    line = seat.window.line
+    seat.type("{F5}help{Return}")
+    assert "Sending units: dispatch" in line.output.toPlainText()
+    seat.type("enroute E1{Return}")
+    assert (line.edit.text(), line.message.text()[:20]) == ("enroute E1", "E1 is not on a call.")
+    seat.type("{Up}{Up}")
+    assert line.edit.text() == "help"
+    seat.type("{Esc}moveup ")
+    assert line.message.text().startswith("moveup UNIT STATION")
+
+
+def actions(menu):
+    return {a.data(): a for a in menu.actions() if a.data()} | {
+        k: v for a in menu.actions() if a.menu() for k, v in actions(a.menu()).items()
+    }
+
+
+def test_every_command_is_in_the_menus_and_works_by_mouse(seat):
+    window = seat.window
+    seat.type("68 Alder St{Return}trash")
+    seat.qtbot.mouseClick(seat.form.send, Qt.MouseButton.LeftButton)
+    seat.wait(lambda: window.incidents.selected)
+    menu = window.verbs.fill(QMenu(window), {"UNIT": "E1"})
+    assert set(actions(menu)) == {verb.name for verb in verbs_of(window.desk.overview.policy)}
+    actions(menu)["onscene"].trigger()
+    seat.wait(lambda: status(seat, "E1") == "#1 On scene")
+    seat.qtbot.mouseClick(window.incidents.buttons["Close"], Qt.MouseButton.LeftButton)
+    form = window.findChild(QDialog)
+    assert not form.isModal()
+    form.words[1].setCurrentIndex(2)
+    seat.qtbot.mouseClick(form.go, Qt.MouseButton.LeftButton)
+    seat.wait(lambda: not window.incidents.list.entries)
+
+
+def test_a_drill_is_marked_moves_its_units_and_leaves_the_real_log_alone(seat, own_ashby, tmp_path):
+    window = seat.window
+    (tmp_path / "drill.txt").write_text("crews drive\nopen 1:30\n0:00 new TRASH 4051 County Road 12; send=E1\n")
+    window.desk.open(own_ashby, tmp_path / "drill.txt")
+    seat.wait(lambda: window.incidents.list.entries)
+    assert window.header.drill.text().startswith("DRILL")
+    start = window.map.units[0]
+    seat.wait(lambda: window.map.units[0].x > start.x)
+    window.end_drill.trigger()
+    seat.wait(lambda: not window.incidents.list.entries)
+    assert not window.header.drill.isVisible()
