@@ -15,6 +15,8 @@ from boxalarm.dispatch.verbs.calls import duplicates, earlier_calls
 from boxalarm.errors import BoxalarmError
 from boxalarm.roads.router import Route
 
+_MOST_ROUTES = 8  # more than this cannot be told apart
+
 
 @dataclass(frozen=True)
 class Draft:
@@ -86,5 +88,7 @@ def story_of(centre: Centre, incident: str) -> Story:
     call = centre.state.incidents.get(incident)
     coming = [unit.id for unit in units_on(centre.world, centre.state, call, "assigned", "enroute")] if call else []
     return Story(
-        incident, timeline(centre.journal.log.history(incident)), centre.routes(call.place, coming) if call else {}
+        incident,
+        timeline(centre.journal.log.history(incident)),
+        centre.routes(call.place, coming[:_MOST_ROUTES]) if call else {},
     )

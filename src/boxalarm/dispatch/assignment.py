@@ -105,11 +105,14 @@ def send(turn: Turn, incident: Incident, units: Sequence[Unit], advice: Recommen
 
 def note_shortfall(turn: Turn, incident: Incident, advice: Recommendation) -> None:
     call, short = turn.call(incident), [each.capability for each in advice.unfilled]
-    if short != list(call.unfilled):
+    counts = listing([f"{short.count(name)} {name}" for name in dict.fromkeys(short)])
+    text = f"Short {counts}. {'. '.join(dict.fromkeys(each.reason for each in advice.unfilled))}."
+    if sorted(short) != sorted(call.unfilled):
         turn.amend(call, "shortfall", "", unfilled=short)
-    if short:
-        counts = listing([f"{short.count(name)} {name}" for name in dict.fromkeys(short)])
-        turn.alert(f"Short {counts}. {'. '.join(dict.fromkeys(each.reason for each in advice.unfilled))}.", call)
+        if short:
+            turn.alert(text, call)
+    elif short:
+        turn.said.append(text)
 
 
 def fill_call(turn: Turn, incident: Incident) -> bool:

@@ -25,9 +25,7 @@ class CommandLine(QWidget):
         self._desk, self._selected = desk, selected
         self.history: list[str] = []
         self._place = 0
-        self.edit = field(
-            "Command", "Command (F5). Try help; Tab completes; a dot is the selected incident.", most=MAX_COMMAND_LENGTH
-        )
+        self.edit = field("Command", "Command (F5): try help. A dot is the selected incident.", most=MAX_COMMAND_LENGTH)
         self.message, self.output = Label(), QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.output.setFixedHeight(150)
         self._answer = QWidget()
@@ -35,7 +33,11 @@ class CommandLine(QWidget):
             row(self.output, column(button("Print…", self._print), button("Hide  Esc", self._answer.hide), None))
         )
         self._answer.hide()
-        self.edit.setFixedWidth(480)
+        self.edit.setFixedWidth(440)
+        # Two lines, always: the map must not jump with each message.
+        self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.message.setFixedHeight(2 * self.fontMetrics().lineSpacing())
+        self.edit.setFixedHeight(2 * self.fontMetrics().lineSpacing())
         line = row(self.edit, self.message, grow=self.message, gap=10)
         line.setAlignment(self.edit, Qt.AlignmentFlag.AlignLeft)
         self.setLayout(column(self._answer, line, margin=2))

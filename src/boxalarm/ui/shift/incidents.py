@@ -142,7 +142,7 @@ class IncidentsPanel(QSplitter):
         self.story, call, zone = story, self.selected, self._zone
         tasks = enumerate(call.tasks if call and story else (), 1)
         entries = [
-            Entry(task.text, "", "Enter when done", f"To do {n}", colors().warn, key=f"{_TASK}{n}")
+            Entry("", task.text, tag=f"To do {n}", color=colors().warn, key=f"{_TASK}{n}", is_detail_main=True)
             for n, task in tasks
             if task.done_at is None
         ]
