@@ -65,13 +65,13 @@ ADDRESSES = [
     ("999", "Goshen Rd", (990, 215), "", ""),
 ]
 TABLES = {
-    "units": """unit,station,capabilities,crew
-        E1,1,engine,
-        L1,1,ladder jaws,
-        M1,1,ambulance als,
-        Q2,2,engine ladder,
-        A2,2,ambulance,
-        BC2,2,chief,
+    "units": """unit,station,capabilities,crew,device
+        E1,1,engine,,101
+        L1,1,ladder jaws,,102
+        M1,1,ambulance als,,103
+        Q2,2,engine ladder,,201
+        A2,2,ambulance
+        BC2,2,chief
         E3,3,engine,vol
         T3,3,tanker,vol""",
     "responses": """response,capability,count,kind

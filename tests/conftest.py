@@ -9,9 +9,12 @@ import pytest
 from hypothesis import settings
 
 from boxalarm.centre.loading import create
+from boxalarm.centre.sharing import share
+from boxalarm.centre.workspace import Workspace
 from boxalarm.cli.main import main
 from boxalarm.gis.importer import Request
 from tests import ashby
+from tests.postgres import Server
 
 ROOT = Path(__file__).parent.parent
 os.environ["QT_QPA_PLATFORM"] = os.environ.get("BOXALARM_TEST_PLATFORM", "offscreen")
@@ -81,3 +84,24 @@ def real_data():
     if not folder.is_dir():
         pytest.skip("the real data is not beside this checkout")
     return folder
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with Server.started() as server:
+        yield server
+
+
+@pytest.fixture
+def shared(postgres, own_ashby):
+    """Ashby, moved onto a database of its own."""
+    address = postgres.new_database()
+    share(Workspace(own_ashby), address)
+    return own_ashby, address
+
+
+@pytest.fixture
+def tracked(own_ashby, monkeypatch):
+    """Ashby, with the token that its devices use."""
+    monkeypatch.setenv("BOXALARM_AVL_TOKEN", "sesame")
+    return own_ashby

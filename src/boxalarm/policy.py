@@ -15,6 +15,7 @@ from boxalarm.address.geocoder import GeocodingSettings
 from boxalarm.dispatch.decide import mistakes
 from boxalarm.dispatch.procedures import Procedures
 from boxalarm.errors import BoxalarmError
+from boxalarm.feeds.settings import AliSettings, AvlSettings, PagingSettings
 from boxalarm.roads.profile import Profile
 from boxalarm.settings import Settings
 from boxalarm.textfile import check_size, decode
@@ -52,6 +53,9 @@ class Policy(Procedures):
     agency: AgencySettings = AgencySettings()
     geocoding: GeocodingSettings = GeocodingSettings()
     roads: Profile = Profile()
+    avl: AvlSettings = AvlSettings()
+    ali: AliSettings = AliSettings()
+    paging: PagingSettings = PagingSettings()
     map: MapSettings = MapSettings()
 
     @property
@@ -109,6 +113,7 @@ def _parse(text: str) -> dict[str, Any]:
 
 def _explain(error: Any, text: str, name: str) -> str:
     path = list(error["loc"])
+    path = [part for part in path if not (isinstance(part, str) and "[" in part)]  # pydantic's names for alternatives
     setting = next((part for part in reversed(path) if isinstance(part, str)), "the policy")
     if error["type"] == "extra_forbidden":
         close = process.extractOne(setting, _names_beside(path), scorer=fuzz.ratio, score_cutoff=60)

@@ -349,3 +349,47 @@ def test_the_drill_command_reports_what_was_not_seen_and_leaves_the_log_alone(cl
     assert cli("board", folder, "--json").json["incidents"] == []
     (tmp_path / "d.txt").write_text("0:10 help\n0:05 help")
     assert "line 2: 0:05 is before" in cli("drill", folder, tmp_path / "d.txt").err
+
+
+def test_a_closure_cuts_a_route_and_ends_by_itself(play):
+    play("plain", """
+        0:00 new TRASH 50 E St; send=yes
+        0:10 enroute E2
+        0:20 closure 950 Main St; reason=bridge out; until=in 10m
+        > E2's route is cut, by
+        > The road at 950 MAIN ST closed until Tue 01 Jun 12:10: bridge out
+        0:30 new TRASH 50 E St; send=yes
+        > E1 dispatched
+        10:20 new TRASH 50 E St; send=yes
+        > Closure 1 is over
+        > E22 dispatched
+    """)
+
+
+@pytest.mark.parametrize(
+    ("closure", "unit"),
+    [
+        ("950 Main St; way=WB", "E1"),
+        ("950 Main St; way=EB", "E2"),
+        ("950 Main St; speed=2", "E1"),
+        ("950 Main St; speed=15", "E2"),
+        ("950 Main St; from=12:30", "E2"),
+        ("Main St & East St", "E1"),
+        (f"{text(1850, -50)} {text(2100, -50)} {text(2000, 80)}", "E1"),
+    ],
+)
+def test_one_way_slow_planned_and_area_closures(play, closure, unit):
+    play("plain", f"0:00 closure {closure}; reason=works\n0:10 new TRASH 50 E St; send=yes\n> {unit} dispatched")
+
+
+def test_a_call_on_a_closed_road_is_still_reached_and_a_closure_must_close_something(play):
+    play("plain", f"""
+        0:00 closure 68 Alder St; reason=crash
+        0:10 new TRASH 68 Alder St; send=yes
+        > E1 dispatched (due in 1:33
+        0:20 closure {text(3000, 500)}; reason=flood
+        > Refused: No road there
+        0:30 lift 1
+        0:40 closures
+        > No road is closed
+    """)

@@ -145,3 +145,32 @@ def test_routing_works_without_the_hierarchy_package_and_speeds_up_once_it_is_th
     block.router.speed_up(background=False)
     assert block.router.fast
     assert block.passes("2", "1") == "bcda"
+
+
+@settings(max_examples=40)
+@given(
+    towns(),
+    st.lists(st.dictionaries(st.integers(0, 47), st.sampled_from([0, 0, 5]), max_size=6), min_size=1, max_size=3),
+)
+def test_both_engines_agree_as_roads_close_slow_and_open_again(town, changes):
+    extract, (call, *units) = town
+    plain, fast = router_of(extract, island_km=0), router_of(extract, island_km=0)
+    fast.speed_up(background=False)
+    origins, destination = [plain.origin(unit) for unit in units], plain.destination(call)
+    usual = plain.travel_s(plain.origins(origins), destination)
+    for speeds in (*changes, {}):
+        speeds = {
+            edge: kmh
+            for edge, kmh in speeds.items()
+            if edge < len(plain.graph.travel_ms) and plain.graph.travel_ms[edge] > 0
+        }
+        times = []
+        for router in (plain, fast):
+            router.limit_speeds(speeds)
+            times.append(router.travel_s(router.origins(origins), destination).tolist())
+            assert [
+                route.travel_s if route else np.inf for route in (router.route(o, destination) for o in origins)
+            ] == times[-1]
+        assert times[0] == times[1]
+        assert (usual <= times[0]).all()
+    assert usual.tolist() == times[0]

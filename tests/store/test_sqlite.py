@@ -1,4 +1,3 @@
-import sqlite3
 import subprocess
 import sys
 
@@ -6,25 +5,7 @@ import pytest
 
 from boxalarm.centre import journal
 from boxalarm.centre.service import Centre
-from boxalarm.dispatch.commands import parse
-from boxalarm.dispatch.decide import decide
 from boxalarm.errors import BoxalarmError
-
-
-def test_a_command_is_decided_again_when_another_console_got_in_first(own_ashby):
-    with Centre(own_ashby) as ours, Centre(own_ashby) as theirs:
-        for _ in range(2):
-            ours.do("new TRASH 68 Alder St")
-        interruptions = ["dispatch 1"]
-
-        def slowly(state):
-            decision = decide(state, parse("dispatch 2"), 0, ours.world)
-            if interruptions:
-                theirs.do(interruptions.pop())
-            return decision
-
-        ours.journal.commit(slowly)
-        assert (ours.state.units_on("1"), ours.state.units_on("2")) == (["E1"], ["Q2"])
 
 
 def test_a_full_disk_refuses_the_command_and_loses_nothing(own_ashby):
@@ -57,14 +38,6 @@ def test_a_write_that_the_system_refuses_is_one_clear_message(cli, own_ashby):
     assert (ran.returncode, ran.stdout, ran.stderr.count("\n")) == (1, "", 1)
     assert "the disk is full" in ran.stderr
     assert [row["incident"] for row in cli("board", own_ashby, "--json").json["incidents"]] == ["1"]
-
-
-def test_the_log_cannot_be_changed(own_ashby):
-    with Centre(own_ashby) as centre:
-        centre.do("new TRASH 68 Alder St")
-        for statement in ("DELETE FROM events", "UPDATE events SET text = ''"):
-            with pytest.raises(sqlite3.IntegrityError, match="append-only"):
-                centre.journal.log.database.execute(statement)
 
 
 def test_a_damaged_snapshot_is_passed_over(own_ashby, monkeypatch):

@@ -8,9 +8,11 @@ from boxalarm.dispatch.announcements import address_of
 from boxalarm.dispatch.availability import Roster
 from boxalarm.dispatch.facts import units_on
 from boxalarm.dispatch.procedures import Stage
-from boxalarm.dispatch.state import Incident, State
+from boxalarm.dispatch.state import Closure, Incident, State
 from boxalarm.dispatch.timers import running
 from boxalarm.roads.snapping import Spot
+
+_GATEWAY_SILENT_S = 10
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,15 @@ class UnitRow:
     detail: str
     can_send: bool
     spot: Spot | None
+    eta_s: float | None = None  # from where its GPS has it
+    is_stale: bool = False
+
+
+@dataclass(frozen=True)
+class ClosureRow:
+    closure: Closure
+    is_in_force: bool
+    outline: Sequence[Sequence[tuple[float, float]]]
 
 
 @dataclass(frozen=True)
@@ -43,6 +54,9 @@ class Board:
     state: State
     calls: Sequence[CallRow]  # those waiting first, by priority and then by age
     units: Sequence[UnitRow]
+    closures: Sequence[ClosureRow]
+    trouble: str  # with the log
+    avl: str
 
 
 def _call_row(centre: Centre, call: Incident) -> CallRow:
@@ -83,10 +97,41 @@ def board_of(centre: Centre, *, with_positions: bool = False) -> Board:
                 detail=short or standing.detail or covering,
                 can_send=status.can_send and not short,
                 spot=positions[unit.id].spot if unit.id in positions else None,
+                eta_s=_eta_s(centre, unit.id) if with_positions and status.stage == "enroute" else None,
+                is_stale=unit.id.upper() in centre.world.stale,
             )
         )
     calls = [_call_row(centre, call) for call in state.incidents.values()]
     calls.sort(
         key=lambda row: (row.phase != "waiting", row.phase in ("no units", "booked"), row.call.priority, row.since)
     )
-    return Board(centre.clock(), state, calls, units)
+    closures = [_closure_row(centre, closure) for closure in state.closures if with_positions]
+    return Board(centre.clock(), state, calls, units, closures, centre.journal.trouble, _avl(centre))
+
+
+def _eta_s(centre: Centre, unit: str) -> float | None:
+    world, call = centre.world, centre.state.incidents[centre.state.of(unit).incident]
+    if (spot := world.fixes.get(unit.upper())) is None:
+        return None
+    world.lay_closures(centre.state)
+    return world.placer.travel_s(spot, call.place, tuple(c for c in centre.state.closures if c.has_begun))
+
+
+def _closure_row(centre: Centre, closure: Closure) -> ClosureRow:
+    closures, router = centre.world.closures, centre.atlas.router
+    outline: list[Sequence[tuple[float, float]]] = [[*closure.points, closure.points[0]]]
+    if closures and router and len(closure.points) == 1:
+        outline = [
+            router.graph.lines.line(road).tolist()
+            for road in set(closures.edges(closure.points, closure.heading_deg) // 2)
+        ]
+    return ClosureRow(closure, closure.is_in_force(centre.clock()), outline)
+
+
+def _avl(centre: Centre) -> str:
+    if not centre.policy.avl.is_on or centre.is_drill:
+        return ""
+    health = centre.journal.log.feed_health()
+    if health is None or centre.clock() - health[0] > _GATEWAY_SILENT_S:
+        return "AVL DOWN"
+    return f"AVL {len(centre.world.fixes)} of {sum(bool(unit.device) for unit in centre.atlas.agency.units.values())}"

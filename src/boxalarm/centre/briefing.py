@@ -25,6 +25,8 @@ class Draft:
     found: Candidate | None = None
     nature: str = ""
     fix: str = ""
+    radius_m: float = 0  # of the fix
+    is_tower: bool = False
     incident: str = ""  # an open call, in place of the three above
     toggled: frozenset[str] = frozenset()  # units that the dispatcher has added or taken off
 
@@ -55,15 +57,16 @@ def brief(centre: Centre, draft: Draft) -> Briefing:
     """With a phone's position and no place, the position is the place."""
     geocoder, world, call = centre.atlas.geocoder, centre.world, centre.state.incidents.get(draft.incident)
     fix, warnings = _read_fix(draft.fix)
-    if found := draft.found or (geocoder.pin(*fix) if fix else None):
+    if found := draft.found or (geocoder.pin(*fix) if fix and not draft.is_tower else None):
         place, nature = world.place_of(found), centre.atlas.agency.natures.get(draft.nature.strip().upper())
         advice = centre.recommend(nature, place) if nature else None
-        warnings += [*filter(None, [fix and geocoder.fix_warning(found, *fix)]), *found.notes]
+        far = geocoder.fix_warning(found, *fix, draft.radius_m) if fix and not draft.is_tower else ""
+        warnings += filter(None, [far, *found.notes])
         warnings += [f"May be a duplicate of {other}." for other in duplicates(world, centre.state, place)[:2]]
     elif call:
         place, advice = call.place, centre.recommend_for(call)
     else:
-        return Briefing(warnings)
+        return Briefing(warnings, fix=fix)
     around = geocoder.around(place.x, place.y)
     warnings = [
         *(f"HAZARD: {text}" for text in world.hazards(place)),

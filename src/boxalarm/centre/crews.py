@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Self
 from zlib import crc32
 
 import numpy as np
@@ -10,6 +11,7 @@ from boxalarm import plane
 from boxalarm.arrays import Floats
 from boxalarm.centre.service import Centre
 from boxalarm.dispatch.state import Place, UnitState
+from boxalarm.roads.router import Route
 from boxalarm.roads.snapping import Spot
 
 _TURNOUT_S = (25, 70)
@@ -18,12 +20,18 @@ _AT_HOSPITAL_S = (180, 360)
 
 
 @dataclass(frozen=True)
-class _Trip:
+class Trip:
     goal: tuple[float, float]
     xy: Floats
     along: Floats
     began_at: float
     ends_at: float
+
+    @classmethod
+    def along_route(cls, route: Route | None, goal: Place, now: float) -> Self:
+        xy = route.xy if route else np.array([[goal.x, goal.y]] * 2)
+        along = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(xy, axis=0).T))])
+        return cls((goal.x, goal.y), xy, along, now, now + (route.travel_s if route else 0))
 
     def spot(self, now: float) -> Spot:
         at = self.along[-1] * min(1.0, (now - self.began_at) / max(1.0, self.ends_at - self.began_at))
@@ -40,7 +48,7 @@ def _wait_s(span: tuple[int, int], *seed: object) -> int:
 
 class Crews:
     def __init__(self) -> None:
-        self._trips: dict[str, _Trip] = {}
+        self._trips: dict[str, Trip] = {}
 
     def step(self, centre: Centre, now: float) -> Iterator[str]:
         """Moves the units, and yields what they would say on the radio."""
@@ -86,7 +94,5 @@ class Crews:
         if name not in self._trips or self._trips[name].goal != (goal.x, goal.y):
             unit = centre.atlas.agency.units[name].id
             route = centre.routes(goal, [unit]).get(unit)
-            xy = route.xy if route else np.array([[goal.x, goal.y]] * 2)
-            along = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(xy, axis=0).T))])
-            self._trips[name] = _Trip((goal.x, goal.y), xy, along, now, now + (route.travel_s if route else 0))
+            self._trips[name] = Trip.along_route(route, goal, now)
         return now >= self._trips[name].ends_at

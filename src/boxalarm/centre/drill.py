@@ -26,7 +26,9 @@ class Heard:
 class Drill:
     def __init__(self, folder: Path, scenario: Scenario) -> None:
         self.scenario, self.elapsed_s = scenario, 0
-        self.centre = Centre(folder, journal=Journal(SqliteLog()), clock=lambda: self.started_at + self.elapsed_s)
+        self.centre = Centre(
+            folder, journal=Journal(SqliteLog()), clock=lambda: self.started_at + self.elapsed_s, is_drill=True
+        )
         self.started_at = float(int(time.time()))
         if scenario.start:
             self.started_at = parse_moment(scenario.start, self.started_at, self.centre.world.zone, ahead=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from boxalarm.address.words import Vocabulary, key
 from boxalarm.dispatch.model import Unit
 from boxalarm.dispatch.ranking import Ranking
 from boxalarm.dispatch.state import Place
-from boxalarm.roads.router import Route, Router
+from boxalarm.roads.router import Origins, Route, Router
 from boxalarm.roads.snapping import Snap, Spot
 
 _NEXT_DOOR_M = 50.0
@@ -45,6 +45,12 @@ class Placer:
         self.destination = lru_cache(maxsize=200)(
             lambda place: router.destination(self.spot(place)) if router else None
         )
+        # The last argument only says when an answer no longer holds.
+        self.travel_s = lru_cache(maxsize=2000)(lambda spot, place, closures: self._travel_s(spot, place))
+
+    def _travel_s(self, spot: Spot, place: Place) -> float | None:
+        route = self.route(spot, self.destination(place))
+        return route.travel_s if route else None
 
     def spot(self, place: Place) -> Spot:
         if not (place.is_building and place.street):
@@ -61,17 +67,24 @@ class Fleet:
 
     def __init__(self, placer: Placer, positions: Sequence[Position]) -> None:
         self.positions = {position.unit.id: position for position in positions}
-        self._router = placer.router
+        self._placer, self._router = placer, placer.router
         self._units = [position.unit for position in positions]
         self._turnout_s = np.array([position.turnout_s for position in positions], dtype=float)
         self._in_quarters = np.array([position.spot.is_building for position in positions], dtype=bool)
         self._xy = np.array([(position.spot.x, position.spot.y) for position in positions]).reshape(-1, 2)
-        self._origins = self._router and self._router.origins([placer.origin(position.spot) for position in positions])
+
+    @cached_property
+    def origins(self) -> Origins | None:
+        return (
+            self._router.origins([self._placer.origin(p.spot) for p in self.positions.values()])
+            if self._router
+            else None
+        )
 
     def rank(self, x: float, y: float, destination: Snap | None) -> Ranking:
         travel_s = np.full(len(self._units), np.inf)
-        if self._router and self._origins:
-            travel_s = self._router.travel_s(self._origins, destination)
+        if self._router and self.origins:
+            travel_s = self._router.travel_s(self.origins, destination)
         straight_m = np.hypot(*(self._xy - (x, y)).T) * plane.scale(y)
         # Nobody drives round a one-way system to a call next door.
         on_foot_s = np.where(self._in_quarters & (straight_m <= _NEXT_DOOR_M), straight_m / _WALK_M_PER_S, np.inf)

@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import Literal
 
 from boxalarm import demo
+from boxalarm.centre import sharing
 from boxalarm.centre.atlas import Atlas
-from boxalarm.centre.journal import Journal
 from boxalarm.centre.tables import card_rows
 from boxalarm.centre.workspace import Workspace, check_free, new_workspace
 from boxalarm.dispatch.cards import card_changes
@@ -30,7 +30,6 @@ from boxalarm.gis.rows import Skipped
 from boxalarm.gis.schema import schema_of
 from boxalarm.layer import Layer, Progress, portion, silent
 from boxalarm.policy import preset_folder
-from boxalarm.store.sqlite import SqliteLog
 from boxalarm.textfile import replacing, write_text
 from boxalarm.wording import counted
 
@@ -107,6 +106,7 @@ def import_layers(
     workspace: Workspace, requests: Sequence[Request], *, draft: bool = False, progress: Progress = silent
 ) -> list[Report]:
     """All of them as one release, or nothing."""
+    sharing.pull(workspace)
     policy = workspace.policy()
     with workspace.editing():
         live = workspace.live()
@@ -150,6 +150,7 @@ def import_layers(
 
 def publish(workspace: Workspace, progress: Progress = silent) -> int:
     """Makes the draft's layers live, and returns the new release's number."""
+    sharing.pull(workspace)
     with workspace.editing():
         draft = workspace.draft()
         if not draft.layers:
@@ -178,6 +179,7 @@ def _release(workspace: Workspace, changes: Sequence[Change], progress: Progress
         _write(path, changes, portion(progress, 0, 0.3))
         # Building the indexes first proves that the map can be used before any console is given it.
         Atlas(Release(path), policy, workspace.cache).prepare(portion(progress, 0.3, 1))
+        sharing.push_release(workspace, workspace.live().number + 1, path)
 
     cards = next((layer for info, layer in changes if info.name == "runcards"), None)
     before = workspace.live().read("runcards") if cards is not None else None
@@ -192,8 +194,8 @@ def _record_card_changes(workspace: Workspace, before: list[CardRow], after: lis
         Event("cards", time.time(), f"{text} (map release {release})", data={"address": f"card|{row.box.upper()}"})
         for row, text in card_changes(before, after)
     ]
-    with closing(SqliteLog(workspace.log_path)) as log:
-        Journal(log).commit(lambda _: Decision(events, (), ""))
+    with closing(sharing.open_journal(workspace)) as journal:
+        journal.commit(lambda _: Decision(events, (), ""))
 
 
 def spreadsheet_safe(rows: Iterable[Sequence[str]]) -> str:

@@ -9,6 +9,7 @@ from types import TracebackType
 from typing import Self
 
 from boxalarm.address.answers import Answer
+from boxalarm.centre import sharing
 from boxalarm.centre.atlas import Atlas
 from boxalarm.centre.journal import Journal
 from boxalarm.centre.workspace import Workspace
@@ -17,14 +18,13 @@ from boxalarm.dispatch.assignment import outstanding
 from boxalarm.dispatch.availability import recommend
 from boxalarm.dispatch.cards import plan_for
 from boxalarm.dispatch.commands import Command, parse
-from boxalarm.dispatch.decide import TICK, Decision, decide
+from boxalarm.dispatch.decide import TICK, Decision
 from boxalarm.dispatch.model import Nature
 from boxalarm.dispatch.recommendation import Recommendation
 from boxalarm.dispatch.state import Incident, Place, State
 from boxalarm.errors import BoxalarmError
 from boxalarm.roads.router import Route
 from boxalarm.roads.snapping import Snap
-from boxalarm.store.sqlite import SqliteLog
 from boxalarm.wording import distance, listing
 
 _OFF_ROAD_NOTE_M = 150.0
@@ -43,14 +43,25 @@ class Advice:
 class Centre:
     """Use it from one thread at a time."""
 
-    def __init__(self, folder: Path, *, journal: Journal | None = None, clock: Callable[[], float] = time.time) -> None:
-        """A drill brings its own journal and clock."""
-        self.workspace, self.clock = Workspace(folder), clock
+    def __init__(
+        self,
+        folder: Path,
+        *,
+        journal: Journal | None = None,
+        clock: Callable[[], float] = time.time,
+        is_drill: bool = False,
+    ) -> None:
+        """A drill brings its own journal and clock, and moves the units itself."""
+        self.workspace, self.clock, self.is_drill = Workspace(folder), clock, is_drill
+        sharing.pull_if_possible(self.workspace)
         self._stamp = self.workspace.stamp()
         self.policy = self.workspace.policy()
         self.atlas = Atlas(self.workspace.live(), self.policy, self.workspace.cache)
-        self.journal = journal or Journal(SqliteLog(self.workspace.log_path))
-        self.world = MapWorld(self.atlas, self.journal.log)
+        self.journal = journal or sharing.open_journal(self.workspace)
+        self.world = MapWorld(self.atlas, self.journal.log, clock)
+        self._newest: object = (self.atlas.release.number, self.workspace.policy_number())
+        if journal is None:  # one that is handed in may be in use on another thread
+            self.read_positions()
 
     def __enter__(self) -> Self:
         return self
@@ -62,7 +73,7 @@ class Centre:
 
     def close(self) -> None:
         self.atlas.close()
-        self.journal.log.close()
+        self.journal.close()
 
     @property
     def state(self) -> State:
@@ -71,12 +82,21 @@ class Centre:
     def is_outdated(self) -> bool:
         """Whether the map or the policy has changed since this was opened or last asked."""
         before, self._stamp = self._stamp, self.workspace.stamp()
-        return before != self._stamp
+        known, self._newest = self._newest, sharing.newest(self.journal) or self._newest
+        return before != self._stamp or known != self._newest
+
+    def reloaded(self) -> "Centre":
+        """On the map and policy as they are now, with the same journal. Close the atlas of whichever is dropped."""
+        return Centre(self.workspace.folder, journal=self.journal, clock=self.clock, is_drill=self.is_drill)
+
+    def read_positions(self) -> None:
+        if self.policy.avl.is_on and not self.is_drill:
+            self.world.take_fixes(self.journal.log.positions())
 
     def warm_up(self) -> None:
         """Loads everything that the first call would otherwise wait for."""
         self.speed_up(background=True)
-        _ = self.atlas.geocoder.reverse.trees, self.world.fleet(self.state), self.world.box_card("")
+        _ = self.atlas.geocoder.reverse.trees, self.world.fleet(self.state).origins, self.world.box_card("")
 
     def speed_up(self, *, background: bool) -> None:
         """Worth it for more than a few dozen questions."""
@@ -85,10 +105,11 @@ class Centre:
 
     def do(self, command: Command | str, *, who: str = "") -> Decision:
         parsed = parse(command) if isinstance(command, str) else command
-        return self.journal.commit(lambda state: decide(state, parsed, self.clock(), self.world), who=who)
+        return self.journal.run(parsed, self.clock(), self.world, who)
 
     def tick(self) -> Decision:
         """Does whatever has fallen due. Any number of consoles may call it: each step is logged once."""
+        self.read_positions()
         return self.do(TICK, who="timer")
 
     def geocode(self, text: str) -> Answer:
@@ -109,6 +130,7 @@ class Centre:
     def route(self, start: Place, end: Place) -> Route | None:
         if self.atlas.router is None:
             raise BoxalarmError("This workspace has no roads. Import the roads layer first.")
+        self.world.lay_closures(self.state)
         return self.world.placer.route(self.world.placer.spot(start), self.world.placer.destination(end))
 
     def streets_along(self, route: Route) -> list[str]:
@@ -142,6 +164,7 @@ class Centre:
 
     def routes(self, place: Place, units: Sequence[str]) -> dict[str, Route]:
         fleet, placer = self.world.fleet(self.state), self.world.placer
+        self.world.lay_closures(self.state)
         driving = [unit for unit in units if unit in fleet.positions and not fleet.positions[unit].is_next_door(place)]
         found = {unit: placer.route(fleet.positions[unit].spot, placer.destination(place)) for unit in driving}
         return {unit: route for unit, route in found.items() if route}

@@ -41,6 +41,7 @@ def read_agency(release: Release) -> Agency:
             min_crew=row["min_crew"],
             serves=frozenset(filter(None, row["serves"].upper().split(","))),
             radio=row["radio"],
+            device=row["device"],
         )
         for row in rows
     }

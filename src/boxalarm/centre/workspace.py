@@ -35,6 +35,27 @@ class Workspace:
             raise BoxalarmError(f"{self.folder} was made by a newer Boxalarm. Upgrade this one to open it.")
 
     @property
+    def database(self) -> str:
+        """The address of the centre's PostgreSQL; empty for a single seat."""
+        return str(json.loads((self.folder / _MARKER).read_bytes()).get("database", ""))
+
+    def set_database(self, address: str) -> None:
+        write_text(self.folder / _MARKER, json.dumps({"format": FORMAT, "database": address}) + "\n")
+
+    def shared_policy_path(self, number: int) -> Path:
+        return self.folder / "map" / f"policy-{number:06}.toml"
+
+    def policy_number(self) -> int:
+        return max(
+            (int(path.stem[-6:]) for path in (self.folder / "map").glob("policy-" + "[0-9]" * 6 + ".toml")), default=0
+        )
+
+    @property
+    def live_policy_path(self) -> Path:
+        """In a centre, an edit does nothing until it is published, so that no console differs from the rest."""
+        return self.shared_policy_path(number) if (number := self.policy_number()) else self.policy_path
+
+    @property
     def policy_path(self) -> Path:
         return self.folder / "policy.toml"
 
@@ -51,7 +72,7 @@ class Workspace:
         return self.folder / "cache"
 
     def policy(self) -> Policy:
-        return read_policy(self.policy_path)
+        return read_policy(self.live_policy_path)
 
     def release_path(self, number: int) -> Path:
         return self.folder / "map" / f"release-{number:06}.gpkg"
@@ -62,7 +83,10 @@ class Workspace:
 
     def stamp(self) -> object:
         """Changes whenever the policy or the live map does."""
-        return self.release_numbers()[-1:], self.policy_path.exists() and self.policy_path.stat().st_mtime_ns
+        return self.release_numbers()[-1:], (path := self.live_policy_path).exists() and (
+            path.name,
+            path.stat().st_mtime_ns,
+        )
 
     def live(self) -> Release:
         """The release with the highest number. One appears whole, by a rename, or not at all."""

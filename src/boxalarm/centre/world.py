@@ -1,7 +1,8 @@
 """The map as dispatch decisions see it."""
 
+import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import tzinfo
 from functools import cached_property
 from zoneinfo import ZoneInfo
@@ -12,27 +13,38 @@ import shapely
 from boxalarm import plane
 from boxalarm.address.answers import Answer, Candidate
 from boxalarm.centre.atlas import Atlas
+from boxalarm.centre.closures import Closures
 from boxalarm.centre.fleet import Fleet, Placer, Position
 from boxalarm.centre.premises import Premises
 from boxalarm.centre.tables import card_rows
-from boxalarm.dispatch.model import Agency, CardRow
+from boxalarm.dispatch.model import Agency, CardRow, Station
 from boxalarm.dispatch.ranking import Ranking
-from boxalarm.dispatch.state import Place, State
+from boxalarm.dispatch.state import Closure, Place, State
 from boxalarm.dispatch.world import Archive
 from boxalarm.errors import BoxalarmError
+from boxalarm.fixes import Fix
 from boxalarm.gis.drawing import areas
 from boxalarm.roads.snapping import Spot
 from boxalarm.wording import distance
 
 _AGREES_M = 100.0
+_IN_QUARTERS_M = 80.0
+_WANDER_M = 25.0
+_JUNCTION_M = 10.0
+
+
+def _metres(ours: Spot, theirs: Spot | Station) -> float:
+    return plane.distance_m(ours.x, ours.y, theirs.x, theirs.y)
 
 
 class MapWorld:
-    def __init__(self, atlas: Atlas, archive: Archive) -> None:
+    def __init__(self, atlas: Atlas, archive: Archive, clock: Callable[[], float]) -> None:
         self.atlas, self.archive, self.procedures = atlas, archive, atlas.policy
         self.metric = atlas.policy.metric
         self.zone: tzinfo | None = ZoneInfo(name) if (name := atlas.policy.agency.time_zone) else None
         self.fixes: Mapping[str, Spot] = {}  # where units are known to be, by id in upper case
+        self.stale: frozenset[str] = frozenset()
+        self._clock = clock
         self._fleet: tuple[object, Fleet] | None = None
 
     @property
@@ -89,6 +101,55 @@ class MapWorld:
             + f", {distance(away_m, metric=self.metric)} from {place.label}."
         )
 
+    def addresses(self, names: list[str]) -> list[str]:
+        groups = [member for name in names for member in self.procedures.groups.get(name.lower(), ())]
+        return self.procedures.paging.addresses([*names, *groups])
+
+    def take_fixes(self, fixes: Iterable[Fix]) -> None:
+        """A unit whose fix is stale falls back to its quarters. One at a standstill stays put as its GPS wanders."""
+        oldest, fresh, stale = self._clock() - self.procedures.avl.stale_s, {}, set()
+        for fix in fixes:
+            spot, before = Spot(*plane.to_xy(fix.lat, fix.lon), heading_deg=fix.heading_deg), self.fixes.get(fix.unit)
+            if fix.at < oldest:
+                stale.add(fix.unit)
+            elif before and before.heading_deg is spot.heading_deg is None and _metres(before, spot) < _WANDER_M:
+                fresh[fix.unit] = before
+            else:
+                fresh[fix.unit] = spot
+        self.fixes, self.stale = fresh, frozenset(stale)
+
+    @cached_property
+    def closures(self) -> Closures | None:
+        return Closures(self.atlas.router) if self.atlas.router else None
+
+    def lay_closures(self, state: State) -> None:
+        if self.closures:
+            self.closures.lay(state.closures, self._clock())
+
+    def affects_roads(self, closure: Closure) -> bool:
+        return self.closures is not None and len(self.closures.edges(closure.points, closure.heading_deg)) > 0
+
+    def outline(self, text: str) -> tuple[str, tuple[tuple[float, float], ...], float | None]:
+        if re.fullmatch(r"(-?[\d.]+,-?[\d.]+( |$)){3,}", text):
+            corners = [self.locate(corner) for corner in text.split()]
+            return f"The area near {corners[0].near or corners[0].label}", tuple((c.x, c.y) for c in corners), None
+        place = self.locate(text)
+        router, label = self.atlas.router, place.label
+        if place.kind == "coordinates":
+            label = f"The road near {place.near}" if place.near else label
+        elif place.kind == "intersection":
+            reach = _JUNCTION_M / plane.scale(place.y)
+            return (
+                label,
+                tuple((place.x + dx * reach, place.y + dy * reach) for dx, dy in ((1, 0), (0, 1), (-1, 0), (0, -1))),
+                place.heading_deg,
+            )
+        elif router and place.is_building and (snap := self.placer.destination(place)):
+            road = router.snapper.shapes[snap.anchors[0].edge // 2]
+            on_road = road.interpolate(road.project(shapely.Point(place.x, place.y)))
+            return f"The road at {label}", ((on_road.x, on_road.y),), None
+        return label, ((place.x, place.y),), place.heading_deg
+
     def fleet(self, state: State) -> Fleet:
         """Made again only when a unit has moved."""
         status = self.procedures.status
@@ -102,7 +163,9 @@ class MapWorld:
             for name, unit in self.agency.units.items():
                 quarters, delay_s, scene = moved.get(name, ("", 0, None))
                 station = self.agency.stations.get(quarters.upper()) or self.agency.stations.get(unit.station.upper())
-                if spot := self.fixes.get(name) or scene:
+                spot = self.fixes.get(name) or scene
+                is_parked = spot and station and spot.heading_deg is None and _metres(spot, station) <= _IN_QUARTERS_M
+                if spot and not is_parked:
                     positions.append(Position(unit, spot, delay_s))  # the crew is with the unit already
                 elif station:
                     turnout_s = self.procedures.dispatch.turnout_s if station.turnout_s is None else station.turnout_s
@@ -118,6 +181,7 @@ class MapWorld:
         return Spot(place.x, place.y, place.is_building, place.heading_deg)
 
     def rank(self, state: State, place: Place) -> Ranking:
+        self.lay_closures(state)
         return self.fleet(state).rank(place.x, place.y, self.placer.destination(place))
 
     @cached_property

@@ -26,7 +26,7 @@ def _printable(text: str) -> str:
 
 
 def say(text: str) -> None:
-    print(_printable(text))
+    print(_printable(text), flush=True)
 
 
 def warn(text: str) -> None:
@@ -35,6 +35,13 @@ def warn(text: str) -> None:
 
 def emit(value: dict[str, Any]) -> None:
     print(json.dumps(value), flush=True)
+
+
+def answer(as_json: bool, text: str, **fields: object) -> None:
+    if as_json:
+        emit(fields)
+    else:
+        say(text)
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

@@ -7,10 +7,10 @@ from typing import Annotated
 
 import typer
 
-from boxalarm.centre import loading
+from boxalarm.centre import loading, sharing
 from boxalarm.centre.preview import layer_states
 from boxalarm.centre.workspace import Workspace
-from boxalarm.cli.output import AsJson, Folder, emit, progress_bar, say, table, warn
+from boxalarm.cli.output import AsJson, Folder, answer, emit, progress_bar, say, table, warn
 from boxalarm.gis.importer import Request
 from boxalarm.gis.osm.online import Servers
 
@@ -64,10 +64,7 @@ def init(
 
 
 def _ready(folder: Path, as_json: bool) -> None:
-    if as_json:
-        emit({"workspace": str(folder)})
-    else:
-        say(f'The workspace is ready. Open it with: boxalarm console "{folder}"')
+    answer(as_json, f'The workspace is ready. Open it with: boxalarm console "{folder}"', workspace=str(folder))
 
 
 @app.command()
@@ -115,14 +112,21 @@ def import_layer(
 
 
 @app.command()
-def publish(folder: Folder, as_json: AsJson = False) -> None:
+def publish(
+    folder: Folder,
+    policy: Annotated[
+        bool, typer.Option("--policy", help="Send policy.toml to every console of a centre instead.")
+    ] = False,
+    as_json: AsJson = False,
+) -> None:
     """Make the layers imported with --draft live."""
+    if policy:
+        number = sharing.publish_policy(Workspace(folder))
+        answer(as_json, f"Policy {number} is live.", policy=number)
+        return
     with progress_bar() as progress:
         number = loading.publish(Workspace(folder), progress)
-    if as_json:
-        emit({"release": number})
-    else:
-        say(f"Map release {number} is live.")
+    answer(as_json, f"Map release {number} is live.", release=number)
 
 
 @app.command()

@@ -46,8 +46,17 @@ def do(
         with suppress(BoxalarmError):
             events += centre.tick().events
     events = [event for event in events if event.text]
+    if decision.is_queued:
+        warn("The database cannot be reached. This is kept on this computer, and will be replayed when it is back.")
     if as_json:
-        emit({"incident": decision.incident or None, "events": list(map(_event_json, events)), "said": decision.said})
+        emit(
+            {
+                "incident": decision.incident or None,
+                "events": list(map(_event_json, events)),
+                "said": decision.said,
+                "queued": decision.is_queued,
+            }
+        )
         return
     for line in (*(f"#{e.incident} " * bool(e.incident) + wording_of(e) for e in events), *decision.said):
         say(line)
@@ -57,7 +66,9 @@ def do(
 def board(folder: Folder, as_json: AsJson = False) -> None:
     """The open incidents, the units and the alerts that are waiting."""
     with Centre(folder) as centre:
-        found = board_of(centre)
+        found, health = board_of(centre), centre.journal.log.feed_health()
+    if found.trouble:
+        warn(found.trouble)
     alerts = found.state.worst_first()
     if as_json:
         emit(
@@ -83,6 +94,7 @@ def board(folder: Folder, as_json: AsJson = False) -> None:
                         "since": _time(u.since),
                         "incident": u.incident or None,
                         "station": u.station,
+                        "gps_stale": u.is_stale,
                     }
                     for u in found.units
                 ],
@@ -90,6 +102,10 @@ def board(folder: Folder, as_json: AsJson = False) -> None:
                     {"alert": a.id, "level": a.level, "text": a.text, "incident": a.incident or None} for a in alerts
                 ],
                 "conditions": found.state.conditions,
+                "closures": [{"closure": c.id, "label": c.label, "reason": c.reason} for c in found.state.closures],
+                "pages_waiting": len(found.state.outbox),
+                "feeds": health[1] if health else {},
+                "offline": bool(found.trouble),
             }
         )
         return
@@ -105,6 +121,8 @@ def board(folder: Folder, as_json: AsJson = False) -> None:
             for r in found.calls
         ],
     )
+    if health:
+        say(f"{found.avl}: " + ", ".join(f"{count:,} {reason}" for reason, count in health[1].items()))
     table(["Alert", "#", "Text"], [(str(alert.id), alert.incident, alert.text) for alert in alerts])
     table(
         ["Unit", "Station", "Status", "For", "#", ""],

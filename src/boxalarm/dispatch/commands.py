@@ -20,6 +20,7 @@ class Command:
     is_implied: bool = False  # from the policy: the call is not named in the text
     place: Place | None = None  # already chosen, in the call form
     verified_at: float | None = None
+    numbers: Mapping[str, str] = field(default_factory=dict)  # in a replay: what calls entered offline are now
 
 
 def parse(line: str, *, incident: str = "") -> Command:

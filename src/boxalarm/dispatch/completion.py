@@ -25,6 +25,7 @@ def choices(slot: str, procedures: Procedures, agency: Agency, state: State) -> 
         "CAPABILITY": sorted(agency.capabilities),
         "DISPOSITION": procedures.dispatch.dispositions,
         "ALERT": (str(alert.id) for alert in state.worst_first()),
+        "CLOSURE": (str(closure.id) for closure in state.closures),
         "WHO": procedures.groups,
         "COMMAND": (each.name for each in verbs_of(procedures)),
         "CHECKLIST": procedures.checklists,

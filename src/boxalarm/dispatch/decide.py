@@ -30,6 +30,7 @@ class Decision:
     events: Sequence[Event]
     said: Sequence[str]
     incident: str
+    is_queued: bool = False  # kept on this computer, until the database is back
 
 
 def _help(turn: Turn, words: Words) -> None:
@@ -84,11 +85,18 @@ def _run(turn: Turn, command: Command) -> None:
 def decide(state: State, command: Command, now: float, world: World) -> Decision:
     """Raises BoxalarmError for a command that is refused."""
     turn = Turn(world, state, now, _run)
-    if command is TICK:
+    if command == TICK:
         timers.tick(turn)
     else:
         _run(turn, command)
     return Decision(turn.events, turn.said, turn.incident or next((e.incident for e in turn.events if e.incident), ""))
+
+
+def alarm_bell(state: State, now: float, world: World, text: str, level: int) -> Decision:
+    """An alert that no command asked for."""
+    turn = Turn(world, state, now, _run)
+    turn.alert(text, level=level)
+    return Decision(turn.events, (), "")
 
 
 def mistakes(procedures: Procedures) -> Iterator[tuple[list[Any], str]]:

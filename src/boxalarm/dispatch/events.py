@@ -12,7 +12,7 @@ from typing import Any, TypeVar, get_type_hints
 from pydantic import TypeAdapter
 from pydantic_core import to_jsonable_python
 
-from boxalarm.dispatch.state import Alert, Incident, State
+from boxalarm.dispatch.state import Alert, Incident, Page, State
 
 T = TypeVar("T")
 
@@ -28,6 +28,7 @@ class Event:
     position: int = 0  # these are given by the log
     who: str = ""
     seat: str = ""
+    command: str = ""  # the same for all the events of one command
 
 
 def to_json(value: object) -> Any:
@@ -64,6 +65,15 @@ def apply(state: State, event: Event) -> State:
         changes |= {"alerts": {**state.alerts, alert.id: alert}, "last_alert": alert.id}
     elif event.kind == "acknowledged":
         changes["alerts"] = _without(state.alerts, data["alert"])
+    elif event.kind == "page" and data.get("addresses"):
+        ids = {f"{state.position + 1}-{n}": address for n, address in enumerate(data["addresses"])}
+        changes["outbox"] = {
+            **state.outbox,
+            **{id_: Page(id_, event.at, to, event.text, event.incident) for id_, to in ids.items()},
+        }
+    elif "page" in data:
+        again = from_json(Page, data["again"]) if "again" in data else None
+        changes["outbox"] = {**state.outbox, again.id: again} if again else _without(state.outbox, data["page"])
     if "incident" in data:
         patched = _patched(state.incidents[event.incident], data["incident"])
         changes["incidents"] = {**state.incidents, event.incident: patched}

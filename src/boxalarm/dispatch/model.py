@@ -34,6 +34,7 @@ class Unit:
     min_crew: int = 0
     serves: frozenset[str] = frozenset()  # service areas, in upper case; empty for everywhere
     radio: str = ""
+    device: str = ""  # what its GPS calls itself
 
 
 @dataclass(frozen=True)

@@ -117,6 +117,50 @@ class Alert:
 
 
 @dataclass(frozen=True)
+class Page:
+    """One page to one address, not yet delivered."""
+
+    id: str
+    at: float
+    address: str
+    text: str
+    incident: str = ""
+    tries: int = 0
+    tried_at: float = 0
+
+
+@dataclass(frozen=True)
+class Caller:
+    """What the phone company says of a call."""
+
+    at: float
+    seat: str  # empty for every seat
+    phone: str
+    name: str = ""
+    kind: str = ""  # the class of service
+    address: str = ""
+    position: tuple[float, float] | None = None  # latitude and longitude
+    radius_m: float = 0
+    is_tower: bool = False
+
+
+@dataclass(frozen=True)
+class Closure:
+    id: int
+    label: str
+    points: tuple[tuple[float, float], ...]  # one on a road, or the corners of an area
+    reason: str
+    starts_at: float
+    ends_at: float | None = None
+    heading_deg: float | None = None  # of the traffic that it stops; None for both ways
+    speed_kmh: float = 0  # 0 for closed
+    has_begun: bool = False  # units have been warned of it
+
+    def is_in_force(self, now: float) -> bool:
+        return (self.has_begun or self.starts_at <= now) and (self.ends_at is None or now < self.ends_at)
+
+
+@dataclass(frozen=True)
 class State:
     position: int = 0
     incidents: Mapping[str, Incident] = field(default_factory=dict)  # the open ones
@@ -125,6 +169,10 @@ class State:
     conditions: tuple[str, ...] = ()
     crews: Mapping[str, int] = field(default_factory=dict)
     reminded: Mapping[str, str] = field(default_factory=dict)  # by reminder, the occasion last reminded of
+    outbox: Mapping[str, Page] = field(default_factory=dict)
+    callers: tuple[Caller, ...] = ()
+    closures: tuple[Closure, ...] = ()
+    last_closure: int = 0
     last_incident: int = 0
     last_alert: int = 0
 

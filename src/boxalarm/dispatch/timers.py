@@ -11,6 +11,7 @@ from boxalarm.dispatch.facts import holds
 from boxalarm.dispatch.procedures import Timer
 from boxalarm.dispatch.state import NOTICE, Incident, State
 from boxalarm.dispatch.turn import Turn
+from boxalarm.dispatch.verbs import roads
 from boxalarm.dispatch.verbs.calls import begin
 from boxalarm.dispatch.world import World
 from boxalarm.wording import listing
@@ -47,6 +48,11 @@ def tick(turn: Turn) -> None:
             begin(turn, turn.call(call))
         for name in turn.world.procedures.timers:
             _run_timer(turn, call.id, name)
+    for closure in turn.state.closures:
+        if closure.ends_at is not None and closure.ends_at <= turn.now:
+            roads.lift(turn, closure)
+        elif closure.starts_at <= turn.now and not closure.has_begun:
+            roads.begin(turn, closure)
     _overdue_units(turn)
     _out_of_service_reminder(turn)
     _empty_neighbours(turn)

@@ -30,6 +30,8 @@ class Turn:
     depth: int = 0
 
     def emit(self, kind: str, text: str, incident: str = "", unit: str = "", /, **data: Any) -> None:
+        if kind == "page":
+            data["addresses"] = self.world.addresses(list(data["to"]))
         event = Event(kind, self.now, text, incident, unit, to_json(data))
         self.events.append(event)
         self.state = apply(self.state, event)

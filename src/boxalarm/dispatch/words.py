@@ -88,10 +88,10 @@ class Words:
                 raise BoxalarmError(f"{self.command.verb} needs a call, and this action has none.")
             return self.command.incident
         word = self.word("incident").removeprefix("#")
-        if word == ".":
-            if not self.command.incident:
-                raise BoxalarmError("No incident is selected. Give its number.")
-            return self.command.incident
+        if word == "." and not self.command.incident:
+            raise BoxalarmError("No incident is selected. Give its number.")
+        word = self.command.incident if word == "." else word
+        word = self.command.numbers.get(word, word)
         unit = self._world.agency.by_call_sign.get(word.upper())
         if unit and word not in self._state.incidents and self._state.of(unit).incident:
             return self._state.of(unit).incident

@@ -8,7 +8,7 @@ from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.model import Agency, CardRow
 from boxalarm.dispatch.procedures import Procedures
 from boxalarm.dispatch.ranking import Contender
-from boxalarm.dispatch.state import Place, State
+from boxalarm.dispatch.state import Closure, Place, State
 
 
 class Archive(Protocol):
@@ -49,6 +49,14 @@ class World(Protocol):
         """The rows for that address, box, district or jurisdiction, and those for everywhere."""
 
     def box_card(self, box: str) -> Sequence[CardRow]: ...
+
+    def addresses(self, names: list[str]) -> list[str]:
+        """Where pages to these units or people are delivered."""
+
+    def outline(self, text: str) -> tuple[str, tuple[tuple[float, float], ...], float | None]:
+        """A location or a list of corners: its label, its points, and its direction of travel if it has one."""
+
+    def affects_roads(self, closure: Closure) -> bool: ...
 
     def hazards(self, place: Place) -> Sequence[str]: ...
 

@@ -293,6 +293,7 @@ SCHEMAS = {
                 Field("min_crew", "min_crew minimum_crew min_staffing", values.whole(0, 99, 0)),
                 Field("serves", "serves service_area service_areas", rules.areas),
                 Field("radio", "radio radio_id designation", values.code),
+                Field("device", "device device_id avl_id", values.code),
             ),
             strict=True,
         ),

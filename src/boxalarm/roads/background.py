@@ -8,6 +8,7 @@ import logging
 import multiprocessing
 import signal
 import threading
+from collections.abc import Mapping
 from typing import Any
 
 from boxalarm.arrays import Floats, Ints
@@ -24,7 +25,9 @@ def _serve(pipe: Any) -> None:
         engine = CchEngine(pipe.recv())
         pipe.send("ready")
         while True:
-            method, arguments = pipe.recv()
+            changes, method, arguments = pipe.recv()
+            if changes:
+                engine.reweigh(changes)
             pipe.send(getattr(engine, method)(*arguments))
     except (EOFError, OSError, EngineError):
         return
@@ -39,6 +42,7 @@ class BackgroundEngine:
         self.process = context.Process(target=_serve, args=(theirs,), name="boxalarm-routing", daemon=True)
         self.process.start()
         theirs.close()
+        self._changes: dict[int, int] = {}
         self.ready = threading.Event()
         self._loader = threading.Thread(target=self._load, args=(arcs,), name="routing-loader", daemon=True)
         self._loader.start()
@@ -55,7 +59,8 @@ class BackgroundEngine:
         if not self.ready.is_set():
             raise EngineError("The fast router is not running.")
         try:
-            self._pipe.send((method, arguments))
+            changes, self._changes = self._changes, {}
+            self._pipe.send((changes, method, arguments))
             if not self._pipe.poll(_PATIENCE_S):
                 raise TimeoutError
             return self._pipe.recv()
@@ -63,6 +68,10 @@ class BackgroundEngine:
             log.warning("The fast router stopped (%r); routing goes on with the plain one.", error)
             self.close()
             raise EngineError("The fast router stopped.") from error
+
+    def reweigh(self, weights_ms: Mapping[int, int]) -> None:
+        """They go with the next question."""
+        self._changes |= weights_ms
 
     def times_ms(self, sources: Ints, targets: Offsets) -> Floats:
         times: Floats = self._call("times_ms", sources, targets)

@@ -1,6 +1,7 @@
 """Customizable contraction hierarchies. The only module that touches routingkit-cch."""
 
 import importlib
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -67,9 +68,16 @@ class CchEngine:
         # Dropping the shortcuts that no turn can ever use nearly halves the time of a query.
         self._hierarchy = self._library.CCH(order.tolist(), arcs.tail.tolist(), arcs.head.tolist(), True)
         self._metric = self._library.CCHMetric(self._hierarchy, arcs.weight_ms.tolist())
-        self._one = self._library.CCHQuery(self._metric)
+        self._one: Any = self._library.CCHQuery(self._metric)
         self._many: Any = None
+        self._updater: Any = None
         self._pinned = b""
+
+    def reweigh(self, weights_ms: Mapping[int, int]) -> None:
+        self._one = self._many = None  # the metric cannot change while a query borrows it
+        self._updater = self._updater or self._library.CCHMetricPartialUpdater(self._hierarchy)
+        self._updater.apply(self._metric, dict(weights_ms))
+        self._one = self._library.CCHQuery(self._metric)
 
     def times_ms(self, sources: Ints, targets: Offsets) -> Floats:
         if self._many is None:

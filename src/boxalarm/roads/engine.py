@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from boxalarm.arrays import Floats, Ints
-from boxalarm.roads.graph import RoadGraph
+from boxalarm.roads.graph import BLOCKED_MS, RoadGraph
 
 Offsets = Mapping[int, int]
 """States, each with milliseconds to add when a path begins or ends there."""
@@ -25,6 +25,9 @@ class Engine(Protocol):
     def path(self, sources: Offsets, targets: Offsets) -> list[int]:
         """The states of the fastest path, both ends included; empty where there is none."""
 
+    def reweigh(self, weights_ms: Mapping[int, int]) -> None:
+        """By arc."""
+
 
 class DijkstraEngine:
     """One search backwards from the targets, which then serves every source and every path to them."""
@@ -32,8 +35,15 @@ class DijkstraEngine:
     def __init__(self, graph: RoadGraph) -> None:
         self._goal = len(graph.state_edge)
         shape = (self._goal, self._goal)
-        self._reverse = csr_array((graph.weight_ms.astype(float), (graph.head, graph.tail)), shape=shape)
+        self._reverse = csr_array((np.arange(1.0, len(graph.tail) + 1), (graph.head, graph.tail)), shape=shape)
+        self._slot = np.argsort(self._reverse.data)  # where each arc has gone
+        self._reverse.data[self._slot] = graph.weight_ms
         self._last: tuple[Offsets, Floats, Ints] | None = None
+
+    def reweigh(self, weights_ms: Mapping[int, int]) -> None:
+        weights = np.fromiter(weights_ms.values(), float)
+        self._reverse.data[self._slot[list(weights_ms)]] = np.where(weights >= BLOCKED_MS, np.inf, weights)
+        self._last = None
 
     def _search(self, targets: Offsets) -> tuple[Floats, Ints]:
         if self._last is None or self._last[0] != targets:

@@ -17,6 +17,7 @@ from boxalarm.roads.profile import Profile, control_delays_s, is_freeway, speeds
 from boxalarm.roads.restrictions import Restriction, Turns, restrict
 
 CLOSED = -1
+BLOCKED_MS = 2**31 - 1  # what the hierarchy takes for no way through
 _HEADING_REACH = 12.0  # a road's heading at a junction is taken over this much of it, past any kink in the drawing
 
 

@@ -1,8 +1,8 @@
 """Drive times and routes between snapped points."""
 
 import logging
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeVar
 
@@ -14,7 +14,7 @@ from boxalarm.arrays import Floats, Ints
 from boxalarm.roads.background import BackgroundEngine
 from boxalarm.roads.cch import Arcs, CchEngine, is_available
 from boxalarm.roads.engine import DijkstraEngine, Engine, EngineError
-from boxalarm.roads.graph import RoadGraph
+from boxalarm.roads.graph import BLOCKED_MS, RoadGraph
 from boxalarm.roads.snapping import Anchor, Snap, Snapper, Spot
 
 T = TypeVar("T")
@@ -49,16 +49,48 @@ class Router:
 
     def __init__(self, graph: RoadGraph) -> None:
         self.graph = graph
-        self._snapper = Snapper(graph)
+        self.snapper = Snapper(graph)
         self.fast: Engine | None = None
+        self._limited: dict[int, int] = {}  # the arcs that closures and slow zones have changed
+        self._slowed = np.ones(len(graph.travel_ms))  # for the part of an edge at either end of a route
+        self._weights_ms = graph.weight_ms
 
     @cached_property
     def _plain(self) -> DijkstraEngine:
-        return DijkstraEngine(self.graph)
+        engine = DijkstraEngine(self.graph)
+        engine.reweigh(self._limited)
+        return engine
+
+    def limit_speeds(self, speeds_kmh: Mapping[int, float]) -> None:
+        """By edge, in place of any limits before; 0 closes it.
+
+        No route runs through a closed edge, but one may begin or end on it: a crash is why it was closed.
+        """
+        graph, limited = self.graph, {}
+        self._slowed[:] = 1
+        for edge, speed_kmh in speeds_kmh.items():
+            usual_ms = int(graph.travel_ms[edge])
+            slow_ms = max(usual_ms, round(graph.length_m[edge // 2] * 3600 / speed_kmh)) if speed_kmh else usual_ms
+            self._slowed[edge] = slow_ms / usual_ms
+            for arc in range(graph.onto_starts[edge], graph.onto_starts[edge + 1]):
+                limited[arc] = int(graph.turn_ms[arc]) + slow_ms if speed_kmh else BLOCKED_MS
+        usual = {
+            arc: int(graph.turn_ms[arc] + graph.travel_ms[graph.state_edge[graph.head[arc]]]) for arc in self._limited
+        }
+        changes = {arc: ms for arc, ms in (usual | limited).items() if ms != self._weights_ms[arc]}
+        self._limited, self._weights_ms[list(changes)] = limited, list(changes.values())
+        for engine in (self.fast, self.__dict__.get("_plain")):
+            if engine and changes:
+                engine.reweigh(changes)
+
+    def _part_ms(self, edge: int, usual_ms: int) -> int:
+        return round(usual_ms * float(self._slowed[edge]))
 
     def speed_up(self, *, background: bool) -> None:
         if self.fast is None and len(self.graph.tail) and is_available():
-            self.fast = (BackgroundEngine if background else CchEngine)(Arcs.of(self.graph))
+            self.fast = (BackgroundEngine if background else CchEngine)(
+                replace(Arcs.of(self.graph), weight_ms=self._weights_ms.copy())
+            )
 
     def close(self) -> None:
         if isinstance(self.fast, BackgroundEngine):
@@ -74,16 +106,16 @@ class Router:
         return question(self._plain)
 
     def origin(self, spot: Spot) -> Snap | None:
-        return self._snapper.snap(spot, leaving=True)
+        return self.snapper.snap(spot, leaving=True)
 
     def destination(self, spot: Spot) -> Snap | None:
-        return self._snapper.snap(spot, leaving=False)
+        return self.snapper.snap(spot, leaving=False)
 
     def origins(self, snaps: Sequence[Snap | None]) -> Origins:
         rows = [(i, a.edge, a.at_ms, a.extra_ms) for i, snap in enumerate(snaps) if snap for a in snap.anchors]
         owner, edge, at_ms, extra_ms = np.array(rows, dtype=np.int64).reshape(-1, 4).T
         states, slot = np.unique(edge, return_inverse=True)
-        to_end_ms = self.graph.travel_ms[edge] - at_ms + extra_ms
+        to_end_ms = self.graph.travel_ms[edge] - at_ms
         return Origins(len(snaps), states, owner, slot, edge, at_ms, extra_ms, to_end_ms)
 
     def _approaches(self, destination: Snap) -> dict[int, tuple[int, Anchor]]:
@@ -94,10 +126,11 @@ class Router:
         graph = self.graph
         found: dict[int, tuple[int, Anchor]] = {}
         for anchor in destination.anchors:
+            part_ms = self._part_ms(anchor.edge, anchor.at_ms)
             arcs = slice(graph.onto_starts[anchor.edge], graph.onto_starts[anchor.edge + 1])
             for state, turn_ms in zip(graph.tail[arcs].tolist(), graph.turn_ms[arcs].tolist(), strict=True):
-                if state not in found or turn_ms + anchor.at_ms < found[state][0]:
-                    found[state] = turn_ms + anchor.at_ms, anchor
+                if state not in found or turn_ms + part_ms < found[state][0]:
+                    found[state] = turn_ms + part_ms, anchor
         return found
 
     def travel_s(self, origins: Origins, destination: Snap | None) -> Floats:
@@ -108,26 +141,34 @@ class Router:
         targets = {state: cost for state, (cost, _) in self._approaches(destination).items()}
         if targets:
             onward = self._ask(lambda engine: engine.times_ms(origins.states, targets))
-            np.minimum.at(times_ms, origins.owner, origins.to_end_ms + onward[origins.slot])
+            to_end_ms = np.rint(origins.to_end_ms * self._slowed[origins.edge]) + origins.extra_ms
+            np.minimum.at(times_ms, origins.owner, to_end_ms + onward[origins.slot])
         for anchor in destination.anchors:
             for index in np.flatnonzero(origins.edge == anchor.edge):
                 if (ahead_ms := anchor.at_ms - origins.at_ms[index]) >= 0:
                     owner = origins.owner[index]
-                    times_ms[owner] = min(times_ms[owner], ahead_ms + origins.extra_ms[index])
+                    times_ms[owner] = min(
+                        times_ms[owner], self._part_ms(anchor.edge, ahead_ms) + origins.extra_ms[index]
+                    )
         return times_ms / 1000
 
     def route(self, origin: Snap | None, destination: Snap | None) -> Route | None:
         if origin is None or destination is None:
             return None
         options: list[tuple[int, list[Leg]]] = [
-            (start.extra_ms + end.at_ms - start.at_ms, [(start.edge, start.share, max(start.share, end.share))])
+            (
+                start.extra_ms + self._part_ms(start.edge, end.at_ms - start.at_ms),
+                [(start.edge, start.share, max(start.share, end.share))],
+            )
             for start in origin.anchors
             for end in destination.anchors
             if start.edge == end.edge and start.at_ms <= end.at_ms
         ]
         graph, approaches = self.graph, self._approaches(destination)
         starts = {anchor.edge: anchor for anchor in origin.anchors}
-        sources = {edge: int(graph.travel_ms[edge]) - a.at_ms + a.extra_ms for edge, a in starts.items()}
+        sources = {
+            edge: self._part_ms(edge, int(graph.travel_ms[edge]) - a.at_ms) + a.extra_ms for edge, a in starts.items()
+        }
         targets = {state: cost for state, (cost, _) in approaches.items()}
         if targets and (states := self._ask(lambda engine: engine.path(sources, targets))):
             edges = graph.state_edge[states].tolist()
@@ -135,7 +176,7 @@ class Router:
             total_ms = sources[states[0]] + last_ms
             for before, edge in zip(states, edges[1:], strict=False):
                 arcs = slice(graph.onto_starts[edge], graph.onto_starts[edge + 1])
-                total_ms += int(graph.turn_ms[arcs][graph.tail[arcs].tolist().index(before)] + graph.travel_ms[edge])
+                total_ms += int(self._weights_ms[arcs][graph.tail[arcs].tolist().index(before)])
             middle = [(edge, 0.0, 1.0) for edge in edges[1:]]
             options.append((total_ms, [(edges[0], starts[edges[0]].share, 1.0), *middle, (end.edge, 0.0, end.share)]))
         if not options:

@@ -49,7 +49,7 @@ class Snapper:
     def __init__(self, graph: RoadGraph) -> None:
         self._graph = graph
         self.shapes = graph.lines.shapes()
-        self._tree = shapely.STRtree(self.shapes)
+        self.tree = shapely.STRtree(self.shapes)
         self._roads = {
             (leaving, building): edges.reshape(-1, 2).any(axis=1) & ~(graph.freeway & building)
             for leaving, edges in ((True, graph.leads_out), (False, graph.leads_in))
@@ -79,7 +79,7 @@ class Snapper:
     def _within(self, spot: Spot, point: shapely.Point, usable: Bools, reach_m: float) -> tuple[Ints, Floats]:
         scale = plane.scale(spot.y)
         reach = reach_m / scale
-        roads = self._tree.query(shapely.box(spot.x - reach, spot.y - reach, spot.x + reach, spot.y + reach))
+        roads = self.tree.query(shapely.box(spot.x - reach, spot.y - reach, spot.x + reach, spot.y + reach))
         roads = roads[usable[roads]]
         away_m = shapely.distance(self.shapes[roads], point) * scale
         return roads[away_m <= reach_m], away_m[away_m <= reach_m]

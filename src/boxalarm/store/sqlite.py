@@ -3,8 +3,10 @@
 import json
 import re
 import sqlite3
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -12,17 +14,20 @@ from pydantic import ValidationError
 from boxalarm.dispatch.events import Event, from_json, to_json
 from boxalarm.dispatch.state import State
 from boxalarm.errors import BoxalarmError
+from boxalarm.fixes import Fix
+from boxalarm.store.log import Conflict
 
 FORMAT = 1
 _SNAPSHOT_FORMAT = 1
 _WAIT_S = 30
-_COLUMNS = "kind, at, text, incident, unit, data, position, who, seat"
+COLUMNS = "kind, at, text, incident, unit, data, position, who, seat, command"
 _SEARCHED = ("opened", "relocated", "note", "assigned", "closed", "edited", "nature", "mark", "command", "correction")
 _SCHEMA = (
     """CREATE TABLE events (
         position INTEGER PRIMARY KEY, at REAL NOT NULL, kind TEXT NOT NULL, text TEXT NOT NULL,
         incident TEXT NOT NULL, unit TEXT NOT NULL, data TEXT NOT NULL, who TEXT NOT NULL, seat TEXT NOT NULL,
-        address TEXT)""",
+        command TEXT NOT NULL, address TEXT)""",
+    "CREATE INDEX events_by_command ON events (command)",
     "CREATE INDEX events_by_incident ON events (incident) WHERE incident != ''",
     "CREATE INDEX events_by_address ON events (address) WHERE address IS NOT NULL",
     *(
@@ -31,29 +36,32 @@ _SCHEMA = (
     ),
     "CREATE VIRTUAL TABLE words USING fts5(text)",
     "CREATE TABLE snapshots (position INTEGER PRIMARY KEY, format INTEGER NOT NULL, state TEXT NOT NULL)",
+    """CREATE TABLE positions (
+        unit TEXT PRIMARY KEY, at REAL NOT NULL, lat REAL NOT NULL, lon REAL NOT NULL, heading REAL)""",
+    "CREATE TABLE fixes (unit TEXT NOT NULL, at REAL NOT NULL, lat REAL NOT NULL, lon REAL NOT NULL, heading REAL)",
+    "CREATE INDEX fixes_by_time ON fixes (at)",
+    "CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
     f"PRAGMA user_version = {FORMAT}",
 )
-
-
-class Conflict(Exception):
-    """Another console wrote first. Catch up, and decide again."""
 
 
 class SqliteLog:
     """With no path, a log in memory, for drills. Use it from one thread at a time."""
 
-    def __init__(self, path: Path | None = None) -> None:
+    def __init__(self, path: Path | None = None, *, is_copy: bool = False) -> None:
+        """A copy of a shared log can be fetched again, so it does not wait for the disk."""
         self.path = path
+        self._lease: sqlite3.Connection | None = None
         with self._refusals("opened"):
             self.database = sqlite3.connect(
                 path or ":memory:", timeout=_WAIT_S, isolation_level=None, check_same_thread=False
             )
-            self.database.execute("PRAGMA synchronous = FULL")
+            self.database.execute(f"PRAGMA synchronous = {'NORMAL' if is_copy else 'FULL'}")
             if not self._version():
                 # Two consoles may both be first. Changing the journal does not wait its turn, but one of them wins.
                 with suppress(sqlite3.OperationalError):
                     self.database.execute("PRAGMA journal_mode = WAL")
-                with self._transaction():
+                with self.transaction():
                     for statement in () if self._version() else _SCHEMA:
                         self.database.execute(statement)
             if self._version() > FORMAT:
@@ -61,6 +69,8 @@ class SqliteLog:
 
     def close(self) -> None:
         self.database.close()
+        if self._lease:
+            self._lease.close()
 
     def _version(self) -> int:
         return int(self.database.execute("PRAGMA user_version").fetchone()[0])
@@ -82,7 +92,7 @@ class SqliteLog:
             ) from error
 
     @contextmanager
-    def _transaction(self) -> Iterator[None]:
+    def transaction(self) -> Iterator[None]:
         self.database.execute("BEGIN IMMEDIATE")
         try:
             yield
@@ -91,39 +101,99 @@ class SqliteLog:
             if self.database.in_transaction:
                 self.database.execute("ROLLBACK")
 
-    def append(self, events: Sequence[Event], *, after: int, who: str, seat: str) -> None:
-        """All or none, and on disk when it returns. Raises Conflict unless the log still ends at `after`."""
-        with self._refusals("written"), self._transaction():
-            if self.database.execute("SELECT coalesce(max(position), 0) FROM events").fetchone()[0] != after:
+    def end(self) -> int:
+        return int(self.database.execute("SELECT coalesce(max(position), 0) FROM events").fetchone()[0])
+
+    def setting(self, name: str) -> str:
+        return str(next(self.database.execute("SELECT value FROM settings WHERE name = ?", (name,)), [""])[0])
+
+    def set_setting(self, name: str, value: str) -> None:
+        with self._refusals("written"):
+            if self.setting(name) != value:
+                self.database.execute("REPLACE INTO settings VALUES (?, ?)", (name, value))
+
+    def append(self, events: Sequence[Event], *, after: int, who: str, seat: str, command: str = "") -> None:
+        with self._refusals("written"), self.transaction():
+            if self.setting("shared"):
+                raise BoxalarmError("Nothing was recorded: this workspace has moved to a database. Open it again.")
+            if self.end() != after:
                 raise Conflict
-            rows = [
-                (
-                    e.kind,
-                    e.at,
-                    e.text,
-                    e.incident,
-                    e.unit,
-                    json.dumps(e.data),
-                    position,
-                    who,
-                    seat,
-                    e.data.get("address"),
-                )
-                for position, e in enumerate(events, after + 1)
-            ]
-            self.database.executemany(f"INSERT INTO events ({_COLUMNS}, address) VALUES (?,?,?,?,?,?,?,?,?,?)", rows)
-            texts: dict[int, str] = {}
-            for event in (e for e in events if e.incident and e.text and e.kind in _SEARCHED):
-                texts[int(event.incident)] = f"{texts.get(int(event.incident), '')} {event.text}"
-            for number, text in texts.items():
-                known = self.database.execute("SELECT text FROM words WHERE rowid = ?", (number,)).fetchone()
-                self.database.execute(
-                    "REPLACE INTO words (rowid, text) VALUES (?, ?)", (number, (known or [""])[0] + text)
-                )
+            self._insert(
+                [replace(e, position=n, who=who, seat=seat, command=command) for n, e in enumerate(events, after + 1)]
+            )
+
+    def copy_in(self, events: Sequence[Event]) -> None:
+        """Events of a shared log, some of which another process may have copied already."""
+        with self._refusals("written"), self.transaction():
+            end = self.end()
+            self._insert([event for event in events if event.position > end])
+
+    def _insert(self, events: Sequence[Event]) -> None:
+        rows = (
+            (e.kind, e.at, e.text, e.incident, e.unit, json.dumps(e.data), e.position, e.who, e.seat, e.command)
+            for e in events
+        )
+        statement = (
+            f"INSERT INTO events ({COLUMNS}, address) VALUES (?,?,?,?,?,?,?,?,?,?, json_extract(?6, '$.address'))"
+        )
+        self.database.executemany(statement, rows)
+        texts: dict[int, str] = {}
+        for event in (e for e in events if e.incident and e.text and e.kind in _SEARCHED):
+            texts[int(event.incident)] = f"{texts.get(int(event.incident), '')} {event.text}"
+        for number, text in texts.items():
+            known = next(self.database.execute("SELECT text FROM words WHERE rowid = ?", (number,)), [""])[0]
+            self.database.execute("REPLACE INTO words (rowid, text) VALUES (?, ?)", (number, known + text))
+
+    def copy_to(self, path: Path) -> None:
+        with self._refusals("copied"), closing(sqlite3.connect(path)) as target:
+            self.database.backup(target)
+
+    def set_aside(self) -> Path:
+        """Saves this copy under another name, and empties it."""
+        path = (self.path or Path("log.sqlite")).with_name(f"log-lost-{int(time.time())}.sqlite")
+        self.copy_to(path)
+        with self._refusals("written"), self.transaction():
+            self.database.execute("DROP TRIGGER no_delete")
+            for table in ("events", "words", "snapshots"):
+                self.database.execute(f"DELETE FROM {table}")
+            self.database.execute(next(statement for statement in _SCHEMA if "no_delete" in statement))
+        return path
+
+    def put_fixes(self, fixes: Sequence[Fix], counts: Mapping[str, int], now: float) -> None:
+        with self._refusals("written"), self.transaction():
+            self.database.executemany("INSERT INTO fixes VALUES (?,?,?,?,?)", fixes)
+            self.database.executemany("REPLACE INTO positions VALUES (?,?,?,?,?)", fixes)
+            self.set_setting("feeds", json.dumps([now, counts]))
+
+    def forget_fixes(self, before: float) -> None:
+        with self._refusals("written"):
+            self.database.execute("DELETE FROM fixes WHERE at < ?", (before,))
+
+    def positions(self) -> list[Fix]:
+        with self._refusals("read"):
+            return [Fix(*row) for row in self.database.execute("SELECT * FROM positions")]
+
+    def feed_health(self) -> tuple[float, dict[str, int]] | None:
+        with self._refusals("read"):
+            at, counts = json.loads(self.setting("feeds") or "[0, {}]")
+        return (at, counts) if at else None
+
+    def take_lease(self) -> bool:
+        """A lock on a file beside the log, which the system drops if this process dies."""
+        self._lease = self._lease or sqlite3.connect(
+            f"{self.path}-sender", timeout=0, isolation_level=None, check_same_thread=False
+        )
+        with suppress(sqlite3.OperationalError):
+            if not self._lease.in_transaction:
+                self._lease.execute("BEGIN EXCLUSIVE")
+        return self._lease.in_transaction
+
+    def events_of(self, command: str) -> list[Event]:
+        return self._events("command = ? ORDER BY position", command)
 
     def _events(self, where: str, *values: object) -> list[Event]:
         with self._refusals("read"):
-            rows = self.database.execute(f"SELECT {_COLUMNS} FROM events WHERE {where}", values).fetchall()
+            rows = self.database.execute(f"SELECT {COLUMNS} FROM events WHERE {where}", values).fetchall()
         return [
             Event(kind, at, text, incident, unit, json.loads(data), *rest)
             for kind, at, text, incident, unit, data, *rest in rows
@@ -164,7 +234,7 @@ class SqliteLog:
         return State()
 
     def save_snapshot(self, state: State) -> None:
-        with suppress(sqlite3.DatabaseError), self._transaction():
+        with suppress(sqlite3.DatabaseError), self.transaction():
             self.database.execute(
                 "REPLACE INTO snapshots VALUES (?, ?, ?)",
                 (state.position, _SNAPSHOT_FORMAT, json.dumps(to_json(state))),

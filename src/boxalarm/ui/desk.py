@@ -12,6 +12,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from boxalarm.centre.board import Board, board_of
 from boxalarm.centre.drill import Drill
+from boxalarm.centre.gateway import Gateway
 from boxalarm.centre.preview import LayerState, layer_states
 from boxalarm.centre.scenario import read_scenario
 from boxalarm.centre.service import Centre
@@ -21,6 +22,7 @@ from boxalarm.dispatch.decide import Decision
 from boxalarm.dispatch.model import Agency
 from boxalarm.errors import BoxalarmError
 from boxalarm.policy import Policy
+from boxalarm.store.log import SignInError
 from boxalarm.ui.worker import Worker
 
 T = TypeVar("T")
@@ -37,6 +39,8 @@ class Overview:
     agency: Agency
     release: int
     layers: Sequence[LayerState]
+    seat: str
+    is_shared: bool
     drill: str  # its name; empty when the calls are real
 
     @property
@@ -51,14 +55,18 @@ class Desk(QObject):
     logged = Signal()  # the board has news
     decided = Signal(object)  # a Decision, for a command given here
     failed = Signal(str)
+    sign_in_needed = Signal(object)  # the folder
+    _stirred = Signal()
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.overview: Overview | None = None
         self.board: Board | None = None
-        self._centre: Centre | None = None  # these three are touched only by the worker
+        self._centre: Centre | None = None  # these are touched only by the worker
         self._drill: Drill | None = None
-        self._drill_began = 0.0
+        self._gateway: Gateway | None = None
+        self._drill_began, self._is_stirred = 0.0, False
+        self._stirred.connect(self._catch_up)
         self.worker, self._loader = Worker("centre", self), Worker("loader", self)
         for worker in (self.worker, self._loader):
             worker.failed.connect(self.failed)
@@ -106,10 +114,14 @@ class Desk(QObject):
             named = Workspace(folder).policy().agency.drill if drill is True else ""
             path = drill if isinstance(drill, Path) else folder / named if named else None
             playing = Drill(folder, read_scenario(path)) if path else None
-            centre = self._warmed(playing.centre if playing else Centre(folder))
-            if self._centre:
-                self._centre.close()
+            try:
+                centre = self._warmed(playing.centre if playing else Centre(folder))
+            except SignInError:
+                self.sign_in_needed.emit(folder)
+                raise
+            self._let_go()
             self._centre, self._drill = centre, playing
+            centre.journal.watch(self._stirred.emit)
             if playing:
                 playing.advance(playing.scenario.opens_at_s)
                 self._drill_began = time.monotonic() - playing.elapsed_s
@@ -130,11 +142,39 @@ class Desk(QObject):
             raise
         return centre
 
+    def _let_go(self) -> None:
+        for held in (self._gateway, self._centre):
+            if held:
+                held.close()
+        self._gateway = None
+
+    def _run_gateway(self, centre: Centre) -> None:
+        """Any console may be the one that sends pages. Only a single seat takes in the feeds itself."""
+        policy, agency, listens = centre.policy, centre.atlas.agency, not centre.workspace.database
+        if self._gateway and not self._gateway.take_up(policy, agency):
+            self._gateway.close()
+            self._gateway = None
+        has_work = policy.paging.to or (listens and (policy.avl.is_on or policy.ali.port is not None))
+        if has_work and not self._gateway and not self._drill:
+            try:
+                self._gateway = Gateway(centre.workspace, policy, agency, listens=listens, complain=self.failed.emit)
+            except BoxalarmError:
+                self._gateway = Gateway(centre.workspace, policy, agency, listens=False, complain=self.failed.emit)
+                raise
+
     def _overview(self, centre: Centre) -> Overview:
         atlas, drill = centre.atlas, self._drill.scenario.name if self._drill else ""
         states = layer_states(centre.workspace)
         return Overview(
-            centre.workspace, centre.policy, centre.world.zone, atlas.agency, atlas.release.number, states, drill
+            centre.workspace,
+            centre.policy,
+            centre.world.zone,
+            atlas.agency,
+            atlas.release.number,
+            states,
+            centre.journal.seat,
+            bool(centre.workspace.database),
+            drill,
         )
 
     def _announce(self, overview: Overview, *, is_fresh: bool = False) -> None:
@@ -143,6 +183,7 @@ class Desk(QObject):
             gc.freeze()
         self.overview, self.board = overview, None if is_fresh else self.board
         self.opened.emit(overview)
+        self.ask(self._run_gateway)
         self._pulse.start()
         self.pulse()
 
@@ -160,6 +201,22 @@ class Desk(QObject):
         if not self.worker.is_busy("pulse"):
             self.ask(work, self._show, key="pulse")
             self.ask(lambda centre: centre if centre.is_outdated() else None, self._reload)
+
+    def _catch_up(self) -> None:
+        """Another console has written. Positions and timers can wait for the pulse."""
+
+        def work(centre: Centre) -> Board:
+            centre.journal.catch_up()
+            return board_of(centre, with_positions=True)
+
+        def done(board: Board) -> None:
+            self._show(board)
+            if self._is_stirred:
+                self._catch_up()
+
+        self._is_stirred = self.worker.is_busy("news")
+        if not self._is_stirred and self.overview:
+            self.ask(work, done, key="news")
 
     def _show(self, board: Board) -> None:
         before, self.board = self.board, board
@@ -180,7 +237,7 @@ class Desk(QObject):
 
         if old:
             self._loader.ask(
-                lambda: self._warmed(Centre(old.workspace.folder, journal=old.journal, clock=old.clock)),
+                lambda: self._warmed(old.reloaded()),
                 lambda fresh: self.ask(lambda current: swap(fresh, current), self._announce),
                 otherwise=lambda why: self.failed.emit(
                     f"{why} The console goes on with the map and policy that it had."
@@ -190,5 +247,5 @@ class Desk(QObject):
     def close(self) -> None:
         self._pulse.stop()
         self._loader.stop()
-        self.ask(Centre.close, otherwise=lambda _: None)
+        self.worker.ask(self._let_go)
         self.worker.stop()

@@ -30,6 +30,11 @@ class Entry:
     is_detail_main: bool = False  # the detail is what must be read, and needs no title
 
 
+def _shape(entry: Entry) -> object:
+    """What the layout depends on. A clock that ticks does not change it."""
+    return entry.key, entry.tag, len(entry.detail), bool(entry.title)
+
+
 class _Model(QAbstractListModel):
     def __init__(self) -> None:
         super().__init__()
@@ -140,7 +145,7 @@ class EntryList(QListView):
 
     def show_entries(self, entries: Sequence[Entry]) -> None:
         """The selection stays on the entry with the same key, and the list where it was scrolled to."""
-        if [(e.key, e.detail, e.tag) for e in entries] == [(e.key, e.detail, e.tag) for e in self.entries]:
+        if list(map(_shape, entries)) == list(map(_shape, self.entries)):
             self._model.entries = entries
             self.viewport().update()
             return

@@ -21,9 +21,10 @@ class Header(QToolBar):
         self.menus.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Maximum)
         self.drill, self.conditions = Label(role="banner", wrap=False), Label(role="banner", wrap=False)
         self.health, self.clock = Label(role="muted", wrap=False), Label(role="clock", wrap=False)
+        self.trouble = Label(role="banner", wrap=False)
         news = QWidget()
         news.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-        news.setLayout(row(None, self.drill, self.conditions, None, self.health, self.clock))
+        news.setLayout(row(None, self.trouble, self.drill, self.conditions, None, self.health, self.clock))
         self.addWidget(self.menus)
         self.news = self.addWidget(news)
         desk.opened.connect(self._show_overview)
@@ -39,11 +40,15 @@ class Header(QToolBar):
         return action
 
     def _show_overview(self, overview: Overview) -> None:
-        self.health.say(f"{overview.name[:32]}  ·  map release {overview.release}")
         self.drill.say("DRILL: these calls are not real" * bool(overview.drill))
 
     def _show_board(self, board: Board) -> None:
         if overview := self._desk.overview:
+            store = "database" * (overview.is_shared and not overview.drill and not board.trouble)
+            paging = f"{len(board.state.outbox)} pages waiting" * bool(board.state.outbox and not overview.drill)
+            facts = (overview.name[:26] * (not board.trouble), f"map {overview.release}", store, board.avl, paging)
+            self.health.say("  ·  ".join(filter(None, facts)), "bad" if board.avl == "AVL DOWN" else "muted")
+            self.trouble.say(board.trouble)
             known = overview.policy.conditions
             self.conditions.say(" · ".join(known[n].title if n in known else n for n in board.state.conditions).upper())
             self.clock.say(f"{local(board.now, overview.zone):%H:%M:%S}")

@@ -32,19 +32,26 @@ def mark_map(canvas: MapCanvas, form: CallForm, board: Board | None, story: Stor
     briefing, calls = form.briefing, board.calls if board else ()
     pins, routes, chosen, in_view = [], [], form.units, np.empty((0, 2))
     shown = next((row for row in calls if story and row.call.id == story.incident), None)
+    phone = (
+        [PinMark(*briefing.fix, "Tower" if form.draft.is_tower else "Phone", "fix", form.draft.radius_m)]
+        if briefing.fix
+        else []
+    )
     if form.is_choosing and form.answer:
         found, current = form.answer.candidates, form.location.choices.currentIndex().row()
         pins = [PinMark(c.x, c.y, str(n + 1), "candidate", key=f"{CANDIDATE}{n}") for n, c in enumerate(found[:20])]
         in_view = _points(pins[current : current + 1] if current >= 0 else pins[:5])
     elif briefing.place and briefing.around:
         pins = [PinMark(briefing.place.x, briefing.place.y, briefing.place.label, "call")]
-        pins += [PinMark(*briefing.fix, "Phone", "fix")] if briefing.fix else []
+        pins += phone
         ranking = briefing.advice.recommendation.ranking if briefing.advice else ()
         routes = _routes(chosen, briefing.routes, {row.unit: row.seconds for row in ranking})
         in_view = _points(pins, routes)
         pins += [
             PinMark(h.x, h.y, "", "hydrant") for h in briefing.around.hydrants[:2] if h.distance_m < _HYDRANT_REACH_M
         ]
+    elif phone:
+        pins, in_view = phone, _points(phone)
     elif shown and story:
         pins = [PinMark(shown.call.place.x, shown.call.place.y, f"#{shown.call.id} {shown.address}", "call")]
         routes = _routes(shown.units, story.routes, {})
@@ -56,6 +63,12 @@ def mark_map(canvas: MapCanvas, form: CallForm, board: Board | None, story: Stor
         for c, at in places
         if (at.x, at.y) not in taken
     ]
+    for closure in (row.closure for row in (board.closures if board else ()) if row.is_in_force):
+        pins.append(
+            PinMark(
+                *closure.points[0], f"{'SLOW' if closure.speed_kmh else 'CLOSED'} {closure.reason[:20]}", "incident"
+            )
+        )
     units = [
         UnitMark(
             u.unit, u.spot.x, u.spot.y, u.stage, u.spot.heading_deg, chosen.index(u.unit) if u.unit in chosen else None

@@ -10,21 +10,24 @@ from PySide6.QtWidgets import QDialog, QDockWidget, QFileDialog, QMainWindow, QW
 from boxalarm.centre import recent
 from boxalarm.dispatch.commands import Command
 from boxalarm.dispatch.decide import Decision
+from boxalarm.ui.call.callers import Callers
 from boxalarm.ui.call.form import CallForm
 from boxalarm.ui.desk import Desk, Overview
 from boxalarm.ui.entries import EntryList
 from boxalarm.ui.header import Header
-from boxalarm.ui.map import LAYERS, MapCanvas
+from boxalarm.ui.map import LAYERS
 from boxalarm.ui.marks import CANDIDATE, INCIDENT, mark_map
 from boxalarm.ui.parts import on_menu
 from boxalarm.ui.setup.dialogs import Wizard
 from boxalarm.ui.setup.layers import LayersPanel
 from boxalarm.ui.shift.actions import Actions
 from boxalarm.ui.shift.alerts import AlertsPanel
+from boxalarm.ui.shift.closures import ShiftMap
 from boxalarm.ui.shift.command_line import CommandLine
 from boxalarm.ui.shift.incidents import IncidentsPanel
 from boxalarm.ui.shift.tones import Tones
 from boxalarm.ui.shift.units import unit_entries
+from boxalarm.ui.sign_in import SignIn
 from boxalarm.ui.theme import app_icon, apply_theme
 
 _LAYOUT_VERSION = 1
@@ -37,8 +40,9 @@ class Console(QMainWindow):
         """Without settings, nothing is restored or remembered."""
         super().__init__()
         self._settings, self._opened_as = settings, ("", "")
-        self.desk, self.map, self.tones = Desk(self), MapCanvas(), Tones(self)
+        self.desk, self.tones = Desk(self), Tones(self)
         self.header, self.verbs = Header(self.desk), Actions(self, self.desk)
+        self.map = ShiftMap(self.verbs)
         self.form, self.layers = CallForm(self.desk), LayersPanel(self.desk)
         self.incidents, self.alerts = IncidentsPanel(self.desk, self.verbs), AlertsPanel(self.desk, self.tones)
         self.units = EntryList("Units", "No units yet. Import them in the GIS view.")
@@ -90,6 +94,7 @@ class Console(QMainWindow):
         add(file, "&Import a layer…", "Ctrl+I", self.layers.open_import)
         add(file, "Start a &drill…", "", self._choose_drill)
         self.end_drill = add(file, "&End the drill", "", lambda: self.desk.open(Path(self._opened_as[0])))
+        add(file, "&Sign in…", "", lambda: self.sign_in(Path(self._opened_as[0])))
         add(file, "&Quit", "Ctrl+Q", self.close)
         add(call, "&New call", "Ctrl+N", self._new_call)
         add(call, "&Dispatch", "F9", self.form.dispatch)
@@ -125,6 +130,7 @@ class Console(QMainWindow):
         self.desk.failed.connect(self.line.fail)
         self.desk.pulsed.connect(self._show_board)
         self.desk.decided.connect(self._decided)
+        Callers(self.desk, self.form).waiting.connect(lambda text: self.line.message.say(text, "warn"))
         self.form.changed.connect(self._mark_map)
         self.incidents.told.connect(lambda is_another: self._mark_map(is_another and not self.form.briefing.place))
         self.incidents.opened.connect(self.form.work_on)
@@ -132,7 +138,9 @@ class Console(QMainWindow):
             lambda count: self.docks["Alerts"].setWindowTitle("Alerts" + f" ({count})" * bool(count))
         )
         self.alerts.pointed.connect(self.incidents.list.select_key)
-        self.map.clicked.connect(lambda x, y: self.form.drop_pin(x, y) if self.views["Dispatch"].isChecked() else None)
+        self.map.hinted.connect(lambda text: self.line.message.say(text, "strong"))
+        self.desk.sign_in_needed.connect(lambda folder: self.sign_in(folder, was_refused=True))
+        self.map.placed.connect(lambda x, y: self.form.drop_pin(x, y) if self.views["Dispatch"].isChecked() else None)
         self.map.pin_clicked.connect(self._pin_clicked)
         self.units.chosen.connect(lambda _: self._find_unit())
         on_menu(self.units, lambda menu: self.verbs.fill(menu, self._known(), about="UNIT"))
@@ -183,6 +191,11 @@ class Console(QMainWindow):
         wizard.show()
         return wizard
 
+    def sign_in(self, folder: Path, *, was_refused: bool = False) -> None:
+        dialog = SignIn(self, was_refused)
+        dialog.accepted.connect(lambda: self.desk.open(folder))
+        dialog.show()
+
     def _choose_workspace(self) -> None:
         if folder := QFileDialog.getExistingDirectory(self, "Open a workspace"):
             self.desk.open(Path(folder), drill=True)
@@ -211,6 +224,7 @@ class Console(QMainWindow):
     def _show_board(self) -> None:
         if self.desk.board and self.desk.overview:
             self.units.show_entries(unit_entries(self.desk.board, self.desk.overview.agency))
+            self.map.show_closures(self.desk.board.closures)
             self._mark_map(False)
 
     def _decided(self, decision: Decision) -> None:
@@ -226,7 +240,7 @@ class Console(QMainWindow):
     def _pin_clicked(self, key: str) -> None:
         if key.startswith(CANDIDATE):
             self.form.pick_candidate(int(key.removeprefix(CANDIDATE)))
-        else:
+        elif key.startswith(INCIDENT):
             self.incidents.list.select_key(key.removeprefix(INCIDENT))
 
     def _mark_map(self, frame: bool) -> None:

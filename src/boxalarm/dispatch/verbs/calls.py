@@ -9,6 +9,7 @@ from boxalarm.dispatch.announcements import address_of, location_of, nature_of
 from boxalarm.dispatch.availability import recommend
 from boxalarm.dispatch.cards import plan_for
 from boxalarm.dispatch.clock import local, parse_moment
+from boxalarm.dispatch.commands import Command, parse
 from boxalarm.dispatch.events import from_json
 from boxalarm.dispatch.facts import MILESTONES, same_area, units_on
 from boxalarm.dispatch.model import Nature, Requirement
@@ -123,13 +124,11 @@ def new(turn: Turn, words: Words) -> None:
         turn.note(call, f"Booked for {local(call.due_at, turn.world.zone):%a %d %b %H:%M}")
     if options.get("unit"):
         for step in (f"add {options['unit']} {call.id}", f"onscene {options['unit']}"):
-            turn.run(turn, replace(words.command, verb=step.split()[0], text=step.partition(" ")[2], options={}))
+            turn.run(turn, parse(step))
     if (units := options.get("send", "no")).lower() != "no":
         # The call is in the log whether or not its dispatch goes through.
         turn.attempt(
-            replace(
-                words.command, verb="dispatch", text=f"{call.id} {'' if units.lower() == 'yes' else units}", options={}
-            ),
+            Command("dispatch", f"{call.id} {'' if units.lower() == 'yes' else units}"),
             call,
             "Not dispatched.",
         )

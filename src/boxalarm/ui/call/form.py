@@ -10,7 +10,7 @@ from boxalarm.address.geocoder import MAX_QUERY_LENGTH
 from boxalarm.centre.briefing import Briefing, Draft, brief
 from boxalarm.dispatch.commands import Command
 from boxalarm.dispatch.model import Nature
-from boxalarm.dispatch.state import Incident
+from boxalarm.dispatch.state import Caller, Incident
 from boxalarm.ui.call.advice import advice_entries
 from boxalarm.ui.call.picker import Picker
 from boxalarm.ui.call.place_card import PlaceCard, candidate_entry, is_plain, twin_warning
@@ -32,6 +32,7 @@ class CallForm(Panel):
         self._natures: list[Nature] = []
         self._accepts = self._is_saving = False
         self._verified_at: float | None = None
+        self.caller: Caller | None = None
         self.location = Picker("Location", "Address, intersection or place", MAX_QUERY_LENGTH)
         self.nature = Picker("Nature", "Nature (F3)", 60)
         self.details = {
@@ -77,6 +78,31 @@ class CallForm(Panel):
         return self._draft.found
 
     @property
+    def draft(self) -> Draft:
+        caller = self.caller if self.caller and not self.fix.isModified() else Caller(0, "", "")
+        texts = {"nature": self.nature.edit.text(), "fix": self.fix.text()}
+        return replace(self._draft, **texts, radius_m=caller.radius_m, is_tower=caller.is_tower)  # type: ignore[arg-type]
+
+    def take_caller(self, caller: Caller) -> bool:
+        """Fills an empty form. A re-bid moves the phone's position, and leaves alone what has been typed."""
+        is_same = self.caller is not None and self.caller.phone == caller.phone
+        if not is_same and (self.caller or self.place or self.location.edit.text() or self.nature.edit.text()):
+            return False
+        self.caller = caller
+        self.fix.setText("{:.6f},{:.6f}".format(*caller.position) if caller.position else "")
+        if not is_same:
+            self.details["phone"].setText(caller.phone)
+            self.details["caller"].setText(caller.name)
+            self.type_in(caller.address, "")
+            self.location.edit.selectAll()
+        self.refresh()
+        if caller.is_tower:
+            self.status.say(
+                f"{caller.kind}: that is the tower, not the caller. Ask where they are, and re-bid.", "warn"
+            )
+        return True
+
+    @property
     def is_choosing(self) -> bool:
         return self._pages.currentWidget() is self.location.choices
 
@@ -93,6 +119,7 @@ class CallForm(Panel):
     def clear(self) -> None:
         for edit in (self.location.edit, self.nature.edit, self.fix, *self.details.values()):
             edit.clear()
+        self.caller = None
         self.nature.offer([], preselect=False)
         self._search()
         self.location.edit.setFocus()
@@ -203,7 +230,7 @@ class CallForm(Panel):
             self.refresh(frame=False)
 
     def refresh(self, *, frame: bool = True) -> None:
-        draft = replace(self._draft, nature=self.nature.edit.text(), fix=self.fix.text())
+        draft = self.draft
         self._desk.ask(
             lambda centre: brief(centre, draft), lambda found: self._show_briefing(found, frame), key="brief"
         )
@@ -240,6 +267,11 @@ class CallForm(Panel):
             for name, edit in (*self.details.items(), ("ali", self.fix))
             if edit.text().strip()
         }
+        if self.caller:
+            options |= {
+                "source": "911",
+                "ali": self.caller.address or options.get("ali", "") * (not self.draft.is_tower),
+            }
         options |= {"send": units or "yes"} if send and (units or advice.recommendation.unfilled) else {}
         command = Command(
             "new", f"{advice.nature} {self.location.edit.text()}", options, place=place, verified_at=self._verified_at

@@ -14,6 +14,15 @@ from boxalarm.dispatch.verbs.table import Verb
 from boxalarm.ui.desk import Desk
 from boxalarm.ui.parts import Label, button, column, field, row
 
+_HINTS = {
+    "reason": "",
+    "from": "Now, or 22:00, or tomorrow 07:00",
+    "until": "Until lifted, or 06:00, or in 2h",
+    "way": "Both, or NB, SB, EB or WB",
+    "speed": "Closed, or a speed for a slow zone",
+    "for": "Optional: 45m, 2h",
+}
+
 
 class ActionForm(QDialog):
     def __init__(self, parent: QWidget, desk: Desk, verb: Verb, given: Sequence[str]) -> None:
@@ -28,7 +37,7 @@ class ActionForm(QDialog):
                 box.addItems(choices(slot, desk.overview.policy, desk.overview.agency, desk.board.state))
             box.setEditText(text)
             lines.addRow(Label(slot.strip("[].").replace("...", "").replace("|", " or ").capitalize(), wrap=False), box)
-        self.options = {name: field(name, "Optional") for name in verb.options}
+        self.options = {name: field(name, _HINTS.get(name, "Optional")) for name in verb.options}
         for name, edit in self.options.items():
             lines.addRow(Label(name.capitalize(), wrap=False), edit)
         self.go = button(verb.name.capitalize(), self._run, role="main")
@@ -43,7 +52,8 @@ class ActionForm(QDialog):
             )
         )
         self.setMinimumWidth(420)
-        next((box for box in self.words if not box.currentText()), self.go).setFocus()
+        first: list[QWidget] = [*(box for box in self.words if not box.currentText()), *self.options.values(), self.go]
+        first[0].setFocus()
 
     def _run(self) -> None:
         options = {name: edit.text().strip() for name, edit in self.options.items() if edit.text().strip()}

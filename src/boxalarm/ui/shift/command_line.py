@@ -114,7 +114,10 @@ class CommandLine(QWidget):
         texts = texts or [event.text for event in decision.events if event.text]
         self._show_lines(decision.said if len(decision.said) > 1 else ())
         first = decision.said[0] if len(decision.said) == 1 else texts[0][:150] if texts else ""
-        self.message.say(f"#{decision.incident} " * bool(decision.incident and texts) + first, "muted")
+        self.message.say(
+            f"#{decision.incident} " * bool(decision.incident and texts) + first + " (queued)" * decision.is_queued,
+            "muted",
+        )
 
     def _show_lines(self, lines: Sequence[str]) -> None:
         self.output.setPlainText("\n".join(lines))

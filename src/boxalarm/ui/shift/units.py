@@ -21,10 +21,11 @@ def unit_entries(board: Board, agency: Agency) -> list[Entry]:
             entries.append(Entry((station.title if station else f"{name} (not on the map)").upper(), is_heading=True))
         for row in rows:
             is_at_rest = row.status == "available" and row.can_send
+            eta = "" if row.eta_s is None else f"ETA {duration(row.eta_s)}"
             entries.append(
                 Entry(
                     title=f"#{row.incident} " * bool(row.incident) + row.title,
-                    detail=row.detail,
+                    detail=" · ".join(filter(None, (row.detail, eta, "GPS stale: shown at quarters" * row.is_stale))),
                     aside=duration(max(0, board.now - row.since)) if row.since else "",
                     tag=row.unit,
                     color="" if is_at_rest else colors[row.stage],

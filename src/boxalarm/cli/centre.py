@@ -1,0 +1,95 @@
+"""Commands for running a centre."""
+
+import signal
+import threading
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from boxalarm.centre import backups, sharing
+from boxalarm.centre.gateway import Gateway
+from boxalarm.centre.service import Centre
+from boxalarm.centre.simulator import simulate as drive
+from boxalarm.centre.workspace import Workspace
+from boxalarm.cli.output import AsJson, Folder, answer, warn
+from boxalarm.errors import BoxalarmError
+
+app = typer.Typer()
+_TICK_S = 0.5
+Address = Annotated[str, typer.Argument(metavar="DATABASE", help="Such as postgresql://db1,db2/dispatch. No password.")]
+
+
+@app.command()
+def share(folder: Folder, database: Address, as_json: AsJson = False) -> None:
+    """Set up a centre's database, and move this workspace onto it."""
+    count = sharing.share(Workspace(folder), database)
+    answer(as_json, f"The centre is set up, with {count:,} events. Other consoles can now join it.", events=count)
+
+
+@app.command()
+def join(folder: Folder, database: Address, as_json: AsJson = False) -> None:
+    """Make a new workspace that is one more console of a centre."""
+    sharing.join(folder, database)
+    answer(as_json, f'Joined. Open it with: boxalarm console "{folder}"', workspace=str(folder))
+
+
+@app.command()
+def backup(folder: Folder, file: Path, as_json: AsJson = False) -> None:
+    """Save the log, map and policy in one file."""
+    count = backups.back_up(Workspace(folder), file)
+    answer(as_json, f"Saved {count:,} events, the map and the policy in {file}.", events=count)
+
+
+@app.command()
+def restore(
+    folder: Folder,
+    file: Path,
+    database: Annotated[str | None, typer.Option(help="An empty database, to restore a centre into.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Make a new workspace from a backup."""
+    backups.restore(file, folder, database)
+    answer(as_json, f"Restored into {folder}.", workspace=str(folder))
+
+
+@app.command()
+def gateway(folder: Folder, as_json: AsJson = False) -> None:
+    """Take in positions and ANI/ALI, send pages and run the timers, until stopped."""
+    stop, centre = threading.Event(), Centre(folder)
+    for name in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(name, lambda *_: stop.set())
+    while not stop.is_set():
+        with closing(
+            Gateway(centre.workspace, centre.policy, centre.atlas.agency, listens=True, complain=lambda _: None)
+        ) as running:
+            ports = running.listeners.ports if running.listeners else {}
+            answer(
+                as_json,
+                "Listening: " + (", ".join(f"{name} {port}" for name, port in ports.items()) or "on no port"),
+                ports=ports,
+            )
+            while not stop.wait(_TICK_S):
+                try:
+                    centre.tick()
+                    if centre.is_outdated():
+                        centre, old = centre.reloaded(), centre
+                        old.atlas.close()
+                        if not running.take_up(centre.policy, centre.atlas.agency):
+                            break
+                except BoxalarmError as error:
+                    warn(str(error))
+    centre.close()
+
+
+@app.command()
+def simulate(
+    folder: Folder,
+    seconds: Annotated[int, typer.Option(min=1, max=86_400, help="How long to go on.")] = 600,
+    as_json: AsJson = False,
+) -> None:
+    """Drive the fleet about, reporting to this workspace's own AVL ports. Never on a centre that is in service."""
+    with Centre(folder) as centre:
+        count = drive(centre, seconds)
+    answer(as_json, f"Sent {count:,} reports.", reports=count)

@@ -1,0 +1,1 @@
+"""Positions and ANI/ALI in, pages out."""
