@@ -36,6 +36,16 @@ def project_shapes(shapes: Shapes) -> Shapes:
     return projected
 
 
+def unproject(xy: Floats) -> Floats:
+    lon_lat: Floats = np.degrees(np.column_stack([xy[:, 0] / RADIUS_M, np.arctan(np.sinh(xy[:, 1] / RADIUS_M))]))
+    return lon_lat
+
+
+def unproject_shapes(shapes: Shapes) -> Shapes:
+    lon_lat: Shapes = shapely.transform(shapes, unproject)
+    return lon_lat
+
+
 def scale(y: float) -> float:
     """Metres on the ground for one unit of the plane, at this northing."""
     return 1 / math.cosh(y / RADIUS_M)

@@ -104,10 +104,12 @@ def test_offered_forms(find, typed, label):
 
 @pytest.mark.parametrize(
     ("short", "whole"),
-    zip(
-        ["AV", "BL", "CI", "HY", "PY", "RN", "TE", "TL", "WY", "AL"],
-        ["Avenue", "Boulevard", "Circle", "Highway", "Parkway", "Run", "Terrace", "Trail", "Way", "Alley"],
-        strict=True,
+    list(
+        zip(
+            ["AV", "BL", "CI", "HY", "PY", "RN", "TE", "TL", "WY", "AL"],
+            ["Avenue", "Boulevard", "Circle", "Highway", "Parkway", "Run", "Terrace", "Trail", "Way", "Alley"],
+            strict=True,
+        )
     ),
 )
 def test_two_letter_street_types(short, whole):

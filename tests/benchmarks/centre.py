@@ -28,8 +28,8 @@ def console(source, folder, has_window, pipe):
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     from PySide6.QtCore import QTimer
 
-    from boxalarm.ui.app import application
     from boxalarm.ui.desk import Desk
+    from boxalarm.ui.qt import application
     from boxalarm.ui.window import Console
 
     folder.mkdir()
@@ -96,7 +96,7 @@ def main(source):
         taken, started = centre.journal.log.feed_health()[1]["accepted"], time.time()
         for _ in range(CHANGES):
             unit, began = rng.choice(units), time.time()
-            centre.do(f"oos {unit} test" if centre.state.of(unit).status == "available" else f"available {unit}")
+            centre.do(f"oos {unit} test; by=me" if centre.state.of(unit).status == "available" else f"available {unit}")
             sent[centre.state.position] = began
             time.sleep(rng.uniform(0.05, 0.25))
         rate = (centre.journal.log.feed_health()[1]["accepted"] - taken) / (time.time() - started)

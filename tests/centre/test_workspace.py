@@ -24,7 +24,7 @@ def test_a_draft_is_unseen_until_published(cli, own_ashby, units):
     assert [row["layer"] for row in cli("layers", own_ashby, "--json").json["layers"] if row["draft_rows"] == 1] == [
         "units"
     ]
-    assert cli("publish", own_ashby, "--json").json == {"release": 2}
+    assert cli("publish", own_ashby, "--reason", "new units", "--json").json == {"release": 2}
     assert list(Centre(own_ashby).atlas.agency.units) == ["E9"]
     assert "no draft" in cli("publish", own_ashby).err
 

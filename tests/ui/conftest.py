@@ -4,9 +4,9 @@ import threading
 import pytest
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QDialog
 
-from boxalarm.ui.app import application
+from boxalarm.ui.qt import application
 from boxalarm.ui.window import Console
 
 
@@ -28,7 +28,14 @@ class Seat:
                 self.wait()
 
     def wait(self, until=None):
-        self.qtbot.waitUntil(lambda: self.window.desk.is_idle() and (until is None or bool(until())), timeout=60_000)
+        def is_idle():
+            return self.window.desk.is_idle() and not self.window.gis.bench.worker.is_busy()
+
+        self.qtbot.waitUntil(lambda: is_idle() and (until is None or bool(until())), timeout=40_000)
+
+    def dialog(self):
+        self.wait(lambda: any(each.isVisible() for each in self.window.findChildren(QDialog)))
+        return next(each for each in self.window.findChildren(QDialog) if each.isVisible())
 
 
 @pytest.fixture

@@ -52,7 +52,7 @@ def test_a_road_is_closed_by_a_click_and_an_area_by_drawing(seat):
 
     def give_reason():
         form = next(dialog for dialog in window.findChildren(QDialog) if dialog.isVisible())
-        form.options["reason"].setText("flood")
+        form.fields["reason"].setText("flood")
         form.go.click()
 
     seat.type("50 E St{Return}trash")

@@ -13,9 +13,9 @@ def choose_file(seat, form, path):
 
 def test_columns_are_previewed_mapped_and_remembered(seat, tmp_path):
     (tmp_path / "fleet.csv").write_text("Rig,House,Does\nE77,1,engine\n")
-    seat.type("{Ctrl+2}")
-    seat.window.layers.layers.select_key("units")
-    form = seat.window.layers.open_import().form
+    seat.type("{Ctrl+3}")
+    seat.window.gis.layers.layers.select_key("units")
+    form = seat.window.gis.layers.open_import().form
     choose_file(seat, form, tmp_path / "fleet.csv")
     assert form.sample.item(0, 0).text() == "E77"
     assert form.note.text() == "fleet.csv has no column for unit, station and capabilities. Choose it at the left."
@@ -25,7 +25,7 @@ def test_columns_are_previewed_mapped_and_remembered(seat, tmp_path):
     seat.wait(lambda: "E77" in seat.window.desk.overview.agency.units)
     assert form.note.text().startswith("units: 1 row imported")
 
-    again = seat.window.layers.open_import().form
+    again = seat.window.gis.layers.open_import().form
     choose_file(seat, again, tmp_path / "fleet.csv")
     assert again.columns["station"].currentText() == "House"
 

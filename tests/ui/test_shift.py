@@ -92,7 +92,7 @@ def test_every_command_is_in_the_menus_and_works_by_mouse(seat):
     seat.qtbot.mouseClick(window.incidents.buttons["Close"], Qt.MouseButton.LeftButton)
     form = window.findChild(QDialog)
     assert not form.isModal()
-    form.words[1].setCurrentIndex(2)
+    list(form.fields.values())[1].parent().setCurrentIndex(2)
     seat.qtbot.mouseClick(form.go, Qt.MouseButton.LeftButton)
     seat.wait(lambda: not window.incidents.list.entries)
 

@@ -15,7 +15,7 @@ PARITIES = {"E": EVEN, "O": ODD, "B": BOTH}
 _HYPHENATED = 100_000_000
 _NUMBER = re.compile(
     r"(?P<grid>[NSEW]\d{1,4} ?[NSEW](?=\d)|[NSEW](?=\d{3}))?(?P<value>\d{1,7})"
-    r"(?:[ -]+(?P<part>[13]/[234])|-?(?!ST|ND|RD|TH)(?P<letter>[A-Z]{1,2}\d?)"
+    r"(?:[ -]+(?P<part>[13]/[234](?:-?[A-Z])?)|-?(?!ST|ND|RD|TH)(?P<letter>[A-Z]{1,2}\d?)"
     r"|-(?P<second>\d{1,4}[A-Z]?)|\.(?P<half>5))?"
     r"(?![\w/])"
 )
@@ -47,7 +47,9 @@ def split_number(folded: str) -> tuple[HouseNumber | None, str]:
     found = _NUMBER.match(folded)
     if not found:
         return None, folded
-    extra = found["part"] or found["letter"] or found["second"] or ("1/2" if found["half"] else "")
+    extra = (
+        (found["part"] or "").replace("-", "") or found["letter"] or found["second"] or ("1/2" if found["half"] else "")
+    )
     if found["grid"]:
         extra = found["grid"].replace(" ", "") + "*"
     return HouseNumber(int(found["value"]), extra), folded[found.end() :].strip(" ,-")

@@ -14,18 +14,20 @@ from boxalarm.address.geocoder import Geocoder
 from boxalarm.address.words import Vocabulary
 from boxalarm.centre.tables import read_agency
 from boxalarm.dispatch.model import Agency
+from boxalarm.errors import BoxalarmError
 from boxalarm.gis import drawing
 from boxalarm.gis.cache import cached
 from boxalarm.gis.release import Release
+from boxalarm.gis.road_fixes import ROAD_LAYERS, with_fixes
 from boxalarm.layer import Layer, Progress
 from boxalarm.plane import project
 from boxalarm.policy import Policy
 from boxalarm.roads.graph import RoadGraph, build_graph
+from boxalarm.roads.reach import Stretches, cut_stretches
 from boxalarm.roads.router import Router
 from boxalarm.scene import Scene
 
 T = TypeVar("T")
-_ROADS = ("roads", "road_controls", "road_restrictions")
 _AREAS = {
     "box": ("boxes", "box"),
     "station area": ("station_areas", "area"),
@@ -36,18 +38,27 @@ _AREAS = {
 
 
 class Atlas:
-    def __init__(self, release: Release, policy: Policy, cache: Path) -> None:
-        self.release, self.policy, self._cache = release, policy, cache
+    def __init__(self, release: Release, policy: Policy, *caches: Path) -> None:
+        """New caches go in the first folder."""
+        self.release, self.policy, self._caches = with_fixes(release, metric=policy.metric), policy, caches
         self.vocabulary = Vocabulary(policy.geocoding.abbreviations)
         self._recipes: dict[type, tuple[tuple[str, ...], object, Callable[[], object]]] = {
-            RoadGraph: (_ROADS, policy.roads, lambda: build_graph(*self._layers(_ROADS).values(), policy.roads)),  # type: ignore[call-arg,arg-type]
+            RoadGraph: (ROAD_LAYERS, policy.roads, self._build_graph),
             Gazetteer: (
                 build.SOURCES,
                 policy.geocoding.abbreviations,
                 lambda: build.build_gazetteer(self._layers(build.SOURCES), self.vocabulary),
             ),
-            Scene: (drawing.SOURCES, None, lambda: drawing.build_scene(release)),
+            Scene: (drawing.SOURCES, None, lambda: drawing.build_scene(self.release)),
+            Stretches: ((*ROAD_LAYERS, *build.SOURCES), policy.roads, self._cut_stretches),
         }
+
+    def _build_graph(self) -> RoadGraph:
+        roads, controls, restrictions = self._layers(ROAD_LAYERS).values()
+        return build_graph(roads, controls, restrictions, self.policy.roads)
+
+    def _cut_stretches(self) -> Stretches:
+        return cut_stretches(self.roads().graph, self.gazetteer.points.xy)
 
     def _layers(self, names: tuple[str, ...]) -> dict[str, Layer]:
         return {name: self.release.read(name) for name in names}
@@ -55,7 +66,7 @@ class Atlas:
     def _derived(self, kind: type[T], *, load: bool = True) -> T:
         sources, settings, make = self._recipes[kind]
         revisions = [self.release.layers[name].revision for name in sources if name in self.release.layers]
-        return cached(self._cache, kind, (revisions, settings), make, load=load)  # type: ignore[return-value,arg-type]
+        return cached(self._caches, kind, (revisions, settings), make, load=load)  # type: ignore[return-value,arg-type]
 
     def prepare(self, progress: Progress) -> None:
         """Makes the caches that are missing, so that no console waits for them."""
@@ -72,6 +83,19 @@ class Atlas:
     def router(self) -> Router | None:
         return Router(self._derived(RoadGraph)) if self.release.count("roads") else None
 
+    def roads(self) -> Router:
+        if self.router is None:
+            raise BoxalarmError("This workspace has no roads. Import the roads layer first.")
+        return self.router
+
+    @cached_property
+    def stretches(self) -> Stretches:
+        return self._derived(Stretches)
+
+    @cached_property
+    def gazetteer(self) -> Gazetteer:
+        return self._derived(Gazetteer)
+
     @cached_property
     def territory(self) -> Territory:
         layers = {kind: drawing.areas(self.release.read(name), id_) for kind, (name, id_) in _AREAS.items()}
@@ -81,9 +105,7 @@ class Atlas:
     @cached_property
     def geocoder(self) -> Geocoder:
         hydrants = drawing.spots(self.release.read("hydrants"), "name")
-        return Geocoder(
-            self._derived(Gazetteer), self.territory, hydrants, self.policy.geocoding, metric=self.policy.metric
-        )
+        return Geocoder(self.gazetteer, self.territory, hydrants, self.policy.geocoding, metric=self.policy.metric)
 
     @cached_property
     def agency(self) -> Agency:

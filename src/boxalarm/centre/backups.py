@@ -15,7 +15,7 @@ from boxalarm.errors import BoxalarmError
 from boxalarm.store.sqlite import SqliteLog
 from boxalarm.textfile import replacing
 
-_MEMBER = re.compile(r"policy\.toml|log\.sqlite|map/(release-\d{6}|draft)\.gpkg|[\w -]+\.txt")
+_MEMBER = re.compile(r"policy\.toml|log\.sqlite|map/edits\.sqlite|map/(release-\d{6}|draft)\.gpkg|[\w -]+\.txt")
 
 
 def back_up(workspace: Workspace, path: Path) -> int:
@@ -45,7 +45,7 @@ def back_up(workspace: Workspace, path: Path) -> int:
             archive.writestr("backup.json", json.dumps({"format": FORMAT}))
             archive.write(Path(scratch) / "log.sqlite", "log.sqlite")
             archive.write(workspace.live_policy_path, "policy.toml")
-            for file in (*workspace.folder.glob("map/*.gpkg"), *workspace.folder.glob("*.txt")):
+            for file in (*workspace.folder.glob("map/*"), *workspace.folder.glob("*.txt")):
                 if _MEMBER.fullmatch(name := file.relative_to(workspace.folder).as_posix()):
                     archive.write(file, name)
     return count

@@ -23,9 +23,9 @@ def new_id() -> str:
     return uuid.uuid4().hex
 
 
-def _user() -> str:
+def user_name() -> str:
     try:
-        return getpass.getuser()
+        return os.environ.get("BOXALARM_USER") or getpass.getuser()
     except (OSError, KeyError):
         return "unknown"
 
@@ -33,7 +33,7 @@ def _user() -> str:
 class Journal:
     def __init__(self, log: Log) -> None:
         self.log, self.shared = log, log.snapshot()
-        self.who = os.environ.get("BOXALARM_USER") or _user()
+        self.who = user_name()
         self.seat = os.environ.get("BOXALARM_SEAT") or platform.node()
         self.listeners: list[Callable[[Event], None]] = []
         self._saved_at = self.shared.position

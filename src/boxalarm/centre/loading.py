@@ -1,39 +1,29 @@
 """Changing the map: new workspaces, imports, and publishing a draft."""
 
-import csv
-import io
 import json
 import re
 import shutil
 import tempfile
-import time
-from collections.abc import Iterable, Sequence
-from contextlib import closing, suppress
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
 from boxalarm import demo
 from boxalarm.centre import sharing
-from boxalarm.centre.atlas import Atlas
-from boxalarm.centre.tables import card_rows
+from boxalarm.centre.releases import release, write_changes
 from boxalarm.centre.workspace import Workspace, check_free, new_workspace
-from boxalarm.dispatch.cards import card_changes
-from boxalarm.dispatch.decide import Decision
-from boxalarm.dispatch.events import Event
-from boxalarm.dispatch.model import CardRow
-from boxalarm.errors import BoxalarmError
 from boxalarm.gis.importer import Imported, Request, read_layer
 from boxalarm.gis.references import dangling
-from boxalarm.gis.release import LayerInfo, Release, describe, write_layer
+from boxalarm.gis.release import Release, describe
 from boxalarm.gis.rows import Skipped
 from boxalarm.gis.schema import schema_of
 from boxalarm.layer import Layer, Progress, portion, silent
 from boxalarm.policy import preset_folder
+from boxalarm.spreadsheet import write_csv
 from boxalarm.textfile import replacing, write_text
-from boxalarm.wording import counted
-
-Change = tuple[LayerInfo, Layer]
+from boxalarm.wording import counted, listing
 
 
 @dataclass(frozen=True)
@@ -126,9 +116,14 @@ def import_layers(
             with replacing(workspace.draft_path) as scratch:
                 if pending.path:
                     shutil.copyfile(pending.path, scratch)
-                _write(scratch, changes, portion(progress, 0.6, 1))
+                write_changes(scratch, changes, portion(progress, 0.6, 1))
         else:
-            number_or_none = _release(workspace, changes, portion(progress, 0.6, 1))
+            number_or_none = release(
+                workspace,
+                changes,
+                f"Imported {listing([each.source for each in imports], most=3)}",
+                progress=portion(progress, 0.6, 1),
+            )
         fresh = {info.name: layer for info, layer in changes}
 
         def read(name: str) -> Layer:
@@ -138,7 +133,7 @@ def import_layers(
 
         reports, told = [], set()
         for each in imports:
-            faults = [message for _, message in dangling(read, each.schema.stored_as) if message not in told]
+            faults = [fault.message for fault in dangling(read, each.schema.stored_as) if fault.message not in told]
             told |= set(faults)
             rows, listed = len(each.layers[each.schema.stored_as]), _list_skipped(workspace, each)
             warnings = [*each.warnings, *faults]
@@ -148,63 +143,10 @@ def import_layers(
     return reports
 
 
-def publish(workspace: Workspace, progress: Progress = silent) -> int:
-    """Makes the draft's layers live, and returns the new release's number."""
-    sharing.pull(workspace)
-    with workspace.editing():
-        draft = workspace.draft()
-        if not draft.layers:
-            raise BoxalarmError("There is no draft to publish. Import a layer with --draft first.")
-        number = _release(workspace, [(info, draft.read(name)) for name, info in draft.layers.items()], progress)
-        workspace.draft_path.unlink()
-    return number
-
-
-def _comes_with(release: Release, layer: str) -> set[str]:
+def _comes_with(live: Release, layer: str) -> set[str]:
     """The stored layers that an import of this one replaces."""
-    source = release.layers[layer].source if layer in release.layers else None
-    return {name for name, info in release.layers.items() if info.source == source}
-
-
-def _write(path: Path, changes: Sequence[Change], progress: Progress) -> None:
-    for number, (info, layer) in enumerate(changes):
-        progress("Writing the map", number / len(changes))
-        write_layer(path, info, layer)
-
-
-def _release(workspace: Workspace, changes: Sequence[Change], progress: Progress) -> int:
-    policy = workspace.policy()
-
-    def change(path: Path) -> None:
-        _write(path, changes, portion(progress, 0, 0.3))
-        # Building the indexes first proves that the map can be used before any console is given it.
-        Atlas(Release(path), policy, workspace.cache).prepare(portion(progress, 0.3, 1))
-        sharing.push_release(workspace, workspace.live().number + 1, path)
-
-    cards = next((layer for info, layer in changes if info.name == "runcards"), None)
-    before = workspace.live().read("runcards") if cards is not None else None
-    number = workspace.add_release(change, policy.map.keep_releases)
-    if cards is not None and before:
-        _record_card_changes(workspace, card_rows(before), card_rows(cards), number)
-    return number
-
-
-def _record_card_changes(workspace: Workspace, before: list[CardRow], after: list[CardRow], release: int) -> None:
-    events = [
-        Event("cards", time.time(), f"{text} (map release {release})", data={"address": f"card|{row.box.upper()}"})
-        for row, text in card_changes(before, after)
-    ]
-    with closing(sharing.open_journal(workspace)) as journal:
-        journal.commit(lambda _: Decision(events, (), ""))
-
-
-def spreadsheet_safe(rows: Iterable[Sequence[str]]) -> str:
-    """CSV in which no cell can be taken for a formula."""
-    text = io.StringIO()
-    csv.writer(text).writerows(
-        ["'" * cell.startswith(("=", "+", "-", "@", "\t", "\r")) + cell for cell in row] for row in rows
-    )
-    return text.getvalue()
+    source = live.layers[layer].source if layer in live.layers else None
+    return {name for name, info in live.layers.items() if info.source == source}
 
 
 def _list_skipped(workspace: Workspace, imported: Imported) -> Path | None:
@@ -214,6 +156,6 @@ def _list_skipped(workspace: Workspace, imported: Imported) -> Path | None:
         if imported.skipped:
             path.parent.mkdir(exist_ok=True)
             rows = [("where", "reason"), *((row.where, row.reason) for row in imported.skipped)]
-            write_text(path, spreadsheet_safe(rows), "utf-8-sig")
+            write_csv(path, rows)
             return path
     return None

@@ -128,8 +128,7 @@ class Centre:
         return natures[code.strip().upper()]
 
     def route(self, start: Place, end: Place) -> Route | None:
-        if self.atlas.router is None:
-            raise BoxalarmError("This workspace has no roads. Import the roads layer first.")
+        self.atlas.roads()
         self.world.lay_closures(self.state)
         return self.world.placer.route(self.world.placer.spot(start), self.world.placer.destination(end))
 

@@ -1,6 +1,7 @@
 """Workspaces that share a database. psycopg is loaded only for those."""
 
-from contextlib import closing, suppress
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from boxalarm.centre.journal import Journal
@@ -26,7 +27,7 @@ def _text(path: Path) -> str:
     return decode(path.read_bytes(), path.name)[0]
 
 
-def pull(workspace: Workspace, *, everything: bool = False) -> None:
+def pull(workspace: Workspace, *, everything: bool = False, also: int = 0) -> None:
     """Fetches the newest map release and policy, if this workspace lacks them."""
     if not workspace.database:
         return
@@ -35,8 +36,8 @@ def pull(workspace: Workspace, *, everything: bool = False) -> None:
 
     with closing(Database(workspace.database)) as database:
         release, policy = shelf.latest(database)
-        for number in shelf.release_numbers(database) if everything else [release] * bool(release):
-            if not workspace.release_path(number).exists():
+        for number in shelf.release_numbers(database) if everything or also else [release] * bool(release):
+            if (everything or number in (release, also)) and not workspace.release_path(number).exists():
                 shelf.get_release(database, number, workspace.release_path(number))
         if policy > workspace.policy_number():
             text, before = shelf.get_policy(database, policy), workspace.live_policy_path
@@ -112,3 +113,12 @@ def join(folder: Path, address: str) -> None:
         workspace.set_database(address)
         pull(workspace)
         open_journal(workspace).close()
+
+
+@contextmanager
+def whole_log(workspace: Workspace) -> Iterator[SqliteLog]:
+    """For reading the past, on a connection of its own. In a centre it is the local copy, brought up to date."""
+    if workspace.database:
+        open_journal(workspace).close()
+    with closing(SqliteLog(workspace.log_path, is_copy=True)) as log:
+        yield log

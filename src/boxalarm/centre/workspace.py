@@ -64,6 +64,10 @@ class Workspace:
         return self.folder / "map" / "draft.gpkg"
 
     @property
+    def edits_path(self) -> Path:
+        return self.folder / "map" / "edits.sqlite"
+
+    @property
     def log_path(self) -> Path:
         return self.folder / "log.sqlite"
 

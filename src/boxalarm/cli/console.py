@@ -1,7 +1,6 @@
 """Opening the window, or saying why that cannot be done."""
 
 import os
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -10,15 +9,10 @@ import typer
 from boxalarm.centre import loading, recent
 from boxalarm.centre.workspace import Workspace, is_workspace
 from boxalarm.cli.output import Folder, progress_bar, warn
+from boxalarm.display import has_display
 from boxalarm.errors import BoxalarmError
 
 app = typer.Typer()
-
-
-def _has_display() -> bool:
-    return not sys.platform.startswith("linux") or any(
-        os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
-    )
 
 
 @app.command()
@@ -34,15 +28,13 @@ def console(
 ) -> None:
     """Open the dispatch console."""
     Workspace(folder).policy()
-    if not _has_display():
-        if not screenshot:
-            command = os.environ.get("BOXALARM_COMMAND", "boxalarm")
-            call = 'HOUSE "21 N Havenridge Dr"' if folder == recent.demo_folder() else 'NATURE "LOCATION"'
-            raise BoxalarmError(
-                "There is no display, so the console cannot open. For the same job in this terminal:\n"
-                f'  {command} recommend "{folder}" {call}'
-            )
-        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    if not has_display() and not screenshot:
+        command = os.environ.get("BOXALARM_COMMAND", "boxalarm")
+        call = 'HOUSE "21 N Havenridge Dr"' if folder == recent.demo_folder() else 'NATURE "LOCATION"'
+        raise BoxalarmError(
+            "There is no display, so the console cannot open. For the same job in this terminal:\n"
+            f'  {command} recommend "{folder}" {call}'
+        )
     try:
         from boxalarm.ui.app import run_console
     except ImportError as error:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from boxalarm.centre import loading, sharing
+from boxalarm.centre import loading
 from boxalarm.centre.preview import layer_states
 from boxalarm.centre.workspace import Workspace
 from boxalarm.cli.output import AsJson, Folder, answer, emit, progress_bar, say, table, warn
@@ -109,24 +109,6 @@ def import_layer(
     with progress_bar() as progress:
         reports = loading.import_layers(Workspace(folder), [request], draft=draft, progress=progress)
     _show(reports, as_json)
-
-
-@app.command()
-def publish(
-    folder: Folder,
-    policy: Annotated[
-        bool, typer.Option("--policy", help="Send policy.toml to every console of a centre instead.")
-    ] = False,
-    as_json: AsJson = False,
-) -> None:
-    """Make the layers imported with --draft live."""
-    if policy:
-        number = sharing.publish_policy(Workspace(folder))
-        answer(as_json, f"Policy {number} is live.", policy=number)
-        return
-    with progress_bar() as progress:
-        number = loading.publish(Workspace(folder), progress)
-    answer(as_json, f"Map release {number} is live.", release=number)
 
 
 @app.command()

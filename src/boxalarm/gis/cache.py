@@ -4,7 +4,7 @@ import hashlib
 import logging
 import typing
 import zipfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import fields, is_dataclass
 from pathlib import Path
@@ -21,10 +21,13 @@ _KEPT = 3
 log = logging.getLogger(__name__)
 
 
-def cached(folder: Path, kind: type[T], depends_on: object, build: Callable[[], T], *, load: bool = True) -> T | None:
-    """With `load` off, only makes sure that the cache exists."""
+def cached(
+    folders: Sequence[Path], kind: type[T], depends_on: object, build: Callable[[], T], *, load: bool = True
+) -> T | None:
+    """Looks in each folder, and writes to the first. With `load` off, only makes sure that the cache exists."""
     digest = hashlib.sha256(repr((_VERSION, depends_on)).encode()).hexdigest()[:20]
-    path = folder / f"{kind.__name__.lower()}-{digest}.npz"
+    folder, name = folders[0], f"{kind.__name__.lower()}-{digest}.npz"
+    path = next((each / name for each in folders if (each / name).exists()), folder / name)
     if path.exists():
         if not load:
             return None
@@ -36,8 +39,8 @@ def cached(folder: Path, kind: type[T], depends_on: object, build: Callable[[], 
     value = build()
     # A full or read-only disk makes the next start slower, and that is all.
     with suppress(OSError):
-        folder.mkdir(exist_ok=True)
-        with replacing(path) as scratch, scratch.open("wb") as file:
+        folder.mkdir(parents=True, exist_ok=True)
+        with replacing(folder / name) as scratch, scratch.open("wb") as file:
             np.savez(file, allow_pickle=False, **dict(_pack(value, "")))
         for old in sorted(folder.glob(f"{kind.__name__.lower()}-*.npz"), key=lambda p: p.stat().st_mtime)[:-_KEPT]:
             old.unlink()

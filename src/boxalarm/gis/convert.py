@@ -15,7 +15,7 @@ from boxalarm.gis.schema import Schema
 from boxalarm.layer import Layer, text_column
 from boxalarm.wording import counted, listing
 
-_IDS = {"stations": "station", "units": "unit", "natures": "nature"}
+_WITH_IDS = ("stations", "units", "natures")
 _OVERLAP_M2 = 10.0
 
 
@@ -61,6 +61,13 @@ def _run_cards(rows: Rows) -> dict[str, Layer]:
     return _plain(rows)
 
 
+def _road_fixes(rows: Rows) -> dict[str, Layer]:
+    rows.reject(np.flatnonzero((rows["fix"] == "speed") & ~(rows["speed"] >= 1)), "it has no speed. Fill it in")
+    shapes = rows.shapes = shapely.line_merge(rows.shapes, directed=True)
+    rows.reject(np.flatnonzero(shapely.get_num_geometries(shapes) > 1), "it is in several pieces. Give each a row")
+    return _plain(rows)
+
+
 def _roads(rows: Rows) -> dict[str, Layer]:
     streets.leave_out_other_features(rows)
     rows.values["street"] = streets.street_names(rows)[0]
@@ -76,6 +83,7 @@ _CONVERTERS: Mapping[str, Callable[[Rows], dict[str, Layer]]] = {
     "natures": _natures,
     "runcards": _run_cards,
     "roads": _roads,
+    "road-fixes": _road_fixes,
 }
 
 
@@ -83,10 +91,15 @@ def convert(rows: Rows) -> dict[str, Layer]:
     return _CONVERTERS.get(rows.schema.name, _plain)(rows)
 
 
+def has_ids(schema: Schema) -> bool:
+    """Whether its first field may not repeat."""
+    return schema.geometry == "polygon" or schema.name in _WITH_IDS
+
+
 def one_row_per_id(schema: Schema, layer: Layer) -> tuple[Layer, list[Skipped], list[str]]:
     """Across all the files of one import. Returns the layer, the rows left out, and warnings."""
     name = schema.own_fields[0].name
-    if schema.geometry != "polygon" and schema.name not in _IDS:
+    if not has_ids(schema):
         return layer, [], []
     groups = defaultdict(list)
     for index, text in enumerate(layer.texts(name)):

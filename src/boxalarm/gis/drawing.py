@@ -1,5 +1,9 @@
 """From a map release to what the console draws."""
 
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 import shapely
 
@@ -13,6 +17,8 @@ SOURCES = (
     *("roads", "centerlines", "addresses", "places", "stations", "hydrants", "station_areas", "boxes", "districts"),
     *("land_areas", "land_lines", "towns", "osm_addresses", "osm_places"),
 )
+_ZONES = {"station_areas": "area", "boxes": "box", "districts": "district"}
+_SPOTS = {"stations": "station", "hydrants": "name", "places": "name"}
 _STYLES = {
     "motorway": "freeway",
     "motorway_link": "ramp",
@@ -68,21 +74,29 @@ def build_scene(release: Release) -> Scene:
     def courses(kind: str) -> Shapes:
         return plane.project_shapes(lines.geometry[lines.texts("kind") == kind])
 
-    doors = release.read("addresses" if release.count("addresses") else "osm_addresses", "number", "unit")
-    return Scene(
+    scene = Scene(
         streets=_streets(release),
         water=cover("water"),
         parks=cover("park"),
         rivers=courses("river"),
         streams=courses("stream"),
         railways=courses("railway"),
-        station_areas=areas(release.read("station_areas"), "area"),
-        boxes=areas(release.read("boxes"), "box"),
-        districts=areas(release.read("districts"), "district"),
-        stations=spots(release.read("stations"), "station"),
-        hydrants=spots(release.read("hydrants"), "name"),
         towns=spots(towns.take(np.argsort(towns.ints("rank"), kind="stable")), "name"),
-        places=spots(release.read("places" if release.count("places") else "osm_places"), "name"),
-        house_numbers=spots(doors.take(doors.texts("unit") == ""), "number"),
+        places=spots(release.read("osm_places"), "name"),
         from_osm=release.count("roads") > 0 and "OpenStreetMap" in release.layers["roads"].credit,
     )
+    return with_layers(scene, release, ["addresses", *filter(release.count, (*_ZONES, *_SPOTS))])
+
+
+def with_layers(scene: Scene, release: Release, names: Collection[str]) -> Scene:
+    """The scene with those of its parts that are quick to make taken afresh."""
+    parts: dict[str, Any] = {name: areas(release.read(name), id_) for name, id_ in _ZONES.items() if name in names}
+    parts |= {name: spots(release.read(name), label) for name, label in _SPOTS.items() if name in names}
+    if "addresses" in names:
+        parts["house_numbers"] = _house_numbers(release)
+    return replace(scene, **parts) if parts else scene
+
+
+def _house_numbers(release: Release) -> Spots:
+    doors = release.read("addresses" if release.count("addresses") else "osm_addresses", "number", "unit")
+    return spots(doors.take(doors.texts("unit") == ""), "number")

@@ -14,6 +14,7 @@ from boxalarm.gis.convert import convert, one_row_per_id
 from boxalarm.gis.features import MAX_GIS_MB, read_sheets
 from boxalarm.gis.mapping import check_columns, suggest_columns, wanted_for
 from boxalarm.gis.network import with_ranks
+from boxalarm.gis.network_file import is_flattened, unflatten
 from boxalarm.gis.osm import extract as osm
 from boxalarm.gis.osm.online import Servers, download_place, read_graphml
 from boxalarm.gis.osm.roads import road_layers
@@ -76,6 +77,10 @@ def read_layer(request: Request, *, elsewhere: Floats | None, metric: bool, prog
         step = portion(progress, number / len(request.files), (number + 1) / len(request.files))
         step(f"Reading {path.name}", 0)
         for sheet in filter(len, read_sheets(path, wanted)):
+            if schema.name == "roads" and len(request.files) == 1 and is_flattened(sheet):
+                place_rows(rows := Rows(schema, sheet, {}, is_strict=True), request.crs, elsewhere)
+                layers, credit = unflatten(sheet, rows.shapes)
+                return Imported(schema, layers | {"roads": with_ranks(layers["roads"])}, path.name, credit=credit)
             columns = suggest_columns(schema, sheet, request.fields)
             check_columns(schema, sheet, columns)
             step(f"Checking {path.name}", 0.3)

@@ -1,6 +1,7 @@
 """References between tables that lead nowhere."""
 
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 from rapidfuzz import fuzz, process
 
@@ -28,8 +29,16 @@ def same_id(text: str) -> str:
     return text.upper()
 
 
-def dangling(read: Callable[[str], Layer], changed: str | None = None) -> Iterator[tuple[str, str]]:
-    """The table and a message for each; only those that involve the changed table, if one is named."""
+class Dangling(NamedTuple):
+    table: str
+    column: str
+    value: str  # empty where the whole table referred to is missing
+    box: str
+    message: str
+
+
+def dangling(read: Callable[[str], Layer], changed: str | None = None) -> Iterator[Dangling]:
+    """Only those that involve the changed table, if one is named."""
     for table, column, target, key, outcome in _REFERENCES:
         if changed not in (None, table, target) or not len(rows := read(table)):
             continue
@@ -37,16 +46,13 @@ def dangling(read: Callable[[str], Layer], changed: str | None = None) -> Iterat
         known = {same_id(word): word for text in texts for word in (text.split() if key == "capabilities" else [text])}
         if not known:
             if any(rows.texts(column)):
-                yield table, f"The {table} table refers to {target}, and there are none yet. Import the {target} layer."
+                text = f"The {table} table refers to {target}, and there are none yet. Import the {target} layer."
+                yield Dangling(table, column, "", "", text)
             continue
-        cells = rows.rows(column, "origin")
-        for value, origin in (
-            (v, at) for cell, at in cells for v in (cell.split(",") if column in ("units", "serves") else [cell])
-        ):
-            if value and same_id(value) not in known:
-                close = process.extractOne(same_id(value), list(known), scorer=fuzz.ratio, score_cutoff=65)
-                hint = f" (is it {known[close[0]]}?)" if close else ""
-                yield (
-                    table,
-                    f"{origin}: {column} {value} is not in {target}{hint}. Correct it or add it; until then {outcome}.",
-                )
+        for cell, origin, box in rows.rows(column, "origin", "box"):
+            for value in cell.split(",") if column in ("units", "serves") else [cell]:
+                if value and same_id(value) not in known:
+                    close = process.extractOne(same_id(value), list(known), scorer=fuzz.ratio, score_cutoff=65)
+                    hint = f" (is it {known[close[0]]}?)" if close else ""
+                    text = f"{column} {value} is not in {target}{hint}. Correct it or add it; until then {outcome}."
+                    yield Dangling(table, column, value, box, f"{origin}: {text}")

@@ -7,7 +7,7 @@ import json
 import sqlite3
 import uuid
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from dataclasses import astuple, dataclass, field, fields, replace
 from datetime import UTC, datetime
@@ -85,6 +85,19 @@ class Release:
     def bounds(self, *, without: frozenset[str] | set[str] = frozenset()) -> Floats | None:
         boxes = [box for name, info in self.layers.items() if name not in without and (box := json.loads(info.bounds))]
         return np.concatenate([np.min(boxes, axis=0)[:2], np.max(boxes, axis=0)[2:]]) if boxes else None
+
+
+class Overlay(Release):
+    """A map with some layers replaced. Each is made when it is first read."""
+
+    def __init__(self, base: Release, layers: Iterable[tuple[LayerInfo, Callable[[], Layer]]]) -> None:
+        self.path, self.number, self._base = base.path, base.number, base
+        replaced = list(layers)
+        self.layers = base.layers | {info.name: info for info, _ in replaced}
+        self._own = {info.name: make for info, make in replaced}
+
+    def read(self, name: str, *only: str) -> Layer:
+        return self._own[name]() if name in self._own else self._base.read(name, *only)
 
 
 def describe(name: str, layer: Layer, source: str, columns: Mapping[str, str], credit: str = "") -> LayerInfo:

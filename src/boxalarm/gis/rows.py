@@ -21,7 +21,9 @@ class Skipped:
 
 
 class Rows:
-    def __init__(self, schema: Schema, sheet: Sheet, columns: Mapping[str, str]) -> None:
+    def __init__(self, schema: Schema, sheet: Sheet, columns: Mapping[str, str], *, is_strict: bool = False) -> None:
+        """`is_strict` is for a row that somebody is typing: any fault refuses it."""
+        self._is_strict = is_strict
         self.schema, self.sheet, self.mapped = schema, sheet, columns
         self.warnings = list(sheet.warnings)
         self.shapes: Shapes | None = sheet.shapes
@@ -54,7 +56,7 @@ class Rows:
                 read.append(blank)
                 faults[code] = f'{heading} is "{cell[:40]}". It should be {expected}'
         wrong = np.flatnonzero(np.isin(codes, list(faults))).tolist()
-        for index in () if field.lenient else wrong:
+        for index in () if field.lenient and not self._is_strict else wrong:
             self.reject([index], faults[codes[index]])
         if field.lenient and wrong:
             more = listing([str(self.sheet.row_numbers[index]) for index in wrong[1:]], most=10)
@@ -65,13 +67,15 @@ class Rows:
     def leave_out(self, indexes: Iterable[Any], reason: str) -> None:
         """For rows that are sound but are not part of this layer."""
         for index in indexes:
+            if self._is_strict:
+                self.reject([index], reason)
             self._reasons.setdefault(int(index), reason)
 
     def reject(self, indexes: Iterable[Any], reason: str) -> None:
         for index in indexes:
             if index in self._reasons:
                 continue
-            if self.schema.strict:
+            if self.schema.strict or self._is_strict:
                 raise BoxalarmError(f"{self.sheet.where(index)}: {reason}.")
             self._reasons[int(index)] = reason
             self._faults.append(int(index))

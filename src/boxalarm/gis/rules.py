@@ -4,7 +4,7 @@ import re
 
 from boxalarm.gis import values
 
-_DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _CLOCK = r"(\d\d?):?(\d\d)?(?::00)? ?(?:([ap])\.?m\.?)?"
 
 
@@ -48,8 +48,8 @@ def days(cell: str) -> str:
     chosen = set()
     for part in re.findall(r"[^\s,;]+", re.sub(r" ?(?:[-–]|\bto\b) ?", "-", text)):
         ends = [name[:3] for name in part.split("-")]
-        if len(ends) > 2 or not set(ends) <= set(_DAYS):
+        if len(ends) > 2 or not set(ends) <= set(DAYS):
             raise ValueError("days such as Mon-Fri or Sat Sun")
-        first, last = _DAYS.index(ends[0]), _DAYS.index(ends[-1])
+        first, last = DAYS.index(ends[0]), DAYS.index(ends[-1])
         chosen |= {(first + step) % 7 for step in range((last - first) % 7 + 1)}
     return "".join(map(str, sorted(chosen)))

@@ -88,6 +88,7 @@ _STREET_PARTS = tuple(
         ("legacy_street", "LSt_Name"),
         ("legacy_type", "LSt_Typ LSt_Type"),
         ("legacy_post_direction", "LSt_PosDir"),
+        ("local_street", "Local_St"),
     )
 )
 _STREET_NAMES = "St_Name street fullname full_street streetname stname road_name road rd_name"
@@ -104,6 +105,7 @@ _ONEWAY = Field(
 )
 _CLASS = Field("class", "class roadclass mtfcc highway func_class fclass classcode", values.code)
 _ORDER = Field("order", "", values.choice({"": "", "closest": "closest", "card": "card", "margin": "margin"}))
+ROAD_FIXES = ("street", "speed", "one-way", "two-way", "gate", "closed")
 _IS_ROAD = Field("is_road", "roadflg", minor=True)
 _AREA_NAMES = "name DsplayName displayname label number id Agency_ID"
 
@@ -124,6 +126,18 @@ SCHEMAS = {
                 *_STREET_PARTS,
             ),
             "roadcenterline centerlines",
+        ),
+        Schema(
+            "road-fixes",
+            "Road fixes",
+            "line",
+            (
+                Field("fix", "", values.choice({"": ""} | {name: name for name in ROAD_FIXES}), required=True),
+                Field("name", "name street"),
+                Field("speed", "", values.amount(200)),
+                Field("note"),
+            ),
+            strict=True,
         ),
         Schema(
             "stations",
@@ -361,6 +375,12 @@ SCHEMAS = {
                 Field("hazard", "hazard note warning text", required=True),
             ),
             strict=True,
+        ),
+        Schema(
+            "exceptions",
+            "Accepted findings",
+            "",
+            (Field("finding", required=True), Field("reason", required=True), Field("who"), Field("message")),
         ),
     )
 }

@@ -76,7 +76,7 @@ def cell_text(value: object) -> str:
         text = re.sub(r"\x1b\[[\d;]*m|[\0-\x08\x0e-\x1b]", "", text.translate(_TIDY))
     text = " ".join(text.split())
     # Both are ways to make a spreadsheet leave a value alone.
-    if text[:1] in "='" and (kept := re.fullmatch(r"=\"(.*)\"|'([-+=@\d][^']*)", text)):
+    if text[:1] in "='" and (kept := re.fullmatch(r"=\"(.*)\"|'([-+=@].*|\d[^']*)", text)):
         return kept[1] or kept[2] or ""
     return "" if text.lower() in _NOTHING else text
 

@@ -8,7 +8,7 @@ import shapely
 
 from boxalarm.address.numbers import split_number
 from boxalarm.address.parsing import WholeAddress, split_address
-from boxalarm.address.words import STREET_TYPES, fold, plain_words, standard
+from boxalarm.address.words import STREET_TYPES, fold, key, plain_words, standard
 from boxalarm.gis.centerline_roads import road_class
 from boxalarm.gis.rows import Rows
 from boxalarm.layer import Column, Layer, factorize, text_column
@@ -46,6 +46,10 @@ def street_names(rows: Rows) -> tuple[Column, Column]:
     ]
     street = np.where(rows["street"] == "", legacy, _joined(parts))
     distinct = set(street.tolist()) - {""}
+    if "local_street" in rows.mapped:  # our own exports keep the agency's spelling, which holds until the parts change
+        pairs = list(zip(street.tolist(), rows["local_street"].tolist(), strict=True))
+        same = {pair for pair in set(pairs) if key(plain_words(pair[0])) == key(plain_words(pair[1]))}
+        street = text_column([pair[pair in same] for pair in pairs])
     typed = sum(any(standard(word) in STREET_TYPES for word in plain_words(name)[1:]) for name in list(distinct)[:500])
     if rows.schema.name != "msag" and len(distinct) >= 10 and typed < 0.2 * min(500, len(distinct)):
         rows.warnings.append(

@@ -52,8 +52,8 @@ class Router:
         self.snapper = Snapper(graph)
         self.fast: Engine | None = None
         self._limited: dict[int, int] = {}  # the arcs that closures and slow zones have changed
-        self._slowed = np.ones(len(graph.travel_ms))  # for the part of an edge at either end of a route
-        self._weights_ms = graph.weight_ms
+        self.slowed = np.ones(len(graph.travel_ms))  # for the part of an edge at either end of a route
+        self.weights_ms = graph.weight_ms
 
     @cached_property
     def _plain(self) -> DijkstraEngine:
@@ -67,29 +67,29 @@ class Router:
         No route runs through a closed edge, but one may begin or end on it: a crash is why it was closed.
         """
         graph, limited = self.graph, {}
-        self._slowed[:] = 1
+        self.slowed[:] = 1
         for edge, speed_kmh in speeds_kmh.items():
             usual_ms = int(graph.travel_ms[edge])
             slow_ms = max(usual_ms, round(graph.length_m[edge // 2] * 3600 / speed_kmh)) if speed_kmh else usual_ms
-            self._slowed[edge] = slow_ms / usual_ms
+            self.slowed[edge] = slow_ms / usual_ms
             for arc in range(graph.onto_starts[edge], graph.onto_starts[edge + 1]):
                 limited[arc] = int(graph.turn_ms[arc]) + slow_ms if speed_kmh else BLOCKED_MS
         usual = {
             arc: int(graph.turn_ms[arc] + graph.travel_ms[graph.state_edge[graph.head[arc]]]) for arc in self._limited
         }
-        changes = {arc: ms for arc, ms in (usual | limited).items() if ms != self._weights_ms[arc]}
-        self._limited, self._weights_ms[list(changes)] = limited, list(changes.values())
+        changes = {arc: ms for arc, ms in (usual | limited).items() if ms != self.weights_ms[arc]}
+        self._limited, self.weights_ms[list(changes)] = limited, list(changes.values())
         for engine in (self.fast, self.__dict__.get("_plain")):
             if engine and changes:
                 engine.reweigh(changes)
 
     def _part_ms(self, edge: int, usual_ms: int) -> int:
-        return round(usual_ms * float(self._slowed[edge]))
+        return round(usual_ms * float(self.slowed[edge]))
 
     def speed_up(self, *, background: bool) -> None:
         if self.fast is None and len(self.graph.tail) and is_available():
             self.fast = (BackgroundEngine if background else CchEngine)(
-                replace(Arcs.of(self.graph), weight_ms=self._weights_ms.copy())
+                replace(Arcs.of(self.graph), weight_ms=self.weights_ms.copy())
             )
 
     def close(self) -> None:
@@ -141,7 +141,7 @@ class Router:
         targets = {state: cost for state, (cost, _) in self._approaches(destination).items()}
         if targets:
             onward = self._ask(lambda engine: engine.times_ms(origins.states, targets))
-            to_end_ms = np.rint(origins.to_end_ms * self._slowed[origins.edge]) + origins.extra_ms
+            to_end_ms = np.rint(origins.to_end_ms * self.slowed[origins.edge]) + origins.extra_ms
             np.minimum.at(times_ms, origins.owner, to_end_ms + onward[origins.slot])
         for anchor in destination.anchors:
             for index in np.flatnonzero(origins.edge == anchor.edge):
@@ -176,7 +176,7 @@ class Router:
             total_ms = sources[states[0]] + last_ms
             for before, edge in zip(states, edges[1:], strict=False):
                 arcs = slice(graph.onto_starts[edge], graph.onto_starts[edge + 1])
-                total_ms += int(self._weights_ms[arcs][graph.tail[arcs].tolist().index(before)])
+                total_ms += int(self.weights_ms[arcs][graph.tail[arcs].tolist().index(before)])
             middle = [(edge, 0.0, 1.0) for edge in edges[1:]]
             options.append((total_ms, [(edges[0], starts[edges[0]].share, 1.0), *middle, (end.edge, 0.0, end.share)]))
         if not options:

@@ -136,7 +136,9 @@ class PostgresLog:
                 ),
             ):
                 if chosen:
-                    connection.execute(statement, [list(column) for column in zip(*chosen, strict=True)])
+                    units, *numbers = zip(*chosen, strict=True)
+                    floats = ([None if value is None else float(value) for value in column] for column in numbers)
+                    connection.execute(statement, [list(units), *floats])
             health = """INSERT INTO boxalarm.health VALUES ('avl', %s, %s)
                 ON CONFLICT (feed) DO UPDATE SET at = excluded.at, counts = excluded.counts"""
             connection.execute(health, (now, json.dumps(counts)))

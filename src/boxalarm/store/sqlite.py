@@ -211,6 +211,11 @@ class SqliteLog:
     def filed_under(self, address_key: str, most: int) -> list[Event]:
         return self._events("address = ? ORDER BY position DESC LIMIT ?", address_key, most)
 
+    def calls_since(self, at: float) -> list[Event]:
+        """The events that gave a call its place."""
+        query = "position IN (SELECT position FROM events WHERE address IS NOT NULL) AND incident != '' AND at >= ?"
+        return self._events(f"{query} ORDER BY position", at)
+
     def search(self, words: str, most: int) -> list[Event]:
         query = " ".join(
             f'"{word}"' + "*" * (len(word) > 2 and not word.isdigit()) for word in re.findall(r"[^\W_]+", words)

@@ -1,29 +1,20 @@
 """Starting the console."""
 
 import signal
-import sys
 from pathlib import Path
 
 from PySide6.QtCore import QSettings, QTimer
-from PySide6.QtWidgets import QApplication
 
 from boxalarm.centre.recent import user_folder
 from boxalarm.errors import BoxalarmError
+from boxalarm.ui.qt import application
 from boxalarm.ui.window import Console
 
 _POLL_MS = 100
 
 
-def application() -> QApplication:
-    running = QApplication.instance()
-    app = running if isinstance(running, QApplication) else QApplication(sys.argv[:1])
-    app.setApplicationName("Boxalarm")
-    app.setStyle("Fusion")
-    return app
-
-
 def run_console(folder: Path, *, screenshot: Path | None, location: str, nature: str, drill: Path | bool) -> None:
-    app = application()
+    app = application(needs_screen=False)
     window = Console(None if screenshot else QSettings(str(user_folder() / "console.ini"), QSettings.Format.IniFormat))
     window.desk.open(folder, drill)
     if location or nature:

@@ -2,7 +2,7 @@
 
 import gc
 import time
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from datetime import tzinfo
 from pathlib import Path
@@ -13,7 +13,6 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from boxalarm.centre.board import Board, board_of
 from boxalarm.centre.drill import Drill
 from boxalarm.centre.gateway import Gateway
-from boxalarm.centre.preview import LayerState, layer_states
 from boxalarm.centre.scenario import read_scenario
 from boxalarm.centre.service import Centre
 from boxalarm.centre.workspace import Workspace
@@ -38,7 +37,6 @@ class Overview:
     zone: tzinfo | None
     agency: Agency
     release: int
-    layers: Sequence[LayerState]
     seat: str
     is_shared: bool
     drill: str  # its name; empty when the calls are real
@@ -164,14 +162,12 @@ class Desk(QObject):
 
     def _overview(self, centre: Centre) -> Overview:
         atlas, drill = centre.atlas, self._drill.scenario.name if self._drill else ""
-        states = layer_states(centre.workspace)
         return Overview(
             centre.workspace,
             centre.policy,
             centre.world.zone,
             atlas.agency,
             atlas.release.number,
-            states,
             centre.journal.seat,
             bool(centre.workspace.database),
             drill,

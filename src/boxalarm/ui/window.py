@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings, Qt
 from PySide6.QtGui import QActionGroup, QCloseEvent
-from PySide6.QtWidgets import QDialog, QDockWidget, QFileDialog, QMainWindow, QWidget
+from PySide6.QtWidgets import QDialog, QDockWidget, QFileDialog, QMainWindow, QStackedWidget, QWidget
 
 from boxalarm.centre import recent
 from boxalarm.dispatch.commands import Command
@@ -14,12 +14,14 @@ from boxalarm.ui.call.callers import Callers
 from boxalarm.ui.call.form import CallForm
 from boxalarm.ui.desk import Desk, Overview
 from boxalarm.ui.entries import EntryList
+from boxalarm.ui.gis.page import GisPage
 from boxalarm.ui.header import Header
 from boxalarm.ui.map import LAYERS
 from boxalarm.ui.marks import CANDIDATE, INCIDENT, mark_map
+from boxalarm.ui.page import BOTTOM, LEFT, RIGHT, Page
 from boxalarm.ui.parts import on_menu
 from boxalarm.ui.setup.dialogs import Wizard
-from boxalarm.ui.setup.layers import LayersPanel
+from boxalarm.ui.setup.job_bar import JobBar
 from boxalarm.ui.shift.actions import Actions
 from boxalarm.ui.shift.alerts import AlertsPanel
 from boxalarm.ui.shift.closures import ShiftMap
@@ -31,8 +33,8 @@ from boxalarm.ui.sign_in import SignIn
 from boxalarm.ui.theme import app_icon, apply_theme
 
 _LAYOUT_VERSION = 1
-_LEFT, _RIGHT = Qt.DockWidgetArea.LeftDockWidgetArea, Qt.DockWidgetArea.RightDockWidgetArea
-_VIEWS = {"Dispatch": ("Call", "Incidents", "Units", "Alerts"), "GIS": ("Layers", "Alerts")}
+_WIDTHS = {"Call": 350, "Units": 250, "Layers": 215, "Findings": 310}
+_HEIGHTS = {"Incidents": 250, "Units": 430, "Table": 210, "Findings": 600, "Alerts": 200}
 
 
 class Console(QMainWindow):
@@ -43,7 +45,8 @@ class Console(QMainWindow):
         self.desk, self.tones = Desk(self), Tones(self)
         self.header, self.verbs = Header(self.desk), Actions(self, self.desk)
         self.map = ShiftMap(self.verbs)
-        self.form, self.layers = CallForm(self.desk), LayersPanel(self.desk)
+        self.form, self.gis = CallForm(self.desk), GisPage(self.desk)
+        self.pages: dict[str, Page] = {"GIS": self.gis}
         self.incidents, self.alerts = IncidentsPanel(self.desk, self.verbs), AlertsPanel(self.desk, self.tones)
         self.units = EntryList("Units", "No units yet. Import them in the GIS view.")
         self.line = CommandLine(self.desk, lambda: self.incidents.selected.id if self.incidents.selected else "")
@@ -51,24 +54,26 @@ class Console(QMainWindow):
         self._lay_out()
         self._make_menus()
         self._connect()
-        self.show_view("Dispatch")
-        self._first_layout = self.saveState(_LAYOUT_VERSION)
+        self._view, self._layouts = "", dict[str, QByteArray]()
         self._restore()
 
     def _lay_out(self) -> None:
-        self.setCentralWidget(self.map)
+        self._middle = QStackedWidget()
+        for widget in (self.map, *self.pages.values()):
+            self._middle.addWidget(widget)
+        self.setCentralWidget(self._middle)
         self.addToolBar(self.header)
         self.statusBar().addWidget(self.line, 1)
         self.statusBar().setSizeGripEnabled(False)
-        self.setCorner(Qt.Corner.BottomLeftCorner, _LEFT)
-        self.setCorner(Qt.Corner.BottomRightCorner, _RIGHT)
+        self.setCorner(Qt.Corner.BottomLeftCorner, LEFT)
+        self.setCorner(Qt.Corner.BottomRightCorner, RIGHT)
         self.docks: dict[str, QDockWidget] = {}
+        own = (("Call", self.form, LEFT), ("Incidents", self.incidents, BOTTOM), ("Units", self.units, RIGHT))
+        parts = {"Dispatch": own} | {name: page.docks for name, page in self.pages.items()}
+        self._shown_in = {title: name for name, docks in parts.items() for title, _, _ in docks}
         for title, widget, area in (
-            ("Call", self.form, _LEFT),
-            ("Layers", self.layers, _LEFT),
-            ("Incidents", self.incidents, Qt.DockWidgetArea.BottomDockWidgetArea),
-            ("Units", self.units, _RIGHT),
-            ("Alerts", self.alerts, _RIGHT),
+            *(dock for docks in parts.values() for dock in docks),
+            ("Alerts", self.alerts, RIGHT),
         ):
             dock = self.docks[title] = QDockWidget(title, self)
             dock.setObjectName(title)
@@ -77,12 +82,6 @@ class Console(QMainWindow):
             dock.toggleViewAction().setVisible(False)
             self.addDockWidget(area, dock)
         self.resize(1366, 768)
-        self.resizeDocks(
-            [self.docks[title] for title in ("Call", "Layers", "Units")], [350, 350, 250], Qt.Orientation.Horizontal
-        )
-        self.resizeDocks(
-            [self.docks[title] for title in ("Incidents", "Units", "Alerts")], [250, 430, 250], Qt.Orientation.Vertical
-        )
 
     def _make_menus(self) -> None:
         file, call, commands, view = (
@@ -91,7 +90,7 @@ class Console(QMainWindow):
         add = self.header.command
         add(file, "&New workspace…", "Ctrl+Shift+N", self.open_wizard)
         add(file, "&Open workspace…", "Ctrl+O", self._choose_workspace)
-        add(file, "&Import a layer…", "Ctrl+I", self.layers.open_import)
+        add(file, "&Import a layer…", "Ctrl+I", self.gis.layers.open_import)
         add(file, "Start a &drill…", "", self._choose_drill)
         self.end_drill = add(file, "&End the drill", "", lambda: self.desk.open(Path(self._opened_as[0])))
         add(file, "&Sign in…", "", lambda: self.sign_in(Path(self._opened_as[0])))
@@ -113,7 +112,7 @@ class Console(QMainWindow):
             add(call, name.partition(" ")[2], name.split()[0], partial(self._go_to, widget))
         commands.aboutToShow.connect(lambda: self.verbs.fill(commands, self._known()))
         self.views, group = {}, QActionGroup(self)
-        for number, name in enumerate(_VIEWS, 1):
+        for number, name in enumerate(("Dispatch", *self.pages), 1):
             self.views[name] = add(view, name, f"Ctrl+{number}", partial(self.show_view, name))
             self.header.insertAction(self.header.news, group.addAction(self.views[name]))
         view.addSeparator()
@@ -122,7 +121,7 @@ class Console(QMainWindow):
         for action in (*self.views.values(), self.dark, self.sound):
             action.setCheckable(True)
         self.sound.setChecked(True)
-        add(view, "&Reset the layout", "", lambda: self.restoreState(self._first_layout, _LAYOUT_VERSION))
+        add(view, "&Reset the layout", "", self._reset_layout)
 
     def _connect(self) -> None:
         self.desk.opened.connect(self._opened)
@@ -138,9 +137,11 @@ class Console(QMainWindow):
             lambda count: self.docks["Alerts"].setWindowTitle("Alerts" + f" ({count})" * bool(count))
         )
         self.alerts.pointed.connect(self.incidents.list.select_key)
+        for page in self.pages.values():
+            page.said.connect(self.line.message.say)
         self.map.hinted.connect(lambda text: self.line.message.say(text, "strong"))
         self.desk.sign_in_needed.connect(lambda folder: self.sign_in(folder, was_refused=True))
-        self.map.placed.connect(lambda x, y: self.form.drop_pin(x, y) if self.views["Dispatch"].isChecked() else None)
+        self.map.placed.connect(self.form.drop_pin)
         self.map.pin_clicked.connect(self._pin_clicked)
         self.units.chosen.connect(lambda _: self._find_unit())
         on_menu(self.units, lambda menu: self.verbs.fill(menu, self._known(), about="UNIT"))
@@ -153,25 +154,47 @@ class Console(QMainWindow):
         stored = self._settings or QSettings("", QSettings.Format.IniFormat)
         self.dark.setChecked(stored.value("theme", "dark") == "dark")
         self._apply_theme()
-        layout, geometry = stored.value("layout"), stored.value("geometry")
-        if isinstance(layout, QByteArray) and isinstance(geometry, QByteArray):
+        if isinstance(geometry := stored.value("geometry"), QByteArray):
             self.restoreGeometry(geometry)
-            self.restoreState(layout, _LAYOUT_VERSION)
-            self.show_view("Dispatch")
+        self._first_layout = self.saveState(_LAYOUT_VERSION)
+        self._layouts = {
+            name: kept for name in self.views if isinstance(kept := stored.value(f"layout/{name}"), QByteArray)
+        }
+        self.show_view("Dispatch")
         for layer in set(str(stored.value("hidden_layers", "")).split()) & set(LAYERS):
             self.map.set_layer_visible(layer, False)
 
     def _apply_theme(self) -> None:
         apply_theme(self, dark=self.dark.isChecked())
         self.map.set_dark(self.dark.isChecked())
+        for page in self.pages.values():
+            page.set_dark(self.dark.isChecked())
         self.form.redraw()
         self.alerts.redraw()
 
     def show_view(self, name: str) -> None:
+        """Each view keeps its own arrangement of docks. Alerts are in all of them."""
         self.views[name].setChecked(True)
+        if name != self._view:
+            self._layouts |= {self._view: self.saveState(_LAYOUT_VERSION)} if self._view else {}
+            self._view = name
+            self._middle.setCurrentWidget(self.pages.get(name, self.map))
+            self._arrange()
+        self.pages[name].enter() if name in self.pages else self.form.location.edit.setFocus()
+
+    def _arrange(self) -> None:
+        self.restoreState(self._layouts.get(self._view, self._first_layout), _LAYOUT_VERSION)
+        shown = [title for title in self.docks if self._shown_in.get(title, self._view) == self._view]
         for title, dock in self.docks.items():
-            dock.setVisible(title in _VIEWS[name])
-        (self.layers.layers if name == "GIS" else self.form.location.edit).setFocus()
+            dock.setVisible(title in shown)
+        if self._view not in self._layouts:
+            for sizes, way in ((_WIDTHS, Qt.Orientation.Horizontal), (_HEIGHTS, Qt.Orientation.Vertical)):
+                sized = [title for title in shown if title in sizes]
+                self.resizeDocks([self.docks[title] for title in sized], [sizes[title] for title in sized], way)
+
+    def _reset_layout(self) -> None:
+        self._layouts.pop(self._view, None)
+        self._arrange()
 
     def _new_call(self) -> None:
         self.show_view("Dispatch")
@@ -213,10 +236,10 @@ class Console(QMainWindow):
         if self._opened_as not in (("", ""), (str(folder), overview.drill)):
             self.form.clear()
             self.map.home()
+            self.line.message.say("")
         self._opened_as = str(folder), overview.drill
         self.setWindowTitle("DRILL – " * bool(overview.drill) + f"{overview.name} – Boxalarm")
         self.end_drill.setEnabled(bool(overview.drill))
-        self.line.message.say("")
         self.map.set_metric(overview.policy.metric)
         if self._settings:
             self.desk.worker.ask(lambda: recent.remember(folder))
@@ -252,17 +275,22 @@ class Console(QMainWindow):
                 self.map.centre_on(mark.x, mark.y)
 
     def is_drawn(self) -> bool:
-        return self.desk.board is not None and self.desk.is_idle() and self.map.is_settled()
+        is_settled = self.pages[self._view].is_drawn() if self._view in self.pages else self.map.is_settled()
+        return self.desk.board is not None and self.desk.is_idle() and is_settled
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if self._settings:
             self._settings.setValue("theme", "dark" if self.dark.isChecked() else "light")
             self._settings.setValue("geometry", self.saveGeometry())
-            self._settings.setValue("layout", self.saveState(_LAYOUT_VERSION))
+            for name, layout in (self._layouts | {self._view: self.saveState(_LAYOUT_VERSION)}).items():
+                self._settings.setValue(f"layout/{name}", layout)
             self._settings.setValue("hidden_layers", " ".join(sorted(set(LAYERS) - self.map.visible_layers())))
         for dialog in self.findChildren(QDialog):
             dialog.close()
-        self.layers.job.cancel()
+        for bar in self.findChildren(JobBar):
+            bar.cancel()
+        for page in self.pages.values():
+            page.shutdown()
         self.alerts.nag.stop()
         self.desk.close()
         self.tones.close()

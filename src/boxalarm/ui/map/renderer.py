@@ -110,6 +110,12 @@ class Renderer(QObject):
         self.workers[1].want(self._overlay_jobs(settings))
         self.workers[0].want(self._base_jobs(settings))
 
+    def render_now(self, settings: Settings) -> None:
+        """On this thread, for a picture that nobody is waiting at."""
+        while not self.is_ready(settings):
+            job = next(iter([*self._overlay_jobs(settings), *self._base_jobs(settings)]))
+            job.deliver(job.run(lambda: None))
+
     def is_ready(self, settings: Settings) -> bool:
         if self._indexed != settings.content.edition or self._marks.key != settings.mark_key:
             return False

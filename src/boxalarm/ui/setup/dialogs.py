@@ -1,10 +1,10 @@
-"""The import dialog and the new-workspace wizard. Neither is modal: a call can come in at any time."""
+"""The import dialog and the new-workspace wizard."""
 
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QDir, Qt, QTimeZone, Signal
-from PySide6.QtWidgets import QComboBox, QDialog, QFileDialog, QFormLayout, QRadioButton, QStackedWidget, QWidget
+from PySide6.QtCore import QDir, QTimeZone, Signal
+from PySide6.QtWidgets import QComboBox, QFileDialog, QFormLayout, QRadioButton, QStackedWidget, QWidget
 
 from boxalarm.centre.loading import Report, create
 from boxalarm.centre.workspace import Workspace
@@ -12,26 +12,13 @@ from boxalarm.gis.importer import Request
 from boxalarm.policy import preset_names
 from boxalarm.ui.parts import Label, button, column, field, row
 from boxalarm.ui.setup.import_form import ImportForm, for_a_form
-from boxalarm.ui.setup.job_bar import JobBar
+from boxalarm.ui.setup.job_bar import JobDialog
 from boxalarm.wording import listing
 
 _FIRST_LAYERS = ("stations", "units", "responses", "natures", "addresses", "centerlines", "msag", "boxes")
 
 
-class _Dialog(QDialog):
-    def __init__(self, parent: QWidget, title: str) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(title)
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.resize(940, 640)
-
-    def done(self, result: int) -> None:
-        for bar in self.findChildren(JobBar):
-            bar.cancel()
-        super().done(result)
-
-
-class ImportDialog(_Dialog):
+class ImportDialog(JobDialog):
     def __init__(self, parent: QWidget, workspace: Workspace, layer: str) -> None:
         super().__init__(parent, "Import a layer")
         self.form = ImportForm(workspace, layer)
@@ -40,7 +27,7 @@ class ImportDialog(_Dialog):
         self.form.files.setFocus()
 
 
-class Wizard(_Dialog):
+class Wizard(JobDialog):
     created = Signal(object)  # the folder
 
     def __init__(self, parent: QWidget) -> None:
@@ -63,7 +50,6 @@ class Wizard(_Dialog):
         self.place = field("Place", "Yuba County, California")
         self.extract.textEdited.connect(self.from_file.click)
         self.place.textEdited.connect(self.from_place.click)
-        self.job = JobBar()
         self.form: ImportForm | None = None
         self.heading, self.lead = Label(role="heading"), Label(role="muted")
         self.back = button("&Back", lambda: self._go(0))

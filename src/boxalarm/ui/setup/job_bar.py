@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QProgressBar, QWidget
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
 
 from boxalarm.centre.jobs import Job
 from boxalarm.ui.parts import Label, column
@@ -66,3 +66,19 @@ class JobBar(QWidget):
         if self._running:
             self.message.say(f"{step}…", "muted")
             self._bar.setValue(round(done * 1000))
+
+
+class JobDialog(QDialog):
+    """Never modal: a call can come in at any time. Closing it cancels its work."""
+
+    def __init__(self, parent: QWidget, title: str, width: int = 940, height: int = 640) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.resize(width, height)
+        self.job = JobBar()
+
+    def done(self, result: int) -> None:
+        for bar in self.findChildren(JobBar):
+            bar.cancel()
+        super().done(result)

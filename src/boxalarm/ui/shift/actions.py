@@ -3,16 +3,15 @@
 from collections.abc import Mapping, Sequence
 from functools import partial
 
-from PySide6.QtCore import QObject, Qt
-from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QMenu, QWidget
-from shiboken6 import isValid
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QMenu, QWidget
 
 from boxalarm.dispatch.commands import Command
 from boxalarm.dispatch.completion import choices, slots_of
 from boxalarm.dispatch.decide import find_verb, verbs_of
 from boxalarm.dispatch.verbs.table import Verb
 from boxalarm.ui.desk import Desk
-from boxalarm.ui.parts import Label, button, column, field, row
+from boxalarm.ui.forms import Form
 
 _HINTS = {
     "reason": "",
@@ -24,54 +23,27 @@ _HINTS = {
 }
 
 
-class ActionForm(QDialog):
-    def __init__(self, parent: QWidget, desk: Desk, verb: Verb, given: Sequence[str]) -> None:
-        super().__init__(parent)
-        self._desk, self._verb = desk, verb
-        self.setWindowTitle(verb.name.capitalize())
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        lines, self.words, self.message = QFormLayout(), list[QComboBox](), Label(role="bad")
-        for slot, text in zip(slots_of(verb), given, strict=True):
-            self.words.append(box := QComboBox(editable=True))
-            if desk.overview and desk.board:
-                box.addItems(choices(slot, desk.overview.policy, desk.overview.agency, desk.board.state))
-            box.setEditText(text)
-            lines.addRow(Label(slot.strip("[].").replace("...", "").replace("|", " or ").capitalize(), wrap=False), box)
-        self.options = {name: field(name, _HINTS.get(name, "Optional")) for name in verb.options}
-        for name, edit in self.options.items():
-            lines.addRow(Label(name.capitalize(), wrap=False), edit)
-        self.go = button(verb.name.capitalize(), self._run, role="main")
-        self.go.setDefault(True)
-        self.setLayout(
-            column(
-                Label(verb.help, "muted"),
-                lines,
-                self.message,
-                row(None, button("Cancel", self.reject), self.go),
-                margin=14,
-            )
-        )
-        self.setMinimumWidth(420)
-        first: list[QWidget] = [*(box for box in self.words if not box.currentText()), *self.options.values(), self.go]
-        first[0].setFocus()
+def _form(parent: QWidget, desk: Desk, verb: Verb, given: Sequence[str]) -> Form:
+    slots: dict[str, str] = {}
+    for slot in slots_of(verb):
+        title = slot.strip("[].").replace("...", "").replace("|", " or ")
+        slots[f"second {title}" if title in slots else title] = slot
 
-    def _run(self) -> None:
-        options = {name: edit.text().strip() for name, edit in self.options.items() if edit.text().strip()}
-        self.setEnabled(False)
-        self._desk.do(
-            Command(self._verb.name, " ".join(box.currentText() for box in self.words), options),
-            self._done,
-            self._refused,
-        )
+    def submit(form: Form) -> None:
+        options = {name: text for name, text in form.values.items() if text and name in verb.options}
+        desk.do(Command(verb.name, " ".join(form.values[title] for title in slots), options), form.succeed, form.refuse)
 
-    def _done(self, _: object) -> None:
-        if isValid(self):
-            self.accept()
-
-    def _refused(self, message: str) -> None:
-        if isValid(self):
-            self.setEnabled(True)
-            self.message.say(message)
+    known = (desk.overview.policy, desk.overview.agency, desk.board.state) if desk.overview and desk.board else None
+    return Form(
+        parent,
+        verb.name.capitalize(),
+        dict(zip(slots, given, strict=True)) | dict.fromkeys(verb.options, ""),
+        submit,
+        lead=verb.help,
+        verb=verb.name.capitalize(),
+        choices={title: choices(slot, *known) for title, slot in slots.items()} if known else {},
+        hints={name: _HINTS.get(name, "Optional") for name in verb.options},
+    )
 
 
 class Actions(QObject):
@@ -79,7 +51,7 @@ class Actions(QObject):
         super().__init__(window)
         self._window, self._desk = window, desk
 
-    def start(self, name: str, known: Mapping[str, str]) -> ActionForm | None:
+    def start(self, name: str, known: Mapping[str, str]) -> Form | None:
         """Runs the command at once if `known` (an INCIDENT, a UNIT, an ENTRY) is all that it needs."""
         if self._desk.overview is None:
             return None
@@ -89,7 +61,7 @@ class Actions(QObject):
         if is_complete and (not verb.options or verb.name in self._desk.overview.policy.statuses):
             self._desk.do(Command(verb.name, " ".join(given)))
             return None
-        form = ActionForm(self._window, self._desk, verb, given)
+        form = _form(self._window, self._desk, verb, given)
         form.show()
         return form
 

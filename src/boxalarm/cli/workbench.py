@@ -1,0 +1,220 @@
+"""Commands for checking, publishing and exporting the map."""
+
+from dataclasses import asdict
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from boxalarm import plane
+from boxalarm.centre import releases as releasing
+from boxalarm.centre import sharing
+from boxalarm.centre.workspace import Workspace
+from boxalarm.cli.output import AsJson, Folder, answer, emit, progress_bar, say, table
+from boxalarm.errors import BoxalarmError
+from boxalarm.gis.export import export_layer
+from boxalarm.gis.schema import schema_of
+from boxalarm.spreadsheet import write_csv
+from boxalarm.wording import counted
+from boxalarm.workbench import checks, proposals, publishing
+from boxalarm.workbench.draft import Draft
+from boxalarm.workbench.drive_times import Disagreement
+from boxalarm.workbench.findings import Finding
+from boxalarm.workbench.impact import Move, impact_of
+
+app = typer.Typer()
+_LISTED = 12
+Reason = Annotated[str, typer.Option(metavar="TEXT", help="Why. It is kept on record.")]
+
+
+class Proposal(StrEnum):
+    first_due = "first-due"
+    cards = "cards"
+    msag_from_centerlines = "msag-from-centerlines"
+    msag_from_addresses = "msag-from-addresses"
+
+
+def _finding_json(finding: Finding) -> dict[str, Any]:
+    lat, lon = (round(part, 7) for part in plane.to_lat_lon(*finding.xy)) if finding.xy else (None, None)
+    named = {name: getattr(finding, name) for name in ("id", "layer", "code", "severity", "message")}
+    return named | {"lat": lat, "lon": lon, "fixable": bool(finding.fix), "accepted": finding.accepted or None}
+
+
+def _show_findings(checked: checks.Checked, everything: bool) -> None:
+    kinds: dict[tuple[str, str, str], list[Finding]] = {}
+    for finding in checked.findings:
+        kinds.setdefault(
+            ("accepted" if finding.accepted else finding.severity, finding.layer, finding.code), []
+        ).append(finding)
+    for (severity, layer, code), found in kinds.items():
+        say(f"{severity.upper()}: {layer}, {code} ({len(found):,})")
+        for finding in found if everything else found[:_LISTED]:
+            where = " {:.5f},{:.5f}".format(*plane.to_lat_lon(*finding.xy)) if finding.xy else ""
+            say(f"  {finding.id} {finding.message}{where}")
+        if len(found) > _LISTED and not everything:
+            say(f"  and {len(found) - _LISTED:,} more, which --all lists")
+    say(f"{checked.summary} {checked.match or ''}".strip())
+
+
+@app.command()
+def check(
+    folder: Folder,
+    live: Annotated[bool, typer.Option("--live", help="Leave the draft out.")] = False,
+    fix: Annotated[bool, typer.Option("--fix", help="Mend slivers and invalid outlines, in the draft.")] = False,
+    accept: Annotated[list[str] | None, typer.Option(metavar="ID", help="Accept a finding, with --reason.")] = None,
+    reason: Reason = "",
+    everything: Annotated[bool, typer.Option("--all", help="List every finding.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Check the map as it would be published. Exits 1 on errors."""
+    if live and (fix or accept):
+        raise typer.BadParameter("--fix and --accept change the draft, so they do not go with --live.")
+    sharing.pull_if_possible(workspace := Workspace(folder))
+    draft = Draft(workspace)
+    with progress_bar() as progress:
+        checked = checks.check(draft, live=live, progress=progress)
+        known = {finding.id: finding for finding in checked.findings}
+        if unknown := [name for name in accept or () if name not in known]:
+            raise BoxalarmError(f"There is no finding {unknown[0][:40]}.")
+        steps = [publishing.accept(draft, known[name], reason) for name in accept or ()]
+        steps += publishing.fix_all(draft, checked.findings) if fix else []
+        checked = checks.check(draft, progress=progress) if steps else checked
+    if as_json:
+        emit({"findings": list(map(_finding_json, checked.findings)), "match": checked.match and asdict(checked.match)})
+    else:
+        _show_findings(checked, everything)
+    raise typer.Exit(int(checked.errors > 0))
+
+
+@app.command()
+def draft(
+    folder: Folder,
+    undo: Annotated[bool, typer.Option("--undo", help="Take back the last edit.")] = False,
+    redo: Annotated[bool, typer.Option("--redo", help="Make it again.")] = False,
+    discard: Annotated[bool, typer.Option("--discard", help="Throw the whole draft away.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """List what the draft holds."""
+    for is_asked, act in ((undo, Draft.undo), (redo, Draft.redo), (discard, Draft.discard)):
+        if is_asked:
+            act(Draft(Workspace(folder)))
+    found = Draft(Workspace(folder))
+    imported, edits = list(found.imported.layers), [step.title for step in found.steps]
+    text = "\n".join([*(f"Imported {name}" for name in imported), *edits]) or "There is no draft."
+    answer(as_json, text, imported=imported, edits=edits)
+
+
+@app.command()
+def impact(
+    folder: Folder,
+    out: Annotated[Path | None, typer.Option(metavar="CSV", help="List every address that changes.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Say which addresses the draft gives another box, first-due station or ESN, and which cards it touches."""
+    with progress_bar() as progress:
+        found = impact_of(Draft(Workspace(folder)), progress)
+    if out:
+        write_csv(out, [Move._fields, *found.moves])
+    moves = [move._asdict() for move in found.moves]
+    answer(as_json, "\n".join(found.lines()), moves=moves, added=found.added, removed=found.removed, cards=found.cards)
+
+
+@app.command()
+def publish(
+    folder: Folder,
+    reason: Reason = "",
+    override: Annotated[str, typer.Option(metavar="TEXT", help="Why it should go out with errors.")] = "",
+    policy: Annotated[
+        bool, typer.Option("--policy", help="Send policy.toml to every console of a centre instead.")
+    ] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Check the draft, and make it live."""
+    if policy:
+        number = sharing.publish_policy(Workspace(folder))
+        answer(as_json, f"Policy {number} is live.", policy=number)
+        return
+    with progress_bar() as progress:
+        number = publishing.publish(Workspace(folder), reason, override, progress=progress)
+    answer(as_json, f"Map release {number} is live.", release=number)
+
+
+@app.command()
+def releases(folder: Folder, as_json: AsJson = False) -> None:
+    """List who published each map, and why."""
+    sharing.pull_if_possible(workspace := Workspace(folder))
+    records = releasing.history(workspace.live())
+    if as_json:
+        emit({"releases": [{k: v for k, v in asdict(record).items() if k != "last_edit"} for record in records]})
+    else:
+        table(
+            ["Release", "UTC", "Who", "Why", "Overridden"],
+            [(str(r.release), r.at[:16], r.who, r.reason, r.override) for r in records],
+        )
+
+
+@app.command()
+def rollback(
+    folder: Folder,
+    release: Annotated[int | None, typer.Argument(help="By default, the one before.", show_default=False)] = None,
+    reason: Reason = "",
+    as_json: AsJson = False,
+) -> None:
+    """Make an earlier map live again."""
+    with progress_bar() as progress:
+        number = releasing.roll_back(Workspace(folder), release, reason, progress)
+    answer(as_json, f"It is live again, as map release {number}.", release=number)
+
+
+@app.command()
+def propose(
+    folder: Folder,
+    what: Proposal,
+    capability: Annotated[str, typer.Option(help="Such as ladder, for first-due or cards.")] = "",
+    as_json: AsJson = False,
+) -> None:
+    """Work out first-due areas or the cards' order from drive times, or an MSAG from the map, into the draft."""
+    work = {Proposal.first_due: proposals.first_due, Proposal.cards: proposals.line_ups}.get(what)
+    with progress_bar() as progress:
+        said = (work or proposals.msag)(Workspace(folder), capability if work else what.rpartition("-")[2], progress)
+    answer(as_json, f"{said} It is in the draft.", said=said)
+
+
+@app.command()
+def cards(
+    folder: Folder,
+    pdf: Annotated[Path | None, typer.Option(metavar="FILE", help="Print the live cards instead, with maps.")] = None,
+    box: Annotated[list[str] | None, typer.Option(help="Print only this one.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """List the boxes whose card disagrees with the roads, or print the cards."""
+    with progress_bar() as progress:
+        if pdf:
+            from boxalarm.ui.printing.cards import print_cards
+
+            pages = print_cards(Workspace(folder), pdf, box or [], progress)
+        else:
+            found = proposals.disagreements(Workspace(folder), progress)
+    if pdf:
+        answer(as_json, f"Saved {counted(pages, 'card')} in {pdf}.", cards=pages)
+    elif as_json:
+        emit({"disagreements": [asdict(each) | {"seconds_lost": round(each.seconds_lost, 1)} for each in found]})
+    else:
+        table(Disagreement.HEADINGS, [each.cells() for each in found])
+        say(f"{counted(len(found), 'line-up')} would be sooner with another unit first.")
+
+
+@app.command()
+def export(
+    folder: Folder,
+    layer: str,
+    file: Annotated[Path, typer.Argument(help="A .gpkg, .geojson, .shp, .zip, .csv or .xlsx.")],
+    nena: Annotated[bool, typer.Option("--nena", help="In the fields of NENA's NG9-1-1 model.")] = False,
+    from_draft: Annotated[bool, typer.Option("--draft", help="As the draft has it.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Save a layer as a file that imports back unchanged."""
+    sharing.pull_if_possible(workspace := Workspace(folder))
+    count = export_layer(Draft(workspace).map() if from_draft else workspace.live(), schema_of(layer), file, nena=nena)
+    answer(as_json, f"Saved {counted(count, 'row')} in {file}.", rows=count)

@@ -1,0 +1,1 @@
+"""For supervisors: coverage, move-ups, calibration, reports and replay."""

@@ -1,0 +1,1 @@
+"""The GIS view: the draft on a map and in a table, its findings, and publishing it."""

@@ -1,0 +1,1 @@
+"""Box cards and reports as PDF."""
