@@ -3,9 +3,10 @@
 import re
 import tomllib
 from bisect import bisect_left
+from datetime import tzinfo
 from importlib import resources
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import Field, ValidationError, field_validator
@@ -13,7 +14,7 @@ from rapidfuzz import fuzz, process
 
 from boxalarm.address.geocoder import GeocodingSettings
 from boxalarm.dispatch.decide import mistakes
-from boxalarm.dispatch.procedures import Procedures
+from boxalarm.dispatch.procedures import Names, Procedures
 from boxalarm.errors import BoxalarmError
 from boxalarm.feeds.settings import AliSettings, AvlSettings, PagingSettings
 from boxalarm.roads.profile import Profile
@@ -48,6 +49,33 @@ class MapSettings(Settings):
     keep_releases: int = Field(default=20, ge=2)
 
 
+Target = Annotated[float, Field(ge=1, le=3600)]
+
+
+class Targets(Settings):
+    processing_s: Target = 60
+    turnout_medical_s: Target = 60
+    turnout_s: Target = 80
+    travel_s: Target = 240
+    total_s: Target = 380
+    second_unit_s: Target = 360
+    full_alarm_s: Target = 480
+
+
+class PlanningSettings(Settings):
+    min_calls: int = Field(default=1000, ge=1)
+    busy_share: float = Field(default=0.15, ge=0, le=0.9)
+    call_minutes: dict[str, Annotated[float, Field(gt=0)]] = Field(default_factory=lambda: {"medical": 25.0, "*": 30.0})
+    large_call_minutes: float = Field(default=90, gt=0)
+    move_cost: float = Field(default=3, ge=0)
+    max_moves: int = Field(default=4, ge=0)
+    max_move_s: Target = 1800
+    never_move: Names = ()
+    keep: dict[str, Annotated[int, Field(ge=0)]] = Field(default_factory=dict)
+    filled_from: dict[str, Names] = Field(default_factory=dict)
+    lend: dict[str, Annotated[int, Field(ge=0)]] = Field(default_factory=dict)
+
+
 class Policy(Procedures):
     format: int = FORMAT
     agency: AgencySettings = AgencySettings()
@@ -57,6 +85,12 @@ class Policy(Procedures):
     ali: AliSettings = AliSettings()
     paging: PagingSettings = PagingSettings()
     map: MapSettings = MapSettings()
+    targets: Targets = Targets()
+    planning: PlanningSettings = PlanningSettings()
+
+    @property
+    def zone(self) -> tzinfo | None:
+        return ZoneInfo(self.agency.time_zone) if self.agency.time_zone else None
 
     @property
     def metric(self) -> bool:

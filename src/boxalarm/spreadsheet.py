@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from boxalarm.errors import BoxalarmError
@@ -11,6 +11,7 @@ from boxalarm.textfile import replacing, write_text
 
 Table = Iterable[Sequence[object]]
 _MOST_ROWS = 1_048_576
+_UNWRITABLE = re.compile(r"[\0-\x08\x0b-\x1f]")
 
 
 def write_csv(path: Path, rows: Table) -> None:
@@ -26,31 +27,34 @@ def write_csv(path: Path, rows: Table) -> None:
     write_text(path, text.getvalue(), "utf-8-sig")
 
 
-def write_xlsx(path: Path, sheets: Mapping[str, Table]) -> None:
-    """The first row of each sheet is its header."""
+def write_xlsx(path: Path, title: str, table: Table, charted: Sequence[int] = ()) -> None:
+    """The first row is the header. Each charted column gets bars, named by the first."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
+    from openpyxl.chart import BarChart, Reference
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
 
-    tables = {title: list(rows) for title, rows in sheets.items()}
-    if max(map(len, tables.values())) > _MOST_ROWS:
+    if len(rows := list(table)) > _MOST_ROWS:
         raise BoxalarmError(f"A workbook holds at most {_MOST_ROWS:,} rows. Save this as .csv.")
     book = Workbook(write_only=True)
-    for title, rows in tables.items():
-        sheet = book.create_sheet(title[:31])
-        sheet.freeze_panes = "A2"
-        for number, column in enumerate(zip(*rows[:200], strict=False), 1):
-            sheet.column_dimensions[get_column_letter(number)].width = min(60, 3 + max(len(str(c)) for c in column))
-        for number, row in enumerate(rows):
-            cells = [
-                WriteOnlyCell(sheet, re.sub(r"[\0-\x08\x0b-\x1f]", " ", c) if isinstance(c, str) else c) for c in row
-            ]
-            for cell in cells:
-                if isinstance(cell.value, str):
-                    cell.data_type = "s"
-                if not number:
-                    cell.font = Font(bold=True)
-            sheet.append(cells)
+    sheet = book.create_sheet(re.sub(r"[^\w ]", "", title)[:31])
+    sheet.freeze_panes = "A2"
+    for number, column in enumerate(zip(*rows[:200], strict=False), 1):
+        sheet.column_dimensions[get_column_letter(number)].width = min(60, 3 + max(len(str(c)) for c in column))
+    for number, row in enumerate(rows):
+        cells = [WriteOnlyCell(sheet, _UNWRITABLE.sub(" ", c) if isinstance(c, str) else c) for c in row]
+        for cell in cells:
+            if isinstance(cell.value, str):
+                cell.data_type = "s"
+            if not number:
+                cell.font = Font(bold=True)
+        sheet.append(cells)
+    for number, place in enumerate(charted if len(rows) > 1 else ()):
+        chart = BarChart()
+        chart.add_data(Reference(sheet, place + 1, 1, place + 1, len(rows)), titles_from_data=True)
+        chart.set_categories(Reference(sheet, 1, 2, 1, len(rows)))
+        chart.title, chart.legend, chart.x_axis.delete, chart.y_axis.delete = str(rows[0][place]), None, False, False
+        sheet.add_chart(chart, f"{get_column_letter(len(rows[0]) + 2)}{2 + 16 * number}")
     with replacing(path) as scratch:
         book.save(scratch)

@@ -90,9 +90,15 @@ def _legacy(data: bytes) -> tuple[str, str]:
     return data.decode(codec, "replace"), _CODE_PAGES[codec]
 
 
+def check_folder(path: Path) -> None:
+    if not path.parent.is_dir():
+        raise BoxalarmError(f"There is no folder {path.parent}.")
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yields a scratch path that takes the file's place, durably, once the block ends without an error."""
+    check_folder(path)
     scratch = path.with_name(f".part-{uuid.uuid4().hex[:8]}-{path.name}")
     try:
         yield scratch

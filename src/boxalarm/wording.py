@@ -1,5 +1,6 @@
 """Times, distances and lists as dispatchers read them."""
 
+import re
 from collections.abc import Sequence
 
 FOOT_M = 0.3048
@@ -50,3 +51,12 @@ def ordinal(number: int) -> str:
     ('2nd', '11th', '23rd')
     """
     return f"{number}{'th' if 10 < number % 100 < 14 else {1: 'st', 2: 'nd', 3: 'rd'}.get(number % 10, 'th')}"
+
+
+def natural(text: str) -> list[object]:
+    """A key for sorting.
+
+    >>> sorted(["E10", "e2", "10", "9"], key=natural)
+    ['9', '10', 'e2', 'E10']
+    """
+    return [int(part) if number % 2 else part for number, part in enumerate(re.split(r"([0-9]{1,18})", text.upper()))]

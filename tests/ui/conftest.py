@@ -29,7 +29,8 @@ class Seat:
 
     def wait(self, until=None):
         def is_idle():
-            return self.window.desk.is_idle() and not self.window.gis.bench.worker.is_busy()
+            others = self.window.gis.bench.worker, self.window.coverage.adviser, self.window.reports.worker
+            return self.window.desk.is_idle() and not any(other.is_busy() for other in others)
 
         self.qtbot.waitUntil(lambda: is_idle() and (until is None or bool(until())), timeout=40_000)
 

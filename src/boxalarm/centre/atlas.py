@@ -81,7 +81,9 @@ class Atlas:
 
     @cached_property
     def router(self) -> Router | None:
-        return Router(self._derived(RoadGraph)) if self.release.count("roads") else None
+        return (
+            Router(self._derived(RoadGraph), self.policy.roads.fitted.start_s) if self.release.count("roads") else None
+        )
 
     def roads(self) -> Router:
         if self.router is None:

@@ -9,7 +9,7 @@ from boxalarm.gis.tables import read_table
 from boxalarm.wording import listing
 
 
-def read_batch(path: Path, columns: Sequence[str]) -> list[tuple[str, Sequence[str]]]:
+def read_batch(path: Path, columns: Sequence[str], optional: Sequence[str] = ()) -> list[tuple[str, Sequence[str]]]:
     """Each row's place in the file and its cells. A row with nothing in it is kept, so that answers line up."""
     sheet = read_table(path, Wanted([heading_key(column) for column in columns], keeps_blank_rows=True))
     headings = {heading_key(heading): heading for heading in sheet.cells}
@@ -17,5 +17,6 @@ def read_batch(path: Path, columns: Sequence[str]) -> list[tuple[str, Sequence[s
         raise BoxalarmError(f"{path.name} has no column {listing(missing)}. Its header should be: {','.join(columns)}")
     for index, fault in sheet.faults.items():
         raise BoxalarmError(f"{sheet.where(index)}: {fault}.")
-    cells = zip(*(sheet.text(headings[heading_key(column)]) for column in columns), strict=True)
+    found = (headings.get(heading_key(column)) for column in (*columns, *optional))
+    cells = zip(*(sheet.text(heading) if heading else [""] * len(sheet) for heading in found), strict=True)
     return [(sheet.where(index), row) for index, row in enumerate(cells)]

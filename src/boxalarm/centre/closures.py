@@ -1,6 +1,5 @@
 """Laying closures on the road graph. They are kept as places, so they hold on the next map too."""
 
-from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
@@ -52,8 +51,7 @@ class Closures:
         is_twin &= shapely.distance(self._router.snapper.shapes[roads], point) * scale <= _OTHER_CARRIAGEWAY_M
         return np.concatenate([roads[:1], roads[is_twin & (graph.freeway[roads] == graph.freeway[roads[0]])][:1]])
 
-    def lay(self, closures: Sequence[Closure], now: float) -> None:
-        active = tuple(closure for closure in closures if closure.is_in_force(now))
+    def lay(self, active: tuple[Closure, ...]) -> None:
         if active != self._laid:
             speeds: dict[int, float] = {}
             for closure in sorted(active, key=lambda closure: -closure.speed_kmh):

@@ -20,9 +20,10 @@ from boxalarm.dispatch.cards import plan_for
 from boxalarm.dispatch.commands import Command, parse
 from boxalarm.dispatch.decide import TICK, Decision
 from boxalarm.dispatch.model import Nature
-from boxalarm.dispatch.recommendation import Recommendation
+from boxalarm.dispatch.recommendation import Ranked, Recommendation
 from boxalarm.dispatch.state import Incident, Place, State
 from boxalarm.errors import BoxalarmError
+from boxalarm.roads.profile import Fitted
 from boxalarm.roads.router import Route
 from boxalarm.roads.snapping import Snap
 from boxalarm.wording import distance, listing
@@ -38,6 +39,12 @@ class Advice:
     recommendation: Recommendation
     notes: tuple[str, ...]
     destination: Snap | None
+    fitted: Fitted
+
+    def p90_s(self, row: Ranked) -> float | None:
+        """Nine times in ten it is there by then. None until drive times have been calibrated."""
+        margin_s = self.fitted.margin_s(row.travel_s)
+        return None if margin_s is None or row.estimated else round(row.seconds + margin_s, 1)
 
 
 class Centre:
@@ -159,7 +166,7 @@ class Centre:
         if len(placed := self.world.fleet(self.state).positions) < len(units):
             lost = [unit.id for unit in units.values() if unit.id not in placed]
             notes.append(f"Not ranked, because their station is not on the map: {listing(lost, most=8)}.")
-        return Advice(nature, response, place, found, tuple(notes), destination)
+        return Advice(nature, response, place, found, tuple(notes), destination, self.policy.roads.fitted)
 
     def routes(self, place: Place, units: Sequence[str]) -> dict[str, Route]:
         fleet, placer = self.world.fleet(self.state), self.world.placer

@@ -8,7 +8,7 @@ from boxalarm.centre.journal import Journal
 from boxalarm.centre.workspace import Workspace, new_workspace
 from boxalarm.errors import BoxalarmError
 from boxalarm.policy import parse_policy
-from boxalarm.store.log import Offline
+from boxalarm.store.log import Log, Offline
 from boxalarm.store.sqlite import SqliteLog
 from boxalarm.textfile import decode, write_text
 
@@ -116,9 +116,7 @@ def join(folder: Path, address: str) -> None:
 
 
 @contextmanager
-def whole_log(workspace: Workspace) -> Iterator[SqliteLog]:
-    """For reading the past, on a connection of its own. In a centre it is the local copy, brought up to date."""
-    if workspace.database:
-        open_journal(workspace).close()
-    with closing(SqliteLog(workspace.log_path, is_copy=True)) as log:
-        yield log
+def whole_log(workspace: Workspace) -> Iterator[Log]:
+    """For reading the past, on a connection of its own."""
+    with closing(open_journal(workspace)) as journal:
+        yield journal.log

@@ -3,9 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from datetime import tzinfo
 from functools import cached_property
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import shapely
@@ -17,6 +15,7 @@ from boxalarm.centre.closures import Closures
 from boxalarm.centre.fleet import Fleet, Placer, Position
 from boxalarm.centre.premises import Premises
 from boxalarm.centre.tables import card_rows
+from boxalarm.dispatch.clock import local
 from boxalarm.dispatch.model import Agency, CardRow, Station
 from boxalarm.dispatch.ranking import Ranking
 from boxalarm.dispatch.state import Closure, Place, State
@@ -41,7 +40,7 @@ class MapWorld:
     def __init__(self, atlas: Atlas, archive: Archive, clock: Callable[[], float]) -> None:
         self.atlas, self.archive, self.procedures = atlas, archive, atlas.policy
         self.metric = atlas.policy.metric
-        self.zone: tzinfo | None = ZoneInfo(name) if (name := atlas.policy.agency.time_zone) else None
+        self.zone = atlas.policy.zone
         self.fixes: Mapping[str, Spot] = {}  # where units are known to be, by id in upper case
         self.stale: frozenset[str] = frozenset()
         self._clock = clock
@@ -123,8 +122,17 @@ class MapWorld:
         return Closures(self.atlas.router) if self.atlas.router else None
 
     def lay_closures(self, state: State) -> None:
-        if self.closures:
-            self.closures.lay(state.closures, self._clock())
+        """And sets the pace of the hour."""
+        if self.closures and self.atlas.router:
+            self.closures.lay(tuple(closure for closure in state.closures if closure.is_in_force(self._clock())))
+            self.atlas.router.pace = self.pace()
+
+    def pace(self) -> float:
+        return self.procedures.roads.fitted.hour_factors[local(self._clock(), self.zone).hour]
+
+    def position(self, state: State, unit: str) -> tuple[float, float, bool] | None:
+        found = self.fleet(state).positions.get(unit)
+        return (found.spot.x, found.spot.y, found.spot.is_building) if found else None
 
     def affects_roads(self, closure: Closure) -> bool:
         return self.closures is not None and len(self.closures.edges(closure.points, closure.heading_deg)) > 0

@@ -178,17 +178,20 @@ def route(
         texts = cells if len(cells) == 2 else (_position(*cells[:2]), _position(*cells[2:]))
         found = centre.route(*map(centre.locate, texts))
         via = centre.streets_along(found) if found else []
+        margin_s = centre.policy.roads.fitted.margin_s(found.travel_s) if found else None
         if as_json:
             emit(
                 {
                     "seconds": found and round(found.travel_s, 1),
+                    "seconds_p90": round(found.travel_s + margin_s, 1) if found and margin_s is not None else None,
                     "meters": found and round(found.length_m, 1),
                     "via": via,
                 }
             )
         elif found:
             length = distance(found.length_m, metric=centre.policy.metric)
-            say(f"{duration(found.travel_s)}, {length}" + (f", via {', '.join(via)}" if via else ""))
+            late = "" if margin_s is None else f" (90% within {duration(found.travel_s + margin_s)})"
+            say(f"{duration(found.travel_s)}{late}, {length}" + (f", via {', '.join(via)}" if via else ""))
         else:
             say("There is no route.")
 
@@ -205,7 +208,11 @@ def advice_json(advice: Advice) -> dict[str, Any]:
         "nature": advice.nature,
         "response": advice.response,
         "location": place_json(advice.place),
-        "ranking": [vars(row) | {"seconds": round(row.seconds, 1)} for row in chosen.ranking],
+        "ranking": [
+            vars(row)
+            | {"seconds": round(row.seconds, 1), "travel_s": round(row.travel_s, 1), "seconds_p90": advice.p90_s(row)}
+            for row in chosen.ranking
+        ],
         "units": chosen.units,
         "unfilled": [asdict(shortfall) for shortfall in chosen.unfilled],
         "unavailable": [{"unit": row.unit, "reason": row.reason} for row in chosen.unavailable],
@@ -219,7 +226,11 @@ def show_advice(advice: Advice, *, everyone: bool = False) -> None:
     say(f"{advice.nature} at {where}: {' '.join(chosen.units) or 'no units'}")
     last = max((place for place, row in enumerate(chosen.ranking) if row.role), default=0)
     rows = chosen.ranking if everyone else chosen.ranking[: last + 3]
-    table(["Send", "Unit", "Time", "Why"], [(row.role, row.unit, duration(row.seconds), row.reason) for row in rows])
+    late = {row.unit: duration(p90_s) for row in rows if (p90_s := advice.p90_s(row))}
+    table(
+        ["Send", "Unit", "Time", "90%", "Why"],
+        [(r.role, r.unit, duration(r.seconds), late.get(r.unit, ""), r.reason) for r in rows],
+    )
     for row in chosen.unavailable:
         say(f"Not free: {row.unit}. {row.reason}")
     for shortfall in chosen.unfilled:

@@ -12,12 +12,12 @@ from typing import Annotated
 import typer
 
 from boxalarm.centre.recent import user_folder
-from boxalarm.cli import ask, centre, console, setup, shift, workbench
+from boxalarm.cli import ask, centre, console, planning, setup, shift, workbench
 from boxalarm.cli.output import say, warn
 from boxalarm.errors import BoxalarmError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for commands in (console, setup, ask, shift, workbench, centre):
+for commands in (console, setup, ask, shift, workbench, planning, centre):
     app.add_typer(commands.app)
 
 

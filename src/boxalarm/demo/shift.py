@@ -20,7 +20,7 @@ _HAZARDS = (
     "Propane tanks behind the building",
     "Solar panels on the roof",
 )
-_WEIGHTS = {"medical": 6, "fire": 2, "rescue": 1, "service": 2}
+WEIGHTS = {"medical": 6, "fire": 2, "rescue": 1, "service": 2}
 
 
 def run_cards(county: County) -> pd.DataFrame:
@@ -61,7 +61,7 @@ def drill_text(addresses: Path, seed: int = 1) -> str:
     lines = ["# A busy day in the demo county.", "crews drive", "dispatcher 0:30", "open 5:00", ""]
     at_s, opening = 0, ["CHEST", "HOUSE", "FALL"]
     while at_s < _DRILL_HOURS * 3600:
-        nature = opening.pop(0) if opening else rng.choices(NATURES, [_WEIGHTS[row[4]] for row in NATURES])[0][0]
+        nature = opening.pop(0) if opening else rng.choices(NATURES, [WEIGHTS[row[4]] for row in NATURES])[0][0]
         lines.append(f"{at_s // 3600}:{at_s // 60 % 60:02}:{at_s % 60:02} new {nature} {rng.choice(doors)}; pick=1")
         at_s += 115 if opening else rng.randint(120, 330)
     return "\n".join(lines) + "\n"

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from boxalarm import plane
 from boxalarm.dispatch.announcements import nature_of, tone_of
 from boxalarm.dispatch.availability import Roster, recommend
 from boxalarm.dispatch.cards import Plan, plan_for
@@ -14,6 +15,8 @@ from boxalarm.dispatch.turn import Turn
 from boxalarm.dispatch.world import World
 from boxalarm.errors import BoxalarmError
 from boxalarm.wording import duration, listing
+
+_FASTEST_MS = 40.0
 
 
 def plan_of(world: World, state: State, incident: Incident, now: float) -> Plan:
@@ -34,7 +37,13 @@ def set_status(turn: Turn, unit: Unit, status: str, text: str, *, kind: str = "s
     usual = {"status": status, "since": turn.now, "detail": "", "until": None, "before": replace(before, before=None)}
     busy_since = None if can_send and not changes.get("incident", before.incident) else before.busy_since or turn.now
     incident = str(changes.get("incident") or before.incident)
-    turn.emit(kind, text, incident, unit.id, unit=usual | {"busy_since": busy_since} | changes)
+    # For reports, replay and calibration, which must not depend on where the map has the station later.
+    start = (
+        {"start": turn.world.position(turn.state, unit.id), "station": before.quarters or unit.station}
+        if kind == "assigned"
+        else {}
+    )
+    turn.emit(kind, text, incident, unit.id, unit=usual | {"busy_since": busy_since} | changes, **start)
 
 
 def release(
@@ -62,6 +71,9 @@ def assign(turn: Turn, incident: Incident, units: Sequence[Unit], advice: Recomm
     check_can_dispatch(turn, incident)
     ranked = {each.unit.id: each for each in turn.world.rank(turn.state, incident.place)}
     rows = {row.unit: row for row in advice.ranking} if advice else {}
+    if advice:
+        shown = [row for row in (*advice.ranking, *advice.unavailable[:6]) if row.role or row.passed_over]
+        turn.emit("advice", "", incident.id, rows=[(r.unit, round(r.seconds), r.role, r.reason) for r in shown[:40]])
     for unit in units:
         roster, standing = Roster(turn.world, turn.state), turn.state.of(unit)
         if standing.incident == incident.id:
@@ -150,7 +162,7 @@ def offer(turn: Turn, unit: Unit) -> None:
     """A unit has come free: tell the dispatcher of a call that it would reach sooner, or that lacks one like it."""
     if Roster(turn.world, turn.state).bar(unit):
         return
-    swaps = []
+    swaps, here = [], turn.world.position(turn.state, unit.id)
     for call in sorted(turn.state.incidents.values(), key=lambda call: call.priority):
         if call.id == (turn.state.of(unit).before or turn.state.of(unit)).incident:
             continue
@@ -165,6 +177,9 @@ def offer(turn: Turn, unit: Unit) -> None:
         asked = {need.capability for need in call.needs}
         coming = units_on(turn.world, turn.state, call, "assigned", "enroute")
         alike = [other for other in coming if frozenset() < _jobs(turn, other, asked) <= unit.capabilities]
+        # Nothing drives this fast, so a call farther off needs no ranking.
+        soonest_s = plane.distance_m(here[0], here[1], call.place.x, call.place.y) / _FASTEST_MS if here else 0
+        alike = [other for other in alike if remaining_s(turn, other) > soonest_s]
         ours = (
             next((each for each in turn.world.rank(turn.state, call.place) if each.unit == unit), None)
             if alike

@@ -64,6 +64,22 @@ class Roster:
         return homes - manned
 
 
+def relieved(world: World, state: State) -> Iterator[tuple[Unit, Unit]]:
+    """Each free unit that has moved up, with a unit like it that has since come free in that station."""
+    units, roster = world.agency.units, None
+    for name, standing in state.units.items():
+        guest, host = units.get(name), standing.bound_for or standing.quarters
+        if guest and host not in ("", guest.station) and not standing.incident:
+            roster = roster or Roster(world, state)
+            jobs = guest.capabilities & world.agency.primary or guest.capabilities
+            for own in (unit for unit in units.values() if unit.station == host and jobs & unit.capabilities):
+                theirs = state.of(own)
+                is_back = not (theirs.incident or theirs.quarters or theirs.bound_for or roster.bar(own))
+                if is_back and (theirs.since or 0) > standing.moved_at and not roster.bar(guest):
+                    yield guest, own
+                    break
+
+
 @dataclass(frozen=True)
 class _Free:
     ranked: Iterable[Contender]

@@ -109,6 +109,11 @@ class Agency:
         return {unit.radio.upper(): unit for unit in self.units.values() if unit.radio} | dict(self.units)
 
     @cached_property
+    def primary(self) -> frozenset[str]:
+        """The capabilities that a unit is sent as, rather than brings along."""
+        return frozenset(need.capability for needs in self.responses.values() for need in needs if need.primary) - {""}
+
+    @cached_property
     def capabilities(self) -> frozenset[str]:
         asked = {need.capability for needs in self.responses.values() for need in needs if need.capability}
         return frozenset(asked).union(*(unit.capabilities for unit in self.units.values()))

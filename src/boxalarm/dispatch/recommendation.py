@@ -19,6 +19,7 @@ class Ranked:
     role: str = ""  # what it is sent as; empty if it is not sent
     estimated: bool = False
     passed_over: bool = False  # it could do a job that a later unit is sent for
+    travel_s: float = 0
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,10 @@ class Recommendation:
                 reason, passed_over = self._why_not(contender, is_closer=contender.seconds <= last_s)
             if contender.estimated:
                 reason += "; no road route, so the time is an estimate"
-            rows.append(Ranked(contender.unit.id, contender.seconds, reason, role, contender.estimated, passed_over))
+            travel_s = contender.seconds - contender.turnout_s
+            rows.append(
+                Ranked(contender.unit.id, contender.seconds, reason, role, contender.estimated, passed_over, travel_s)
+            )
         return tuple(rows)
 
     @cached_property

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from boxalarm.dispatch.model import Requirement, Unit
 
 NOTICE, WARNING, EMERGENCY = 1, 2, 3
+MOVE_UPS = "move-ups"
 
 
 @dataclass(frozen=True)
@@ -100,6 +101,7 @@ class UnitState:
     busy_since: float | None = None
     quarters: str = ""  # empty at home
     bound_for: str = ""
+    moved_at: float = 0
     covers: str = ""  # the station whose place it takes on run cards
     keeps_own: bool = True  # whether it still runs on its own station's cards
     staffing: int | None = None
@@ -114,6 +116,7 @@ class Alert:
     text: str
     incident: str = ""
     tone: str = ""
+    topic: str = ""  # MOVE_UPS on one that consoles answer with advice
 
 
 @dataclass(frozen=True)

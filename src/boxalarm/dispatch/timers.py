@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from boxalarm.dispatch.announcements import address_of
-from boxalarm.dispatch.availability import Roster
+from boxalarm.dispatch.availability import Roster, relieved
 from boxalarm.dispatch.clock import local
 from boxalarm.dispatch.facts import holds
 from boxalarm.dispatch.procedures import Timer
-from boxalarm.dispatch.state import NOTICE, Incident, State
+from boxalarm.dispatch.state import MOVE_UPS, NOTICE, Incident, State
 from boxalarm.dispatch.turn import Turn
 from boxalarm.dispatch.verbs import roads
 from boxalarm.dispatch.verbs.calls import begin
@@ -56,6 +56,8 @@ def tick(turn: Turn) -> None:
     _overdue_units(turn)
     _out_of_service_reminder(turn)
     _empty_neighbours(turn)
+    _empty_first_to_fill(turn)
+    _guests(turn)
 
 
 def _run_timer(turn: Turn, number: str, name: str) -> None:
@@ -132,6 +134,23 @@ def _empty_neighbours(turn: Turn) -> None:
                 and _is_new(turn, f"empty {station} {other}", f"{left_at} {since[other]}")
             ):
                 minutes = round(limit_s / 60)
-                turn.alert(
-                    f"Review move-ups: neighbours {station} and {other} are empty for {minutes} minutes or more."
-                )
+                turn.review(f"neighbours {station} and {other} are empty for {minutes} minutes or more.")
+
+
+def _empty_first_to_fill(turn: Turn) -> None:
+    if listed := [name.upper() for name in turn.world.procedures.dispatch.backfill_first]:
+        for station in sorted(
+            name for name in Roster(turn.world, turn.state).empty_stations() if name.upper() in listed
+        ):
+            own = (turn.state.of(unit) for unit in turn.world.agency.units.values() if unit.station == station)
+            if _is_new(turn, f"fill {station}", str(max(each.busy_since or each.since or 0 for each in own))):
+                turn.review(f"station {station} is empty, and is one to fill first.")
+
+
+def _guests(turn: Turn) -> None:
+    """Says once when a moved-up unit is no longer needed."""
+    for unit, own in relieved(turn.world, turn.state):
+        standing = turn.state.of(unit)
+        if _is_new(turn, f"home {unit.id}", f"{standing.quarters} {turn.state.of(own).since}"):
+            text = f"{own.id} is back, so {unit.id} can go home: moveup {unit.id} {unit.station}"
+            turn.alert(text, level=NOTICE, topic=MOVE_UPS)

@@ -10,7 +10,7 @@ from boxalarm.dispatch.events import Event, apply, to_json
 from boxalarm.dispatch.facts import holds
 from boxalarm.dispatch.model import Unit
 from boxalarm.dispatch.procedures import Status, When
-from boxalarm.dispatch.state import WARNING, Alert, Incident, State
+from boxalarm.dispatch.state import MOVE_UPS, WARNING, Alert, Incident, State
 from boxalarm.dispatch.templates import fill
 from boxalarm.dispatch.world import World
 from boxalarm.errors import BoxalarmError
@@ -50,9 +50,14 @@ class Turn:
     def note(self, incident: Incident | None, text: str, kind: str = "note") -> None:
         self.emit(kind, text, incident.id if incident else "")
 
-    def alert(self, text: str, incident: Incident | None = None, level: int = WARNING, tone: str = "") -> None:
-        alert = Alert(self.state.last_alert + 1, self.now, level, text, incident.id if incident else "", tone)
+    def alert(
+        self, text: str, incident: Incident | None = None, level: int = WARNING, tone: str = "", topic: str = ""
+    ) -> None:
+        alert = Alert(self.state.last_alert + 1, self.now, level, text, incident.id if incident else "", tone, topic)
         self.emit("alert", text, alert.incident, record=alert)
+
+    def review(self, why: str, incident: Incident | None = None) -> None:
+        self.alert(f"Review move-ups: {why}", incident, topic=MOVE_UPS)
 
     def holds(self, when: When, incident: Incident) -> bool:
         return holds(when, self.world, self.state, self.call(incident))

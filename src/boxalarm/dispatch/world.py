@@ -45,6 +45,9 @@ class World(Protocol):
     def rank(self, state: State, place: Place) -> Iterable[Contender]:
         """Every unit, free or not."""
 
+    def position(self, state: State, unit: str) -> tuple[float, float, bool] | None:
+        """Where it is, and whether that is a building."""
+
     def card_rows(self, place: Place) -> Sequence[CardRow]:
         """The rows for that address, box, district or jurisdiction, and those for everywhere."""
 

@@ -18,7 +18,7 @@ from boxalarm.gis.release import Release
 from boxalarm.gis.schema import Schema
 from boxalarm.layer import Column, text_column
 from boxalarm.spreadsheet import write_csv, write_xlsx
-from boxalarm.textfile import replacing
+from boxalarm.textfile import check_folder, replacing
 
 _DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON", ".shp": "ESRI Shapefile", ".zip": "ESRI Shapefile"}
 _DBF_HEADING, _DBF_TEXT = 10, 254
@@ -39,8 +39,7 @@ def export_layer(release: Release, schema: Schema, path: Path, *, nena: bool = F
         )
     if not release.count(name):
         raise BoxalarmError(f"The {schema.name} layer is empty, so there is nothing to export.")
-    if not path.parent.is_dir():
-        raise BoxalarmError(f"There is no folder {path.parent}.")
+    check_folder(path)
     layer = flatten(release) if name == "roads" else release.read(name)
     table: Mapping[str, Sequence[Cell]] = (
         {heading: column.tolist() for heading, column in layer.columns.items()}
@@ -55,7 +54,7 @@ def export_layer(release: Release, schema: Schema, path: Path, *, nena: bool = F
     if schema.geometry:
         table = {**table, "lat": shapely.get_y(layer.geometry).tolist(), "lon": shapely.get_x(layer.geometry).tolist()}
     rows = [list(table), *zip(*table.values(), strict=True)]
-    write_csv(path, rows) if suffix == ".csv" else write_xlsx(path, {name: rows})
+    write_csv(path, rows) if suffix == ".csv" else write_xlsx(path, name, rows)
     return len(layer)
 
 

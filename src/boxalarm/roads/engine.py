@@ -38,7 +38,8 @@ class DijkstraEngine:
         self._reverse = csr_array((np.arange(1.0, len(graph.tail) + 1), (graph.head, graph.tail)), shape=shape)
         self._slot = np.argsort(self._reverse.data)  # where each arc has gone
         self._reverse.data[self._slot] = graph.weight_ms
-        self._last: tuple[Offsets, Floats, Ints] | None = None
+        self._last: tuple[object, Floats, Ints] | None = None
+        self.limit_ms = np.inf  # what is farther has no route
 
     def reweigh(self, weights_ms: Mapping[int, int]) -> None:
         weights = np.fromiter(weights_ms.values(), float)
@@ -46,15 +47,15 @@ class DijkstraEngine:
         self._last = None
 
     def _search(self, targets: Offsets) -> tuple[Floats, Ints]:
-        if self._last is None or self._last[0] != targets:
+        if self._last is None or self._last[0] != (targets, self.limit_ms):
             arcs = self._reverse
             # One extra state leads to all the targets. Its arcs are 1 ms too long, since a weight of 0 is no arc.
             data = np.concatenate([arcs.data, np.fromiter(targets.values(), float) + 1])
             indices = np.concatenate([arcs.indices, np.fromiter(targets, np.int32)])
             indptr = np.append(arcs.indptr, np.int32(len(data)))
             with_goal = csr_array((data, indices, indptr), shape=(self._goal + 1, self._goal + 1))
-            times, onward = dijkstra(with_goal, indices=self._goal, return_predecessors=True)
-            self._last = dict(targets), times - 1, onward
+            times, onward = dijkstra(with_goal, indices=self._goal, return_predecessors=True, limit=self.limit_ms)
+            self._last = (dict(targets), self.limit_ms), times - 1, onward
         return self._last[1], self._last[2]
 
     def times_ms(self, sources: Ints, targets: Offsets) -> Floats:

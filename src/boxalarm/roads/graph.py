@@ -129,7 +129,9 @@ def _turns(roads: Layer, lines: Lines, ends: Ints, is_open: Bools, delay_s: Floa
     is_choice = np.bincount(start, minlength=len(delay_s))[junction] > 2
     access = roads.texts("access")
     restricted = np.repeat((access == "private") | (access == "emergency"), 2)
-    cost_s = turn_costs_s(profile, angle) * is_choice + delay_s[junction]
+    cost_s = (
+        turn_costs_s(profile, angle) * profile.fitted.turn_factor + profile.fitted.junction_s
+    ) * is_choice + delay_s[junction]
     cost_s += profile.restricted_entry_s * (restricted[head] & ~restricted[tail])
     # Turning back passes nothing, so it is open even at a wall.
     cost_s[head == tail ^ 1] = profile.u_turn_s

@@ -35,6 +35,26 @@ CLASS_SPEEDS_KMH = {
 }
 
 
+Factor = Annotated[float, Field(ge=0.1, le=10)]
+
+
+class Fitted(Settings):
+    """What `calibrate` has learnt from real runs. The factors multiply times."""
+
+    start_s: Delay = 0
+    time_factor: Factor = 1
+    class_factors: dict[str, Factor] = Field(default_factory=dict)  # in place of time_factor
+    turn_factor: float = Field(default=1, ge=0, le=20)
+    junction_s: Delay = 0
+    hour_factors: tuple[Factor, ...] = Field(default=(1,) * 24, min_length=24, max_length=24)
+    late_s: Delay | None = None  # nine runs in ten take no more than this longer...
+    late_share: float = Field(default=0, ge=0, le=10)  # ...plus this share of the time
+
+    def margin_s(self, travel_s: float) -> float | None:
+        """From the expected travel time to its 90th percentile."""
+        return None if self.late_s is None else self.late_s + self.late_share * travel_s
+
+
 class Profile(Settings):
     height_m: float = Field(default=3.2, gt=0, le=10)
     weight_t: float = Field(default=18, gt=0, le=200)
@@ -57,6 +77,7 @@ class Profile(Settings):
     obey_turn_restrictions: bool = True
     island_km: float = Field(default=100, ge=0)
     max_snap_m: float = Field(default=5000, gt=0, le=100_000)
+    fitted: Fitted = Fitted()
 
     @field_validator("speed_kmh")
     @classmethod
@@ -88,6 +109,9 @@ def speeds_kmh(profile: Profile, roads: Layer) -> Floats:
         wrong_way &= is_freeway(roads)[:, None]
     speed[wrong_way] = 0
     speed[(access == "no") | (usual == 0) | ~fits(profile, roads)] = 0
+    speed /= np.array([profile.fitted.class_factors.get(name, profile.fitted.time_factor) for name in classes])[
+        codes, None
+    ]
     return speed
 
 

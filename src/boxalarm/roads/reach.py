@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from boxalarm import plane
-from boxalarm.arrays import Floats, Ints, spread
+from boxalarm.arrays import Floats, Ints, Lines, spread
 from boxalarm.roads.graph import BLOCKED_MS, RoadGraph
 from boxalarm.roads.router import Router
 from boxalarm.roads.snapping import Snap
@@ -107,3 +107,19 @@ class Reach:
         np.minimum.at(best, stretch[is_ahead], times_ms[is_ahead] / 1000)
         reached = np.flatnonzero((best < np.inf) & (best <= limit_s))
         return Reached(reached.astype(np.int32), best[reached])
+
+
+def stretch_lines(stretches: Stretches, graph: RoadGraph) -> Lines:
+    lines = graph.lines
+    steps = np.hypot(*np.diff(lines.xy, axis=0).T)
+    steps[lines.starts[1:-1] - 1] = 1  # from one road to the next: any step that keeps the distances rising
+    along = np.concatenate([[0], np.cumsum(steps)])
+    first, last = along[lines.starts[stretches.road]], along[lines.starts[stretches.road + 1] - 1]
+    half = 0.5 / np.diff(stretches.starts)[stretches.road]
+    start, end = (first + (last - first) * (stretches.share + side * half) for side in (-1, 1))
+    low, high = np.searchsorted(along, start + 1e-6), np.searchsorted(along, end - 1e-6)
+    starts = np.concatenate([[0], np.cumsum(np.maximum(0, high - low) + 2)])
+    owner = np.repeat(np.arange(len(stretches)), np.diff(starts))
+    at = along[np.clip(np.arange(starts[-1]) - starts[owner] + low[owner] - 1, 0, len(along) - 1)]
+    at[starts[:-1]], at[starts[1:] - 1] = start, end
+    return Lines(np.column_stack([np.interp(at, along, lines.xy[:, axis]) for axis in (0, 1)]), starts)

@@ -27,14 +27,18 @@ class Route:
     travel_s: float
     length_m: float
     xy: Floats
-    roads: tuple[int, ...]
+    legs: tuple[Leg, ...]
+
+    @property
+    def roads(self) -> list[int]:
+        return [edge // 2 for edge, start, end in self.legs if end > start]
 
 
 @dataclass(frozen=True)
 class Origins:
     """Many starting points, laid out once so that each call ranks them all without a loop."""
 
-    count: int
+    delay_s: Floats  # one for each
     states: Ints  # distinct
     owner: Ints  # the rest have one entry for each anchor
     slot: Ints  # its place in `states`
@@ -47,13 +51,21 @@ class Origins:
 class Router:
     """Answers with scipy until `speed_up` has a hierarchy ready. Use it from one thread at a time."""
 
-    def __init__(self, graph: RoadGraph) -> None:
-        self.graph = graph
-        self.snapper = Snapper(graph)
+    def __init__(self, graph: RoadGraph, start_s: float = 0, snapper: Snapper | None = None) -> None:
+        self.graph, self._start_s = graph, start_s
+        self.snapper = snapper or Snapper(graph)
+        self.pace = 1.0  # what the time of day multiplies the graph's times by
         self.fast: Engine | None = None
         self._limited: dict[int, int] = {}  # the arcs that closures and slow zones have changed
         self.slowed = np.ones(len(graph.travel_ms))  # for the part of an edge at either end of a route
         self.weights_ms = graph.weight_ms
+
+    def fork(self) -> "Router":
+        """One with closures of its own, for another thread or for a what-if."""
+        return Router(self.graph, self._start_s, self.snapper)
+
+    def delay_s(self, origin: Snap | None) -> float:
+        return 0.0 if origin and origin.is_moving else self._start_s
 
     @cached_property
     def _plain(self) -> DijkstraEngine:
@@ -116,7 +128,9 @@ class Router:
         owner, edge, at_ms, extra_ms = np.array(rows, dtype=np.int64).reshape(-1, 4).T
         states, slot = np.unique(edge, return_inverse=True)
         to_end_ms = self.graph.travel_ms[edge] - at_ms
-        return Origins(len(snaps), states, owner, slot, edge, at_ms, extra_ms, to_end_ms)
+        return Origins(
+            np.array([self.delay_s(snap) for snap in snaps]), states, owner, slot, edge, at_ms, extra_ms, to_end_ms
+        )
 
     def _approaches(self, destination: Snap) -> dict[int, tuple[int, Anchor]]:
         """The states one turn before the destination.
@@ -135,7 +149,7 @@ class Router:
 
     def travel_s(self, origins: Origins, destination: Snap | None) -> Floats:
         """From every origin; infinite where there is no route."""
-        times_ms: Floats = np.full(origins.count, np.inf)
+        times_ms: Floats = np.full(len(origins.delay_s), np.inf)
         if destination is None or not len(origins.states):
             return times_ms
         targets = {state: cost for state, (cost, _) in self._approaches(destination).items()}
@@ -150,7 +164,15 @@ class Router:
                     times_ms[owner] = min(
                         times_ms[owner], self._part_ms(anchor.edge, ahead_ms) + origins.extra_ms[index]
                     )
-        return times_ms / 1000
+        return origins.delay_s + self.pace * times_ms / 1000
+
+    def travel_within_s(self, origins: Origins, destination: Snap | None, limit_s: float) -> Floats:
+        """For a fork, which has no hierarchy: the search goes no farther than is asked."""
+        self._plain.limit_ms = 1000 * limit_s / self.pace
+        try:
+            return self.travel_s(origins, destination)
+        finally:
+            self._plain.limit_ms = np.inf
 
     def route(self, origin: Snap | None, destination: Snap | None) -> Route | None:
         if origin is None or destination is None:
@@ -183,10 +205,10 @@ class Router:
             return None
         total_ms, legs = min(options)
         return Route(
-            travel_s=total_ms / 1000,
+            travel_s=self.delay_s(origin) + self.pace * total_ms / 1000,
             length_m=float(sum(graph.length_m[edge // 2] * (end - start) for edge, start, end in legs)),
             xy=np.concatenate([self._trace(leg) for leg in legs]),
-            roads=tuple(edge // 2 for edge, start, end in legs if end > start),
+            legs=tuple(legs),
         )
 
     def _trace(self, leg: Leg) -> Floats:

@@ -43,6 +43,7 @@ class Snap:
 
     anchors: tuple[Anchor, ...]
     off_road_m: float
+    is_moving: bool = False
 
 
 class Snapper:
@@ -123,4 +124,4 @@ class Snapper:
         anchors = [self._anchor(edge, share)]
         if edges[edge ^ 1]:
             anchors.append(self._anchor(edge ^ 1, share, self._graph.u_turn_ms))
-        return Snap(tuple(anchors), float(away_m[best]))
+        return Snap(tuple(anchors), float(away_m[best]), is_moving=True)

@@ -42,6 +42,12 @@ class Log(Archive, Protocol):
     def positions(self) -> list[Fix]:
         """The latest fix of each unit."""
 
+    def track(self, unit: str, start: float, end: float) -> list[Fix]:
+        """In order of time."""
+
+    def calls_since(self, at: float) -> list[Event]:
+        """The events that gave a call its place."""
+
     def feed_health(self) -> tuple[float, dict[str, int]] | None:
         """When the feeds were last heard from, and what they have accepted and dropped."""
 

@@ -154,6 +154,15 @@ class PostgresLog:
             ]
         return self._positions
 
+    def track(self, unit: str, start: float, end: float) -> list[Fix]:
+        query = "SELECT * FROM boxalarm.fixes WHERE at BETWEEN %s AND %s AND unit = %s ORDER BY at"
+        with suppress(Offline), self.database.session(30) as connection:
+            return [Fix(*row) for row in connection.execute(query, (start, end, unit)).fetchall()]
+        return []
+
+    def calls_since(self, at: float) -> list[Event]:
+        return self.copy.calls_since(at)
+
     def feed_health(self) -> tuple[float, dict[str, int]] | None:
         with suppress(Offline), self.database.session() as connection:
             return next(iter(connection.execute("SELECT at, counts FROM boxalarm.health")), None)

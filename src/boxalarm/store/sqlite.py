@@ -173,6 +173,11 @@ class SqliteLog:
         with self._refusals("read"):
             return [Fix(*row) for row in self.database.execute("SELECT * FROM positions")]
 
+    def track(self, unit: str, start: float, end: float) -> list[Fix]:
+        query = "SELECT * FROM fixes WHERE at BETWEEN ? AND ? AND unit = ? ORDER BY at"
+        with self._refusals("read"):
+            return [Fix(*row) for row in self.database.execute(query, (start, end, unit))]
+
     def feed_health(self) -> tuple[float, dict[str, int]] | None:
         with self._refusals("read"):
             at, counts = json.loads(self.setting("feeds") or "[0, {}]")
@@ -212,7 +217,6 @@ class SqliteLog:
         return self._events("address = ? ORDER BY position DESC LIMIT ?", address_key, most)
 
     def calls_since(self, at: float) -> list[Event]:
-        """The events that gave a call its place."""
         query = "position IN (SELECT position FROM events WHERE address IS NOT NULL) AND incident != '' AND at >= ?"
         return self._events(f"{query} ORDER BY position", at)
 

@@ -5,23 +5,27 @@ import time
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from datetime import tzinfo
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from boxalarm.centre.atlas import Atlas
 from boxalarm.centre.board import Board, board_of
 from boxalarm.centre.drill import Drill
 from boxalarm.centre.gateway import Gateway
 from boxalarm.centre.scenario import read_scenario
 from boxalarm.centre.service import Centre
+from boxalarm.centre.sharing import whole_log
 from boxalarm.centre.workspace import Workspace
 from boxalarm.dispatch.commands import Command
 from boxalarm.dispatch.decide import Decision
 from boxalarm.dispatch.model import Agency
 from boxalarm.errors import BoxalarmError
 from boxalarm.policy import Policy
-from boxalarm.store.log import SignInError
+from boxalarm.scene import Scene
+from boxalarm.store.log import Log, SignInError
 from boxalarm.ui.worker import Worker
 
 T = TypeVar("T")
@@ -39,6 +43,7 @@ class Overview:
     release: int
     seat: str
     is_shared: bool
+    atlas: Atlas  # only to hand to other threads, which must not use its router unforked
     drill: str  # its name; empty when the calls are real
 
     @property
@@ -60,6 +65,8 @@ class Desk(QObject):
         super().__init__(parent)
         self.overview: Overview | None = None
         self.board: Board | None = None
+        self.scene = Scene()
+        self.drawn.connect(self._keep_scene)
         self._centre: Centre | None = None  # these are touched only by the worker
         self._drill: Drill | None = None
         self._gateway: Gateway | None = None
@@ -98,6 +105,23 @@ class Desk(QObject):
             self.decided.emit(result[0])
 
         self.ask(lambda centre: (centre.do(command), board_of(centre, with_positions=True)), done, otherwise=otherwise)
+
+    def _keep_scene(self, scene: Scene) -> None:
+        self.scene = scene
+
+    def read_log(
+        self, worker: Worker, work: Callable[[Log], T], then: Callable[[T], None], otherwise: Callable[[str], None]
+    ) -> None:
+        """On that worker and a connection of its own, so that no call waits for it. A drill's log is only here."""
+
+        def run(workspace: Workspace) -> T:
+            with whole_log(workspace) as log:
+                return work(log)
+
+        if self.overview and self.overview.drill:
+            self.ask(lambda centre: work(centre.journal.log), then, otherwise=otherwise)
+        elif self.overview:
+            worker.ask(partial(run, self.overview.workspace), then, otherwise=otherwise)
 
     def is_idle(self) -> bool:
         return not self.worker.is_busy() and not self._loader.is_busy()
@@ -170,6 +194,7 @@ class Desk(QObject):
             atlas.release.number,
             centre.journal.seat,
             bool(centre.workspace.database),
+            atlas,
             drill,
         )
 

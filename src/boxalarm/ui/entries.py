@@ -71,9 +71,11 @@ class _Painter(QStyledItemDelegate):
 
     def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
         entry, width = self._view.entries[index.row()], self._view.viewport().width()
+        bar = self._view.verticalScrollBar()
+        room_px = width - (0 if bar.isVisible() else bar.sizeHint().width())  # these very rows may bring it out
         height = self._view.fontMetrics().height() + 2 * _PAD
         if entry.detail:
-            room = QRect(0, 0, width - self._indent(entry) - _GAP, 1000)
+            room = QRect(0, 0, room_px - self._indent(entry) - _GAP, 1000)
             wrapped = QFontMetrics(self._fonts()[1]).boundingRect(room, _WRAP, entry.detail).height()
             height = height + wrapped if entry.title else max(height, wrapped + 2 * _PAD)
         return QSize(width, height)

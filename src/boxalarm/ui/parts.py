@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Callable
+from pathlib import Path
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import (
@@ -98,3 +99,12 @@ def row(*parts: QWidget | QLayout | None, grow: object = None, margin: int = 0, 
 def tooltip(text: str) -> str:
     """Qt guesses whether a tooltip is markup, so it is always given markup with the text escaped."""
     return f"<p style='white-space:pre-wrap'>{html.escape(text)}</p>" if text else ""
+
+
+def with_suffix(name: str, kind: str) -> Path:
+    """Qt's own file dialog does not add the one that was chosen.
+
+    >>> with_suffix("boxes", "GeoPackage (*.gpkg)").name, with_suffix("boxes.csv", "Excel (*.xlsx)").name
+    ('boxes.gpkg', 'boxes.csv')
+    """
+    return Path(name if Path(name).suffix else name + kind.rpartition("*")[2][:-1])

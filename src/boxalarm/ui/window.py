@@ -12,6 +12,7 @@ from boxalarm.dispatch.commands import Command
 from boxalarm.dispatch.decide import Decision
 from boxalarm.ui.call.callers import Callers
 from boxalarm.ui.call.form import CallForm
+from boxalarm.ui.coverage.page import CoveragePage
 from boxalarm.ui.desk import Desk, Overview
 from boxalarm.ui.entries import EntryList
 from boxalarm.ui.gis.page import GisPage
@@ -20,6 +21,7 @@ from boxalarm.ui.map import LAYERS
 from boxalarm.ui.marks import CANDIDATE, INCIDENT, mark_map
 from boxalarm.ui.page import BOTTOM, LEFT, RIGHT, Page
 from boxalarm.ui.parts import on_menu
+from boxalarm.ui.reports.page import ReportsPage
 from boxalarm.ui.setup.dialogs import Wizard
 from boxalarm.ui.setup.job_bar import JobBar
 from boxalarm.ui.shift.actions import Actions
@@ -33,7 +35,7 @@ from boxalarm.ui.sign_in import SignIn
 from boxalarm.ui.theme import app_icon, apply_theme
 
 _LAYOUT_VERSION = 1
-_WIDTHS = {"Call": 350, "Units": 250, "Layers": 215, "Findings": 310}
+_WIDTHS = {"Call": 350, "Units": 250, "Layers": 215, "Findings": 310, "Coverage": 320, "Reports": 300, "Alerts": 250}
 _HEIGHTS = {"Incidents": 250, "Units": 430, "Table": 210, "Findings": 600, "Alerts": 200}
 
 
@@ -46,7 +48,8 @@ class Console(QMainWindow):
         self.header, self.verbs = Header(self.desk), Actions(self, self.desk)
         self.map = ShiftMap(self.verbs)
         self.form, self.gis = CallForm(self.desk), GisPage(self.desk)
-        self.pages: dict[str, Page] = {"GIS": self.gis}
+        self.coverage, self.reports = CoveragePage(self.desk), ReportsPage(self.desk)
+        self.pages: dict[str, Page] = {"Coverage": self.coverage, "GIS": self.gis, "Reports": self.reports}
         self.incidents, self.alerts = IncidentsPanel(self.desk, self.verbs), AlertsPanel(self.desk, self.tones)
         self.units = EntryList("Units", "No units yet. Import them in the GIS view.")
         self.line = CommandLine(self.desk, lambda: self.incidents.selected.id if self.incidents.selected else "")
@@ -81,6 +84,7 @@ class Console(QMainWindow):
             dock.setFeatures(dock.features() & ~QDockWidget.DockWidgetFeature.DockWidgetClosable)
             dock.toggleViewAction().setVisible(False)
             self.addDockWidget(area, dock)
+            dock.hide()  # all at once would make the window taller than a small screen
         self.resize(1366, 768)
 
     def _make_menus(self) -> None:
@@ -96,8 +100,13 @@ class Console(QMainWindow):
         add(file, "&Sign in…", "", lambda: self.sign_in(Path(self._opened_as[0])))
         add(file, "&Quit", "Ctrl+Q", self.close)
         add(call, "&New call", "Ctrl+N", self._new_call)
-        add(call, "&Dispatch", "F9", self.form.dispatch)
-        add(call, "&Queue", "F10", lambda: self.form.dispatch(send=False))
+        add(
+            call,
+            "&Dispatch",
+            "F9",
+            lambda: self.coverage.apply() if self._view == "Coverage" else self._take_call(send=True),
+        )
+        add(call, "&Queue", "F10", lambda: self._take_call(send=False))
         add(call, "Ac&knowledge the alert", "F12", self.alerts.acknowledge)
         add(call, "&Help with commands", "F1", lambda: self.desk.do(Command("help")))
         call.addSeparator()
@@ -183,18 +192,24 @@ class Console(QMainWindow):
         self.pages[name].enter() if name in self.pages else self.form.location.edit.setFocus()
 
     def _arrange(self) -> None:
+        for dock in self.docks.values():
+            dock.hide()
         self.restoreState(self._layouts.get(self._view, self._first_layout), _LAYOUT_VERSION)
         shown = [title for title in self.docks if self._shown_in.get(title, self._view) == self._view]
         for title, dock in self.docks.items():
             dock.setVisible(title in shown)
         if self._view not in self._layouts:
             for sizes, way in ((_WIDTHS, Qt.Orientation.Horizontal), (_HEIGHTS, Qt.Orientation.Vertical)):
-                sized = [title for title in shown if title in sizes]
+                sized = [title for title in reversed(shown) if title in sizes]
                 self.resizeDocks([self.docks[title] for title in sized], [sizes[title] for title in sized], way)
 
     def _reset_layout(self) -> None:
         self._layouts.pop(self._view, None)
         self._arrange()
+
+    def _take_call(self, *, send: bool) -> None:
+        """Never from a form that cannot be seen."""
+        self.form.dispatch(send=send) if self._view == "Dispatch" else self.show_view("Dispatch")
 
     def _new_call(self) -> None:
         self.show_view("Dispatch")
@@ -246,7 +261,9 @@ class Console(QMainWindow):
 
     def _show_board(self) -> None:
         if self.desk.board and self.desk.overview:
-            self.units.show_entries(unit_entries(self.desk.board, self.desk.overview.agency))
+            self.units.show_entries(
+                unit_entries(self.desk.board, self.desk.overview.agency, self.desk.overview.policy.roads.fitted)
+            )
             self.map.show_closures(self.desk.board.closures)
             self._mark_map(False)
 

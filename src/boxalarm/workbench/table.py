@@ -1,7 +1,5 @@
 """A layer's rows, found and put in order for a person."""
 
-import re
-
 import numpy as np
 
 from boxalarm.address.words import plain_words, standard
@@ -9,10 +7,7 @@ from boxalarm.arrays import Ints
 from boxalarm.gis.cells import as_cell, stored_column, stored_fields
 from boxalarm.gis.schema import Schema
 from boxalarm.layer import Layer, factorize
-
-
-def _natural(text: str) -> list[object]:
-    return [int(part) if number % 2 else part for number, part in enumerate(re.split(r"([0-9]{1,18})", text.upper()))]
+from boxalarm.wording import natural
 
 
 def rows_shown(schema: Schema, layer: Layer, wanted: str, sort_by: int = -1, descending: bool = False) -> Ints:
@@ -34,6 +29,6 @@ def rows_shown(schema: Schema, layer: Layer, wanted: str, sort_by: int = -1, des
             ]
             found[place] |= np.array(fits, dtype=bool)[codes]
         if number == sort_by:
-            ranks = np.argsort(sorted(range(len(values)), key=lambda index: _natural(values[index])))
+            ranks = np.argsort(sorted(range(len(values)), key=lambda index: natural(values[index])))
             rows = np.argsort(ranks[codes] * (-1 if descending else 1), kind="stable")
     return np.compress(found[:, rows].sum(axis=0) == len(words), rows)

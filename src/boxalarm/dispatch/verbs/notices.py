@@ -22,6 +22,14 @@ def alert(turn: Turn, words: Words) -> None:
     turn.alert(words.rest("text"), call, LEVELS[level], tone)
 
 
+@verb("review", "rv", "TEXT")
+def review(turn: Turn, words: Words) -> None:
+    """Raise an alert, for that reason, that every console answers with move-up advice."""
+    turn.review(
+        words.rest("reason"), turn.state.incidents.get(words.command.incident) if words.command.is_implied else None
+    )
+
+
 @verb("ack", "k", "[ALERT...|all]")
 def acknowledge(turn: Turn, words: Words) -> None:
     """Acknowledge the top alert, or those numbered. "all" leaves emergencies, which go one by one."""

@@ -124,6 +124,12 @@ def _free(turn: Turn, unit: Unit) -> None:
 @verb("moveup", "mu", "UNIT STATION", "own emergency")
 def moveup(turn: Turn, words: Words) -> None:
     """Send a unit to other quarters, or home. With own=yes it stays on its own station's cards instead."""
+    _move(turn, words)
+    while words:  # a whole plan, all or nothing
+        _move(turn, words)
+
+
+def _move(turn: Turn, words: Words) -> None:
     unit, station = words.unit(), words.station()
     _free(turn, unit)
     is_home, keeps = station.id == unit.station, _is_yes(words.options.get("own", "no"))
@@ -131,7 +137,15 @@ def moveup(turn: Turn, words: Words) -> None:
     text = f"{unit.id} {'returning to' if is_home else 'moving up to'} {station.called}, {pace}"
     cards = {"covers": "" if is_home or keeps else station.id, "keeps_own": is_home or keeps}
     assignment.set_status(
-        turn, unit, "moving", text, kind="moveup", bound_for=station.id, detail=station.called, **cards
+        turn,
+        unit,
+        "moving",
+        text,
+        kind="moveup",
+        bound_for=station.id,
+        moved_at=turn.now,
+        detail=station.called,
+        **cards,
     )
     turn.emit("page", text, to=[unit.id])
 

@@ -17,6 +17,7 @@ def advice_entries(advice: Advice, chosen: Sequence[str]) -> list[Entry]:
 
     def entry(row: Ranked) -> Entry:
         time = "~" * row.estimated + duration(row.seconds)
+        time += f" · 90% {duration(p90_s)}" if (p90_s := advice.p90_s(row)) else ""
         if row.unit in chosen:
             color = route_color(chosen.index(row.unit), is_dark()).name()
             title, reason = (row.role.capitalize(), row.reason) if row.role else ("Added", "Your choice")

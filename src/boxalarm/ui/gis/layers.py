@@ -10,7 +10,7 @@ from boxalarm.gis.export import export_layer, formats_of
 from boxalarm.gis.schema import SCHEMAS, Schema
 from boxalarm.ui.entries import Entry, EntryList
 from boxalarm.ui.gis.bench import Bench, Sheet
-from boxalarm.ui.parts import Panel, button, column, row
+from boxalarm.ui.parts import Panel, button, column, row, with_suffix
 from boxalarm.ui.setup.dialogs import ImportDialog
 from boxalarm.ui.setup.job_bar import JobBar
 from boxalarm.wording import counted
@@ -61,7 +61,7 @@ class LayersPanel(Panel):
             self, f"Export {schema.title.lower()}", schema.stored_as, ";;".join(kinds)
         )
         if name:
-            self.export(Path(name if Path(name).suffix else name + kind.rpartition("*")[2][:-1]), nena=kind == _NENA)
+            self.export(with_suffix(name, kind), nena=kind == _NENA)
 
     def export(self, path: Path, *, nena: bool = False) -> None:
         if workspace := self._bench.workspace:

@@ -20,9 +20,11 @@ from boxalarm.ui.map.index import home_points
 from boxalarm.ui.map.layers import LAYERS
 from boxalarm.ui.map.marks import PinMark, RouteMark, UnitMark
 from boxalarm.ui.map.renderer import Content, Renderer, Settings
+from boxalarm.ui.map.routes import Traces
 from boxalarm.ui.map.surface import MapSurface
 from boxalarm.ui.map.theme import Look
 from boxalarm.ui.map.view import Box, box_around
+from boxalarm.ui.map.wash import Wash
 from boxalarm.ui.map.worker import stop_workers
 
 log = logging.getLogger(__name__)
@@ -93,6 +95,10 @@ class MapCanvas(MapSurface):
     def set_pins(self, pins: Sequence[PinMark]) -> None:
         traces = self._content.traces.with_circles(pins)
         self._show(replace(self._content, pins=tuple(pins), traces=traces))
+
+    def set_wash(self, wash: Wash | None) -> None:
+        traces = self._content.traces
+        self._show(replace(self._content, traces=Traces(traces.routes, traces.circles, wash)))
 
     def set_dark(self, dark: bool) -> None:
         self._dark = dark

@@ -16,6 +16,7 @@ from boxalarm.ui.map.paths import distances, pen, points_at, stroke
 from boxalarm.ui.map.theme import faded, route_color
 from boxalarm.ui.map.tiles import Tile
 from boxalarm.ui.map.view import View, units_per_px
+from boxalarm.ui.map.wash import Wash
 from boxalarm.ui.map.worker import Pause
 
 TRAIL_STRIDE_PX = 6
@@ -30,10 +31,11 @@ class Traces:
 
     routes: tuple[RouteMark, ...] = ()
     circles: tuple[PinMark, ...] = ()
+    wash: Wash | None = None
     _lanes: dict[float, list[Floats]] = field(default_factory=dict)  # by zoom, filled in by the background threads
 
     def __bool__(self) -> bool:
-        return bool(self.routes or self.circles)
+        return bool(self.routes or self.circles or self.wash)
 
     def with_routes(self, routes: Sequence[RouteMark]) -> "Traces":
         """The same object if nothing differs, which keeps its tiles."""
@@ -42,11 +44,11 @@ class Traces:
             and np.array_equal(new.xy, old.xy)
             for new, old in zip(routes, self.routes, strict=True)
         )
-        return self if same else Traces(tuple(routes), self.circles)
+        return self if same else Traces(tuple(routes), self.circles, self.wash)
 
     def with_circles(self, pins: Sequence[PinMark]) -> "Traces":
         circles = tuple(pin for pin in pins if 0 < pin.radius_m < np.inf)
-        return self if circles == self.circles else Traces(self.routes, circles)
+        return self if circles == self.circles else Traces(self.routes, circles, self.wash)
 
     @property
     def lane_px(self) -> float:
@@ -120,9 +122,11 @@ def render_traces(traces: Traces, tile: Tile, pause: Pause) -> QImage | None:
                 visible.append((route, Lines(tile.project(lines.xy), lines.starts)))
     radii = ((pin, pin.radius_m / plane.scale(pin.y)) for pin in traces.circles)
     circles = [(pin, r) for pin, r in radii if box[0] - r < pin.x < box[2] + r and box[1] - r < pin.y < box[3] + r]
-    if not visible and not circles:
+    if not (visible or circles or traces.wash):
         return None
     with tile.painting(None) as (image, painter):
+        if traces.wash:
+            traces.wash.paint(painter, tile, pause)
         for pin, radius in circles:
             color = look.theme.call if pin.kind == "call" else look.theme.focus
             painter.setPen(pen(faded(color, 0.8), 1.4))

@@ -1,8 +1,8 @@
 """Box cards, one to a page, each with its map."""
 
-import re
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -25,10 +25,11 @@ from boxalarm.ui.map.theme import Look
 from boxalarm.ui.map.view import View
 from boxalarm.ui.map.worker import stop_workers
 from boxalarm.ui.printing.paper import FAINT, pdf
-from boxalarm.ui.theme import LIGHT
+from boxalarm.wording import natural
 
 _PX_PER_POINT, _SHARPNESS = 1.5, 2.0
 _LEAST_MAP = 300
+_OUTLINE = "#50d02525"  # faint, because borders run along streets whose names must show
 
 
 def _picture(
@@ -42,7 +43,7 @@ def _picture(
     with QPainter(image) as painter:
         renderer.draw(painter, view, settings)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        draw_shapes(painter, view, np.array([shape]), LIGHT.bad, 3, fill=10)
+        draw_shapes(painter, view, np.array([shape]), _OUTLINE, 7, fill=10)
         furniture.draw_scale_bar(painter, view, look, metric)
         if content.scene.from_osm:
             furniture.draw_credit(painter, view, look)
@@ -58,9 +59,7 @@ def print_cards(workspace: Workspace, path: Path, boxes: Sequence[str], progress
         raise BoxalarmError(f"The live map has no box {unknown[0][:40]}." if known else "The live map has no boxes.")
     for row in card_rows(atlas.release.read("runcards")):
         cards[row.box.upper()].append(row)
-    chosen = [name.upper() for name in boxes] or sorted(
-        known, key=lambda name: re.sub(r"\d+", lambda n: n[0].zfill(9), name)
-    )
+    chosen = [name.upper() for name in boxes] or sorted(known, key=natural)
     today = datetime.now(UTC).astimezone().date()
     footer = f"{policy.agency.name or workspace.folder.name} · map release {atlas.release.number} · {today}"
     with pdf(path, footer, metric=policy.metric) as paper:
@@ -79,7 +78,9 @@ def print_cards(workspace: Workspace, path: Path, boxes: Sequence[str], progress
                 paper.new_page()
                 paper.write(f"Box {name}", 20, bold=True)
                 paper.write("   ·   ".join(f"{title} {text}" for title, text in facts.items() if text), 10, color=FAINT)
-                for line in [describe_row(row) for row in rows] or ["No run card: the closest units are sent."]:
+                for line in [describe_row(replace(row, map_page="")) for row in rows] or [
+                    "No run card: the closest units are sent."
+                ]:
                     paper.write(line[:1].upper() + line[1:], 10)
                 strip = paper.take(max(_LEAST_MAP, paper.room), 0)
                 size = round(strip.width() * _PX_PER_POINT), round(strip.height() * _PX_PER_POINT)

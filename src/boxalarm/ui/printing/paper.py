@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from PySide6.QtCore import QMarginsF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QPageSize, QPainter, QPdfWriter
+from PySide6.QtGui import QColor, QFont, QGuiApplication, QPageSize, QPainter, QPdfWriter
 
 from boxalarm.errors import BoxalarmError
 from boxalarm.textfile import replacing
@@ -92,7 +92,8 @@ class Paper:
 
 @contextmanager
 def pdf(path: Path, footer: str, *, metric: bool) -> Iterator[Paper]:
-    application(needs_screen=False)
+    if QGuiApplication.instance() is None:  # fonts need one
+        application(needs_screen=False)
     with replacing(path) as scratch:
         writer = QPdfWriter(str(scratch))
         writer.setPageSize(QPageSize.PageSizeId.A4 if metric else QPageSize.PageSizeId.Letter)

@@ -2,13 +2,14 @@
 
 from boxalarm.centre.board import Board, UnitRow
 from boxalarm.dispatch.model import Agency
+from boxalarm.roads.profile import Fitted
 from boxalarm.ui.entries import Entry
 from boxalarm.ui.map.theme import DARK, LIGHT
 from boxalarm.ui.theme import is_dark
 from boxalarm.wording import duration
 
 
-def unit_entries(board: Board, agency: Agency) -> list[Entry]:
+def unit_entries(board: Board, agency: Agency, fitted: Fitted) -> list[Entry]:
     """By the station that each is in now. A unit at rest is drawn quietly, so that the busy ones stand out."""
     colors = (DARK if is_dark() else LIGHT).statuses
     by_station: dict[str, list[UnitRow]] = {station.id: [] for station in agency.stations.values()}
@@ -22,6 +23,9 @@ def unit_entries(board: Board, agency: Agency) -> list[Entry]:
         for row in rows:
             is_at_rest = row.status == "available" and row.can_send
             eta = "" if row.eta_s is None else f"ETA {duration(row.eta_s)}"
+            eta += (
+                f", 90% {duration(row.eta_s + late_s)}" if row.eta_s and (late_s := fitted.margin_s(row.eta_s)) else ""
+            )
             entries.append(
                 Entry(
                     title=f"#{row.incident} " * bool(row.incident) + row.title,

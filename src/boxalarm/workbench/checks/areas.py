@@ -16,7 +16,7 @@ from boxalarm.workbench.findings import Finding, groups, near, spread_over
 
 _TILED = ("boxes", "station-areas", "districts")
 _HAIRLINE_M = 0.3  # narrower than this is rounding, which holds no address and which no map shows
-_SLIVER_M = 5.0
+_SLIVER_M = 8.0  # narrower than a street
 
 
 def check(atlas: Atlas, addresses: Addresses) -> Iterator[Finding]:

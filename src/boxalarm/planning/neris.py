@@ -1,0 +1,80 @@
+"""Closed incidents as NERIS dispatch records: the part of a report that a records system takes from dispatch."""
+
+import json
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from boxalarm import plane
+from boxalarm.address.numbers import split_number
+from boxalarm.dispatch.announcements import address_of
+from boxalarm.planning.records import Record, Run, records
+from boxalarm.planning.reports import Question
+from boxalarm.policy import Policy
+from boxalarm.store.log import Log
+from boxalarm.textfile import write_text
+
+_LONGEST = 255
+
+
+def _time(at: float | None) -> str | None:
+    return None if at is None else datetime.fromtimestamp(at, UTC).isoformat(timespec="seconds")
+
+
+def _given(**values: Any) -> dict[str, Any]:
+    return {
+        name: v[:_LONGEST] if isinstance(v, str) else v for name, v in values.items() if v not in (None, "", [], {})
+    }
+
+
+def _unit(run: Run, call: Record) -> dict[str, Any]:
+    cleared_at = run.cleared_at or call.closed_at
+    staged_at, arrived_at = (
+        next((at for at, status, stage in run.steps if stage == "onscene" and (status == "staged") == is_staged), None)
+        for is_staged in (True, False)
+    )
+    return _given(
+        reported_unit_id=run.unit,
+        staffing=run.staffing,
+        dispatch=_time(run.dispatched_at),
+        enroute_to_scene=_time(run.first("enroute")),
+        staging=_time(staged_at),
+        on_scene=_time(arrived_at),
+        canceled_enroute=None if run.first("onscene", "transport") else _time(cleared_at),
+        unit_clear=_time(cleared_at),
+    )
+
+
+def dispatch_record(call: Record) -> dict[str, Any]:
+    """The phone system's own times are not in the log, so the call's first entry stands for its arrival and answer."""
+    place, (lat, lon) = call.place, plane.to_lat_lon(call.place.x, call.place.y)
+    number = split_number(place.number)[0]
+    location = _given(
+        number=number.value if number and number.value <= 1_000_000 else None,
+        complete_number=place.number,
+        street=place.street,
+        postal_community=place.community,
+        site=place.business,
+        additional_info="" if place.number else address_of(place),
+    )
+    notes = [{"timestamp": _time(e.at), "comment": e.text} for e in call.events if e.kind == "note" and e.text]
+    command_at = next((event.at for event in call.events if event.kind == "command"), None)
+    return _given(
+        incident_number=call.id,
+        incident_code=call.nature,
+        call_arrival=_time(call.received_at),
+        call_answered=_time(call.received_at),
+        call_create=_time(max(call.received_at, call.events[0].at)),
+        incident_clear=_time(call.closed_at),
+        disposition=call.disposition,
+        point={"crs": 4326, "geometry": {"type": "Point", "coordinates": [round(lon, 7), round(lat, 7)]}},
+        comments=notes,
+        tactic_timestamps=_given(command_established=_time(command_at)),
+    ) | {"location": location, "unit_responses": [_unit(run, call) for run in call.runs]}
+
+
+def export(question: Question, log: Log, policy: Policy, now: float, path: Path) -> int:
+    start, end, _ = question.span(policy, now)
+    found = [dispatch_record(call) for call in records(log, policy, start, end) if call.closed_at is not None]
+    write_text(path, json.dumps(found, indent=1) + "\n")
+    return len(found)

@@ -1,0 +1,1 @@
+"""The Coverage view: live coverage, move-up advice and what-ifs."""

@@ -1,0 +1,1 @@
+"""The Reports view: reports, replay and calibration."""

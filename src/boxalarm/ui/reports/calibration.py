@@ -1,0 +1,71 @@
+"""Calibrating drive times."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from boxalarm.centre import sharing
+from boxalarm.centre.workspace import Workspace
+from boxalarm.planning.calibration import Calibration, apply, calibrate_workspace
+from boxalarm.roads.profile import Fitted
+from boxalarm.ui.parts import Label, button, column, field, row
+from boxalarm.ui.setup.job_bar import JobDialog
+from boxalarm.wording import counted
+
+_LEAD = (
+    "Fits drive times to your own runs: the last year's in the log, or a table with the columns from_lat, from_lon, "
+    "to_lat, to_lon, seconds and, if you have it, time."
+)
+
+
+def _put_in_use(workspace: Workspace, fitted: Fitted) -> None:
+    apply(workspace, fitted)
+    if workspace.database:
+        sharing.publish_policy(workspace)
+
+
+class CalibrationDialog(JobDialog):
+    def __init__(self, parent: QWidget, workspace: Workspace) -> None:
+        super().__init__(parent, "Calibrate drive times", 560, 300)
+        self._workspace = workspace
+        self.found: Calibration | None = None
+        self.file, self.result_text = field("Runs", "Empty, for the runs in the log", most=4000), Label()
+        self.fit, self.use = button("Fit", self._fit, role="main"), button("Use this fit", self._use)
+        self.fit.setDefault(True)
+        self.use.setEnabled(False)
+        choosing, buttons = (
+            row(self.file, button("Browse…", self._browse), self.fit),
+            row(None, button("Close", self.reject), self.use),
+        )
+        self.setLayout(
+            column(Label(_LEAD, "muted"), choosing, self.job, self.result_text, None, buttons, margin=14, gap=10)
+        )
+
+    def _browse(self) -> None:
+        self.file.setText(QFileDialog.getOpenFileName(self, "Choose a table of runs")[0] or self.file.text())
+
+    def _fit(self) -> None:
+        name = self.file.text().strip().strip('"')
+        self.use.setEnabled(False)
+        self.result_text.say("")
+        self.job.start(
+            "Starting",
+            partial(calibrate_workspace, self._workspace, Path(name).expanduser() if name else None),
+            self._show,
+        )
+
+    def _show(self, result: tuple[Calibration, list[str]]) -> None:
+        self.found, skipped = result
+        lines = [*self.found.lines(), *([f"{counted(len(skipped), 'row')} left out. {skipped[0]}"] if skipped else ())]
+        self.result_text.say("\n".join(lines + ["That is no better than now."] * (not self.found.is_better)))
+        self.use.setEnabled(self.found.is_better)
+
+    def _use(self) -> None:
+        if self.found:
+            self.job.start(
+                "Saving",
+                partial(_put_in_use, self._workspace, self.found.fitted),
+                lambda _: self.accept(),
+                reports_progress=False,
+            )
