@@ -47,7 +47,17 @@ class Lines:
     def line(self, index: int) -> Floats:
         return self.xy[self.starts[index] : self.starts[index + 1]]
 
-    def shapes(self) -> Shapes:
+    def take(self, chosen: Ints) -> "Lines":
+        sizes = self.starts[chosen + 1] - self.starts[chosen]
+        return Lines(self.xy[spread(self.starts, chosen)[1]], np.concatenate([[0], np.cumsum(sizes)]))
+
+    def shape(self, index: int) -> shapely.LineString:
+        return shapely.linestrings(self.line(index))
+
+    def shapes(self, chosen: Ints | None = None) -> Shapes:
+        """A whole map of them takes seconds and hundreds of megabytes, so a console makes only those that it needs."""
+        if chosen is not None:
+            return self.take(chosen).shapes()
         if not len(self):
             return np.empty(0, dtype=object)
         made: Shapes = shapely.from_ragged_array(shapely.GeometryType.LINESTRING, self.xy, (self.starts,))

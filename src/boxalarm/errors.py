@@ -3,3 +3,7 @@
 
 class BoxalarmError(Exception):
     """A refusal. The message names the cause and, where there is one, the fix."""
+
+
+def own_fault(error: BaseException) -> str:
+    return f"Boxalarm met a fault of its own ({type(error).__name__}: {error})."

@@ -67,7 +67,7 @@ class PlanningSettings(Settings):
     busy_share: float = Field(default=0.15, ge=0, le=0.9)
     call_minutes: dict[str, Annotated[float, Field(gt=0)]] = Field(default_factory=lambda: {"medical": 25.0, "*": 30.0})
     large_call_minutes: float = Field(default=90, gt=0)
-    move_cost: float = Field(default=3, ge=0)
+    move_cost: float = Field(default=5, ge=0)
     max_moves: int = Field(default=4, ge=0)
     max_move_s: Target = 1800
     never_move: Names = ()

@@ -120,6 +120,7 @@ class Month:
                 (self.travel_s(unit, place, now), unit.id) for unit in self.engines if unit.id not in self.busy
             )
             self.counts.update(calls=1, late=int(not drives or drives[0][0] > self.target_s))
+            self.counts["beyond"] += min(self.seconds[home][place] for home in homes.values()) > self.target_s
             for _, unit in drives[:wanted]:
                 self.busy[unit], self.trips[unit] = now + usual_s, (homes[unit], homes[unit], now, now)
                 heapq.heappush(returns, (now + real_s, unit))
@@ -146,6 +147,7 @@ def main(folder, seeds=6, per_day=100):
         np.array([[counts[name] / DAYS for counts in month] for month in months]) for name in ("late", "moves")
     )
     print(f"{interval([month[0]['calls'] / DAYS for month in months])} calls a day need an engine; 95% intervals")
+    print(f"{interval([month[0]['beyond'] / DAYS for month in months])} a day are beyond the target from every station")
     for number, policy in enumerate(POLICIES):
         fewer = interval(100 * (1 - late[:, number] / late[:, 0]))
         print(f"{policy}: {interval(late[:, number])} late a day ({fewer}% fewer), {interval(moves[:, number])} moves")

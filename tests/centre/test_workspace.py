@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from boxalarm.centre import loading
+from boxalarm.centre import releases
 from boxalarm.centre.service import Centre
 from boxalarm.centre.workspace import Workspace
 from boxalarm.errors import BoxalarmError
@@ -30,13 +30,13 @@ def test_a_draft_is_unseen_until_published(cli, own_ashby, units):
 
 
 def test_a_failure_while_writing_leaves_the_live_map(cli, own_ashby, units, monkeypatch):
-    write = loading.write_layer
+    write = releases.write_layer
 
     def fill_the_disk(*arguments):
         write(*arguments)
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(loading, "write_layer", fill_the_disk)
+    monkeypatch.setattr(releases, "write_layer", fill_the_disk)
     before = sorted((own_ashby / "map").iterdir())
     ran = cli("import", own_ashby, "units", units)
     assert (ran.code, ran.err) == (1, "No space left on device.\n")

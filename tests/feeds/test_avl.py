@@ -8,7 +8,7 @@ from contextlib import closing
 
 import pytest
 
-from boxalarm.centre.board import board_of
+from boxalarm.centre.board import Boards
 from boxalarm.errors import BoxalarmError
 from boxalarm.feeds.reports import rmc, taip
 from tests.ashby import xy
@@ -53,7 +53,7 @@ def test_every_way_in(running):
     assert [centre.world.fixes[unit].x for unit in ("E1", "L1", "M1")] == pytest.approx(
         [xy(x, 0)[0] for x in (500, 700, 900)], abs=2
     )
-    assert board_of(centre).avl == "AVL 3 of 4"
+    assert Boards(centre).make().avl == "AVL 3 of 4"
 
 
 def test_http_needs_the_token_and_a_registered_device(running, monkeypatch):
@@ -93,7 +93,7 @@ def test_a_unit_ranks_from_where_it_is_and_the_way_it_faces_and_has_a_live_eta(r
     assert seconds(centre, "L1", "1222 Main St") == pytest.approx(70, abs=3)
     centre.do("new TRASH 1222 Main St; send=yes")
     centre.do("enroute E1")
-    assert board_of(centre, with_positions=True).units[0].eta_s == pytest.approx(40, abs=3)
+    assert Boards(centre).make().etas["E1"] == pytest.approx(40, abs=3)
 
 
 def test_f13_a_dead_gps_falls_back_to_quarters_and_a_fix_never_changes_a_status(running):
@@ -102,12 +102,12 @@ def test_f13_a_dead_gps_falls_back_to_quarters_and_a_fix_never_changes_a_status(
     centre.do("oos L1 pump")
     send(gateway, "udp", at(2100, ago=118))
     counted(centre, "accepted")
-    until(lambda: centre.tick() and board_of(centre).units[0].is_stale)
+    until(lambda: centre.tick() and "E1" in Boards(centre).make().stale)
     assert seconds(centre, "E1", "1222 Main St") == from_quarters
     before = centre.state
     send(gateway, "udp", at(2100) + at(2100, device="102"))
     counted(centre, "accepted", 3)
-    assert (centre.state, board_of(centre).units[0].is_stale) == (before, False)
+    assert (centre.state, "E1" in Boards(centre).make().stale) == (before, False)
 
 
 def test_f24_an_hour_of_old_fixes_does_not_move_a_unit_back(running):

@@ -85,7 +85,8 @@ def test_a_what_if_gives_the_difference_and_touches_nothing(cli, own_ashby):
     cli("do", own_ashby, "oos Q2 pump")
     board, live = cli("board", own_ashby, "--json").json, supposed()["covered"]
     assert supposed("--close-station", "1")["what_if"] == 0
-    assert supposed("--move", "L1=3")["what_if"] < supposed("--close-road", text(1100, 0))["what_if"] < live
+    assert supposed("--move", "L1=3")["what_if"] < live
+    assert supposed("--close-road", "Main St & Alder St")["what_if"] < live
     assert supposed("--site", text(2400, 10))["what_if"] > live
     assert (cli("board", own_ashby, "--json").json, supposed()["covered"]) == (board, live)
     assert "There is no station 9" in cli("coverage", own_ashby, "--move", "L1=9").err

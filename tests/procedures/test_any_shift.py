@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 
 from boxalarm.centre import journal
-from boxalarm.centre.board import board_of
+from boxalarm.centre.board import Boards
 from boxalarm.centre.service import Centre
 from boxalarm.dispatch.completion import choices, slots_of
 from boxalarm.dispatch.decide import verbs_of
@@ -91,7 +91,7 @@ def test_no_unit_is_ever_on_two_calls_and_replay_gives_the_same_state(preset, na
 
         @invariant()
         def units_are_where_their_status_says(self):
-            board = board_of(self.centre)
+            board = Boards(self.centre).make()
             on_calls = [unit for row in board.calls for unit in row.units]
             assert len(on_calls) == len(set(on_calls))
             assert set(on_calls) == {unit for unit, call in self.riding.items() if call}

@@ -2,7 +2,7 @@
 
 import pytest
 
-from boxalarm.centre.board import board_of
+from boxalarm.centre.board import Boards
 from boxalarm.centre.service import Centre
 from boxalarm.errors import BoxalarmError
 from boxalarm.policy import parse_policy
@@ -144,7 +144,7 @@ def test_f23_durations_hold_across_a_change_of_clocks_and_old_timers_stay_dead(p
         51:00
         > 10 minutes elapsed
     """)
-    board = board_of(centre)
+    board = Boards(centre).make()
     assert [board.now - row.since for row in board.units if row.unit == "E1"] == [600]
 
 
@@ -227,7 +227,7 @@ def test_calls_wait_by_priority_then_age(play):
         0:30 new TRASH 50 East St; priority=2
         > TRASH at
     """)
-    assert [row.call.id for row in board_of(centre).calls] == ["3", "4", "1", "2"]
+    assert [row.call.id for row in Boards(centre).make().calls] == ["3", "4", "1", "2"]
 
 
 def test_an_ambulance_call_from_hazard_to_hospital_to_search(play):

@@ -9,15 +9,18 @@ import shapely
 
 from boxalarm import plane
 from boxalarm.address.crossings import continuations, find_crossings
-from boxalarm.address.gazetteer import NUMBER_BITS, Gazetteer, Markers, Msag, Places, Points, Ranges, Segments
+from boxalarm.address.gazetteer import NUMBER_BITS, Gazetteer, Grids, Markers, Msag, Places, Points, Ranges, Segments
 from boxalarm.address.names import PlaceIndex, StreetIndex, identity, parse_street
 from boxalarm.address.numbers import BOTH, PARITIES, HouseNumber, split_number
 from boxalarm.address.words import ROUTE_SYSTEMS, STATES, Vocabulary, fold, key, plain_words, standard
 from boxalarm.arrays import Floats, Ints, Lines, group_starts, spread
+from boxalarm.grid import Grid
 from boxalarm.layer import Column, Layer, factorize, joined
+from boxalarm.scene import Spots
 
 SOURCES = (
     *("addresses", "address_markers", "centerlines", "msag", "places", "aliases", "markers", "stations"),
+    "hydrants",
     *("roads", "osm_addresses", "osm_places", "osm_markers"),
 )
 _ALWAYS_SHORT = {"ST", "AVE", "RD", "DR", "BLVD", "LN", "CT", "PL", "TER", "CIR", "PKWY", "TRL"}
@@ -113,6 +116,8 @@ def build_gazetteer(layers: Mapping[str, Layer], vocabulary: Vocabulary) -> Gaze
     places = _places(
         named_places if len(layers["places"]) else joined([named_places, layers["osm_places"]]), points, pools
     )
+    crossings = find_crossings(lines, street, listed=listed, noded=drawn.ints("noded") > 0, freeway=freeway)
+    hydrants = Spots(layers["hydrants"].texts("name").tolist(), _xy(layers["hydrants"]))
     return Gazetteer(
         streets=pools.streets,
         street_index=StreetIndex.of(pools.streets, vocabulary),
@@ -122,11 +127,13 @@ def build_gazetteer(layers: Mapping[str, Layer], vocabulary: Vocabulary) -> Gaze
         communities=np.setdiff1d(np.concatenate([points.community, msag.community, segments.community.ravel()]), 0),
         segments=segments,
         ranges=ranges,
-        crossings=find_crossings(lines, street, listed=listed, noded=drawn.ints("noded") > 0, freeway=freeway),
+        crossings=crossings,
         points=points,
         msag=msag,
         places=places,
         markers=marks,
+        hydrants=hydrants,
+        grids=Grids(Grid.of_lines(lines), *(Grid.of_points(each) for each in (points.xy, crossings.xy, hydrants.xy))),
     )
 
 

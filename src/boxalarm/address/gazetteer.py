@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 from boxalarm.address.names import PlaceIndex, StreetIndex
 from boxalarm.arrays import Bools, Floats, Ints, Lines
+from boxalarm.grid import Grid
+from boxalarm.scene import Spots
 
 NUMBER_BITS = 32
 
@@ -96,6 +98,14 @@ class Markers:
 
 
 @dataclass(frozen=True)
+class Grids:
+    segments: Grid
+    points: Grid
+    crossings: Grid
+    hydrants: Grid
+
+
+@dataclass(frozen=True)
 class Gazetteer:
     streets: list[str]
     street_index: StreetIndex
@@ -110,3 +120,5 @@ class Gazetteer:
     msag: Msag
     places: Places
     markers: Markers
+    hydrants: Spots
+    grids: Grids

@@ -18,7 +18,6 @@ from boxalarm.address.search import Search
 from boxalarm.address.surroundings import ReverseGeocoder, Surroundings
 from boxalarm.address.words import Vocabulary, fold
 from boxalarm.errors import BoxalarmError
-from boxalarm.scene import Spots
 from boxalarm.settings import Settings
 from boxalarm.wording import distance
 
@@ -47,12 +46,12 @@ def _match(cost: float) -> tuple[str, str]:
 
 class Geocoder:
     def __init__(
-        self, gazetteer: Gazetteer, territory: Territory, hydrants: Spots, settings: GeocodingSettings, *, metric: bool
+        self, gazetteer: Gazetteer, territory: Territory, settings: GeocodingSettings, *, metric: bool
     ) -> None:
         self._lookup = Lookup(gazetteer, Vocabulary(settings.abbreviations))
         self._highways = Highways(self._lookup)
         self._territory, self._settings, self._metric = territory, settings, metric
-        self.reverse = ReverseGeocoder(self._lookup, territory, hydrants)
+        self.reverse = ReverseGeocoder(self._lookup, territory)
 
     def geocode(self, typed: str) -> Answer:
         if len(typed) > MAX_QUERY_LENGTH:

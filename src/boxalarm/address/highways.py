@@ -28,7 +28,7 @@ class Highways:
         """The street joined into long lines, one-way ones first and in their direction; and how many those are."""
         if street not in self._chains:
             own = self._lookup.segments_of(street)
-            oneway, shapes = self._lookup.data.segments.oneway[own], self._lookup.shapes[own]
+            oneway, shapes = self._lookup.data.segments.oneway[own], self._lookup.lines.shapes(own)
             directed = np.concatenate([shapes[oneway > 0], shapely.reverse(shapes[oneway < 0])])
             parts = [
                 shapely.get_parts(shapely.line_merge(shapely.MultiLineString(list(lines)), directed=is_directed))

@@ -167,7 +167,7 @@ def _place_along(lookup: Lookup, hit: Hit, row: int, value: float) -> None:
     first, last = int(ranges.first[row]), int(ranges.last[row])
     # Each number owns a stretch of the frontage and stands in the middle of it, so none is on the corner.
     share = (abs(value - first) + 1) / (abs(last - first) + 2)
-    shape = lookup.shapes[hit.segment]
+    shape = lookup.lines.shape(hit.segment)
     length = shape.length
     at = [max(0.0, share * length - 1), share * length, share * length + 1]
     behind, here, ahead = shapely.get_coordinates(shapely.line_interpolate_point(shape, at))

@@ -79,12 +79,14 @@ def _almost(lookup: Lookup, ours: Ints, theirs: Ints) -> list[Hit]:
         return []
     lines = lookup.data.segments.lines
     reach = _ALMOST_M / plane.scale(lines.xy[lines.starts[ours[0]], 1])
-    tree = shapely.STRtree(lookup.shapes[theirs])
-    pairs, gaps = tree.query_nearest(lookup.shapes[ours], max_distance=reach, return_distance=True)
+    tree = shapely.STRtree(lookup.lines.shapes(theirs))
+    pairs, gaps = tree.query_nearest(lookup.lines.shapes(ours), max_distance=reach, return_distance=True)
     if not len(gaps):
         return []
     segment, other = int(ours[pairs[0, gaps.argmin()]]), int(theirs[pairs[1, gaps.argmin()]])
-    x, y = shapely.get_coordinates(shapely.shortest_line(lookup.shapes[segment], lookup.shapes[other])).mean(axis=0)
+    x, y = shapely.get_coordinates(shapely.shortest_line(lookup.lines.shape(segment), lookup.lines.shape(other))).mean(
+        axis=0
+    )
     hit = _hit(lookup, segment, other, float(x), float(y), Grade.PREFIX - 1)
     hit.problem = Problem("no_intersection", f"{hit.label.replace(' & ', ' and ')} pass close here, but do not meet.")
     return [hit]

@@ -15,7 +15,7 @@ from boxalarm.address.names import Grade
 from boxalarm.address.numbers import HouseNumber
 from boxalarm.address.parsing import Reading, readings
 from boxalarm.address.words import STREET_TYPES, Vocabulary, key, standard
-from boxalarm.arrays import Floats, Ints, only
+from boxalarm.arrays import Floats, Ints
 
 MOST_HITS = 12
 _OWN_STREET_M = 1500.0
@@ -52,14 +52,10 @@ class Lookup:
     def __init__(self, gazetteer: Gazetteer, vocabulary: Vocabulary) -> None:
         self.data, self.vocabulary, self.texts = gazetteer, vocabulary, gazetteer.texts
         self.streets, self.places = gazetteer.street_index, gazetteer.place_index
-        self.shapes = gazetteer.segments.lines.shapes()
+        self.lines = gazetteer.segments.lines
         names = [self.texts[number] for number in gazetteer.communities]
         self.community_keys = {name: key(vocabulary.words(name)) for name in names}
         self.communities = {spelling: name for name, spelling in self.community_keys.items()}
-
-    @cached_property
-    def tree(self) -> shapely.STRtree:
-        return shapely.STRtree(only(self.shapes, self.data.segments.listed))
 
     @cached_property
     def spans(self) -> tuple[Ints, Ints]:
@@ -122,7 +118,7 @@ class Lookup:
         if len(own) > 40:
             lines = self.data.segments.lines
             own = own[np.argpartition(np.abs(lines.xy[lines.starts[own]] - (x, y)).sum(axis=1), 30)[:30]]
-        away = shapely.distance(self.shapes[own], shapely.Point(x, y))
+        away = shapely.distance(self.lines.shapes(own), shapely.Point(x, y))
         return int(own[away.argmin()]) if len(own) and away.min() * plane.scale(y) <= _OWN_STREET_M else -1
 
     def side_of(self, segment: int, x: float, y: float) -> int:
@@ -165,7 +161,7 @@ class Lookup:
         """The first street met in each direction."""
         if hit.segment < 0:
             return ()
-        along = float(shapely.line_locate_point(self.shapes[hit.segment], shapely.Point(hit.x, hit.y)))
+        along = float(shapely.line_locate_point(self.lines.shape(hit.segment), shapely.Point(hit.x, hit.y)))
         found = (self._next_crossing(hit.segment, along, end) for end in (0, 1))
         return tuple(dict.fromkeys(self.data.streets[street] for street in found if street >= 0))
 

@@ -1,11 +1,9 @@
 """What lies around a position: the nearest address, intersection and hydrants, and any boundary."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import shapely
-from scipy.spatial import cKDTree
 
 from boxalarm import plane
 from boxalarm.address.areas import Territory
@@ -14,7 +12,7 @@ from boxalarm.address.lookup import Hit, Lookup
 from boxalarm.address.msag import validate
 from boxalarm.address.numbers import BOTH
 from boxalarm.arrays import Floats
-from boxalarm.scene import Spots
+from boxalarm.grid import Grid
 from boxalarm.wording import distance
 
 _REACH_M = 5000.0
@@ -58,24 +56,21 @@ def _landmark(label: str, at: Floats | tuple[float, float], x: float, y: float) 
     return Landmark(label, to_x, to_y, plane.distance_m(x, y, to_x, to_y), direction)
 
 
-def _nearest(tree: cKDTree, x: float, y: float, count: int = 1) -> list[int]:
-    _, found = tree.query((x, y), k=list(range(1, count + 1)), distance_upper_bound=_REACH_M / plane.scale(y))
-    return [int(index) for index in found if index < tree.n]
+def _nearest(grid: Grid, xy: Floats, x: float, y: float, count: int = 1) -> list[int]:
+    return grid.nearest(xy, x, y, _REACH_M / plane.scale(y), count)
 
 
 class ReverseGeocoder:
-    def __init__(self, lookup: Lookup, territory: Territory, hydrants: Spots) -> None:
-        self._lookup, self._territory, self._hydrants = lookup, territory, hydrants
-
-    @cached_property
-    def trees(self) -> tuple[cKDTree, cKDTree, cKDTree]:
-        layers = self._lookup.data.points.xy, self._lookup.data.crossings.xy, self._hydrants.xy
-        points, crossings, hydrants = (cKDTree(xy, balanced_tree=False, compact_nodes=False) for xy in layers)
-        return points, crossings, hydrants
+    def __init__(self, lookup: Lookup, territory: Territory) -> None:
+        self._lookup, self._territory = lookup, territory
+        self._grids, self._hydrants = lookup.data.grids, lookup.data.hydrants
 
     def address(self, x: float, y: float, *, ranges: bool = True) -> Hit | None:
         here = Hit(0, "coordinates", "", x, y)
-        options = [self._lookup.point_hit(index, 0) for index in _nearest(self.trees[0], x, y)]
+        options = [
+            self._lookup.point_hit(index, 0)
+            for index in _nearest(self._grids.points, self._lookup.data.points.xy, x, y)
+        ]
         if ranges and (not options or options[0].distance_m(here) > _POINT_WINS_M):
             options += self._along_ranges(x, y)
         # A real door is a better landmark than an estimated one, unless it is much farther.
@@ -87,31 +82,32 @@ class ReverseGeocoder:
     def _along_ranges(self, x: float, y: float) -> list[Hit]:
         lookup, ranges, point = self._lookup, self._lookup.data.ranges, shapely.Point(x, y)
         for reach_m in (100, 700, _REACH_M) if len(ranges.segment) else ():
-            near = lookup.tree.query(point, predicate="dwithin", distance=reach_m / plane.scale(y))
+            near = self._grids.segments.around(x, y, reach := reach_m / plane.scale(y))
+            near = near[lookup.data.segments.listed[near] & shapely.dwithin(lookup.lines.shapes(near), point, reach)]
             rows = np.flatnonzero(np.isin(ranges.segment, near))
             if not len(rows):
                 continue
-            segment = ranges.segment[rows][shapely.distance(lookup.shapes[ranges.segment[rows]], point).argmin()]
+            segment = ranges.segment[rows][shapely.distance(lookup.lines.shapes(ranges.segment[rows]), point).argmin()]
             rows = rows[ranges.segment[rows] == segment]
             row = int(rows[np.argmax(ranges.side[rows] == lookup.side_of(segment, x, y))])
             first, last, parity = (int(column[row]) for column in (ranges.first, ranges.last, ranges.parity))
             numbers = range(min(first, last), max(first, last) + 1)
             numbers = (numbers if parity == BOTH else numbers[(parity - numbers.start) % 2 :: 2]) or numbers
-            share = shapely.line_locate_point(lookup.shapes[segment], point, normalized=True)
+            share = shapely.line_locate_point(lookup.lines.shape(segment), point, normalized=True)
             place = min(int(np.nan_to_num(share) * len(numbers)), len(numbers) - 1)
             return [range_hit(lookup, row, numbers[place if first <= last else -1 - place], 0)]
         return []
 
     def intersection(self, x: float, y: float) -> Landmark | None:
         data = self._lookup.data
-        for row in _nearest(self.trees[1], x, y):
+        for row in _nearest(self._grids.crossings, data.crossings.xy, x, y):
             own = int(np.searchsorted(data.crossings.starts, row, side="right")) - 1
             names = sorted(data.streets[data.segments.street[segment]] for segment in (own, data.crossings.other[row]))
             return _landmark(" & ".join(names), data.crossings.xy[row], x, y)
         return None
 
     def hydrants(self, x: float, y: float, count: int) -> tuple[Landmark, ...]:
-        found = _nearest(self.trees[2], x, y, count)
+        found = _nearest(self._grids.hydrants, self._hydrants.xy, x, y, count)
         return tuple(_landmark(self._hydrants.names[index], self._hydrants.xy[index], x, y) for index in found)
 
     def around(self, x: float, y: float, *, boundary_m: float, metric: bool) -> Surroundings:

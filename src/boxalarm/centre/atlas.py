@@ -106,8 +106,7 @@ class Atlas:
 
     @cached_property
     def geocoder(self) -> Geocoder:
-        hydrants = drawing.spots(self.release.read("hydrants"), "name")
-        return Geocoder(self.gazetteer, self.territory, hydrants, self.policy.geocoding, metric=self.policy.metric)
+        return Geocoder(self.gazetteer, self.territory, self.policy.geocoding, metric=self.policy.metric)
 
     @cached_property
     def agency(self) -> Agency:

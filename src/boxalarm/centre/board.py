@@ -1,12 +1,13 @@
 """The state of the shift, arranged for people."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from boxalarm.centre.service import Centre
 from boxalarm.dispatch.announcements import address_of
 from boxalarm.dispatch.availability import Roster
 from boxalarm.dispatch.facts import units_on
+from boxalarm.dispatch.model import Unit
 from boxalarm.dispatch.procedures import Stage
 from boxalarm.dispatch.state import Closure, Incident, State
 from boxalarm.dispatch.timers import running
@@ -36,9 +37,6 @@ class UnitRow:
     incident: str
     detail: str
     can_send: bool
-    spot: Spot | None
-    eta_s: float | None = None  # from where its GPS has it
-    is_stale: bool = False
 
 
 @dataclass(frozen=True)
@@ -54,6 +52,9 @@ class Board:
     state: State
     calls: Sequence[CallRow]  # those waiting first, by priority and then by age
     units: Sequence[UnitRow]
+    spots: Mapping[str, Spot]
+    etas: Mapping[str, float]  # these two by id in upper case, for units with GPS
+    stale: frozenset[str]
     closures: Sequence[ClosureRow]
     trouble: str  # with the log
     avl: str
@@ -77,44 +78,68 @@ def _call_row(centre: Centre, call: Incident) -> CallRow:
     return CallRow(call, address_of(call.place), phase, since, tuple(unit.id for unit in units), tuple(timers))
 
 
-def board_of(centre: Centre, *, with_positions: bool = False) -> Board:
-    state, units = centre.state, []
-    roster, positions = Roster(centre.world, state), centre.world.fleet(state).positions if with_positions else {}
-    for unit in centre.atlas.agency.units.values():
-        standing = state.of(unit)
-        status = centre.policy.status(standing.status)
-        short = status.can_send and roster.crew_bar(unit)
-        covering = f"covers {standing.covers}" * bool(standing.covers and standing.keeps_own)
-        units.append(
-            UnitRow(
-                unit=unit.id,
-                station=standing.quarters or unit.station,
-                status=standing.status,
-                title="No crew" if short else status.title,
-                stage="out" if short else status.stage,
-                since=standing.since,
-                incident=standing.incident,
-                detail=short or standing.detail or covering,
-                can_send=status.can_send and not short,
-                spot=positions[unit.id].spot if unit.id in positions else None,
-                eta_s=_eta_s(centre, unit.id) if with_positions and status.stage == "enroute" else None,
-                is_stale=unit.id.upper() in centre.world.stale,
-            )
-        )
-    calls = [_call_row(centre, call) for call in state.incidents.values()]
-    calls.sort(
-        key=lambda row: (row.phase != "waiting", row.phase in ("no units", "booked"), row.call.priority, row.since)
+def _unit_row(centre: Centre, roster: Roster, unit: Unit) -> UnitRow:
+    standing = centre.state.of(unit)
+    status = centre.policy.status(standing.status)
+    short = status.can_send and roster.crew_bar(unit)
+    return UnitRow(
+        unit=unit.id,
+        station=standing.quarters or unit.station,
+        status=standing.status,
+        title="No crew" if short else status.title,
+        stage="out" if short else status.stage,
+        since=standing.since,
+        incident=standing.incident,
+        detail=short or standing.detail or f"covers {standing.covers}" * bool(standing.covers and standing.keeps_own),
+        can_send=status.can_send and not short,
     )
-    closures = [_closure_row(centre, closure) for closure in state.closures if with_positions]
-    return Board(centre.clock(), state, calls, units, closures, centre.journal.trouble, _avl(centre))
 
 
-def _eta_s(centre: Centre, unit: str) -> float | None:
-    world, call = centre.world, centre.state.incidents[centre.state.of(unit).incident]
-    if (spot := world.fixes.get(unit.upper())) is None:
-        return None
-    world.lay_closures(centre.state)
-    return world.placer.travel_s(spot, call.place, tuple(c for c in centre.state.closures if c.has_begun))
+class Boards:
+    """Makes one board after another, keeping the rows that have not changed."""
+
+    def __init__(self, centre: Centre) -> None:
+        self.centre = centre
+        self._last: Board | None = None
+
+    def _rows(self) -> tuple[Sequence[CallRow], Sequence[UnitRow]]:
+        centre, state, last = self.centre, self.centre.state, self._last
+        if last and last.state is state:
+            return last.calls, last.units
+        roster, fleet, calls = Roster(centre.world, state), centre.atlas.agency.units, []
+        was = last.state if last else State()
+        moved = {name for name, standing in state.units.items() if was.units.get(name) is not standing}
+        moved |= was.units.keys() - state.units.keys()
+        units = [
+            last.units[number] if last and name not in moved and not unit.crew else _unit_row(centre, roster, unit)
+            for number, (name, unit) in enumerate(fleet.items())
+        ]
+        touched = {each.of(name).incident for name in moved for each in (state, was)}
+        kept = {row.call.id: row for row in last.calls} if last and was.conditions == state.conditions else {}
+        for call in state.incidents.values():
+            is_same = call.id in kept and kept[call.id].call is call and call.id not in touched
+            calls.append(kept[call.id] if is_same else _call_row(centre, call))
+        calls.sort(
+            key=lambda row: (row.phase != "waiting", row.phase in ("no units", "booked"), row.call.priority, row.since)
+        )
+        return calls, units
+
+    def make(self, *, with_positions: bool = True) -> Board:
+        """Without, they are as they last were."""
+        centre, state, last, now = self.centre, self.centre.state, self._last, self.centre.clock()
+        calls, units = self._rows()
+        spots, etas, avl = (last.spots, last.etas, last.avl) if last else ({}, {}, "")
+        if with_positions:
+            spots = {name: position.spot for name, position in centre.world.fleet(state).positions.items()}
+            etas, avl = (
+                centre.etas.of(state, [row.unit.upper() for row in units if row.stage == "enroute"], now),
+                avl_health(centre),
+            )
+        closures = [_closure_row(centre, closure) for closure in state.closures if last or with_positions]
+        self._last = Board(
+            now, state, calls, units, spots, etas, centre.world.stale, closures, centre.journal.trouble, avl
+        )
+        return self._last
 
 
 def _closure_row(centre: Centre, closure: Closure) -> ClosureRow:
@@ -128,7 +153,7 @@ def _closure_row(centre: Centre, closure: Closure) -> ClosureRow:
     return ClosureRow(closure, closure.is_in_force(centre.clock()), outline)
 
 
-def _avl(centre: Centre) -> str:
+def avl_health(centre: Centre) -> str:
     if not centre.policy.avl.is_on or centre.is_drill:
         return ""
     health = centre.journal.log.feed_health()

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from boxalarm import plane
-from boxalarm.arrays import Ints
+from boxalarm.arrays import Floats, Ints
 from boxalarm.dispatch.state import Closure
 from boxalarm.roads.router import Router
 
@@ -20,16 +20,18 @@ class Closures:
         self.edges = cache(self._edges)
 
     def _edges(self, points: tuple[tuple[float, float], ...], heading_deg: float | None) -> Ints:
-        graph, shapes, scale = self._router.graph, self._router.snapper.shapes, plane.scale(points[0][1])
+        graph, scale = self._router.graph, plane.scale(points[0][1])
         is_open = graph.travel_ms > 0
         if len(points) > 1:
-            roads = self._router.snapper.tree.query(shapely.make_valid(shapely.Polygon(points)), predicate="intersects")
+            area = shapely.make_valid(shapely.Polygon(points))
+            roads = graph.grid.within(*area.bounds)
+            roads = roads[shapely.intersects(area, graph.lines.shapes(roads))]
         else:
-            point = shapely.Point(points[0])
-            roads = self._router.snapper.tree.query(point, predicate="dwithin", distance=_CLICK_M / scale)
+            roads = graph.grid.around(*points[0], _CLICK_M / scale)
             roads = roads[is_open.reshape(-1, 2)[roads].any(axis=1)]
-            roads = roads[np.argsort(shapely.distance(shapes[roads], point))]
-            roads = self._with_other_carriageway(roads, point, scale)
+            away_m = shapely.distance(graph.lines.shapes(roads), shapely.Point(points[0])) * scale
+            order = np.argsort(away_m)[: (away_m <= _CLICK_M).sum()]
+            roads = self._with_other_carriageway(roads[order], away_m[order])
         edges = np.column_stack([2 * roads, 2 * roads + 1]).ravel()
         if heading_deg is not None:
             dx, dy = (graph.junction_xy[graph.ends[roads, 1]] - graph.junction_xy[graph.ends[roads, 0]]).T
@@ -38,7 +40,7 @@ class Closures:
         found: Ints = edges[is_open[edges]]
         return found
 
-    def _with_other_carriageway(self, roads: Ints, point: shapely.Point, scale: float) -> Ints:
+    def _with_other_carriageway(self, roads: Ints, away_m: Floats) -> Ints:
         """The nearest road; and if it is one-way, the nearest of its name that runs against it."""
         graph = self._router.graph
         lanes = (graph.travel_ms > 0).reshape(-1, 2)[roads]
@@ -48,7 +50,7 @@ class Closures:
             lanes[:, :1], 1, -1
         )
         is_twin = ~lanes.all(axis=1) & (run @ run[0] < 0) & (graph.name[roads] == graph.name[roads[0]])
-        is_twin &= shapely.distance(self._router.snapper.shapes[roads], point) * scale <= _OTHER_CARRIAGEWAY_M
+        is_twin &= away_m <= _OTHER_CARRIAGEWAY_M
         return np.concatenate([roads[:1], roads[is_twin & (graph.freeway[roads] == graph.freeway[roads[0]])][:1]])
 
     def lay(self, active: tuple[Closure, ...]) -> None:

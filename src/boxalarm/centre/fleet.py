@@ -45,12 +45,6 @@ class Placer:
         self.destination = lru_cache(maxsize=200)(
             lambda place: router.destination(self.spot(place)) if router else None
         )
-        # The last argument only says when an answer no longer holds.
-        self.travel_s = lru_cache(maxsize=2000)(lambda spot, place, closures: self._travel_s(spot, place))
-
-    def _travel_s(self, spot: Spot, place: Place) -> float | None:
-        route = self.route(spot, self.destination(place))
-        return route.travel_s if route else None
 
     def spot(self, place: Place) -> Spot:
         if not (place.is_building and place.street):
@@ -75,11 +69,11 @@ class Fleet:
 
     @cached_property
     def origins(self) -> Origins | None:
-        return (
-            self._router.origins([self._placer.origin(p.spot) for p in self.positions.values()])
-            if self._router
-            else None
-        )
+        if self._router is None:
+            return None
+        spots = [position.spot for position in self.positions.values()]
+        moving = iter(self._router.snapper.snap_moving([spot for spot in spots if spot.heading_deg is not None]))
+        return self._router.origins([self._placer.origin(s) if s.heading_deg is None else next(moving) for s in spots])
 
     def rank(self, x: float, y: float, destination: Snap | None) -> Ranking:
         travel_s = np.full(len(self._units), np.inf)

@@ -24,7 +24,7 @@ from boxalarm.feeds.paging import deliver
 from boxalarm.feeds.sieve import Sieve
 from boxalarm.policy import Policy
 
-_STEP_S, _FIXES_EVERY_S, _TIDY_EVERY_S = 0.1, 0.5, 3600.0
+_STEP_S, _FIXES_EVERY_S, _TIDY_EVERY_S = 0.1, 1.0, 3600.0
 _MOST_AT_ONCE = 32
 log = logging.getLogger(__name__)
 

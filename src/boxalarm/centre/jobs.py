@@ -4,11 +4,13 @@ A console stays smooth while it runs, never loads GDAL or pandas itself, and can
 map changes only by a final rename.
 """
 
+import logging
 import multiprocessing
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
-from boxalarm.errors import BoxalarmError
+from boxalarm.centre.logs import start_logging
+from boxalarm.errors import BoxalarmError, own_fault
 from boxalarm.layer import Progress
 
 T = TypeVar("T")
@@ -23,7 +25,9 @@ def _work(pipe: Any, function: Callable[..., Any], reports_progress: bool) -> No
     except OSError as error:
         pipe.send(("refused", f"{error.filename or 'The disk'}: {error.strerror}."))
     except Exception as error:
-        pipe.send(("refused", f"Boxalarm met a fault of its own ({type(error).__name__}: {error})."))
+        start_logging()
+        logging.getLogger(__name__).exception("A job failed")
+        pipe.send(("refused", own_fault(error)))
 
 
 class Job(Generic[T]):

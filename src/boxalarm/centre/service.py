@@ -11,6 +11,7 @@ from typing import Self
 from boxalarm.address.answers import Answer
 from boxalarm.centre import sharing
 from boxalarm.centre.atlas import Atlas
+from boxalarm.centre.etas import Etas
 from boxalarm.centre.journal import Journal
 from boxalarm.centre.workspace import Workspace
 from boxalarm.centre.world import MapWorld
@@ -66,6 +67,7 @@ class Centre:
         self.atlas = Atlas(self.workspace.live(), self.policy, self.workspace.cache)
         self.journal = journal or sharing.open_journal(self.workspace)
         self.world = MapWorld(self.atlas, self.journal.log, clock)
+        self.etas = Etas(self.world)
         self._newest: object = (self.atlas.release.number, self.workspace.policy_number())
         if journal is None:  # one that is handed in may be in use on another thread
             self.read_positions()
@@ -103,7 +105,7 @@ class Centre:
     def warm_up(self) -> None:
         """Loads everything that the first call would otherwise wait for."""
         self.speed_up(background=True)
-        _ = self.atlas.geocoder.reverse.trees, self.world.fleet(self.state).origins, self.world.box_card("")
+        _ = self.atlas.geocoder, self.world.fleet(self.state).origins, self.world.box_card("")
 
     def speed_up(self, *, background: bool) -> None:
         """Worth it for more than a few dozen questions."""

@@ -153,7 +153,7 @@ class MapWorld:
                 place.heading_deg,
             )
         elif router and place.is_building and (snap := self.placer.destination(place)):
-            road = router.snapper.shapes[snap.anchors[0].edge // 2]
+            road = router.graph.lines.shape(snap.anchors[0].edge // 2)
             on_road = road.interpolate(road.project(shapely.Point(place.x, place.y)))
             return f"The road at {label}", ((on_road.x, on_road.y),), None
         return label, ((place.x, place.y),), place.heading_deg
@@ -187,6 +187,10 @@ class MapWorld:
             return None
         place = state.incidents[standing.incident].place
         return Spot(place.x, place.y, place.is_building, place.heading_deg)
+
+    def get_ready(self, state: State) -> None:
+        if self.atlas.router and (origins := self.fleet(state).origins):
+            self.atlas.router.get_ready(origins)
 
     def rank(self, state: State, place: Place) -> Ranking:
         self.lay_closures(state)

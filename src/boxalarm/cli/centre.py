@@ -62,7 +62,7 @@ def gateway(folder: Folder, as_json: AsJson = False) -> None:
         signal.signal(name, lambda *_: stop.set())
     while not stop.is_set():
         with closing(
-            Gateway(centre.workspace, centre.policy, centre.atlas.agency, listens=True, complain=lambda _: None)
+            Gateway(centre.workspace, centre.policy, centre.atlas.agency, listens=True, complain=warn)
         ) as running:
             ports = running.listeners.ports if running.listeners else {}
             answer(

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from boxalarm.centre.board import board_of
+from boxalarm.centre.board import Boards, avl_health
 from boxalarm.centre.drill import Drill
 from boxalarm.centre.scenario import read_scenario
 from boxalarm.centre.service import Centre
@@ -66,7 +66,11 @@ def do(
 def board(folder: Folder, as_json: AsJson = False) -> None:
     """The open incidents, the units and the alerts that are waiting."""
     with Centre(folder) as centre:
-        found, health = board_of(centre), centre.journal.log.feed_health()
+        found, health, avl = (
+            Boards(centre).make(with_positions=False),
+            centre.journal.log.feed_health(),
+            avl_health(centre),
+        )
     if found.trouble:
         warn(found.trouble)
     alerts = found.state.worst_first()
@@ -94,7 +98,7 @@ def board(folder: Folder, as_json: AsJson = False) -> None:
                         "since": _time(u.since),
                         "incident": u.incident or None,
                         "station": u.station,
-                        "gps_stale": u.is_stale,
+                        "gps_stale": u.unit.upper() in found.stale,
                     }
                     for u in found.units
                 ],
@@ -122,7 +126,7 @@ def board(folder: Folder, as_json: AsJson = False) -> None:
         ],
     )
     if health:
-        say(f"{found.avl}: " + ", ".join(f"{count:,} {reason}" for reason, count in health[1].items()))
+        say(f"{avl}: " + ", ".join(f"{count:,} {reason}" for reason, count in health[1].items()))
     table(["Alert", "#", "Text"], [(str(alert.id), alert.incident, alert.text) for alert in alerts])
     table(
         ["Unit", "Station", "Status", "For", "#", ""],

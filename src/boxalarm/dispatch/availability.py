@@ -19,7 +19,7 @@ class Roster:
     def __init__(self, world: World, state: State) -> None:
         self._world, self._state = world, state
         self._crews_out: dict[str, list[str]] = defaultdict(list)
-        self._sizes = {unit.crew: unit.crews for unit in world.agency.units.values() if unit.crew} | dict(state.crews)
+        self._sizes = world.agency.crews | dict(state.crews)
         for name, standing in state.units.items():
             unit = world.agency.units.get(name)
             if unit and unit.crew and (standing.incident or standing.quarters or standing.bound_for):

@@ -20,8 +20,8 @@ def units_on(world: World, state: State, incident: Incident, *stages: str) -> li
         for n in state.units_on(incident.id)
         if not stages or world.procedures.status(state.of(n).status).stage in stages
     ]
-    known = [unit for name, unit in world.agency.units.items() if name in names] if names else []
-    return known + [Unit(name, "", frozenset()) for name in names if name not in world.agency.units]
+    names.sort(key=lambda name: world.agency.places.get(name, len(world.agency.units)))
+    return [world.agency.units.get(name) or Unit(name, "", frozenset()) for name in names]
 
 
 def answering(world: World, state: State, incident: Incident) -> list[Unit]:

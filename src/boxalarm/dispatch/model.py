@@ -109,6 +109,15 @@ class Agency:
         return {unit.radio.upper(): unit for unit in self.units.values() if unit.radio} | dict(self.units)
 
     @cached_property
+    def places(self) -> dict[str, int]:
+        """Of each unit in its table."""
+        return {name: place for place, name in enumerate(self.units)}
+
+    @cached_property
+    def crews(self) -> dict[str, int]:
+        return {unit.crew: unit.crews for unit in self.units.values() if unit.crew}
+
+    @cached_property
     def primary(self) -> frozenset[str]:
         """The capabilities that a unit is sent as, rather than brings along."""
         return frozenset(need.capability for needs in self.responses.values() for need in needs if need.primary) - {""}

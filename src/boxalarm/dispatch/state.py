@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from boxalarm.dispatch.model import Requirement, Unit
 
@@ -184,7 +185,14 @@ class State:
 
     def units_on(self, incident: str) -> list[str]:
         """In upper case, in the order that they first appeared in the log."""
-        return [unit for unit, state in self.units.items() if state.incident == incident]
+        return list(self._by_call.get(incident, ()))
+
+    @cached_property
+    def _by_call(self) -> dict[str, list[str]]:
+        found: dict[str, list[str]] = {}
+        for unit, state in self.units.items():
+            found.setdefault(state.incident, []).append(unit)
+        return found
 
     def worst_first(self) -> list[Alert]:
         return sorted(self.alerts.values(), key=lambda alert: (-alert.level, alert.id))

@@ -26,8 +26,8 @@ class Running:
     due_at: float
 
 
-def running(world: World, state: State, call: Incident) -> Iterator[Running]:
-    """The next step of each of the call's timers."""
+def running(world: World, state: State, call: Incident, by: float = float("inf")) -> Iterator[Running]:
+    """The next step of each of the call's timers; with `by`, only those that are due by then."""
     for name, timer in world.procedures.timers.items():
         started_at = max((call.marks[mark] for mark in timer.start if mark in call.marks), default=None)
         if started_at is None or name in call.stopped or started_at < (call.reopened_at or started_at):
@@ -35,8 +35,8 @@ def running(world: World, state: State, call: Incident) -> Iterator[Running]:
         anchor, done = call.fired.get(name, (None, 0))
         step = done if anchor == started_at else 0
         repeats = max(0, step + 1 - len(timer.steps))
-        if (not repeats or timer.repeat_s) and holds(timer.when, world, state, call):
-            due_at = started_at + timer.steps[step - repeats].after_s + repeats * (timer.repeat_s or 0)
+        due_at = started_at + timer.steps[step - repeats].after_s + repeats * (timer.repeat_s or 0)
+        if (not repeats or timer.repeat_s) and due_at <= by and holds(timer.when, world, state, call):
             yield Running(name, timer, started_at, step, due_at)
 
 
@@ -46,8 +46,9 @@ def tick(turn: Turn) -> None:
             turn.amend(call, "booked", "", due_at=None)
             turn.alert(f"The booked call is due: {call.nature} at {address_of(call.place)}.", call)
             begin(turn, turn.call(call))
-        for name in turn.world.procedures.timers:
-            _run_timer(turn, call.id, name)
+        if call.id in turn.state.incidents and any(running(turn.world, turn.state, turn.call(call), turn.now)):
+            for name in turn.world.procedures.timers:
+                _run_timer(turn, call.id, name)
     for closure in turn.state.closures:
         if closure.ends_at is not None and closure.ends_at <= turn.now:
             roads.lift(turn, closure)
@@ -64,8 +65,8 @@ def _run_timer(turn: Turn, number: str, name: str) -> None:
     """Takes the steps of one moment. A console that was off sees their effect before it takes the next."""
     latest = turn.now
     while call := turn.state.incidents.get(number):
-        due = next((each for each in running(turn.world, turn.state, call) if each.name == name), None)
-        if due is None or due.due_at > latest:
+        due = next((each for each in running(turn.world, turn.state, call, latest) if each.name == name), None)
+        if due is None:
             return
         latest = due.due_at
         _fire(turn, call, due)

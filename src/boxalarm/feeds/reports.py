@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from functools import reduce
+from functools import lru_cache, reduce
 from operator import xor
 
 _KNOT, _MPH = 0.514444, 0.44704  # in metres a second
@@ -81,9 +81,14 @@ def _nmea(line: str, now: float) -> Report | None:
     if kind == "GGA":
         return Report(device, _today(seconds, now), _angle(*cells[2:4]), _angle(*cells[4:6]))
     _today(seconds, now)
-    at = datetime.strptime(cells[9], "%d%m%y").replace(tzinfo=UTC).timestamp() + seconds
+    at = _midnight(cells[9]) + seconds
     at += _ROLLOVER_S * max(0, round((now - at) / _ROLLOVER_S))
     return Report(device, at, _angle(*cells[3:5]), _angle(*cells[5:7]), _number(cells[7], _KNOT), _number(cells[8]))
+
+
+@lru_cache(maxsize=16)
+def _midnight(day: str) -> float:
+    return datetime.strptime(day, "%d%m%y").replace(tzinfo=UTC).timestamp()
 
 
 def _angle(text: str, side: str) -> float:

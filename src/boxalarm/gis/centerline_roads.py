@@ -4,7 +4,6 @@ import numpy as np
 import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
-from scipy.spatial import cKDTree
 
 from boxalarm import plane
 from boxalarm.address.crossings import line_ends
@@ -37,6 +36,8 @@ def road_class(text: str) -> str:
 
 def network_of(lines: Layer, *, metric: bool) -> Layer:
     """Lines join where they share a vertex, or where one ends on another. Lines that only cross are a bridge."""
+    from scipy.spatial import cKDTree
+
     parts, owner = shapely.get_parts(lines.geometry, return_index=True)
     drawn = Lines.of(_with_junctions(parts))
     xy = plane.project(drawn.xy)

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from pyproj import Geod
 
 from boxalarm.arrays import Floats, Ints, Lines, spread
 from boxalarm.gis.osm.tags import RoadFacts
@@ -14,6 +13,8 @@ from boxalarm.roads.graph import junctions
 
 def cut_roads(lon_lat: Floats, node: Ints, line: Ints, *, stops: Ints, facts: Sequence[RoadFacts], way: Ints) -> Layer:
     """Takes one row for each vertex, in order along each line. Cuts where lines share a node, and at `stops`."""
+    from pyproj import Geod
+
     distinct = np.concatenate([[True], (node[1:] != node[:-1]) | (line[1:] != line[:-1])])
     lon_lat, node, line = lon_lat[distinct], node[distinct], line[distinct]
     _, place, uses = np.unique(node, return_inverse=True, return_counts=True)

@@ -4,7 +4,6 @@ from collections import defaultdict
 
 import numpy as np
 import shapely
-from pyproj import Geod
 
 from boxalarm.errors import BoxalarmError
 from boxalarm.gis.osm.tags import RoadFacts
@@ -44,6 +43,8 @@ def is_flattened(sheet: Sheet) -> bool:
 
 def unflatten(sheet: Sheet, shapes: object) -> tuple[dict[str, Layer], str]:
     """The three layers of a network, and its credit. `shapes` are the sheet's, in longitude and latitude."""
+    from pyproj import Geod
+
     lines = shapely.line_merge(shapes, directed=True)
     for index in np.flatnonzero((shapely.get_type_id(lines) != 1) | (np.array(sheet.text("from_node")) == "")):
         raise BoxalarmError(f"{sheet.where(int(index))} is not a road of this network. Add new streets as road-fixes.")

@@ -4,8 +4,6 @@ from typing import Any
 
 import numpy as np
 import shapely
-from pyproj import CRS, Transformer
-from pyproj.exceptions import ProjError
 
 from boxalarm.arrays import Floats, Shapes, only
 from boxalarm.errors import BoxalarmError
@@ -75,6 +73,9 @@ def _raw_shapes(rows: Rows) -> Shapes:
 
 
 def _to_lon_lat(rows: Rows, shapes: Shapes, crs: str | None, middle: Floats, *, is_given: bool) -> Shapes:
+    from pyproj import CRS, Transformer
+    from pyproj.exceptions import ProjError
+
     try:
         source = CRS.from_user_input(crs) if crs else None
     except ProjError:

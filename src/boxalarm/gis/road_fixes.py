@@ -7,7 +7,6 @@ from itertools import pairwise
 
 import numpy as np
 import shapely
-from pyproj import Geod
 from shapely.ops import substring
 
 from boxalarm import plane
@@ -175,6 +174,8 @@ class _Network:
         return fate
 
     def layers(self) -> dict[str, Layer]:
+        from pyproj import Geod
+
         rows: Ints = np.array([*range(len(self._roads)), *self._source], dtype=np.int64)
         roads = self._roads.take(rows)
         for road, values in self._changed.items():

@@ -7,7 +7,6 @@ from functools import cache, lru_cache
 from itertools import combinations
 from typing import Literal
 
-import networkx as nx
 import numpy as np
 
 from boxalarm import plane
@@ -164,6 +163,8 @@ def _groups(posts: Sequence[Post], seats: Counter[str]) -> Iterator[tuple[object
 
     Only sets that a quint or a shared crew ties together can add anything to what their members say alone.
     """
+    import networkx as nx
+
     can: dict[str, set[str]] = {}
     for post in posts:
         can.setdefault(post.unit.crew or f"unit {post.unit.id}", set()).update(post.unit.capabilities & seats.keys())

@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import bmat, csr_array, eye_array, kron
 
 from boxalarm.arrays import Bools, Floats
@@ -41,6 +40,8 @@ class Problem:
 
 def solve(problem: Problem) -> list[int]:
     """If HiGHS runs out of time, the best plan that it has found."""
+    from scipy.optimize import Bounds, LinearConstraint, milp
+
     count, periods, sites = problem.effects.shape
     if not count:
         return []

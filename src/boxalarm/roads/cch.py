@@ -3,13 +3,15 @@
 import importlib
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from boxalarm.arrays import Floats, Ints
 from boxalarm.roads.engine import EngineError, Offsets
-from boxalarm.roads.graph import RoadGraph
+
+if TYPE_CHECKING:  # the hierarchy's process has no use for scipy
+    from boxalarm.roads.graph import RoadGraph
 
 
 def _library() -> Any:
@@ -51,7 +53,7 @@ class Arcs:
     ends: Ints
 
     @classmethod
-    def of(cls, graph: RoadGraph) -> Self:
+    def of(cls, graph: "RoadGraph") -> Self:
         junction = graph.ends[:, ::-1].ravel()[graph.state_edge]
         return cls(
             graph.tail, graph.head, graph.weight_ms, junction, graph.junction_rank, graph.junction_xy, graph.ends
@@ -66,8 +68,9 @@ class CchEngine:
         rank = arcs.junction_rank if arcs.junction_rank.any() else rank_junctions(arcs.ends, arcs.junction_xy)
         order = np.argsort(rank[arcs.junction], kind="stable")
         # Dropping the shortcuts that no turn can ever use nearly halves the time of a query.
-        self._hierarchy = self._library.CCH(order.tolist(), arcs.tail.tolist(), arcs.head.tolist(), True)
-        self._metric = self._library.CCHMetric(self._hierarchy, arcs.weight_ms.tolist())
+        # A memoryview is a sequence of integers too, without millions of Python objects that would stay in memory.
+        self._hierarchy = self._library.CCH(order.data, arcs.tail.data, arcs.head.data, True)
+        self._metric = self._library.CCHMetric(self._hierarchy, arcs.weight_ms.data)
         self._one: Any = self._library.CCHQuery(self._metric)
         self._many: Any = None
         self._updater: Any = None
@@ -85,6 +88,8 @@ class CchEngine:
         elif self._pinned != sources.tobytes():
             self._many.repin_sources(sources.tolist())
         self._pinned = sources.tobytes()
+        if not targets:
+            return np.full(len(sources), np.inf)
         times = np.array(self._many.distances_to_multi(list(targets.items())), dtype=float)
         times[np.isnan(times)] = np.inf
         return times

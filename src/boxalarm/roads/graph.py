@@ -12,6 +12,7 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from boxalarm import plane
 from boxalarm.arrays import Bools, Floats, Ints, Lines, group_starts, spread
+from boxalarm.grid import Grid
 from boxalarm.layer import Layer, factorize
 from boxalarm.roads.profile import Profile, control_delays_s, is_freeway, speeds_kmh, turn_costs_s
 from boxalarm.roads.restrictions import Restriction, Turns, restrict
@@ -24,6 +25,7 @@ _HEADING_REACH = 12.0  # a road's heading at a junction is taken over this much 
 @dataclass(frozen=True)
 class RoadGraph:
     lines: Lines
+    grid: Grid
     length_m: Floats
     ends: Ints  # for each road, its first and last junction
     name: Ints  # for each road, an index into `names`
@@ -41,10 +43,7 @@ class RoadGraph:
     junction_xy: Floats
     u_turn_ms: int
     max_snap_m: float
-
-    @property
-    def weight_ms(self) -> Ints:
-        return self.turn_ms + self.travel_ms[self.state_edge[self.head]]
+    weight_ms: Ints  # for each arc: its turn, and the edge that it turns onto
 
 
 def junctions(roads: Layer) -> tuple[Ints, Ints]:
@@ -78,6 +77,7 @@ def build_graph(roads: Layer, controls: Layer, restrictions: Layer, profile: Pro
     xy[ends[:, 0]], xy[ends[:, 1]] = lines.xy[lines.starts[:-1]], lines.xy[lines.starts[1:] - 1]
     return RoadGraph(
         lines=lines,
+        grid=Grid.of_lines(lines),
         length_m=length_m,
         ends=ends,
         name=name,
@@ -93,6 +93,7 @@ def build_graph(roads: Layer, controls: Layer, restrictions: Layer, profile: Pro
         onto_starts=group_starts(onto[by_onto], len(travel_ms)),
         junction_rank=rank,
         junction_xy=xy,
+        weight_ms=(turns.cost_ms + travel_ms[onto])[by_onto].astype(np.int32),
         u_turn_ms=round(profile.u_turn_s * 1000),
         max_snap_m=profile.max_snap_m,
     )

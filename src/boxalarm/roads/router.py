@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeVar
@@ -13,7 +14,8 @@ from shapely.ops import substring
 from boxalarm.arrays import Floats, Ints
 from boxalarm.roads.background import BackgroundEngine
 from boxalarm.roads.cch import Arcs, CchEngine, is_available
-from boxalarm.roads.engine import DijkstraEngine, Engine, EngineError
+from boxalarm.roads.dijkstra import DijkstraEngine
+from boxalarm.roads.engine import Engine, EngineError
 from boxalarm.roads.graph import BLOCKED_MS, RoadGraph
 from boxalarm.roads.snapping import Anchor, Snap, Snapper, Spot
 
@@ -57,7 +59,8 @@ class Router:
         self.pace = 1.0  # what the time of day multiplies the graph's times by
         self.fast: Engine | None = None
         self._limited: dict[int, int] = {}  # the arcs that closures and slow zones have changed
-        self.slowed = np.ones(len(graph.travel_ms))  # for the part of an edge at either end of a route
+        # For the part of an edge at either end of a route. Like the weights, it takes no memory until it differs.
+        self.slowed: Floats = np.broadcast_to(1.0, len(graph.travel_ms))
         self.weights_ms = graph.weight_ms
 
     def fork(self) -> "Router":
@@ -79,16 +82,14 @@ class Router:
         No route runs through a closed edge, but one may begin or end on it: a crash is why it was closed.
         """
         graph, limited = self.graph, {}
-        self.slowed[:] = 1
+        self.slowed, self.weights_ms = np.ones(len(graph.travel_ms)), self.weights_ms.copy()
         for edge, speed_kmh in speeds_kmh.items():
             usual_ms = int(graph.travel_ms[edge])
             slow_ms = max(usual_ms, round(graph.length_m[edge // 2] * 3600 / speed_kmh)) if speed_kmh else usual_ms
             self.slowed[edge] = slow_ms / usual_ms
             for arc in range(graph.onto_starts[edge], graph.onto_starts[edge + 1]):
                 limited[arc] = int(graph.turn_ms[arc]) + slow_ms if speed_kmh else BLOCKED_MS
-        usual = {
-            arc: int(graph.turn_ms[arc] + graph.travel_ms[graph.state_edge[graph.head[arc]]]) for arc in self._limited
-        }
+        usual = {arc: int(graph.weight_ms[arc]) for arc in self._limited}
         changes = {arc: ms for arc, ms in (usual | limited).items() if ms != self.weights_ms[arc]}
         self._limited, self.weights_ms[list(changes)] = limited, list(changes.values())
         for engine in (self.fast, self.__dict__.get("_plain")):
@@ -101,7 +102,7 @@ class Router:
     def speed_up(self, *, background: bool) -> None:
         if self.fast is None and len(self.graph.tail) and is_available():
             self.fast = (BackgroundEngine if background else CchEngine)(
-                replace(Arcs.of(self.graph), weight_ms=self.weights_ms.copy())
+                replace(Arcs.of(self.graph), weight_ms=self.weights_ms)
             )
 
     def close(self) -> None:
@@ -112,7 +113,9 @@ class Router:
     def _ask(self, question: Callable[[Engine], T]) -> T:
         if self.fast is not None:
             try:
-                return question(self.fast)
+                answer = question(self.fast)
+                self.__dict__.pop("_plain", None)  # it is large, and is made again if ever it is needed
+                return answer
             except EngineError as error:
                 log.debug("%s", error)
         return question(self._plain)
@@ -146,6 +149,12 @@ class Router:
                 if state not in found or turn_ms + part_ms < found[state][0]:
                     found[state] = turn_ms + part_ms, anchor
         return found
+
+    def get_ready(self, origins: Origins) -> None:
+        """Most of the cost of a ranking is in taking on new origins, and that can be done beforehand."""
+        if self.fast and len(origins.states):
+            with suppress(EngineError):
+                self.fast.times_ms(origins.states, {})
 
     def travel_s(self, origins: Origins, destination: Snap | None) -> Floats:
         """From every origin; infinite where there is no route."""

@@ -1,14 +1,13 @@
 """From a position to a point along a road."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
 from boxalarm import plane
-from boxalarm.arrays import Bools, Floats, Ints
+from boxalarm.arrays import Bools, Floats, Ints, Lines
 from boxalarm.roads.graph import RoadGraph
 
 _FIRST_REACH_M = 40.0
@@ -46,13 +45,44 @@ class Snap:
     is_moving: bool = False
 
 
+class _Feet(NamedTuple):
+    """The point of each of some roads that is nearest to a position."""
+
+    road: Ints
+    away_m: Floats
+    share: Floats
+    run: Floats  # the way that the road runs there
+
+    def where(self, kept: Bools) -> "_Feet":
+        return _Feet(self.road[kept], self.away_m[kept], self.share[kept], self.run[kept])
+
+
+def _feet(lines: Lines, roads: Ints, xy: Floats, scale: float | Floats) -> _Feet:
+    """`xy` is one position, or one for each road."""
+    counts = lines.starts[roads + 1] - lines.starts[roads] - 1
+    firsts = np.cumsum(counts) - counts
+    owner = np.repeat(np.arange(len(roads)), counts)
+    vertex = np.arange(len(owner)) + (lines.starts[roads] - firsts)[owner]
+    start = lines.xy[vertex]
+    run, offset = lines.xy[vertex + 1] - start, (xy if xy.ndim == 1 else xy[owner]) - start
+    length = np.hypot(run[:, 0], run[:, 1])
+    part = np.minimum(1, np.maximum(0, np.einsum("ij,ij->i", run, offset) / np.maximum(length * length, 1e-18)))
+    offset -= run * part[:, None]
+    away = np.hypot(offset[:, 0], offset[:, 1])
+    best, behind = np.lexsort((away, owner))[firsts], np.cumsum(length) - length
+    before, whole = behind[best] - behind[firsts], np.add.reduceat(length, firsts)
+    is_end = (part[best] == 1) & (best == firsts + counts - 1)
+    share = np.where(is_end, 1, np.minimum(1, (before + part[best] * length[best]) / np.maximum(whole, 1e-9)))
+    return _Feet(roads, away[best] * scale, share, run[best])
+
+
 class Snapper:
+    """It never changes, so any thread may use it."""
+
     def __init__(self, graph: RoadGraph) -> None:
         self._graph = graph
-        self.shapes = graph.lines.shapes()
-        self.tree = shapely.STRtree(self.shapes)
         self._roads = {
-            (leaving, building): edges.reshape(-1, 2).any(axis=1) & ~(graph.freeway & building)
+            (leaving, building): (edges[::2] | edges[1::2]) & ~(graph.freeway & building)
             for leaving, edges in ((True, graph.leads_out), (False, graph.leads_in))
             for building in (True, False)
         }
@@ -61,67 +91,76 @@ class Snapper:
         """Only onto roads that join the network in the direction of travel. None if there is none in reach."""
         usable = self._roads[leaving, spot.is_building]
         edges = self._graph.leads_out if leaving else self._graph.leads_in
-        point = shapely.Point(spot.x, spot.y)
-        roads, away_m = self._own_street(spot, point, usable) or self._nearest(spot, point, usable)
-        if not len(roads):
+        if (feet := self._own_street(spot, usable) or self._nearest(spot, usable)) is None:
             return None
         if spot.heading_deg is not None:
-            near = away_m <= away_m.min() + _HEADING_REACH_M
-            return self._facing(point, spot.heading_deg, roads[near], away_m[near], edges)
-        nearest_m = float(away_m.min())
-        anchors = []
-        fronts = away_m <= nearest_m + (_FRONTAGE_M if spot.is_building else _TIE_M)
-        for road, road_m in zip(roads[fronts].tolist(), away_m[fronts].tolist(), strict=True):
-            share = self._share(road, point)
+            return self._facing(feet, np.zeros(len(feet.road), dtype=int), np.array([spot.heading_deg]), edges)[0]
+        nearest_m, anchors = float(feet.away_m.min()), []
+        fronts = feet.where(feet.away_m <= nearest_m + (_FRONTAGE_M if spot.is_building else _TIE_M))
+        for road, road_m, share in zip(
+            fronts.road.tolist(), fronts.away_m.tolist(), fronts.share.tolist(), strict=True
+        ):
             if road_m <= nearest_m + _TIE_M or 0 < share < 1:
                 anchors += [self._anchor(edge, share) for edge in (2 * road, 2 * road + 1) if edges[edge]]
         return Snap(tuple(anchors), nearest_m)
 
-    def _within(self, spot: Spot, point: shapely.Point, usable: Bools, reach_m: float) -> tuple[Ints, Floats]:
-        scale = plane.scale(spot.y)
-        reach = reach_m / scale
-        roads = self.tree.query(shapely.box(spot.x - reach, spot.y - reach, spot.x + reach, spot.y + reach))
-        roads = roads[usable[roads]]
-        away_m = shapely.distance(self.shapes[roads], point) * scale
-        return roads[away_m <= reach_m], away_m[away_m <= reach_m]
+    def snap_moving(self, spots: Sequence[Spot]) -> list[Snap | None]:
+        """As `snap` would, for a whole fleet that is on the road."""
+        found: dict[int, Snap] = {}
+        if spots:
+            xy, headings = (
+                np.array([(spot.x, spot.y) for spot in spots]),
+                np.array([spot.heading_deg for spot in spots]),
+            )
+            scales = 1 / np.cosh(xy[:, 1] / plane.RADIUS_M)
+            owner, roads = self._graph.grid.around_each(xy, _FIRST_REACH_M / scales.min())
+            owner, roads = owner[usable := self._roads[True, False][roads]], roads[usable]
+            if len(roads):
+                feet = _feet(self._graph.lines, roads, xy[owner], scales[owner])
+                near = feet.away_m <= _FIRST_REACH_M
+                found = self._facing(feet.where(near), owner[near], headings, self._graph.leads_out)
+        return [found.get(number) or self.snap(spot, leaving=True) for number, spot in enumerate(spots)]
 
-    def _own_street(self, spot: Spot, point: shapely.Point, usable: Bools) -> tuple[Ints, Floats] | None:
-        if spot.is_own_street is None:
-            return None
-        for reach_m in (2 * _FIRST_REACH_M, _OWN_STREET_REACH_M):
-            roads, away_m = self._within(spot, point, usable, reach_m)
-            own = np.array([spot.is_own_street(self._graph.names[name]) for name in self._graph.name[roads]], bool)
-            if own.any():
-                return roads[own], away_m[own]
+    def _within(self, spot: Spot, usable: Bools, reach_m: float) -> _Feet | None:
+        scale = plane.scale(spot.y)
+        roads = self._graph.grid.around(spot.x, spot.y, reach_m / scale)
+        if len(roads := roads[usable[roads]]):
+            feet = _feet(self._graph.lines, roads, np.array([spot.x, spot.y]), scale)
+            if (near := feet.away_m <= reach_m).any():
+                return feet.where(near)
         return None
 
-    def _nearest(self, spot: Spot, point: shapely.Point, usable: Bools) -> tuple[Ints, Floats]:
+    def _own_street(self, spot: Spot, usable: Bools) -> _Feet | None:
+        for reach_m in (2 * _FIRST_REACH_M, _OWN_STREET_REACH_M):
+            if spot.is_own_street and (feet := self._within(spot, usable, reach_m)):
+                own = [spot.is_own_street(self._graph.names[name]) for name in self._graph.name[feet.road].tolist()]
+                if any(own):
+                    return feet.where(np.array(own))
+        return None
+
+    def _nearest(self, spot: Spot, usable: Bools) -> _Feet | None:
         reach_m = _FIRST_REACH_M
         while True:
-            roads, away_m = self._within(spot, point, usable, min(reach_m, self._graph.max_snap_m))
-            if len(roads) or reach_m >= self._graph.max_snap_m:
-                return roads, away_m
+            feet = self._within(spot, usable, min(reach_m, self._graph.max_snap_m))
+            if feet or reach_m >= self._graph.max_snap_m:
+                return feet
             reach_m *= 4
-
-    def _share(self, road: int, point: shapely.Point) -> float:
-        share = float(shapely.line_locate_point(self.shapes[road], point, normalized=True))
-        return share if share >= 0 else 0.0  # a road of no length gives NaN
 
     def _anchor(self, edge: int, road_share: float, extra_ms: int = 0) -> Anchor:
         share = 1 - road_share if edge % 2 else road_share
         return Anchor(edge, share, round(share * int(self._graph.travel_ms[edge])), extra_ms)
 
-    def _facing(self, point: shapely.Point, heading_deg: float, roads: Ints, away_m: Floats, edges: Bools) -> Snap:
-        shapes = self.shapes[roads]
-        along = shapely.line_locate_point(shapes, point)
-        behind = shapely.get_coordinates(shapely.line_interpolate_point(shapes, np.maximum(along - 3, 0)))
-        dx, dy = (shapely.get_coordinates(shapely.line_interpolate_point(shapes, along + 3)) - behind).T
-        off_deg = np.abs((np.degrees(np.arctan2(dx, dy)) - heading_deg + 180) % 360 - 180)
-        cost = away_m[:, None] + np.column_stack([off_deg, 180 - off_deg]) * _METRES_PER_DEGREE_OFF
-        cost[~edges.reshape(-1, 2)[roads]] = np.inf
-        best, backwards = divmod(int(cost.argmin()), 2)
-        edge, share = 2 * int(roads[best]) + backwards, self._share(roads[best], point)
-        anchors = [self._anchor(edge, share)]
-        if edges[edge ^ 1]:
-            anchors.append(self._anchor(edge ^ 1, share, self._graph.u_turn_ms))
-        return Snap(tuple(anchors), float(away_m[best]), is_moving=True)
+    def _facing(self, feet: _Feet, owner: Ints, headings_deg: Floats, edges: Bools) -> dict[int, Snap]:
+        """For each owner, the edge that is near and runs its way; and the one back, after a U-turn."""
+        nearest_m = np.full(len(headings_deg), np.inf)
+        np.minimum.at(nearest_m, owner, feet.away_m)
+        off_deg = np.abs((np.degrees(np.arctan2(*feet.run.T)) - headings_deg[owner] + 180) % 360 - 180)
+        cost = feet.away_m[:, None] + np.column_stack([off_deg, 180 - off_deg]) * _METRES_PER_DEGREE_OFF
+        cost[~edges.reshape(-1, 2)[feet.road] | (feet.away_m > nearest_m[owner] + _HEADING_REACH_M)[:, None]] = np.inf
+        order = np.lexsort((cost.ravel(), np.repeat(owner, 2)))
+        best, backwards = np.divmod(order[np.flatnonzero(np.diff(owner[order // 2], prepend=-1))], 2)
+        found, columns = {}, (owner[best], 2 * feet.road[best] + backwards, feet.share[best], feet.away_m[best])
+        for number, edge, share, away_m in zip(*(column.tolist() for column in columns), strict=True):
+            back = (self._anchor(edge ^ 1, share, self._graph.u_turn_ms),) if edges[edge ^ 1] else ()
+            found[number] = Snap((self._anchor(edge, share), *back), away_m, is_moving=True)
+        return found

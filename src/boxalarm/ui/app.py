@@ -4,6 +4,7 @@ import signal
 from pathlib import Path
 
 from PySide6.QtCore import QSettings, QTimer
+from PySide6.QtWidgets import QApplication
 
 from boxalarm.centre.recent import user_folder
 from boxalarm.errors import BoxalarmError
@@ -13,13 +14,18 @@ from boxalarm.ui.window import Console
 _POLL_MS = 100
 
 
-def run_console(folder: Path, *, screenshot: Path | None, location: str, nature: str, drill: Path | bool) -> None:
-    app = application(needs_screen=False)
-    window = Console(None if screenshot else QSettings(str(user_folder() / "console.ini"), QSettings.Format.IniFormat))
+def open_console(folder: Path, *, drill: Path | bool, remembers: bool = False) -> Console:
+    application(needs_screen=False)
+    window = Console(QSettings(str(user_folder() / "console.ini"), QSettings.Format.IniFormat) if remembers else None)
     window.desk.open(folder, drill)
+    window.show()
+    return window
+
+
+def run_console(folder: Path, *, screenshot: Path | None, location: str, nature: str, drill: Path | bool) -> None:
+    window = open_console(folder, drill=drill, remembers=not screenshot)
     if location or nature:
         window.form.type_in(location, nature)
-    window.show()
     signal.signal(signal.SIGINT, lambda *_: window.close())
     faults: list[str] = []
 
@@ -37,6 +43,6 @@ def run_console(folder: Path, *, screenshot: Path | None, location: str, nature:
         watch = QTimer(window, interval=_POLL_MS)
         watch.timeout.connect(save_when_drawn)
         watch.start()
-    app.exec()
+    QApplication.exec()
     if faults:
         raise BoxalarmError(faults[0])

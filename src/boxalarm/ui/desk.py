@@ -9,10 +9,10 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from boxalarm.centre.atlas import Atlas
-from boxalarm.centre.board import Board, board_of
+from boxalarm.centre.board import Board, Boards
 from boxalarm.centre.drill import Drill
 from boxalarm.centre.gateway import Gateway
 from boxalarm.centre.scenario import read_scenario
@@ -29,7 +29,7 @@ from boxalarm.store.log import Log, SignInError
 from boxalarm.ui.worker import Worker
 
 T = TypeVar("T")
-_PULSE_MS = 500
+_READY_S = 20
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Overview:
 class Desk(QObject):
     opened = Signal(object)  # an Overview, at the start and after each change of map or policy
     drawn = Signal(object)  # a Scene
-    pulsed = Signal(object)  # a Board, twice a second and after each command
+    pulsed = Signal(object)  # a Board, each second and after each command
     logged = Signal()  # the board has news
     decided = Signal(object)  # a Decision, for a command given here
     failed = Signal(str)
@@ -70,12 +70,14 @@ class Desk(QObject):
         self._centre: Centre | None = None  # these are touched only by the worker
         self._drill: Drill | None = None
         self._gateway: Gateway | None = None
+        self._boards: Boards | None = None
+        self._ready_until = 0.0
         self._drill_began, self._is_stirred = 0.0, False
         self._stirred.connect(self._catch_up)
         self.worker, self._loader = Worker("centre", self), Worker("loader", self)
         for worker in (self.worker, self._loader):
             worker.failed.connect(self.failed)
-        self._pulse = QTimer(self, interval=_PULSE_MS)
+        self._pulse = QTimer(self, timerType=Qt.TimerType.PreciseTimer)
         self._pulse.timeout.connect(self.pulse)
 
     def ask(
@@ -104,7 +106,18 @@ class Desk(QObject):
             then(result[0])
             self.decided.emit(result[0])
 
-        self.ask(lambda centre: (centre.do(command), board_of(centre, with_positions=True)), done, otherwise=otherwise)
+        self.ask(lambda centre: (centre.do(command), self._board(centre)), done, otherwise=otherwise)
+
+    def _board(self, centre: Centre, *, with_positions: bool = True) -> Board:
+        if self._boards is None or self._boards.centre is not centre:
+            self._boards = Boards(centre)
+        return self._boards.make(with_positions=with_positions)
+
+    def expect_call(self) -> None:
+        """Somebody is typing. For a while the fleet is snapped at each pulse, so that Enter need not wait for it."""
+        was_ready, self._ready_until = time.monotonic() < self._ready_until, time.monotonic() + _READY_S
+        if not was_ready:
+            self.ask(lambda centre: centre.world.get_ready(centre.state), key="ready")
 
     def _keep_scene(self, scene: Scene) -> None:
         self.scene = scene
@@ -153,7 +166,7 @@ class Desk(QObject):
 
     def hold_still(self) -> None:
         """For a screenshot."""
-        self._pulse.setInterval(3_600_000)
+        self._pulse.blockSignals(True)
 
     def _warmed(self, centre: Centre) -> Centre:
         try:
@@ -205,7 +218,6 @@ class Desk(QObject):
         self.overview, self.board = overview, None if is_fresh else self.board
         self.opened.emit(overview)
         self.ask(self._run_gateway)
-        self._pulse.start()
         self.pulse()
 
     def pulse(self) -> None:
@@ -217,8 +229,11 @@ class Desk(QObject):
                     centre.tick()
                 except BoxalarmError as error:  # on a full disk, the board must go on being shown
                     self.failed.emit(f"The timers have stopped. {error}")
-            return board_of(centre, with_positions=True)
+            if time.monotonic() < self._ready_until:
+                centre.world.get_ready(centre.state)
+            return self._board(centre)
 
+        self._pulse.start(1020 - int(time.time() * 1000) % 1000)  # just after the second, so that no clock skips one
         if not self.worker.is_busy("pulse"):
             self.ask(work, self._show, key="pulse")
             self.ask(lambda centre: centre if centre.is_outdated() else None, self._reload)
@@ -228,7 +243,7 @@ class Desk(QObject):
 
         def work(centre: Centre) -> Board:
             centre.journal.catch_up()
-            return board_of(centre, with_positions=True)
+            return self._board(centre, with_positions=False)
 
         def done(board: Board) -> None:
             self._show(board)

@@ -14,6 +14,7 @@ from boxalarm.wording import duration
 
 CANDIDATE, INCIDENT = "candidate:", "incident:"
 _HYDRANT_REACH_M = 400
+_UNSEEN_PX = 2
 
 
 def _points(pins: Sequence[PinMark], routes: Sequence[RouteMark] = ()) -> Floats:
@@ -25,6 +26,16 @@ def _routes(units: Sequence[str], routes: Mapping[str, Route], seconds: Mapping[
     return [
         RouteMark(u, routes[u].xy, index, f"{u} {duration(seconds.get(u, routes[u].travel_s))}") for index, u in drawn
     ]
+
+
+def _looks_different(new: Sequence[UnitMark], old: Sequence[UnitMark], unseen: float) -> bool:
+    """On a whole metro, a second's drive is less than a pixel, and is not worth laying the map out again for."""
+    return len(new) != len(old) or any(
+        (a.unit, a.status, a.color_index, a.heading_deg is None)
+        != (b.unit, b.status, b.color_index, b.heading_deg is None)
+        or abs(a.x - b.x) + abs(a.y - b.y) > unseen
+        for a, b in zip(new, old, strict=True)
+    )
 
 
 def mark_map(canvas: MapCanvas, form: CallForm, board: Board | None, story: Story | None, *, frame: bool) -> None:
@@ -70,15 +81,13 @@ def mark_map(canvas: MapCanvas, form: CallForm, board: Board | None, story: Stor
             )
         )
     units = [
-        UnitMark(
-            u.unit, u.spot.x, u.spot.y, u.stage, u.spot.heading_deg, chosen.index(u.unit) if u.unit in chosen else None
-        )
+        UnitMark(u.unit, spot.x, spot.y, u.stage, spot.heading_deg, chosen.index(u.unit) if u.unit in chosen else None)
         for u in (board.units if board else ())
-        if u.spot
+        if board and (spot := board.spots.get(u.unit))
     ]
     if tuple(pins) != canvas.pins:
         canvas.set_pins(pins)
-    if tuple(units) != canvas.units:
+    if _looks_different(units, canvas.units, _UNSEEN_PX * canvas.view.step):
         canvas.set_units(units)
     if [(id(r.xy), r.color_index) for r in routes] != [(id(r.xy), r.color_index) for r in canvas.routes]:
         canvas.set_routes(routes)

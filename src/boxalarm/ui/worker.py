@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
-from boxalarm.errors import BoxalarmError
+from boxalarm.errors import BoxalarmError, own_fault
 
 T = TypeVar("T")
 log = logging.getLogger(__name__)
@@ -80,7 +80,7 @@ class Worker(QObject):
                 self._finished.emit(task, None, str(error))
             except Exception as error:
                 log.exception("A task failed")
-                self._finished.emit(task, None, f"Boxalarm met a fault of its own ({type(error).__name__}: {error}).")
+                self._finished.emit(task, None, own_fault(error))
 
     def _deliver(self, task: _Task, result: tuple[Any] | None, error: str | None) -> None:
         if self._newest.get(task.key) is not task:

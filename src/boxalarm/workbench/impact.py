@@ -119,7 +119,7 @@ def impact_of(draft: Draft, progress: Progress = silent) -> Impact:
     changes = {name: _difference(draft.live.read(name), draft.read(name)) for name in draft.changed() if name in shown}
     before: dict[str, tuple[str, ...]] = {}
     after = before
-    if set(draft.changed()) & {*SOURCES, "boxes", "station_areas"}:
+    if set(draft.changed()) & {*SOURCES, "boxes", "station_areas"} - {"hydrants", "places"}:
         progress("Placing the addresses on the live map", 0.2)
         before = _standing(draft.atlas(draft.live))
         progress("Placing the addresses on the draft", 0.6)

@@ -6,7 +6,6 @@ after the last, and one that is gone is None.
 
 from collections.abc import Callable, Mapping, Sequence
 
-import networkx as nx
 import numpy as np
 import shapely
 
@@ -78,6 +77,8 @@ def _through(line: shapely.LineString, target: shapely.Geometry) -> shapely.Line
 
 def split(shapes: Shapes, row: int, xy: Floats) -> Changes:
     """The larger side stays in the row."""
+    import networkx as nx
+
     line, target = shapely.remove_repeated_points(shapely.linestrings(xy)), _sound(shapes[row : row + 1])[0]
     refusal = BoxalarmError("The line must cross the polygon from one side to another.")
     if not line.length or not line.intersects(target):

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-import networkx as nx
 import numpy as np
 import shapely
 
@@ -52,6 +51,8 @@ class Guides:
 
     def follow(self, start: XY, end: XY) -> Floats:
         """The shortest way along the lines, whichever way their traffic runs."""
+        import networkx as nx
+
         corners = np.array([start, end])
         lines = Lines.of(self.shapes[self.within((*corners.min(axis=0) - _DETOUR, *corners.max(axis=0) + _DETOUR))])
         if not len(lines):

@@ -153,6 +153,7 @@ class CallForm(Panel):
         self._show_briefing(Briefing())
         if text.strip():
             self._desk.ask(lambda centre: centre.geocode(text), self._show_answer, key="search", otherwise=self._failed)
+            self._desk.expect_call()
         else:
             self._desk.worker.forget("search")
             self._show_answer(None)

@@ -129,11 +129,7 @@ class CoveragePage(Page):
     def _show_plan(self, plan: Plan) -> None:
         self.plan, stations = plan, {station.id: (station.x, station.y) for station in self.map.stations}
         self.panel.show_plan(plan)
-        spots = {
-            row.unit: (row.spot.x, row.spot.y)
-            for row in (self._desk.board.units if self._desk.board else ())
-            if row.spot
-        }
+        spots = {unit: (spot.x, spot.y) for unit, spot in (self._desk.board.spots.items() if self._desk.board else ())}
         moves = (move for move in (*plan.moves, *plan.home) if move.unit in spots and move.station in stations)
         self.map.arrows = [
             shapely.LineString([spots[move.unit], stations[move.station]])

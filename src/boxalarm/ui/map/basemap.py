@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QImage, QPainter
 from boxalarm.arrays import Ints, Lines
 from boxalarm.ui.map import symbols
 from boxalarm.ui.map.index import AreaSet, SceneIndex, within
-from boxalarm.ui.map.paths import distances, even_lines, points_at, stroke, take, to_path
+from boxalarm.ui.map.paths import distances, even_lines, points_at, stroke, to_path
 from boxalarm.ui.map.theme import faded
 from boxalarm.ui.map.tiles import Tile
 from boxalarm.ui.map.view import units_per_px
@@ -106,7 +106,7 @@ def _draw_roads(painter: QPainter, index: SceneIndex, tile: Tile, pause: Pause) 
             # Far out, a bridge is drawn as any other road.
             chosen = chosen[(streets.bridge[chosen] & (zoom >= 14)) == raised]
             if len(chosen):
-                level[style] = tile.project_lines(take(streets.lines, chosen))
+                level[style] = tile.project_lines(streets.lines.take(chosen))
                 pause()
         for style, lines in level.items():
             if raised:
@@ -124,7 +124,7 @@ def _draw_roads(painter: QPainter, index: SceneIndex, tile: Tile, pause: Pause) 
 def _draw_arrows(painter: QPainter, index: SceneIndex, chosen: Ints, tile: Tile, pause: Pause) -> None:
     if not len(chosen):
         return
-    lines = take(index.scene.streets.lines, chosen)
+    lines = index.scene.streets.lines.take(chosen)
     xy = tile.project(lines.xy)
     along = distances(xy)
     begin, length = along[lines.starts[:-1]], along[lines.starts[1:] - 1] - along[lines.starts[:-1]]

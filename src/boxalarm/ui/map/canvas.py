@@ -137,6 +137,9 @@ class MapCanvas(MapSurface):
         """Whether the next frame shows everything asked for, at full detail."""
         return self._camera.at_rest and self.renderer.is_ready(self._settings())
 
+    def shows_routes(self) -> bool:
+        return self.renderer.has_traces(self._settings())
+
     def shutdown(self) -> None:
         self._stopped = True
         self._refresh.stop()

@@ -14,7 +14,6 @@ from boxalarm.arrays import Floats, Ints, Lines, Shapes
 from boxalarm.scene import ROAD_STYLES, Areas, Scene
 from boxalarm.ui.map.dashes import Outline, outline_of
 from boxalarm.ui.map.layers import ZONE_LAYERS
-from boxalarm.ui.map.paths import take
 from boxalarm.ui.map.view import Box, units_per_px
 from boxalarm.ui.map.worker import Pause
 
@@ -42,7 +41,7 @@ class LineSet:
         return self.members[touching(self.bounds, box)]
 
     def near(self, box: Box) -> Lines:
-        return take(self.lines, self.find(box))
+        return self.lines.take(self.find(box))
 
 
 @dataclass(frozen=True)

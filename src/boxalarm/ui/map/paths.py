@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtCore import QByteArray, QDataStream, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen
 
-from boxalarm.arrays import Floats, Ints, Lines, spread
+from boxalarm.arrays import Floats, Ints, Lines
 from boxalarm.ui.map.worker import Pause
 
 _ELEMENT = np.dtype([("kind", ">i4"), ("x", ">f8"), ("y", ">f8")])
@@ -33,12 +33,6 @@ def pieces(lines: Lines, size: int = _PIECE_VERTICES) -> Iterator[QPainterPath]:
     for first in range(0, len(lines.xy) - 1, size):
         low, high = np.searchsorted(lines.starts, (first, first + size + 1))
         yield to_path(lines.xy[first : first + size + 1], lines.starts[low:high] - first)
-
-
-def take(lines: Lines, chosen: Ints) -> Lines:
-    _, vertices = spread(lines.starts, chosen)
-    sizes = lines.starts[chosen + 1] - lines.starts[chosen]
-    return Lines(lines.xy[vertices], np.concatenate([[0], np.cumsum(sizes)]))
 
 
 def thinned(lines: Lines, cell_px: float) -> Lines:

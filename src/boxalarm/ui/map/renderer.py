@@ -116,11 +116,15 @@ class Renderer(QObject):
             job = next(iter([*self._overlay_jobs(settings), *self._base_jobs(settings)]))
             job.deliver(job.run(lambda: None))
 
+    def has_traces(self, settings: Settings) -> bool:
+        tiles = settings.trace_sheet.covering(settings.view) if settings.content.traces else ()
+        return all(tile in self._traces for tile in tiles)
+
     def is_ready(self, settings: Settings) -> bool:
         if self._indexed != settings.content.edition or self._marks.key != settings.mark_key:
             return False
         view = settings.view
-        if settings.content.traces and not all(t in self._traces for t in settings.trace_sheet.covering(view)):
+        if not self.has_traces(settings):
             return False
         return self._index is None or (
             self._labels.key == (settings.label_key,) * 2

@@ -9,7 +9,7 @@ import shapely
 from boxalarm.arrays import Floats, Ints
 from boxalarm.ui.map import badges
 from boxalarm.ui.map.index import SceneIndex
-from boxalarm.ui.map.paths import distances, points_at, take
+from boxalarm.ui.map.paths import distances, points_at
 from boxalarm.ui.map.placing import Placer
 from boxalarm.ui.map.sprites import Stamp
 from boxalarm.ui.map.text import Face, shortened, slanted_text, width_px
@@ -69,7 +69,7 @@ def _runs(
         members = chosen[group == number]
         batches = []
         for first in range(0, len(members), _BATCH_LINES):
-            batches.append(take(streets.lines, members[first : first + _BATCH_LINES]).shapes())
+            batches.append(streets.lines.take(members[first : first + _BATCH_LINES]).shapes())
             placer.pause()
         merged = shapely.line_merge(shapely.multilinestrings(np.concatenate(batches)))
         parts = shapely.get_parts(shapely.clip_by_rect(merged, *view.box(-6)))

@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QImage, QPainter
 
 from boxalarm.arrays import Floats, Ints, Lines
 from boxalarm.ui.map.index import within
-from boxalarm.ui.map.paths import stroke, take
+from boxalarm.ui.map.paths import stroke
 from boxalarm.ui.map.tiles import TILE_PX, Tile
 from boxalarm.ui.map.view import units_per_px
 from boxalarm.ui.map.worker import Pause
@@ -37,7 +37,7 @@ class Wash:
             if len(own := near[self.classes[near] == number]):
                 stroke(
                     painter,
-                    tile.project_lines(take(self.lines, own)),
+                    tile.project_lines(self.lines.take(own)),
                     self.colors[number],
                     scale * self.widths[number],
                     pause,

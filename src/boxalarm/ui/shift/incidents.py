@@ -100,13 +100,8 @@ class IncidentsPanel(QSplitter):
         current = next((each for each in board.calls if each.call is self.selected), None)
         self.summary.say(_summary(board, current) if current else "")
         self.script.say(current.call.script if current and current.phase == "dispatched" else "")
-        if (
-            self.story
-            and current
-            and board.units
-            and any(u.stage == "enroute" and u.spot and not u.spot.is_building for u in board.units)
-        ):
-            self._fetch()
+        if self.story and current and any(unit.upper() in board.etas for unit in current.units):
+            self._fetch()  # its routes shorten as they are driven
 
     def _entry(self, board: Board, each: CallRow) -> Entry:
         call, zone = each.call, self._zone

@@ -22,14 +22,14 @@ def unit_entries(board: Board, agency: Agency, fitted: Fitted) -> list[Entry]:
             entries.append(Entry((station.title if station else f"{name} (not on the map)").upper(), is_heading=True))
         for row in rows:
             is_at_rest = row.status == "available" and row.can_send
-            eta = "" if row.eta_s is None else f"ETA {duration(row.eta_s)}"
-            eta += (
-                f", 90% {duration(row.eta_s + late_s)}" if row.eta_s and (late_s := fitted.margin_s(row.eta_s)) else ""
-            )
+            eta_s = board.etas.get(row.unit.upper()) if row.stage == "enroute" else None
+            eta = "" if eta_s is None else f"ETA {duration(eta_s)}"
+            eta += f", 90% {duration(eta_s + late_s)}" if eta_s and (late_s := fitted.margin_s(eta_s)) else ""
+            stale = "GPS stale: shown at quarters" * (row.unit.upper() in board.stale)
             entries.append(
                 Entry(
                     title=f"#{row.incident} " * bool(row.incident) + row.title,
-                    detail=" · ".join(filter(None, (row.detail, eta, "GPS stale: shown at quarters" * row.is_stale))),
+                    detail=" · ".join(filter(None, (row.detail, eta, stale))),
                     aside=duration(max(0, board.now - row.since)) if row.since else "",
                     tag=row.unit,
                     color="" if is_at_rest else colors[row.stage],

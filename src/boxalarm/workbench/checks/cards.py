@@ -49,7 +49,6 @@ def check(atlas: Atlas) -> Iterator[Finding]:
             )
 
     fleet = [Contender(unit, 0, 0, 0, False) for unit in agency.units.values()]
-    crews = {unit.crew: unit.crews for unit in agency.units.values()}
     for name, needs in agency.responses.items() if fleet else ():
         known = {capability for each in fleet for capability in each.unit.capabilities}
         first = [
@@ -57,7 +56,7 @@ def check(atlas: Atlas) -> Iterator[Finding]:
             for need in needs
             if need.alarm == 1 and (need.capability in known or need.unit.upper() in agency.units)
         ]
-        (selection := Selection(first, Rules(crews_free=crews))).walk(fleet)
+        (selection := Selection(first, Rules(crews_free=agency.crews))).walk(fleet)
         short = [n.title for i, n in enumerate(selection.seats) if i not in selection.seated]
         short += [n.title for i, n in enumerate(selection.extras) if i not in selection.carried]
         if short:

@@ -32,7 +32,7 @@ def _parts(graph: RoadGraph, chosen: Bools) -> Iterator[Ints]:
 def check(atlas: Atlas, addresses: Addresses) -> Iterator[Finding]:
     if atlas.router is None:
         return
-    graph, shapes, metric = atlas.router.graph, atlas.router.snapper.shapes, atlas.policy.metric
+    graph, shapes, metric = atlas.router.graph, atlas.router.graph.lines.shapes(), atlas.policy.metric
     is_open, way_in, way_out = (
         edges[::2] | edges[1::2] for edges in (graph.travel_ms > 0, graph.leads_in, graph.leads_out)
     )
