@@ -3,6 +3,7 @@
 python run.py            open the console
 python run.py test       run the tests
 python run.py setup      only set up
+python run.py package    build the wheel and this system's installer into dist
 python run.py COMMAND    any boxalarm command, such as --help
 """
 

@@ -39,6 +39,10 @@ _FOR_A_WINDOW = {
 _FONT = ("fonts-dejavu-core", "dejavu-sans-fonts", "ttf-dejavu")
 
 
+def debian_packages() -> list[str]:
+    return sorted({packages[0] for packages in (*_ALWAYS.values(), *_FOR_A_WINDOW.values(), _FONT)})
+
+
 def _loads(library: str) -> bool:
     try:
         ctypes.CDLL(library)
