@@ -3,6 +3,7 @@
 import codecs
 import os
 import re
+import time
 import unicodedata
 import uuid
 from collections.abc import Iterator
@@ -95,6 +96,17 @@ def check_folder(path: Path) -> None:
         raise BoxalarmError(f"There is no folder {path.parent}.")
 
 
+def put_in_place(scratch: Path, path: Path) -> None:
+    """Windows replaces no file that is open. A virus scanner or another console lets go in a moment; Excel does not."""
+    for wait_s in (0.05, 0.2, 0.5, 0):
+        try:
+            scratch.replace(path)
+            return
+        except PermissionError:
+            time.sleep(wait_s)
+    raise BoxalarmError(f"{path} cannot be replaced. Close any program that has it open, and try again.")
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yields a scratch path that takes the file's place, durably, once the block ends without an error."""
@@ -104,7 +116,7 @@ def replacing(path: Path) -> Iterator[Path]:
         yield scratch
         with scratch.open("rb+") as file:
             os.fsync(file.fileno())
-        scratch.replace(path)
+        put_in_place(scratch, path)
         if os.name == "posix":
             folder = os.open(path.parent, os.O_RDONLY)
             try:

@@ -74,19 +74,19 @@ class Driver:
             self.rest(0.012)
         print(f"{title} frame: median {np.median(taken):.1f} ms, p95 {np.percentile(taken, 95):.1f} ms")
 
-    def enter(self):
+    def enter(self, title, addresses, pause_s):
         """The nature is in already, so Enter on the location is the last key."""
         import numpy as np
         from PySide6.QtCore import Qt
         from PySide6.QtTest import QTest
 
         form, canvas, listed, drawn = self.window.form, self.window.map, [], []
-        for address in self.addresses[1:41]:
+        for address in addresses:
             form.clear()
             form.nature.edit.setText("HOUSE")
             QTest.keyClicks(form.location.edit, address)
             self.until(lambda: form.location.choices.current and not form.location.is_searching)
-            self.rest(self.rng.uniform(0.3, 0.8))
+            self.rest(pause_s * self.rng.uniform(0.6, 1.6))
             began = time.perf_counter()
             QTest.keyClick(form.location.edit, Qt.Key.Key_Return)
             self.until(lambda: form.advice.entries)
@@ -95,8 +95,8 @@ class Driver:
             self.until(canvas.shows_routes)
             drawn.append(1000 * (time.perf_counter() - began))
         form.clear()
-        for title, each in (("the recommendation drawn", listed), ("its routes on the map", drawn)):
-            print(f"Enter to {title}: median {np.median(each):.0f} ms, p95 {np.percentile(each, 95):.0f} ms")
+        for what, each in (("the recommendation drawn", listed), ("its routes on the map", drawn)):
+            print(f"Enter {title} to {what}: median {np.median(each):.0f} ms, p95 {np.percentile(each, 95):.0f} ms")
 
     def soak(self, minutes):
         """A call every two seconds, taken through the form, worked, and closed when it is the oldest of 50."""
@@ -130,7 +130,8 @@ class Driver:
         before = cpu_s()
         self.rest(20)
         print(f"untouched: {100 * (cpu_s() - before) / 20:.0f}% of one core, {memory_mb():.0f} MB")
-        self.enter()
+        self.enter("after half a second", self.addresses[1:41], 0.5)
+        self.enter("at once", self.addresses[41:81], 0)
         self.frames("pan", lambda camera, n: camera.drag(14, 9 if n // 100 % 2 else -9))
         self.frames("zoom", lambda camera, n: n % 10 or camera.zoom_by(-0.5 if n // 80 % 2 == 0 else 0.5))
         print(f"after all that: {memory_mb():.0f} MB")

@@ -114,3 +114,14 @@ def test_f22_nothing_waits_for_a_paging_server_that_hangs(running, webhook):
 def test_a_bad_address_is_a_mistake_in_the_policy(address):
     with pytest.raises(BoxalarmError, match="line 2: E1 should be a mail address"):
         parse_policy(f'[paging.to]\nE1 = "{address}"')
+
+
+def test_the_doctor_tries_the_mail_server_and_sends_nothing(cli, own_ashby, mail):
+    def paging(port):
+        (own_ashby / "policy.toml").write_text(f'[paging]\nsmtp_port = {port}\nto.E1 = "e1@example.org"')
+        return [line["level"] for line in cli("doctor", own_ashby, "--json").lines if line["subject"] == "paging"]
+
+    assert (paging(mail[1]), mail[0]) == (["ok"], [])
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        assert paging(deaf.getsockname()[1]) == ["failed"]

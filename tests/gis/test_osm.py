@@ -35,7 +35,8 @@ def metres(workspace, town):
 
 
 @pytest.mark.parametrize("form", ["osm", "osm.gz", "osm.bz2", "osm.pbf", "unsorted", "negative ids", "unpacked"])
-def test_extracts(load, town, metres, tmp_path, form):
+@pytest.mark.parametrize("name", ["town", "Peñasco"])
+def test_extracts(load, town, metres, tmp_path, form, name):
     xml = osm_xml(town.extract, ("relation", "way", "node") if form == "unsorted" else ("node", "way", "relation"))
     content = (xml.replace('id="', 'id="-').replace('ref="', 'ref="-') if form == "negative ids" else xml).encode()
     content = {"osm.gz": gzip.compress, "osm.bz2": bz2.compress}.get(form, bytes)(content)
@@ -46,7 +47,7 @@ def test_extracts(load, town, metres, tmp_path, form):
                 writer.add(item)
     else:
         path.write_bytes(content)
-    assert not load("roads", path).warnings
+    assert not load("roads", path.rename(path.with_name(path.name.replace("town", name)))).warnings
     assert (metres("1", "2"), metres("2", "1")) == (800, 200)
 
 

@@ -91,3 +91,15 @@ def test_a_broken_policy_is_reported_and_the_console_goes_on(seat, own_ashby):
     seat.wait(lambda: "line 2" in seat.window.line.message.text())
     seat.type("68 Alder St{Return}trash")
     assert seat.form.units == ("E1",)
+
+
+def test_enter_shows_the_recommendation_at_once_and_it_is_confirmed_before_it_is_sent(seat, own_ashby):
+    seat.type("{F3}house{F2}21 Hav")
+    gate = threading.Event()
+    seat.window.desk.ask(lambda centre: (gate.wait(30), centre.do("oos L1 flat tyre")))
+    seat.type("{Return}", wait=False)
+    assert seat.form.units == ("E1", "L1", "Q2", "BC2")
+    seat.type("{F9}", wait=False)
+    gate.set()
+    seat.wait(lambda: seat.window.desk.board.calls)
+    assert set(seat.window.desk.board.calls[0].units) == {"E1", "E3", "Q2", "BC2"}

@@ -53,8 +53,8 @@ def test_a_box_split_with_the_mouse_and_published_reaches_a_second_running_conso
     other.wait(lambda: other.form.briefing.place)
     analyst = Analyst(seat := sit(shared[0]))
     seat.qtbot.mouseClick(analyst.page.bar.widgetForAction(analyst.page.tools["split"]), LEFT)
-    analyst.click((500, -1280), (500, 680))
-    seat.qtbot.mouseDClick(analyst.page.map, LEFT, pos=analyst.at((500, 680)))
+    analyst.click((560, -1280), (560, 680))
+    seat.qtbot.mouseDClick(analyst.page.map, LEFT, pos=analyst.at((560, 680)))
     assert seat.dialog().values == {"box": "0103"}
     analyst.fill()
     assert other.form.briefing.place.box == "0101"

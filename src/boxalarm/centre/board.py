@@ -13,7 +13,7 @@ from boxalarm.dispatch.state import Closure, Incident, State
 from boxalarm.dispatch.timers import running
 from boxalarm.roads.snapping import Spot
 
-_GATEWAY_SILENT_S = 10
+GATEWAY_SILENT_S = 10
 
 
 @dataclass(frozen=True)
@@ -157,6 +157,6 @@ def avl_health(centre: Centre) -> str:
     if not centre.policy.avl.is_on or centre.is_drill:
         return ""
     health = centre.journal.log.feed_health()
-    if health is None or centre.clock() - health[0] > _GATEWAY_SILENT_S:
+    if health is None or centre.clock() - health[0] > GATEWAY_SILENT_S:
         return "AVL DOWN"
     return f"AVL {len(centre.world.fixes)} of {sum(bool(unit.device) for unit in centre.atlas.agency.units.values())}"

@@ -3,17 +3,19 @@
 import signal
 import threading
 from contextlib import closing
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from boxalarm.centre import backups, sharing
+from boxalarm.centre.doctor import examine
 from boxalarm.centre.gateway import Gateway
 from boxalarm.centre.service import Centre
 from boxalarm.centre.simulator import simulate as drive
 from boxalarm.centre.workspace import Workspace
-from boxalarm.cli.output import AsJson, Folder, answer, warn
+from boxalarm.cli.output import AsJson, Folder, answer, emit, table, warn
 from boxalarm.errors import BoxalarmError
 
 app = typer.Typer()
@@ -93,3 +95,15 @@ def simulate(
     with Centre(folder) as centre:
         count = drive(centre, seconds)
     answer(as_json, f"Sent {count:,} reports.", reports=count)
+
+
+@app.command()
+def doctor(folder: Folder, as_json: AsJson = False) -> None:
+    """Check a workspace, its database and its feeds. Exits with 1 if anything has failed."""
+    verdicts = examine(folder)
+    if as_json:
+        for verdict in verdicts:
+            emit(asdict(verdict))
+    else:
+        table(("Part", "Result", "Detail"), ((each.subject, each.level, each.text) for each in verdicts))
+    raise typer.Exit(int(any(verdict.level == "failed" for verdict in verdicts)))

@@ -1,5 +1,6 @@
 """The road map as an OpenStreetMap extract."""
 
+from contextlib import chdir
 from pathlib import Path
 
 import numpy as np
@@ -33,8 +34,9 @@ def write_osm(roads: RoadMap, path: Path) -> None:
     header = osmium.io.Header()
     header.set("generator", "boxalarm")
     header.set("sorting", "Type_then_ID")
-    file = osmium.io.File(str(path), "pbf,add_metadata=false")
-    with osmium.SimpleWriter(file, header=header, overwrite=True) as writer:
+    file = osmium.io.File(path.name, "pbf,add_metadata=false")
+    # From inside its folder, since on Windows osmium cannot open a path with accents.
+    with chdir(path.parent), osmium.SimpleWriter(file, header=header, overwrite=True) as writer:
         for id_, (lon, lat) in enumerate(to_lon_lat(xy[np.sort(vertex)]).tolist(), start=1):
             writer.add_node(Node(id=id_, location=(lon, lat), tags=node_tags.get(id_)))
         for id_, (nodes, tags) in enumerate(ways, start=1):

@@ -3,6 +3,8 @@
 import os
 import smtplib
 import ssl
+from collections.abc import Iterator
+from contextlib import contextmanager
 from email.message import EmailMessage
 from email.utils import formatdate
 
@@ -29,6 +31,13 @@ def _mail(page: Page, settings: PagingSettings) -> str:
     message["Subject"] = " ".join(page.text.split())[:60].replace("=?", "= ?")
     message["Message-ID"] = f"<{page.id}.{int(page.at)}@boxalarm.invalid>"
     message.set_content(page.text)
+    with mail_server(settings) as server:
+        server.send_message(message)
+    return ""
+
+
+@contextmanager
+def mail_server(settings: PagingSettings) -> Iterator[smtplib.SMTP]:
     where, context = (settings.smtp_host, settings.smtp_port), ssl.create_default_context()
     if settings.smtp_security == "tls":
         server: smtplib.SMTP = smtplib.SMTP_SSL(
@@ -41,8 +50,7 @@ def _mail(page: Page, settings: PagingSettings) -> str:
             server.starttls(context=context)
         if settings.smtp_user:
             server.login(settings.smtp_user, os.environ.get("BOXALARM_SMTP_PASSWORD", ""))
-        server.send_message(message)
-    return ""
+        yield server
 
 
 def _post(page: Page, settings: PagingSettings) -> str:

@@ -18,7 +18,7 @@ from boxalarm.gis.release import Release
 from boxalarm.gis.schema import Schema
 from boxalarm.layer import Column, text_column
 from boxalarm.spreadsheet import write_csv, write_xlsx
-from boxalarm.textfile import check_folder, replacing
+from boxalarm.textfile import check_folder, put_in_place, replacing
 
 _DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON", ".shp": "ESRI Shapefile", ".zip": "ESRI Shapefile"}
 _DBF_HEADING, _DBF_TEXT = 10, 254
@@ -109,4 +109,4 @@ def _write_features(
                     archive.write(part, part.name)
         else:
             for part in parts:
-                part.replace(path.with_name(part.name))
+                put_in_place(part, path.with_name(part.name))

@@ -4,6 +4,7 @@ It is written through GDAL and read through sqlite3, so that a console starts wi
 """
 
 import json
+import os
 import sqlite3
 import uuid
 import warnings
@@ -11,7 +12,8 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from dataclasses import astuple, dataclass, field, fields, replace
 from datetime import UTC, datetime
-from pathlib import Path
+from pathlib import Path, PurePath
+from urllib.parse import quote
 
 import numpy as np
 import shapely
@@ -23,6 +25,17 @@ from boxalarm.layer import Layer, text_column
 FORMAT = 1
 _INDEX = "boxalarm_layers"
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64)
+
+
+def _read_only(path: PurePath) -> str:
+    r"""SQLite refuses a host in a URI, so a Windows share goes in its path.
+
+    >>> from pathlib import PureWindowsPath
+    >>> _read_only(PureWindowsPath(r"\\gis\maps\Año #1")), _read_only(PureWindowsPath(r"C:\maps"))
+    ('file:////gis/maps/A%C3%B1o%20%231?mode=ro', 'file:///C:/maps?mode=ro')
+    """
+    text = quote(os.fsencode(path.as_posix()), safe="/:")
+    return f"file://{text if text.startswith('/') else '/' + text}?mode=ro"
 
 
 @dataclass(frozen=True)
@@ -53,7 +66,7 @@ class Release:
     def _select(self, query: str) -> list[tuple]:  # type: ignore[type-arg]
         assert self.path is not None
         try:
-            with closing(sqlite3.connect(f"{self.path.absolute().as_uri()}?mode=ro", uri=True)) as database:
+            with closing(sqlite3.connect(_read_only(self.path.absolute()), uri=True)) as database:
                 return database.execute(query).fetchall()
         except sqlite3.DatabaseError as error:
             raise BoxalarmError(

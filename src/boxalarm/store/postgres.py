@@ -5,9 +5,11 @@ so that losing the database loses it nothing that it knew.
 """
 
 import json
+import time
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.state import State
@@ -19,6 +21,7 @@ from boxalarm.store.sqlite import COLUMNS, SqliteLog
 
 FORMAT = 1
 _BATCH = 5000
+_HEALTH = "SELECT at, counts FROM boxalarm.health"
 _LEASE = 0x0B0A1A
 
 
@@ -165,7 +168,7 @@ class PostgresLog:
 
     def feed_health(self) -> tuple[float, dict[str, int]] | None:
         with suppress(Offline), self.database.session() as connection:
-            return next(iter(connection.execute("SELECT at, counts FROM boxalarm.health")), None)
+            return next(iter(connection.execute(_HEALTH)), None)
         return None
 
     def take_lease(self) -> bool:
@@ -176,3 +179,21 @@ class PostgresLog:
                 self._leased = self.database.connections * is_ours
             return self._leased == self.database.connections
         return False
+
+
+class Examined(NamedTuple):
+    user: str
+    may_dispatch: bool
+    clock_ahead_s: float
+    has_standby: bool
+    feed_health: tuple[float, dict[str, int]] | None
+    fix_times: list[float]
+
+
+def examine(address: str) -> Examined:
+    query = """SELECT session_user, boxalarm.may_dispatch(), extract(epoch FROM clock_timestamp())::float8,
+        current_setting('synchronous_standby_names') != '', ARRAY(SELECT at FROM boxalarm.positions)"""
+    with closing(Database(address)) as database, database.session() as connection:
+        user, may_dispatch, now, has_standby, fix_times = connection.execute(query).fetchall()[0]
+        ahead_s, health = now - time.time(), next(iter(connection.execute(_HEALTH)), None)
+    return Examined(user, may_dispatch, ahead_s, has_standby, health, fix_times)

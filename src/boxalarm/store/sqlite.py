@@ -101,6 +101,12 @@ class SqliteLog:
             if self.database.in_transaction:
                 self.database.execute("ROLLBACK")
 
+    def check(self) -> None:
+        """Reads the whole file, and refuses if any of it is damaged."""
+        with self._refusals("read"):
+            if self.database.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
+                raise BoxalarmError(f"The log {self.path} is damaged. Restore it from a backup.")
+
     def end(self) -> int:
         return int(self.database.execute("SELECT coalesce(max(position), 0) FROM events").fetchone()[0])
 

@@ -24,6 +24,7 @@ def open_console(folder: Path, *, drill: Path | bool, remembers: bool = False) -
 
 def run_console(folder: Path, *, screenshot: Path | None, location: str, nature: str, drill: Path | bool) -> None:
     window = open_console(folder, drill=drill, remembers=not screenshot)
+    window.faults.catch_all()
     if location or nature:
         window.form.type_in(location, nature)
     signal.signal(signal.SIGINT, lambda *_: window.close())
@@ -40,6 +41,7 @@ def run_console(folder: Path, *, screenshot: Path | None, location: str, nature:
         window.desk.hold_still()
         window.tones.is_on = False
         window.desk.failed.connect(faults.append)
+        window.faults.happened.connect(faults.append)
         watch = QTimer(window, interval=_POLL_MS)
         watch.timeout.connect(save_when_drawn)
         watch.start()

@@ -74,7 +74,7 @@ class Desk(QObject):
         self._ready_until = 0.0
         self._drill_began, self._is_stirred = 0.0, False
         self._stirred.connect(self._catch_up)
-        self.worker, self._loader = Worker("centre", self), Worker("loader", self)
+        self.worker, self._loader = Worker("centre", self, comes_first=True), Worker("loader", self)
         for worker in (self.worker, self._loader):
             worker.failed.connect(self.failed)
         self._pulse = QTimer(self, timerType=Qt.TimerType.PreciseTimer)
@@ -170,8 +170,8 @@ class Desk(QObject):
 
     def _warmed(self, centre: Centre) -> Centre:
         try:
-            self.drawn.emit(centre.atlas.scene())
             centre.warm_up()
+            self.drawn.emit(centre.atlas.scene())
         except BaseException:
             centre.atlas.close()
             raise

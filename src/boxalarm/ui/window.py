@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings, Qt
 from PySide6.QtGui import QActionGroup, QCloseEvent
-from PySide6.QtWidgets import QDialog, QDockWidget, QFileDialog, QMainWindow, QStackedWidget, QWidget
+from PySide6.QtWidgets import QDialog, QFileDialog, QMainWindow, QStackedWidget, QWidget
 
 from boxalarm.centre import recent
 from boxalarm.dispatch.commands import Command
@@ -15,6 +15,7 @@ from boxalarm.ui.call.form import CallForm
 from boxalarm.ui.coverage.page import CoveragePage
 from boxalarm.ui.desk import Desk, Overview
 from boxalarm.ui.entries import EntryList
+from boxalarm.ui.faults import Faults
 from boxalarm.ui.gis.page import GisPage
 from boxalarm.ui.header import Header
 from boxalarm.ui.map import LAYERS
@@ -23,6 +24,7 @@ from boxalarm.ui.page import BOTTOM, LEFT, RIGHT, Page
 from boxalarm.ui.parts import on_menu
 from boxalarm.ui.reports.page import ReportsPage
 from boxalarm.ui.setup.dialogs import Wizard
+from boxalarm.ui.setup.doctor import DoctorDialog
 from boxalarm.ui.setup.job_bar import JobBar
 from boxalarm.ui.shift.actions import Actions
 from boxalarm.ui.shift.alerts import AlertsPanel
@@ -33,10 +35,7 @@ from boxalarm.ui.shift.tones import Tones
 from boxalarm.ui.shift.units import unit_entries
 from boxalarm.ui.sign_in import SignIn
 from boxalarm.ui.theme import app_icon, apply_theme
-
-_LAYOUT_VERSION = 1
-_WIDTHS = {"Call": 350, "Units": 250, "Layers": 215, "Findings": 310, "Coverage": 320, "Reports": 300, "Alerts": 250}
-_HEIGHTS = {"Incidents": 250, "Units": 430, "Table": 210, "Findings": 600, "Alerts": 200}
+from boxalarm.ui.views import Views
 
 
 class Console(QMainWindow):
@@ -44,7 +43,7 @@ class Console(QMainWindow):
         """Without settings, nothing is restored or remembered."""
         super().__init__()
         self._settings, self._opened_as = settings, ("", "")
-        self.desk, self.tones = Desk(self), Tones(self)
+        self.desk, self.tones, self.faults = Desk(self), Tones(self), Faults(self)
         self.header, self.verbs = Header(self.desk), Actions(self, self.desk)
         self.map = ShiftMap(self.verbs)
         self.form, self.gis = CallForm(self.desk), GisPage(self.desk)
@@ -57,8 +56,11 @@ class Console(QMainWindow):
         self._lay_out()
         self._make_menus()
         self._connect()
-        self._view, self._layouts = "", dict[str, QByteArray]()
         self._restore()
+
+    @property
+    def _view(self) -> str:
+        return self._layout.current
 
     def _lay_out(self) -> None:
         self._middle = QStackedWidget()
@@ -68,23 +70,10 @@ class Console(QMainWindow):
         self.addToolBar(self.header)
         self.statusBar().addWidget(self.line, 1)
         self.statusBar().setSizeGripEnabled(False)
-        self.setCorner(Qt.Corner.BottomLeftCorner, LEFT)
-        self.setCorner(Qt.Corner.BottomRightCorner, RIGHT)
-        self.docks: dict[str, QDockWidget] = {}
         own = (("Call", self.form, LEFT), ("Incidents", self.incidents, BOTTOM), ("Units", self.units, RIGHT))
         parts = {"Dispatch": own} | {name: page.docks for name, page in self.pages.items()}
-        self._shown_in = {title: name for name, docks in parts.items() for title, _, _ in docks}
-        for title, widget, area in (
-            *(dock for docks in parts.values() for dock in docks),
-            ("Alerts", self.alerts, RIGHT),
-        ):
-            dock = self.docks[title] = QDockWidget(title, self)
-            dock.setObjectName(title)
-            dock.setWidget(widget)
-            dock.setFeatures(dock.features() & ~QDockWidget.DockWidgetFeature.DockWidgetClosable)
-            dock.toggleViewAction().setVisible(False)
-            self.addDockWidget(area, dock)
-            dock.hide()  # all at once would make the window taller than a small screen
+        self._layout = Views(self, parts, ("Alerts", self.alerts, RIGHT))
+        self.docks = self._layout.docks
         self.resize(1366, 768)
 
     def _make_menus(self) -> None:
@@ -98,6 +87,7 @@ class Console(QMainWindow):
         add(file, "Start a &drill…", "", self._choose_drill)
         self.end_drill = add(file, "&End the drill", "", lambda: self.desk.open(Path(self._opened_as[0])))
         add(file, "&Sign in…", "", lambda: self.sign_in(Path(self._opened_as[0])))
+        add(file, "Check the &health…", "", lambda: DoctorDialog(self, Path(self._opened_as[0])).show())
         add(file, "&Quit", "Ctrl+Q", self.close)
         add(call, "&New call", "Ctrl+N", self._new_call)
         add(
@@ -130,12 +120,13 @@ class Console(QMainWindow):
         for action in (*self.views.values(), self.dark, self.sound):
             action.setCheckable(True)
         self.sound.setChecked(True)
-        add(view, "&Reset the layout", "", self._reset_layout)
+        add(view, "&Reset the layout", "", self._layout.reset)
 
     def _connect(self) -> None:
         self.desk.opened.connect(self._opened)
         self.desk.drawn.connect(self.map.set_scene)
         self.desk.failed.connect(self.line.fail)
+        self.faults.happened.connect(self.line.fail, Qt.ConnectionType.QueuedConnection)
         self.desk.pulsed.connect(self._show_board)
         self.desk.decided.connect(self._decided)
         Callers(self.desk, self.form).waiting.connect(lambda text: self.line.message.say(text, "warn"))
@@ -165,10 +156,7 @@ class Console(QMainWindow):
         self._apply_theme()
         if isinstance(geometry := stored.value("geometry"), QByteArray):
             self.restoreGeometry(geometry)
-        self._first_layout = self.saveState(_LAYOUT_VERSION)
-        self._layouts = {
-            name: kept for name in self.views if isinstance(kept := stored.value(f"layout/{name}"), QByteArray)
-        }
+        self._layout.restore(stored)
         self.show_view("Dispatch")
         for layer in set(str(stored.value("hidden_layers", "")).split()) & set(LAYERS):
             self.map.set_layer_visible(layer, False)
@@ -182,30 +170,11 @@ class Console(QMainWindow):
         self.alerts.redraw()
 
     def show_view(self, name: str) -> None:
-        """Each view keeps its own arrangement of docks. Alerts are in all of them."""
         self.views[name].setChecked(True)
         if name != self._view:
-            self._layouts |= {self._view: self.saveState(_LAYOUT_VERSION)} if self._view else {}
-            self._view = name
             self._middle.setCurrentWidget(self.pages.get(name, self.map))
-            self._arrange()
+            self._layout.show(name)
         self.pages[name].enter() if name in self.pages else self.form.location.edit.setFocus()
-
-    def _arrange(self) -> None:
-        for dock in self.docks.values():
-            dock.hide()
-        self.restoreState(self._layouts.get(self._view, self._first_layout), _LAYOUT_VERSION)
-        shown = [title for title in self.docks if self._shown_in.get(title, self._view) == self._view]
-        for title, dock in self.docks.items():
-            dock.setVisible(title in shown)
-        if self._view not in self._layouts:
-            for sizes, way in ((_WIDTHS, Qt.Orientation.Horizontal), (_HEIGHTS, Qt.Orientation.Vertical)):
-                sized = [title for title in reversed(shown) if title in sizes]
-                self.resizeDocks([self.docks[title] for title in sized], [sizes[title] for title in sized], way)
-
-    def _reset_layout(self) -> None:
-        self._layouts.pop(self._view, None)
-        self._arrange()
 
     def _take_call(self, *, send: bool) -> None:
         """Never from a form that cannot be seen."""
@@ -299,8 +268,7 @@ class Console(QMainWindow):
         if self._settings:
             self._settings.setValue("theme", "dark" if self.dark.isChecked() else "light")
             self._settings.setValue("geometry", self.saveGeometry())
-            for name, layout in (self._layouts | {self._view: self.saveState(_LAYOUT_VERSION)}).items():
-                self._settings.setValue(f"layout/{name}", layout)
+            self._layout.save(self._settings)
             self._settings.setValue("hidden_layers", " ".join(sorted(set(LAYERS) - self.map.visible_layers())))
         for dialog in self.findChildren(QDialog):
             dialog.close()

@@ -6,12 +6,14 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from boxalarm.errors import BoxalarmError, own_fault
+from boxalarm.ui.precedence import calls_first
 
 T = TypeVar("T")
 log = logging.getLogger(__name__)
+_PAINT_MS = 2  # long enough for what was delivered to be painted first
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +30,11 @@ class Worker(QObject):
     failed = Signal(str)
     _finished = Signal(object, object, object)
 
-    def __init__(self, name: str, parent: QObject | None = None) -> None:
+    def __init__(self, name: str, parent: QObject | None = None, *, comes_first: bool = False) -> None:
         super().__init__(parent)
+        self._comes_first = comes_first
+        self._handing_back = QTimer(self, singleShot=True, interval=_PAINT_MS)
+        self._handing_back.timeout.connect(self._hand_back)
         self._waiting: dict[Hashable, _Task] = {}
         self._newest: dict[Hashable, _Task] = {}
         self._wake = threading.Condition()
@@ -48,6 +53,8 @@ class Worker(QObject):
     ) -> None:
         task = _Task(object() if key is None else key, work, then, otherwise or self.failed.emit)
         self._newest[task.key] = task
+        if self._comes_first:
+            calls_first.claim(self)
         with self._wake:
             self._waiting.pop(task.key, None)
             self._waiting[task.key] = task
@@ -55,6 +62,9 @@ class Worker(QObject):
 
     def forget(self, key: Hashable) -> None:
         self._newest.pop(key, None)
+        with self._wake:
+            self._waiting.pop(key, None)
+        self._handing_back.start()
 
     def is_busy(self, key: Hashable = None) -> bool:
         return bool(self._newest) if key is None else key in self._newest
@@ -66,6 +76,11 @@ class Worker(QObject):
             self._wake.notify()
         self._thread.join()
         self._newest.clear()
+        self._hand_back()
+
+    def _hand_back(self) -> None:
+        if not self._newest:
+            calls_first.release(self)
 
     def _run(self) -> None:
         while True:
@@ -83,6 +98,8 @@ class Worker(QObject):
                 self._finished.emit(task, None, own_fault(error))
 
     def _deliver(self, task: _Task, result: tuple[Any] | None, error: str | None) -> None:
+        if self._comes_first:
+            self._handing_back.start()
         if self._newest.get(task.key) is not task:
             return
         del self._newest[task.key]

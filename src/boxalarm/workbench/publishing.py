@@ -94,5 +94,11 @@ def publish(
             last_edit=draft.steps[-1].id if draft.steps else "",
             progress=portion(progress, 0.4, 1),
         )
-        workspace.draft_path.unlink(missing_ok=True)
+        try:
+            workspace.draft_path.unlink(missing_ok=True)
+        except PermissionError:  # on Windows, while QGIS has it open
+            raise BoxalarmError(
+                f"Map release {number} is live, but another program holds {workspace.draft_path}. "
+                "Close it, and discard the draft."
+            ) from None
     return number

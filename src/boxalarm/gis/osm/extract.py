@@ -82,8 +82,12 @@ def _objects(path: Path, kinds: Any) -> osmium.FileProcessor:
     """The format comes from the first bytes, since browsers unpack and rename downloads."""
     with path.open("rb") as file:
         start = file.read(32)
-    packed = "osm.gz" if start.startswith(b"\x1f\x8b") else "osm.bz2" if start.startswith(b"BZh") else "osm"
-    return osmium.FileProcessor(osmium.io.File(str(path), "pbf" if b"OSMHeader" in start else packed), kinds)
+        packed = "osm.gz" if start.startswith(b"\x1f\x8b") else "osm.bz2" if start.startswith(b"BZh") else "osm"
+        form = "pbf" if b"OSMHeader" in start else packed
+        if str(path).isascii():
+            return osmium.FileProcessor(osmium.io.File(str(path), form), kinds)
+        # On Windows, osmium opens a name in the system's code page, and so cannot find this one.
+        return osmium.FileProcessor(osmium.io.FileBuffer(start + file.read(), form), kinds)
 
 
 def _by_id(path: Path, kind: Any, ids: set[int]) -> Iterable[Any]:

@@ -33,6 +33,7 @@ class CallForm(Panel):
         self._accepts = self._is_saving = False
         self._verified_at: float | None = None
         self.caller: Caller | None = None
+        self._foreseen: tuple[Draft, Briefing] | None = None
         self.location = Picker("Location", "Address, intersection or place", MAX_QUERY_LENGTH)
         self.nature = Picker("Nature", "Nature (F3)", 60)
         self.details = {
@@ -65,12 +66,14 @@ class CallForm(Panel):
         self.location.entered.connect(self._return_to_location)
         self.location.picked.connect(self.pick_candidate)
         self.location.choices.moved.connect(lambda: self.changed.emit(True))
+        self.location.choices.moved.connect(self._look_ahead)
         self.nature.edit.textEdited.connect(self._list_natures)
         self.nature.picked.connect(self._pick_nature)
         self.fix.editingFinished.connect(self.refresh)
         self.advice.chosen.connect(self._toggle)
         desk.opened.connect(self._reopened)
         desk.logged.connect(self._news)
+        desk.pulsed.connect(self._look_ahead)
         self.redraw()
 
     @property
@@ -142,14 +145,27 @@ class CallForm(Panel):
         elif self.location.edit.text():
             self._search(accept=self.place is not None or self._accepts)
 
+    def _look_ahead(self) -> None:
+        """Works out what Enter would show. That is drawn at once, and is then confirmed before anything is sent."""
+        row = self.location.choices.currentIndex().row()
+        if self.is_choosing and self.answer and row >= 0 and not self.location.is_searching:
+            draft = replace(self.draft, found=self.answer.candidates[row])
+            self._desk.ask(lambda centre: (draft, brief(centre, draft)), self._foresee, key="ahead")
+
+    def _foresee(self, foreseen: tuple[Draft, Briefing] | None) -> None:
+        self._foreseen = foreseen
+
     def _news(self) -> None:
+        self._foresee(None)
         if self.briefing.place and not self._desk.worker.is_busy("brief"):
             self.refresh(frame=False)
 
     def _search(self, _: str = "", *, accept: bool = False) -> None:
         text = self.location.edit.text()
         self._draft, self._accepts, self.location.is_searching = Draft(), accept, True
-        self._desk.worker.forget("brief")
+        self._foresee(None)
+        for key in ("brief", "ahead"):
+            self._desk.worker.forget(key)
         self._show_briefing(Briefing())
         if text.strip():
             self._desk.ask(lambda centre: centre.geocode(text), self._show_answer, key="search", otherwise=self._failed)
@@ -181,6 +197,7 @@ class CallForm(Panel):
             candidate_entry(number, place) for number, place in enumerate(answer.candidates if answer else (), 1)
         ]
         self.location.offer(entries, preselect=bool(answer and is_plain(answer)))
+        self._look_ahead()
 
     def _return_to_location(self) -> None:
         if self.answer and self.place is None:
@@ -231,7 +248,10 @@ class CallForm(Panel):
             self.refresh(frame=False)
 
     def refresh(self, *, frame: bool = True) -> None:
-        draft = self.draft
+        draft, foreseen, self._foreseen = self.draft, self._foreseen, None
+        if foreseen and foreseen[0] == draft:
+            self._show_briefing(foreseen[1], frame)
+            self.repaint()
         self._desk.ask(
             lambda centre: brief(centre, draft), lambda found: self._show_briefing(found, frame), key="brief"
         )

@@ -1,7 +1,6 @@
 """The map widget. It only composes pictures that were made in the background."""
 
 import html
-import logging
 import math
 import time
 from collections.abc import Sequence
@@ -26,8 +25,6 @@ from boxalarm.ui.map.theme import Look
 from boxalarm.ui.map.view import Box, box_around
 from boxalarm.ui.map.wash import Wash
 from boxalarm.ui.map.worker import stop_workers
-
-log = logging.getLogger(__name__)
 
 _MERGE_MS = 15
 _FRAME_MS = 15
@@ -178,8 +175,6 @@ class MapCanvas(MapSurface):
         try:
             with QPainter(self) as painter:
                 self._paint(painter)
-        except Exception:
-            log.exception("The map could not be painted")
         finally:
             self.renderer.between_frames.set()
 

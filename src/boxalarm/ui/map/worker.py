@@ -1,8 +1,8 @@
 """A background thread that runs cancellable jobs and keeps out of the GUI thread's way.
 
 PySide holds the GIL while QPainter strokes a path, so a thread alone would not keep frames smooth. Jobs call
-`pause` between pieces of a millisecond or so: it hands over the GIL, waits while a frame is being painted, and
-raises if the job is no longer wanted.
+`pause` between pieces of a millisecond or so: it hands over the GIL, waits while a frame is being painted or a
+call is being answered, and raises if the job is no longer wanted.
 """
 
 import atexit
@@ -15,6 +15,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from PySide6.QtCore import QThread, Signal
+
+from boxalarm.ui.precedence import calls_first
 
 log = logging.getLogger(__name__)
 
@@ -98,6 +100,7 @@ class Worker(QThread):
             self._cancelled = False
         result = None
         try:
+            self._pause()
             result = job.run(self._pause)
         except _Cancelled:
             pass
@@ -116,6 +119,7 @@ class Worker(QThread):
             raise _Cancelled
         if time.perf_counter() > self._turn_ends or not self._between_frames.is_set():
             time.sleep(0)
+            calls_first.stand_aside()
             self._between_frames.wait(_LONGEST_FRAME_S)
             self._turn_ends = time.perf_counter() + _TURN_S
 

@@ -1,0 +1,36 @@
+"""What a dispatcher is waiting for comes before the drawing of the map.
+
+Python runs one thread at a time, so a tile that is being drawn makes a recommendation several times slower.
+"""
+
+import threading
+import time
+
+_LONGEST_S = 0.4  # a centre that is never idle must not keep the map blank
+
+
+class Precedence:
+    """Claimed and released on the GUI thread; waited for on the others."""
+
+    def __init__(self) -> None:
+        self._holders: set[object] = set()
+        self._is_free, self._until = threading.Event(), 0.0
+        self._is_free.set()
+
+    def claim(self, holder: object) -> None:
+        if not self._holders:
+            self._until = time.monotonic() + _LONGEST_S
+            self._is_free.clear()
+        self._holders.add(holder)
+
+    def release(self, holder: object) -> None:
+        self._holders.discard(holder)
+        if not self._holders:
+            self._is_free.set()
+
+    def stand_aside(self) -> None:
+        if not self._is_free.is_set():
+            self._is_free.wait(max(0.0, self._until - time.monotonic()))
+
+
+calls_first = Precedence()
