@@ -11,7 +11,7 @@ import typer
 
 from boxalarm.centre.drill import Drill
 from boxalarm.centre.scenario import parse_scenario
-from boxalarm.cli.app import app
+from boxalarm.cli.app import app_for
 from boxalarm.dispatch.decide import verbs_of
 from boxalarm.dispatch.facts import FACTS
 from boxalarm.dispatch.templates import FIELDS
@@ -66,7 +66,7 @@ def test_a_centre_is_set_up_and_restored_as_written(cli, postgres, own_ashby, tm
 
 def test_every_command_and_flag_is_documented():
     known = words_in_code("command-line")
-    for name, command in typer.main.get_command(app).commands.items():
+    for name, command in typer.main.get_command(app_for(["--help"])).commands.items():
         assert {name, *(flag for each in command.params for flag in each.opts if flag.startswith("--"))} <= known
 
 

@@ -37,8 +37,10 @@ class Driver:
     """In a process of its own, so that it starts as a console does."""
 
     def __init__(self, folder, launched_at, addresses):
+        from boxalarm.cli.app import app_for
         from boxalarm.ui.app import open_console
 
+        app_for(["console"])
         self.addresses, self.rng = addresses, random.Random(1)
         self.window = window = open_console(Path(folder), drill=False)
         window.tones.is_on = False
@@ -81,17 +83,24 @@ class Driver:
         from PySide6.QtTest import QTest
 
         form, canvas, listed, drawn = self.window.form, self.window.map, [], []
+        painted = []
+
+        def paint(event):
+            type(form.advice).paintEvent(form.advice, event)
+            painted.extend([time.perf_counter()] * bool(form.advice.entries))
+
+        form.advice.paintEvent = paint
         for address in addresses:
             form.clear()
             form.nature.edit.setText("HOUSE")
             QTest.keyClicks(form.location.edit, address)
             self.until(lambda: form.location.choices.current and not form.location.is_searching)
             self.rest(pause_s * self.rng.uniform(0.6, 1.6))
+            painted.clear()
             began = time.perf_counter()
             QTest.keyClick(form.location.edit, Qt.Key.Key_Return)
-            self.until(lambda: form.advice.entries)
-            form.advice.viewport().repaint()
-            listed.append(1000 * (time.perf_counter() - began))
+            self.until(lambda: painted)
+            listed.append(1000 * (painted[0] - began))
             self.until(canvas.shows_routes)
             drawn.append(1000 * (time.perf_counter() - began))
         form.clear()

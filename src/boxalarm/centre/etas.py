@@ -23,7 +23,9 @@ class Etas:
         self._world, self._known = world, dict[str, _Eta]()
 
     def of(self, state: State, units: list[str], now: float) -> dict[str, float]:
-        world, turns = self._world, _AT_ONCE
+        world = self._world
+        # Without the hierarchy, each is a search of the whole map, which a call would have to wait behind.
+        turns = 0 if world.atlas.router and world.atlas.router.is_loading else _AT_ONCE
         units = [unit for unit in units if unit in world.fixes]
         self._known = {unit: self._known[unit] for unit in units if unit in self._known}
         for unit in sorted(units, key=lambda unit: self._known[unit].made_at if unit in self._known else 0):

@@ -104,8 +104,8 @@ class Centre:
 
     def warm_up(self) -> None:
         """Loads everything that the first call would otherwise wait for."""
-        self.speed_up(background=True)
         _ = self.atlas.geocoder, self.world.fleet(self.state).origins, self.world.box_card("")
+        self.speed_up(background=True)
 
     def speed_up(self, *, background: bool) -> None:
         """Worth it for more than a few dozen questions."""

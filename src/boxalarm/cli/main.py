@@ -13,7 +13,7 @@ import sys
 def main() -> None:
     multiprocessing.freeze_support()
     from boxalarm.centre.logs import start_logging
-    from boxalarm.cli.app import app
+    from boxalarm.cli.app import app_for
     from boxalarm.cli.output import warn
     from boxalarm.errors import BoxalarmError, own_fault
 
@@ -24,7 +24,7 @@ def main() -> None:
             stream.reconfigure(errors="replace")
     log_path = start_logging()
     try:
-        app(prog_name="boxalarm")
+        app_for(sys.argv[1:])(prog_name="boxalarm")
     except BoxalarmError as error:
         warn(str(error))
     except BrokenPipeError:

@@ -4,11 +4,13 @@ Building it holds the GIL for seconds on a large map, which would freeze a conso
 only itself down.
 """
 
+import ctypes
 import logging
 import multiprocessing
 import signal
 import threading
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from boxalarm.arrays import Floats, Ints
@@ -23,6 +25,8 @@ def _serve(pipe: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
         engine = CchEngine(pipe.recv())
+        with suppress(AttributeError, OSError, TypeError):  # glibc would keep the scratch memory of the build
+            ctypes.CDLL(None).malloc_trim(0)
         pipe.send("ready")
         while True:
             changes, method, arguments = pipe.recv()
@@ -46,6 +50,10 @@ class BackgroundEngine:
         self.ready = threading.Event()
         self._loader = threading.Thread(target=self._load, args=(arcs,), name="routing-loader", daemon=True)
         self._loader.start()
+
+    @property
+    def is_loading(self) -> bool:
+        return self._loader.is_alive()
 
     def _load(self, arcs: Arcs) -> None:
         try:

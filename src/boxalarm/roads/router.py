@@ -105,6 +105,10 @@ class Router:
                 replace(Arcs.of(self.graph), weight_ms=self.weights_ms)
             )
 
+    @property
+    def is_loading(self) -> bool:
+        return isinstance(self.fast, BackgroundEngine) and self.fast.is_loading
+
     def close(self) -> None:
         if isinstance(self.fast, BackgroundEngine):
             self.fast.close()

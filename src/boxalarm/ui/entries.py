@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelIndex, QRect, QSize, Qt, Signal
@@ -35,6 +36,21 @@ def _shape(entry: Entry) -> object:
     return entry.key, entry.tag, len(entry.detail), bool(entry.title)
 
 
+@lru_cache(maxsize=8)
+def _fonts(description: str) -> tuple[QFont, QFont]:
+    bold, small = QFont(), QFont()
+    for font in (bold, small):
+        font.fromString(description)
+    bold.setWeight(QFont.Weight.DemiBold)
+    small.setPointSizeF(small.pointSizeF() * 0.92)
+    return bold, small
+
+
+@lru_cache(maxsize=4000)
+def _wrapped_px(font: str, width: int, text: str) -> int:
+    return QFontMetrics(_fonts(font)[1]).boundingRect(QRect(0, 0, width, 1000), _WRAP, text).height()
+
+
 class _Model(QAbstractListModel):
     def __init__(self) -> None:
         super().__init__()
@@ -61,22 +77,16 @@ class _Painter(QStyledItemDelegate):
         self._view = view
 
     def _fonts(self) -> tuple[QFont, QFont]:
-        bold, small = QFont(self._view.font()), QFont(self._view.font())
-        bold.setWeight(QFont.Weight.DemiBold)
-        small.setPointSizeF(small.pointSizeF() * 0.92)
-        return bold, small
+        return _fonts(self._view.font().toString())
 
     def _indent(self, entry: Entry) -> int:
         return _GAP + (self._view.tag_width + _GAP if entry.tag else 0)
 
     def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
-        entry, width = self._view.entries[index.row()], self._view.viewport().width()
-        bar = self._view.verticalScrollBar()
-        room_px = width - (0 if bar.isVisible() else bar.sizeHint().width())  # these very rows may bring it out
-        height = self._view.fontMetrics().height() + 2 * _PAD
+        entry, (font, line_px, width, room_px) = self._view.entries[index.row()], self._view.measures
+        height = line_px + 2 * _PAD
         if entry.detail:
-            room = QRect(0, 0, room_px - self._indent(entry) - _GAP, 1000)
-            wrapped = QFontMetrics(self._fonts()[1]).boundingRect(room, _WRAP, entry.detail).height()
+            wrapped = _wrapped_px(font, room_px - self._indent(entry) - _GAP, entry.detail)
             height = height + wrapped if entry.title else max(height, wrapped + 2 * _PAD)
         return QSize(width, height)
 
@@ -126,6 +136,7 @@ class EntryList(QListView):
     def __init__(self, name: str, hint: str = "") -> None:
         super().__init__()
         self.hint, self.tag_width = hint, 0
+        self.measures = "", 0, 0, 0  # taken once for a layout, rather than for each of its rows
         self._model = _Model()
         self.setAccessibleName(name)
         self.setModel(self._model)
@@ -140,6 +151,12 @@ class EntryList(QListView):
     @property
     def entries(self) -> Sequence[Entry]:
         return self._model.entries
+
+    def doItemsLayout(self) -> None:
+        bar, width = self.verticalScrollBar(), self.viewport().width()
+        room_px = width - (0 if bar.isVisible() else bar.sizeHint().width())  # these very rows may bring it out
+        self.measures = self.font().toString(), self.fontMetrics().height(), width, room_px
+        super().doItemsLayout()
 
     @property
     def current(self) -> Entry | None:
@@ -162,7 +179,7 @@ class EntryList(QListView):
         self.blockSignals(True)
         self.select(next((place for place, entry in enumerate(entries) if key and entry.key == key), -1))
         self.blockSignals(False)
-        if any(entry.key for entry in entries):
+        if scrolled and any(entry.key for entry in entries):
             self.doItemsLayout()
             self.verticalScrollBar().setValue(scrolled)
 

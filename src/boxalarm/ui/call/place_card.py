@@ -62,9 +62,10 @@ class PlaceCard(QFrame):
         place, around = briefing.place, briefing.around
         self.setVisible(bool(place or briefing.warnings))
         self.warnings.say("\n".join(briefing.warnings))
-        for label in (self.title, self.trust, self.areas, self.details):
-            label.say("")
-        if place and around:
+        if not (place and around):
+            for label in (self.title, self.trust, self.areas, self.details):
+                label.say("")
+        else:
             self.title.say(place.label)
             if place.doubt:
                 self.trust.say("OUT OF AREA" if around.out_of_area else "UNVERIFIED", "bad")
