@@ -69,7 +69,7 @@ def test_a_plan_gives_what_it_promises_and_later_sends_its_units_home(shift, cou
 
 def test_no_move_is_worth_making_for_a_short_gap(shift, county_folder):
     plan = shift(county_folder).do("oos E1 fuel; for=10m").plan()
-    assert (plan.moves, plan.summary) == ([], "No move is worth making for 1.")
+    assert (plan.moves, plan.summary) == ([], "No move is worth making for station 1.")
     assert shift(county_folder).do("oos E1 pump; for=3h").plan().moves
 
 

@@ -1,6 +1,6 @@
 """Make-believe crews for drills: they answer, drive their routes, work for a while, and go home."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Self
 from zlib import crc32
@@ -8,6 +8,7 @@ from zlib import crc32
 import numpy as np
 
 from boxalarm import plane
+from boxalarm.address.answers import Candidate
 from boxalarm.arrays import Floats
 from boxalarm.centre.service import Centre
 from boxalarm.dispatch.state import Place, UnitState
@@ -49,6 +50,7 @@ def _wait_s(span: tuple[int, int], *seed: object) -> int:
 class Crews:
     def __init__(self) -> None:
         self._trips: dict[str, Trip] = {}
+        self._hospital: Sequence[Candidate] | None = None
 
     def step(self, centre: Centre, now: float) -> Iterator[str]:
         """Moves the units, and yields what they would say on the radio."""
@@ -76,7 +78,9 @@ class Crews:
             return f"enroute {unit.id}" * (name in self._trips or waited_s >= _wait_s(_TURNOUT_S, name, call.id))
         if stage == "enroute":
             return f"onscene {unit.id}" * self._drive(centre, name, call.place, now)
-        hospital = centre.geocode("hospital").candidates[:1] if stage == "transport" or waited_s > 200 else ()
+        if self._hospital is None:
+            self._hospital = centre.geocode("hospital").candidates[:1]
+        hospital = self._hospital
         if standing.status == "transport":
             return f"hospital {unit.id}" * (
                 not hospital or self._drive(centre, name, Place("", hospital[0].x, hospital[0].y, "place"), now)

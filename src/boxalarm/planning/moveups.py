@@ -44,6 +44,7 @@ class Plan:
     covered_before: float
     covered_after: float
     vacated: Sequence[str]
+    free: int  # units
 
     @property
     def command(self) -> str:
@@ -55,8 +56,12 @@ class Plan:
         steps = [*map(str, self.moves), *(f"{move.unit} home" for move in self.home)]
         if steps:
             return f"Move {listing(steps)}: {self.covered_before:.1%} covered becomes {self.covered_after:.1%}."
+        if self.vacated and not self.free:
+            return f"No {self.capability} is free to move. Only mutual aid can cover."
         if self.vacated:
-            return f"No move is worth making for {listing(self.vacated, most=6)}."
+            return (
+                f"No move is worth making for station{'s' * (len(self.vacated) > 1)} {listing(self.vacated, most=6)}."
+            )
         return f"No station is without its {self.capability}."
 
     def lines(self) -> list[str]:
@@ -98,7 +103,8 @@ class Planner:
         problem, options = self.problem(settled, capability)
         moves = [options[number] for number in solve(problem)] if problem else []
         covered = (self._coverage.cover(each, capability).covered for each in (before, self._moved(settled, moves)))
-        return Plan(capability, moves, home, next(covered), next(covered), list(self.gaps(settled, capability)))
+        vacated, free = list(self.gaps(settled, capability)), len(settled.free(capability))
+        return Plan(capability, moves, home, next(covered), next(covered), vacated, free)
 
     def _moved(self, situation: Situation, moves: Sequence[Move]) -> Situation:
         return situation.moved(
