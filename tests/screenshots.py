@@ -9,6 +9,7 @@ import tempfile
 import time
 from pathlib import Path
 
+import shapely
 from PySide6.QtCore import QEventLoop, QTimer
 
 from boxalarm.centre.loading import create_demo
@@ -68,8 +69,9 @@ def main(folder):
         window.show_view("GIS")
         settle(window)
         window.gis.findings.check()
-        settle(window, lambda: window.gis.findings.list.entries)
-        window.gis.findings.list.select(0)
+        window.gis.table.select([5])
+        window.gis.map.fit(shapely.get_coordinates(window.gis.table.sheet.own.shapes[5]), min_span_m=3000)
+        window.gis.tools["move"].trigger()
         save("gis")
         window.close()
 

@@ -101,6 +101,10 @@ def preset_names() -> list[str]:
     return sorted(folder.name for folder in _PRESETS.iterdir())
 
 
+def preset_summary(name: str) -> str:
+    return (preset_folder(name) / "policy.toml").read_text(encoding="utf-8").partition("\n")[0].removeprefix("# ")
+
+
 def preset_folder(name: str) -> Path:
     if name.lower() not in preset_names():
         raise BoxalarmError(f"There is no policy preset {name}. The presets are {listing(preset_names())}.")

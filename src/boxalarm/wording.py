@@ -16,6 +16,15 @@ def duration(seconds: float) -> str:
     return f"{minutes // 60}:{minutes % 60:02}:{rest:02}" if minutes >= 60 else f"{minutes}:{rest:02}"
 
 
+def roughly(seconds: float) -> str:
+    """For a guess, which should not look exact.
+
+    >>> [roughly(60 * minutes) for minutes in (1, 28, 177, 101)]
+    ['5 minutes', '30 minutes', '3 hours', '1.5 hours']
+    """
+    return f"{5 * max(1, round(seconds / 300))} minutes" if seconds < 5400 else f"{round(seconds / 1800) / 2:g} hours"
+
+
 def distance(length_m: float, *, metric: bool) -> str:
     """
     >>> distance(46, metric=False), distance(1700, metric=False), distance(1700, metric=True)

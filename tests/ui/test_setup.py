@@ -46,6 +46,8 @@ def test_the_wizard_makes_a_workspace_and_opens_it(seat, tmp_path):
     choose_file(seat, wizard.form, tmp_path / "stations.csv")
     wizard.form.start.click()
     finish(seat, wizard.form.job)
+    assert (wizard.form.layer.currentData(), wizard.form.files.text()) == ("units", "")
+    assert "3 rows imported" in wizard.form.note.text()
     wizard.next.click()
     seat.wait(lambda: seat.window.windowTitle().startswith('The "New" Fire Dept'))
     assert list(seat.window.desk.overview.agency.stations) == ["1", "2", "3"]

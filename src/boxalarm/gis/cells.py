@@ -9,8 +9,9 @@ import numpy as np
 from boxalarm.address.numbers import range_end_text
 from boxalarm.gis import rules, values
 from boxalarm.gis.convert import convert
+from boxalarm.gis.fields import Field
 from boxalarm.gis.rows import Rows
-from boxalarm.gis.schema import Field, Schema
+from boxalarm.gis.schema import Schema
 from boxalarm.gis.sheet import Sheet
 from boxalarm.layer import Column, Layer, text_column
 

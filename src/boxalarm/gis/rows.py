@@ -8,7 +8,8 @@ import numpy as np
 
 from boxalarm.arrays import Bools, Shapes
 from boxalarm.errors import BoxalarmError
-from boxalarm.gis.schema import Field, Schema
+from boxalarm.gis.fields import Field
+from boxalarm.gis.schema import Schema
 from boxalarm.gis.sheet import Sheet
 from boxalarm.layer import Column, Layer, factorize, text_column
 from boxalarm.wording import listing

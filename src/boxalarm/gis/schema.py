@@ -1,28 +1,29 @@
 """The layers that can be imported, their fields, and the names that other systems give those fields."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
 from boxalarm.errors import BoxalarmError
 from boxalarm.gis import rules, values
-from boxalarm.gis.sheet import heading_key
+from boxalarm.gis.fields import (
+    AREA_NAMES,
+    CLASS,
+    COMMUNITY,
+    ESN,
+    IS_ROAD,
+    ONEWAY,
+    ORDER,
+    PARITY,
+    POSITION,
+    SHAPE,
+    STREET_NAMES,
+    STREET_PARTS,
+    ZIP,
+    Field,
+    identifier,
+    sides,
+)
 from boxalarm.wording import listing
-
-
-@dataclass(frozen=True)
-class Field:
-    name: str
-    known_as: str = ""  # other headings, the most trusted first
-    read: values.Reader = values.text
-    required: bool = False
-    minor: bool = False  # a part or variant that few files have
-    lenient: bool = False  # a bad cell is blanked, with a warning, and its row is kept
-    looks_right: Callable[[str], bool] | None = None  # a column is recognised only if most of its values pass
-
-    @property
-    def headings(self) -> list[str]:
-        return list(dict.fromkeys(heading_key(word) for word in (*self.known_as.split(), self.name)))
 
 
 @dataclass(frozen=True)
@@ -36,79 +37,24 @@ class Schema:
 
     @property
     def fields(self) -> tuple[Field, ...]:
-        return (*self.own_fields, *(_POSITION if self.geometry == "point" else ()), *(_SHAPE if self.geometry else ()))
+        return (*self.own_fields, *(POSITION if self.geometry == "point" else ()), *(SHAPE if self.geometry else ()))
 
     @property
     def stored_as(self) -> str:
         return self.name.replace("-", "_")
 
 
-def _id(name: str, known_as: str) -> Field:
-    return Field(name, f"{name} {known_as}", values.code, required=True)
-
-
-def _sides(name: str, known_as: str, read: values.Reader) -> tuple[Field, ...]:
-    """Takes headings with {s} for L or R, {side} for LEFT or RIGHT, and {lr} for LF or RT."""
-    return tuple(
-        Field(
-            f"{side}_{name}",
-            f"{side}_{name} " + known_as.format(s=side[0], side=side, lr=lr),
-            read,
-            minor=name not in ("from", "to"),
-            lenient=name in ("from", "to", "parity"),
-        )
-        for side, lr in (("left", "lf"), ("right", "rt"))
-    )
-
-
-_POSITION = (
-    Field("lat", "lat latitude y point_y ycoord y_coordinate northing", values.coordinate),
-    Field("lon", "lon long lng longitude x point_x xcoord x_coordinate easting", values.coordinate),
-)
-_SHAPE = (Field("wkt", "wkt geometry the_geom geom shape", str, minor=True),)
-_LOOKS = {
-    "pre_direction": values.is_direction,
-    "post_direction": values.is_direction,
-    "street_type": values.is_street_type,
-}
-_STREET_PARTS = tuple(
-    Field(name, known_as, minor=True, looks_right=_LOOKS.get(name))
-    for name, known_as in (
-        ("pre_modifier", "St_PreMod"),
-        (
-            "pre_direction",
-            "St_PreDir di predir prefix_dir predirectional pre_dir dir prd st_prefix direction_prefix prefix",
-        ),
-        ("pre_type", "St_PreTyp pretype"),
-        ("pre_separator", "St_PreSep"),
-        ("street_type", "St_PosTyp st_type street_type street_suffix suftype posttype sts suffix type code"),
-        ("post_direction", "St_PosDir postdir sufdir dir_suffix postdirectional pod suffix"),
-        ("post_modifier", "St_PosMod"),
-        ("legacy_pre_direction", "LSt_PreDir"),
-        ("legacy_street", "LSt_Name"),
-        ("legacy_type", "LSt_Typ LSt_Type"),
-        ("legacy_post_direction", "LSt_PosDir"),
-        ("local_street", "Local_St"),
-    )
-)
-_STREET_NAMES = "St_Name street fullname full_street streetname stname road_name road rd_name"
-_COMMUNITY = Field(
-    "community", "MSAGComm community msag_community comm city town municipality Inc_Muni A3", values.community
-)
-_ESN = Field("esn", "esn esz", values.code)
-_ZIP = Field("zip", "zip zipcode postcode postal_code zip5", values.zip_code)
-_PARITY = values.choice({"": "", "O": "odd o", "E": "even e", "B": "both b all mixed", "Z": "zero z none n"})
-_ONEWAY = Field(
-    "oneway",
-    "oneway oneway_dir",
-    values.choice({0: "no n b both 0 false two-way tw", 1: "yes y ft f 1 true with", -1: "tf t -1 reverse against"}),
-)
-_CLASS = Field("class", "class roadclass mtfcc highway func_class fclass classcode", values.code)
-_ORDER = Field("order", "", values.choice({"": "", "closest": "closest", "card": "card", "margin": "margin"}))
 ROAD_FIXES = ("street", "speed", "one-way", "two-way", "gate", "closed")
-_IS_ROAD = Field("is_road", "roadflg", minor=True)
-_AREA_NAMES = "name DsplayName displayname label number id Agency_ID"
-
+_FROM = sides(
+    "from",
+    "FromAddr_{s} {s}FROMADD {s}FROMHN {s}_from from_{s} from{side} {lr}_fadd {s}_f_add {s}_add_from {s}_low",
+    values.range_end,
+)
+_TO = sides(
+    "to",
+    "ToAddr_{s} {s}TOADD {s}TOHN {s}_to to_{s} to{side} {lr}_toadd {s}_t_add {s}_add_to {s}_high",
+    values.range_end,
+)
 SCHEMAS = {
     schema.name: schema
     for schema in (
@@ -117,13 +63,13 @@ SCHEMAS = {
             "Roads",
             "line",
             (
-                Field("street", f"{_STREET_NAMES} name"),
-                _CLASS,
-                _ONEWAY,
+                Field("street", f"{STREET_NAMES} name"),
+                CLASS,
+                ONEWAY,
                 Field("speed", "speed speedlimit maxspeed posted_speed", values.code),
                 Field("alias", "alias alt_name"),
-                _IS_ROAD,
-                *_STREET_PARTS,
+                IS_ROAD,
+                *STREET_PARTS,
             ),
             "roadcenterline centerlines",
         ),
@@ -144,7 +90,9 @@ SCHEMAS = {
             "Stations",
             "point",
             (
-                _id("station", "station_id station_no station_number stn sta id number station_name name site_name"),
+                identifier(
+                    "station", "station_id station_no station_number stn sta id number station_name name site_name"
+                ),
                 Field("name", "name station_name site_name"),
                 Field("address", "address full_address"),
                 Field("turnout_s", "turnout_s turnout turnout_seconds", values.seconds),
@@ -156,22 +104,27 @@ SCHEMAS = {
             "station-areas",
             "Station areas",
             "polygon",
-            (_id("area", f"station_area first_due station {_AREA_NAMES}"),),
+            (identifier("area", f"station_area first_due station {AREA_NAMES}"),),
             "firepolygon fire emspolygon",
         ),
-        Schema("boxes", "Boxes", "polygon", (_id("box", f"box_id box_no box_number box_area {_AREA_NAMES}"),)),
+        Schema("boxes", "Boxes", "polygon", (identifier("box", f"box_id box_no box_number box_area {AREA_NAMES}"),)),
         Schema(
             "districts",
             "Reporting districts",
             "polygon",
-            (_id("district", f"reporting_district district_id rd {_AREA_NAMES}"),),
+            (identifier("district", f"reporting_district district_id rd {AREA_NAMES}"),),
         ),
-        Schema("jurisdictions", "Jurisdictions", "polygon", (_id("jurisdiction", f"agency department {_AREA_NAMES}"),)),
+        Schema(
+            "jurisdictions",
+            "Jurisdictions",
+            "polygon",
+            (identifier("jurisdiction", f"agency department {AREA_NAMES}"),),
+        ),
         Schema(
             "service-areas",
             "Service areas",
             "polygon",
-            (_id("area", f"service_area service {_AREA_NAMES}"),),
+            (identifier("area", f"service_area service {AREA_NAMES}"),),
             "emspolygon",
         ),
         Schema(
@@ -179,34 +132,24 @@ SCHEMAS = {
             "Street centerlines",
             "line",
             (
-                Field("street", f"{_STREET_NAMES} name"),
-                *_sides(
-                    "from",
-                    "FromAddr_{s} {s}FROMADD {s}FROMHN {s}_from from_{s} from{side} {lr}_fadd "
-                    "{s}_f_add {s}_add_from {s}_low",
-                    values.range_end,
-                ),
-                *_sides(
-                    "to",
-                    "ToAddr_{s} {s}TOADD {s}TOHN {s}_to to_{s} to{side} {lr}_toadd {s}_t_add {s}_add_to {s}_high",
-                    values.range_end,
-                ),
+                Field("street", f"{STREET_NAMES} name"),
+                *(end for side in zip(_FROM, _TO, strict=True) for end in side),
                 Field("alias", "alias alt_name aka"),
-                _COMMUNITY,
-                _ESN,
-                _ZIP,
-                _ONEWAY,
-                _CLASS,
-                *_sides("parity", "Parity_{s} {s}_parity", _PARITY),
-                *_sides(
+                COMMUNITY,
+                ESN,
+                ZIP,
+                ONEWAY,
+                CLASS,
+                *sides("parity", "Parity_{s} {s}_parity", PARITY),
+                *sides(
                     "community",
                     "MSAGComm_{s} community_{s} {s}_community city_{s} {s}_city IncMuni_{s} A3_{s}",
                     values.community,
                 ),
-                *_sides("esn", "ESN_{s} {s}_esn esn_{side}", values.code),
-                *_sides("zip", "PostCode_{s} zip{s} zip_{side} {s}_zip", values.zip_code),
-                _IS_ROAD,
-                *_STREET_PARTS,
+                *sides("esn", "ESN_{s} {s}_esn esn_{side}", values.code),
+                *sides("zip", "PostCode_{s} zip{s} zip_{side} {s}_zip", values.zip_code),
+                IS_ROAD,
+                *STREET_PARTS,
             ),
             "roadcenterline roadcenterlines",
         ),
@@ -225,17 +168,17 @@ SCHEMAS = {
                     "Add_Number number house_number street_number addr_num address_number hno house_num address",
                     values.code,
                 ),
-                Field("street", f"{_STREET_NAMES} name"),
+                Field("street", f"{STREET_NAMES} name"),
                 Field("unit", "UnitValue unit apt apartment suite unit_number", values.code),
-                _COMMUNITY,
-                _ESN,
-                _ZIP,
+                COMMUNITY,
+                ESN,
+                ZIP,
                 Field("place", "place LandmkName landmark business common_name place_name poi_name Site"),
                 Field("number_prefix", "AddNum_Pre", minor=True),
                 Field("building", "building bldg Structure", values.code, minor=True),
                 Field("milepost", "milepost DistMarker", minor=True),
                 Field("postal_community", "Post_Comm", minor=True),
-                *_STREET_PARTS,
+                *STREET_PARTS,
                 Field(
                     "number_suffix",
                     "AddNum_Suf street_number_suffix house_number_suffix hns suffix",
@@ -250,13 +193,13 @@ SCHEMAS = {
             "MSAG",
             "",
             (
-                Field("street", _STREET_NAMES, required=True),
+                Field("street", STREET_NAMES, required=True),
                 Field("low", "low low_range low_number range_low lo from", values.range_end, required=True),
                 Field("high", "high high_range high_number range_high hi to", values.range_end, required=True),
-                Field("parity", "parity o_e odd_even oeb eo side", _PARITY),
-                _COMMUNITY,
-                _ESN,
-                *_STREET_PARTS,
+                Field("parity", "parity o_e odd_even oeb eo side", PARITY),
+                COMMUNITY,
+                ESN,
+                *STREET_PARTS,
             ),
         ),
         Schema(
@@ -273,7 +216,7 @@ SCHEMAS = {
             "aliases",
             "Street aliases",
             "",
-            (Field("alias", "alias aka alt_name", required=True), Field("street", _STREET_NAMES, required=True)),
+            (Field("alias", "alias aka alt_name", required=True), Field("street", STREET_NAMES, required=True)),
         ),
         Schema(
             "markers",
@@ -298,8 +241,8 @@ SCHEMAS = {
             "Units",
             "",
             (
-                _id("unit", "unit_id callsign apparatus id name"),
-                _id("station", "station_id quarters home_station stn sta"),
+                identifier("unit", "unit_id callsign apparatus id name"),
+                identifier("station", "station_id quarters home_station stn sta"),
                 Field("capabilities", "capabilities capability types type unit_type", values.words, required=True),
                 Field("crew", "crew cross_staffed", values.code),
                 Field("crews", "", values.whole(0, 99, 1), minor=True),
@@ -316,7 +259,7 @@ SCHEMAS = {
             "Responses",
             "",
             (
-                _id("response", "response_id response_plan plan assignment"),
+                identifier("response", "response_id response_plan plan assignment"),
                 Field("capability", "capability capabilities type unit_type", values.words),
                 Field("count", "count qty quantity number", values.whole(0, 99, 1)),
                 Field("kind", "kind requirement", values.choice({"primary": "primary p", "secondary": "secondary s"})),
@@ -327,7 +270,7 @@ SCHEMAS = {
                 Field("alarm", "alarm alarm_level level", values.whole(1, 20, 1)),
                 Field("no_hydrant_ft", "", values.length(99_999)),
                 Field("no_hydrant_m", "", values.length(99_999), minor=True),
-                _ORDER,
+                ORDER,
                 Field("margin_s", "margin_s margin", values.seconds),
             ),
             strict=True,
@@ -337,7 +280,7 @@ SCHEMAS = {
             "Natures",
             "",
             (
-                _id("nature", "nature_code code call_type incident_type"),
+                identifier("nature", "nature_code code call_type incident_type"),
                 Field("description", "description desc text name"),
                 Field("response", "response response_id response_plan plan assignment", values.code),
                 Field("refer_to", "refer_to refer", values.code),
@@ -361,7 +304,7 @@ SCHEMAS = {
                 Field("send", "send send_response", values.code),
                 Field("capability", "capability type unit_type", values.words),
                 Field("units", "units line_up lineup", rules.names),
-                _ORDER,
+                ORDER,
                 Field("map_page", "map_page page grid", values.code),
             ),
             strict=True,

@@ -14,7 +14,7 @@ from boxalarm.planning.coverage import Coverage
 from boxalarm.planning.model import Problem, solve
 from boxalarm.planning.situation import Post, Situation, at_station
 from boxalarm.roads.snapping import Spot
-from boxalarm.wording import duration, listing
+from boxalarm.wording import duration, listing, roughly
 
 _PERIODS_S = np.array([0.0, 900, 2400, 7200])
 _CANDIDATES = 8  # for each vacancy, the nearest
@@ -65,9 +65,7 @@ class Plan:
         return f"No station is without its {self.capability}."
 
     def lines(self) -> list[str]:
-        return [
-            f"{move}: {duration(move.travel_s)} away, for about {round(move.gap_s / 60)} minutes" for move in self.moves
-        ]
+        return [f"{move}: {duration(move.travel_s)} away, for about {roughly(move.gap_s)}" for move in self.moves]
 
 
 def _share(start_s: float, end_s: float) -> Floats:

@@ -10,6 +10,16 @@ from boxalarm.layer import Layer, factorize
 from boxalarm.wording import natural
 
 
+def _fits(typed: str, word: str) -> bool:
+    """A number is meant whole, and a street named for one is not a house number.
+
+    >>> _fits("FIRST", "1ST"), _fits("FIR", "FIRST"), _fits("FIRST", "1"), _fits("12", "120")
+    (True, True, False, False)
+    """
+    is_same = standard(word) == standard(typed) and (typed.isdigit() or not word.isdigit())
+    return is_same or (word.startswith(typed) and not typed.isdigit())
+
+
 def rows_shown(schema: Schema, layer: Layer, wanted: str, sort_by: int = -1, descending: bool = False) -> Ints:
     """Those in which every word begins some word, however a street type is spelled."""
     words, fields, rows = plain_words(wanted), stored_fields(schema), np.arange(len(layer))
@@ -22,11 +32,7 @@ def rows_shown(schema: Schema, layer: Layer, wanted: str, sort_by: int = -1, des
         )
         cells = [plain_words(text) for text in values]
         for place, word in enumerate(words):
-            # A number is meant whole: 12 is not 120.
-            fits = [
-                any(standard(w) == standard(word) or (w.startswith(word) and not word.isdigit()) for w in cell)
-                for cell in cells
-            ]
+            fits = [any(_fits(word, other) for other in cell) for cell in cells]
             found[place] |= np.array(fits, dtype=bool)[codes]
         if number == sort_by:
             ranks = np.argsort(sorted(range(len(values)), key=lambda index: natural(values[index])))

@@ -12,7 +12,7 @@ from boxalarm.ui.coverage.adviser import Picture
 from boxalarm.ui.entries import Entry, EntryList
 from boxalarm.ui.parts import Label, Panel, button, column, row
 from boxalarm.ui.theme import colors, is_dark
-from boxalarm.wording import duration
+from boxalarm.wording import duration, roughly
 
 # From cool to warm and from thick to thin, which reads without telling red from green.
 _BANDS = {True: ("#3fc1e8", "#e9d45a", "#f0914a", "#b8455a"), False: ("#0a7fb0", "#c9a400", "#e06c1a", "#c9566b")}
@@ -102,7 +102,7 @@ class CoveragePanel(Panel):
             else plan.summary
         )
         entries = [
-            Entry(f"To station {m.station}", f"For about {round(m.gap_s / 60)} minutes", duration(m.travel_s), m.unit)
+            Entry(f"To station {m.station}", f"For about {roughly(m.gap_s)}", duration(m.travel_s), m.unit)
             for m in plan.moves
         ]
         self.moves.show_entries(

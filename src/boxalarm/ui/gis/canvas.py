@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QApplication
 
-from boxalarm.arrays import Floats
+from boxalarm.arrays import Floats, Shapes
 from boxalarm.ui.gis.bench import Bench, Sheet
 from boxalarm.ui.map import MapCanvas
 from boxalarm.ui.map.figures import draw_handles, draw_shapes
@@ -134,24 +134,39 @@ class DraftMap(MapCanvas):
             super().keyPressEvent(event)
         self.update()
 
+    def _seen(self, sheet: Sheet) -> Shapes:
+        view, shapes = self.view, sheet.own.shapes
+        seen = shapes[sheet.own.within(view.box())] if view.zoom > 12 or len(shapes) < 20_000 else shapes[:0]
+        return seen if len(seen) <= _MOST_SHAPES else seen[:0]
+
+    def paint_under_labels(self, painter: QPainter) -> None:
+        if (sheet := self._bench.sheet) is None:
+            return
+        view, palette, seen = self.view, colors(), self._seen(sheet)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        if sheet.schema.name not in _IN_THE_BASE or len(seen) < 150:
+            draw_shapes(painter, view, seen, palette.accent, 1.2 if sheet.schema.name != "road-fixes" else 3)
+        if sheet.schema.geometry != "point":
+            self._paint_selection(painter, sheet)
+
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
         if (sheet := self._bench.sheet) is None:
             return
-        view, palette, shapes = self.view, colors(), sheet.own.shapes
+        view, palette = self.view, colors()
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            seen = shapes[sheet.own.within(view.box())] if view.zoom > 12 or len(shapes) < 20_000 else shapes[:0]
-            seen = seen if len(seen) <= _MOST_SHAPES else seen[:0]
-            if sheet.schema.name not in _IN_THE_BASE or len(seen) < 150:
-                draw_shapes(painter, view, seen, palette.accent, 1.2 if sheet.schema.name != "road-fixes" else 3)
-            chosen = shapes[[row for row in self.selected[:_MOST_SHAPES] if row < len(shapes)]]
-            draw_shapes(painter, view, chosen, palette.warn, 3, fill=45)
-            if self.tool == "move" and shapely.get_num_coordinates(seen).sum() <= _MOST_HANDLES:
+            if sheet.schema.geometry == "point":  # a station's symbol would hide it
+                self._paint_selection(painter, sheet)
+            if self.tool == "move" and shapely.get_num_coordinates(seen := self._seen(sheet)).sum() <= _MOST_HANDLES:
                 draw_handles(painter, view, shapely.get_coordinates(seen), palette.accent, palette.panel, 2.5)
             if self.flagged is not None:
                 draw_shapes(painter, view, np.array([self.flagged]), palette.bad, 3, fill=70)
             self._paint_sketch(painter, closed=self.tool == "draw" and sheet.schema.geometry == "polygon")
+
+    def _paint_selection(self, painter: QPainter, sheet: Sheet) -> None:
+        rows = [row for row in self.selected[:_MOST_SHAPES] if row < len(sheet.own.shapes)]
+        draw_shapes(painter, self.view, sheet.own.shapes[rows], colors().warn, 3, fill=45)
 
     def _paint_sketch(self, painter: QPainter, *, closed: bool) -> None:
         cursor = [np.array([self._cursor])] if self._cursor else []

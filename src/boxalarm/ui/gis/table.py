@@ -10,7 +10,8 @@ from PySide6.QtWidgets import QAbstractItemView, QTableView
 
 from boxalarm.arrays import Floats, Ints
 from boxalarm.gis.cells import as_cell, stored_column, stored_fields
-from boxalarm.gis.schema import ROAD_FIXES, Field
+from boxalarm.gis.fields import Field
+from boxalarm.gis.schema import ROAD_FIXES
 from boxalarm.layer import Column
 from boxalarm.ui.entries import Index
 from boxalarm.ui.forms import Form

@@ -184,7 +184,7 @@ class MapCanvas(MapSurface):
         if self._requested and self._requested.look != look:  # moved to a screen with other scaling, or a new font
             self._announced = False
             self._schedule()
-        self.renderer.draw(painter, view, settings)
+        self.renderer.draw(painter, view, settings, self.paint_under_labels)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         if self._home is None and not (content.pins or content.units or content.traces):
             furniture.draw_hint(painter, view, look, _EMPTY_HINT)
@@ -196,6 +196,9 @@ class MapCanvas(MapSurface):
             furniture.draw_credit(painter, view, look)
         if self.hasFocus():
             furniture.draw_crosshair(painter, view, look)
+
+    def paint_under_labels(self, painter: QPainter) -> None:
+        """For lines of a subclass's own, which must not strike through the street names."""
 
     def _pin_at(self, point: QPointF) -> str:
         keys = {pin.key for pin in self.pins if pin.key}  # the picture can be a moment behind the pins

@@ -1,7 +1,7 @@
 """Decides what must be rendered for a view, has it done in the background, and composes what is ready."""
 
 import threading
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -132,7 +132,13 @@ class Renderer(QObject):
             and all(tile in self.base for tile in settings.base_sheet.covering(view))
         )
 
-    def draw(self, painter: QPainter, view: View, settings: Settings) -> None:
+    def draw(
+        self,
+        painter: QPainter,
+        view: View,
+        settings: Settings,
+        under_labels: Callable[[QPainter], None] = lambda _: None,
+    ) -> None:
         """`view` is where the map is now; during a glide, `settings` holds where it is going."""
         ratio = settings.look.ratio
         painter.save()
@@ -140,6 +146,11 @@ class Renderer(QObject):
         self.base.draw(painter, view, settings.base_sheet, settings.look.theme.land)
         if settings.content.traces:
             self._traces.draw(painter, view, settings.trace_sheet, None)
+        painter.scale(ratio, ratio)
+        painter.save()
+        under_labels(painter)
+        painter.restore()
+        painter.scale(1 / ratio, 1 / ratio)
         # Labels for a very different zoom would pile up or float free of their streets.
         if (made := self._clear_labels.settings) and -0.51 < view.zoom - made.view.zoom < 1.01:
             self.labels.draw(painter, view, ratio)

@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QComboBox, QFileDialog, QFormLayout, QRadioButton,
 from boxalarm.centre.loading import Report, create
 from boxalarm.centre.workspace import Workspace
 from boxalarm.gis.importer import Request
-from boxalarm.policy import preset_names
+from boxalarm.gis.schema import SCHEMAS
+from boxalarm.policy import preset_names, preset_summary
 from boxalarm.ui.parts import Label, button, column, field, row
 from boxalarm.ui.setup.import_form import ImportForm, for_a_form
 from boxalarm.ui.setup.job_bar import JobDialog
@@ -62,7 +63,9 @@ class Wizard(JobDialog):
         lines.addRow("Folder", row(self.folder, button("Browse…", self._browse_folder)))
         for title, box in (("Time zone", self.zone), ("Distances", self.distances), ("Policy preset", self.preset)):
             lines.addRow(title, box)
-        agency.setLayout(lines)
+        lines.addRow("", about := Label(preset_summary("plain"), "muted"))
+        self.preset.currentTextChanged.connect(lambda name: about.say(preset_summary(name)))
+        agency.setLayout(column(lines, None))
         extract = row(self.extract, button("Browse…", self._browse_extract))
         roads.setLayout(column(self.from_file, extract, self.from_place, self.place, self.no_roads, None, gap=10))
         self._pages.addWidget(agency)
@@ -111,6 +114,8 @@ class Wizard(JobDialog):
         self._cancel.setVisible(page < 2)
         self.next.setText(("&Next", "&Create", "&Open the workspace")[page])
         self.next.setDefault(page < 2)
+        self.next.setProperty("role", "main" * (page < 2))  # there, Import is
+        self.next.style().polish(self.next)
 
     def _advance(self) -> None:
         if self._pages.currentIndex() == 0:
@@ -161,6 +166,7 @@ class Wizard(JobDialog):
     def _imported(self, report: Report) -> None:
         self._done = list(dict.fromkeys([*self._done, report.layer]))
         left = [layer for layer in _FIRST_LAYERS if layer not in self._done]
-        self.lead.say(
-            f"Imported: {listing(self._done)}." + (f" Most agencies also load {listing(left)}." if left else "")
-        )
+        done, wanted = ([SCHEMAS[name].title for name in names] for names in (self._done, left))
+        self.lead.say(f"Imported: {listing(done)}." + (f" Most agencies also load {listing(wanted)}." if left else ""))
+        if self.form:
+            self.form.move_on(left[0] if left else report.layer)

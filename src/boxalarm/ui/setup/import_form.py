@@ -6,7 +6,7 @@ from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -123,6 +123,18 @@ class ImportForm(QWidget):
         self._show_preview(None)
         self.look()
 
+    def move_on(self, layer: str) -> None:
+        """To another file. What the last import said stays in view."""
+        for edit in (self.files, self.crs, self.sheet, self.encoding):
+            edit.clear()
+        self._preview = self._previewed = None
+        with QSignalBlocker(self.layer):
+            self.layer.setCurrentIndex(self.layer.findData(layer))
+        self.crs.setPlaceholderText("From the file")
+        self.sample.fill((), ())
+        self._lay_out({})
+        self.files.setFocus()
+
     def look(self) -> None:
         request = self._request()
         if request.files and request != self._previewed:
@@ -139,7 +151,10 @@ class ImportForm(QWidget):
         self.sample.fill(found.headings if found else (), found.rows if found else ())
         self._lay_out(dict(found.columns) if found else {})
         self.crs.setPlaceholderText(found.crs[:40] if found and found.crs else "From the file")
-        if found and found.problem:
+        if found and found.problem and len(found.headings) == len(self.columns) == 1:
+            next(iter(self.columns.values())).setCurrentIndex(1)
+            self.note.say(f"{found.headings[0]} is the only column, so it has been chosen.", "muted")
+        elif found and found.problem:
             self.note.say(re.sub(r" Its columns are .*?\.(?= Choose)", "", for_a_form(found.problem)), "warn")
         else:
             self.note.say(
