@@ -108,3 +108,11 @@ def test_a_drill_is_marked_moves_its_units_and_leaves_the_real_log_alone(seat, o
     window.end_drill.trigger()
     seat.wait(lambda: not window.incidents.list.entries)
     assert not window.header.drill.isVisible()
+
+
+def test_an_alert_from_another_seat_that_older_ones_would_hide_is_said(seat, own_ashby):
+    seat.type("{F5}alert one{Return}alert two{Return}")
+    with Centre(own_ashby) as other:
+        other.do("alert Check the generator")
+    seat.wait(lambda: len(seat.window.alerts.list.entries) == 3)
+    assert seat.window.line.message.text() == "New alert: Check the generator"

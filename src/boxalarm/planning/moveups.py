@@ -44,7 +44,7 @@ class Plan:
     covered_before: float
     covered_after: float
     vacated: Sequence[str]
-    free: int  # units
+    movable: int  # units that are free, and that no limit holds where they are
 
     @property
     def command(self) -> str:
@@ -56,8 +56,8 @@ class Plan:
         steps = [*map(str, self.moves), *(f"{move.unit} home" for move in self.home)]
         if steps:
             return f"Move {listing(steps)}: {self.covered_before:.1%} covered becomes {self.covered_after:.1%}."
-        if self.vacated and not self.free:
-            return f"No {self.capability} is free to move. Only mutual aid can cover."
+        if self.vacated and not self.movable:
+            return f"No {self.capability} can move up: each is busy, or must stay where it is."
         if self.vacated:
             return (
                 f"No move is worth making for station{'s' * (len(self.vacated) > 1)} {listing(self.vacated, most=6)}."
@@ -101,8 +101,9 @@ class Planner:
         problem, options = self.problem(settled, capability)
         moves = [options[number] for number in solve(problem)] if problem else []
         covered = (self._coverage.cover(each, capability).covered for each in (before, self._moved(settled, moves)))
-        vacated, free = list(self.gaps(settled, capability)), len(settled.free(capability))
-        return Plan(capability, moves, home, next(covered), next(covered), vacated, free)
+        vacated = list(self.gaps(settled, capability))
+        movable = sum(any(self._may_fill(post, to, settled) for to in vacated) for post in settled.free(capability))
+        return Plan(capability, moves, home, next(covered), next(covered), vacated, movable)
 
     def _moved(self, situation: Situation, moves: Sequence[Move]) -> Situation:
         return situation.moved(

@@ -58,6 +58,12 @@ class Views:
         for title, dock in self.docks.items():
             dock.setVisible(title in shown)
         if self.current not in self._layouts:
-            for sizes, way in ((_WIDTHS, Qt.Orientation.Horizontal), (_HEIGHTS, Qt.Orientation.Vertical)):
+            taller = min(1.4, max(1.0, self._window.height() / 768))
+            for sizes, way, scale in (
+                (_WIDTHS, Qt.Orientation.Horizontal, taller**0.5),
+                (_HEIGHTS, Qt.Orientation.Vertical, taller),
+            ):
                 sized = [title for title in reversed(shown) if title in sizes]
-                self._window.resizeDocks([self.docks[title] for title in sized], [sizes[title] for title in sized], way)
+                self._window.resizeDocks(
+                    [self.docks[title] for title in sized], [round(sizes[title] * scale) for title in sized], way
+                )

@@ -136,6 +136,7 @@ class Console(QMainWindow):
         self.alerts.counted.connect(
             lambda count: self.docks["Alerts"].setWindowTitle("Alerts" + f" ({count})" * bool(count))
         )
+        self.alerts.buried.connect(lambda text: self.line.message.say(text, "warn"))
         self.alerts.pointed.connect(self.incidents.list.select_key)
         for page in self.pages.values():
             page.said.connect(self.line.message.say)
@@ -156,6 +157,9 @@ class Console(QMainWindow):
         self._apply_theme()
         if isinstance(geometry := stored.value("geometry"), QByteArray):
             self.restoreGeometry(geometry)
+        elif self._settings:
+            self.resize(self.screen().availableSize())
+            self.setWindowState(Qt.WindowState.WindowMaximized)
         self._layout.restore(stored)
         self.show_view("Dispatch")
         for layer in set(str(stored.value("hidden_layers", "")).split()) & set(LAYERS):

@@ -12,11 +12,13 @@ from boxalarm.ui.shift.tones import Tones
 from boxalarm.ui.theme import colors
 
 _LEVELS = {NOTICE: ("Notice", "text"), WARNING: ("Warning", "warn"), EMERGENCY: ("EMERGENCY", "bad")}
+_IN_SIGHT = 2
 _NAG_MS = 15_000
 
 
 class AlertsPanel(Panel):
     counted = Signal(int)
+    buried = Signal(str)  # a new one, which older ones keep out of sight
     pointed = Signal(str)  # at an incident
 
     def __init__(self, desk: Desk, tones: Tones) -> None:
@@ -65,6 +67,8 @@ class AlertsPanel(Panel):
             if fresh is self._waiting[0]:
                 self.list.select(-1)
                 self.list.scrollToTop()
+            elif known and self._waiting.index(fresh) >= _IN_SIGHT:
+                self.buried.emit("New alert" + f" on #{fresh.incident}" * bool(fresh.incident) + f": {fresh.text}")
         if not self._waiting or self._waiting[0].level < EMERGENCY:
             self.nag.stop()
         elif not self.nag.isActive():
