@@ -31,7 +31,11 @@ def _hour(text: str, zone: tzinfo | None) -> int | None:
     """
     >>> [_hour(text, None) for text in ("14", "2:05 PM", "3/1/2026 12:30:00 am", "2026-03-01T07:15", "")]
     [14, 14, 0, 7, None]
+    >>> _hour("46082.604167", None), _hour("0,75", None)  # as a spreadsheet counts days
+    (14, 18)
     """
+    if serial := re.fullmatch(r"(?:0|\d{5})[.,](\d+)", text):
+        return round(float(f"0.{serial[1]}") * 1440) // 60 % 24
     if re.search(r"\d:\d\d(:[\d.]+)?(Z|[-+]\d\d:?\d\d)$", text):
         return datetime.fromisoformat(text).astimezone(zone).hour
     found = re.search(r"(?i)(?<![\d:])(\d\d?):\d\d(?::[\d.]+)? ?([ap])?", text) or re.fullmatch(
