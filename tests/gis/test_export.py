@@ -85,10 +85,11 @@ def test_nena_spells_the_parts_out(cli, ashby_folder, tmp_path):
     assert row[["Add_Number", "St_PreDir", "St_Name", "St_PosTyp"]].tolist() == [21, "North", "Havenridge", "Drive"]
 
 
-def test_roads_keep_their_restrictions_barriers_and_credit(county_folder, tmp_path):
+def test_roads_keep_their_restrictions_barriers_and_credit(county_folder, ashby_folder, tmp_path):
     release = Workspace(county_folder).live()
     back = round_trip(release, SCHEMAS["roads"], tmp_path / "roads.zip")
-    assert "OpenStreetMap" in back.credit
+    assert back.credit == ""  # the demo county owes none
+    assert "OpenStreetMap" in round_trip(Workspace(ashby_folder).live(), SCHEMAS["roads"], tmp_path / "a.zip").credit
     assert back.layers["roads"].floats("length_m") == pytest.approx(release.read("roads").floats("length_m"), abs=0.01)
     for name, columns in (("road_restrictions", ("kind", "roads")), ("road_controls", ("node", "kind"))):
         assert sorted(back.layers[name].rows(*columns)) == sorted(release.read(name).rows(*columns)) != []

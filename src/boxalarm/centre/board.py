@@ -14,6 +14,7 @@ from boxalarm.dispatch.timers import running
 from boxalarm.roads.snapping import Spot
 
 GATEWAY_SILENT_S = 10
+_PHASES = {"onscene": "on scene", "enroute": "responding", "transport": "transporting"}
 
 
 @dataclass(frozen=True)
@@ -68,9 +69,7 @@ def _call_row(centre: Centre, call: Incident) -> CallRow:
     elif not units:
         phase = "no units" if call.served else "waiting"
     else:
-        phase = (
-            "on scene" if stages & {"onscene", "transport"} else "responding" if "enroute" in stages else "dispatched"
-        )
+        phase = next((title for stage, title in _PHASES.items() if stage in stages), "dispatched")
     timers = sorted(
         ((each.timer.title, each.due_at) for each in running(centre.world, centre.state, call)), key=lambda t: t[1]
     )

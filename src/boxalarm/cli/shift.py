@@ -1,7 +1,6 @@
 """Commands that work a shift."""
 
 from contextlib import suppress
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,6 +12,7 @@ from boxalarm.centre.scenario import read_scenario
 from boxalarm.centre.service import Centre
 from boxalarm.cli.ask import TAKES_COORDINATES, place_json
 from boxalarm.cli.output import AsJson, Folder, emit, say, table, warn
+from boxalarm.dispatch.clock import in_utc
 from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.timeline import wording_of
 from boxalarm.errors import BoxalarmError
@@ -21,13 +21,9 @@ from boxalarm.wording import duration
 app = typer.Typer()
 
 
-def _time(at: float | None) -> str | None:
-    return None if at is None else datetime.fromtimestamp(at, UTC).isoformat(timespec="seconds")
-
-
 def _event_json(event: Event) -> dict[str, Any]:
     named = {"incident": event.incident or None, "unit": event.unit or None}
-    return {"kind": event.kind, "at": _time(event.at), "text": event.text} | named
+    return {"kind": event.kind, "at": in_utc(event.at), "text": event.text} | named
 
 
 @app.command(context_settings=TAKES_COORDINATES)
@@ -85,7 +81,7 @@ def board(folder: Folder, as_json: AsJson = False) -> None:
                         "priority": row.call.priority,
                         "alarm": row.call.alarm,
                         "phase": row.phase,
-                        "since": _time(row.since),
+                        "since": in_utc(row.since),
                         "location": place_json(row.call.place),
                         "unfilled": row.call.unfilled,
                     }
@@ -95,7 +91,7 @@ def board(folder: Folder, as_json: AsJson = False) -> None:
                     {
                         "unit": u.unit,
                         "status": u.status,
-                        "since": _time(u.since),
+                        "since": in_utc(u.since),
                         "incident": u.incident or None,
                         "station": u.station,
                         "gps_stale": u.unit.upper() in found.stale,

@@ -9,7 +9,8 @@ import shapely
 from boxalarm.arrays import Floats
 from boxalarm.demo.landscape import Landscape
 from boxalarm.demo.names import Name
-from boxalarm.demo.streets import BRIDGE, MILE_M, ONE_WAY, Marker, Street, Tags, distances_along_m, left_normals, runs
+from boxalarm.demo.streets import BRIDGE, ONE_WAY, Marker, Street, Tags, distances_along_m, left_normals, runs
+from boxalarm.wording import MILE_M
 
 _ROUTE = "47"
 _FIRST_MILE = 100

@@ -112,8 +112,3 @@ def _with_suffixes(bases: list[str], suffixes: tuple[str, ...]) -> Iterator[Name
     for turn in range(len(suffixes)):
         for index, base in enumerate(bases):
             yield Name(base, suffixes[(index % common + turn) % len(suffixes)])
-
-
-def ordinal(number: int) -> str:
-    ending = "th" if number % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}.get(number % 10, "th")
-    return f"{number}{ending}"

@@ -17,7 +17,6 @@ Key = TypeVar("Key", bound=Hashable)
 BRIDGE: Tags = (("bridge", "yes"), ("layer", "1"))
 ONE_WAY: Tags = (("oneway", "yes"),)
 AGAINST: Tags = (("oneway", "-1"),)
-MILE_M = 1609.344
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,9 +8,10 @@ import shapely
 
 from boxalarm.arrays import Floats
 from boxalarm.demo.landscape import Landscape
-from boxalarm.demo.names import CIVIC, TREES, Name, NameSupply, ordinal
+from boxalarm.demo.names import CIVIC, TREES, Name, NameSupply
 from boxalarm.demo.streets import AGAINST, ONE_WAY, Street, runs
 from boxalarm.demo.survey import BLOCKS_PER_SECTION, Survey, Town
+from boxalarm.wording import ordinal
 
 COMPASS = (("West", "East"), ("South", "North"))
 TWINS = (Name("Alder", "Avenue"), Name("Alder", "Street"))

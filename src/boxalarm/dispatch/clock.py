@@ -13,6 +13,11 @@ def local(at: float, zone: tzinfo | None) -> datetime:
     return datetime.fromtimestamp(at, UTC).astimezone(zone)
 
 
+def in_utc(at: float | None) -> str | None:
+    """For other programs."""
+    return None if at is None else local(at, UTC).isoformat(timespec="seconds")
+
+
 def parse_length_s(text: str) -> float:
     """
     >>> parse_length_s("1h 30m"), parse_length_s("45"), parse_length_s("2 days")

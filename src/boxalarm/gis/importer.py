@@ -135,4 +135,7 @@ def _read_osm(schema: Schema, request: Request, elsewhere: Floats | None, progre
     progress("Ordering the junctions", 0.7)
     layers["roads"] = with_ranks(layers["roads"])
     progress("Drawing water and places", 0.9)
-    return Imported(schema, layers | scenery_layers(extract), source, warnings=warnings, credit=OSM_CREDIT)
+    is_demo = extract.generators == ["boxalarm"] * max(1, len(request.files))  # in their format, but no work of theirs
+    return Imported(
+        schema, layers | scenery_layers(extract), source, warnings=warnings, credit=OSM_CREDIT * (not is_demo)
+    )

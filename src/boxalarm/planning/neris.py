@@ -1,13 +1,13 @@
 """Closed incidents as NERIS dispatch records: the part of a report that a records system takes from dispatch."""
 
 import json
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 from boxalarm import plane
 from boxalarm.address.numbers import split_number
 from boxalarm.dispatch.announcements import address_of
+from boxalarm.dispatch.clock import in_utc
 from boxalarm.planning.records import Record, Run, records
 from boxalarm.planning.reports import Question
 from boxalarm.policy import Policy
@@ -15,10 +15,6 @@ from boxalarm.store.log import Log
 from boxalarm.textfile import write_text
 
 _LONGEST = 255
-
-
-def _time(at: float | None) -> str | None:
-    return None if at is None else datetime.fromtimestamp(at, UTC).isoformat(timespec="seconds")
 
 
 def _given(**values: Any) -> dict[str, Any]:
@@ -36,12 +32,12 @@ def _unit(run: Run, call: Record) -> dict[str, Any]:
     return _given(
         reported_unit_id=run.unit,
         staffing=run.staffing,
-        dispatch=_time(run.dispatched_at),
-        enroute_to_scene=_time(run.first("enroute")),
-        staging=_time(staged_at),
-        on_scene=_time(arrived_at),
-        canceled_enroute=None if run.first("onscene", "transport") else _time(cleared_at),
-        unit_clear=_time(cleared_at),
+        dispatch=in_utc(run.dispatched_at),
+        enroute_to_scene=in_utc(run.first("enroute")),
+        staging=in_utc(staged_at),
+        on_scene=in_utc(arrived_at),
+        canceled_enroute=None if run.first("onscene", "transport") else in_utc(cleared_at),
+        unit_clear=in_utc(cleared_at),
     )
 
 
@@ -57,19 +53,19 @@ def dispatch_record(call: Record) -> dict[str, Any]:
         site=place.business,
         additional_info="" if place.number else address_of(place),
     )
-    notes = [{"timestamp": _time(e.at), "comment": e.text} for e in call.events if e.kind == "note" and e.text]
+    notes = [{"timestamp": in_utc(e.at), "comment": e.text} for e in call.events if e.kind == "note" and e.text]
     command_at = next((event.at for event in call.events if event.kind == "command"), None)
     return _given(
         incident_number=call.id,
         incident_code=call.nature,
-        call_arrival=_time(call.received_at),
-        call_answered=_time(call.received_at),
-        call_create=_time(max(call.received_at, call.events[0].at)),
-        incident_clear=_time(call.closed_at),
+        call_arrival=in_utc(call.received_at),
+        call_answered=in_utc(call.received_at),
+        call_create=in_utc(max(call.received_at, call.events[0].at)),
+        incident_clear=in_utc(call.closed_at),
         disposition=call.disposition,
         point={"crs": 4326, "geometry": {"type": "Point", "coordinates": [round(lon, 7), round(lat, 7)]}},
         comments=notes,
-        tactic_timestamps=_given(command_established=_time(command_at)),
+        tactic_timestamps=_given(command_established=in_utc(command_at)),
     ) | {"location": location, "unit_responses": [_unit(run, call) for run in call.runs]}
 
 

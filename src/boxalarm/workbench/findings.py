@@ -46,6 +46,10 @@ def spread_over(xy: Floats) -> shapely.Geometry:
     return shapely.multipoints(xy[:: 1 + len(xy) // 200])
 
 
+def and_more(rows: Ints) -> str:
+    return f" and {len(rows) - 1:,} more on its street" * (len(rows) > 1)
+
+
 def near(shape: shapely.Geometry) -> str:
     """For a subject that has no name. A fault that moves or grows much is a new one."""
     return f"{shape.centroid.x / 20:.0f},{shape.centroid.y / 20:.0f}"

@@ -46,12 +46,14 @@ class Extract:
     node_tags: dict[int, Tags] = field(default_factory=dict)
     ways: dict[int, Way] = field(default_factory=dict)
     relations: dict[int, Relation] = field(default_factory=dict)
+    generators: list[str] = field(default_factory=list)  # of each file
 
 
 def read_extract(path: Path, into: Extract, progress: Progress) -> None:
     """Reads ways before the nodes that they name, wherever in the file either stands."""
     try:
         progress("Reading roads", 0)
+        into.generators.append(_objects(path, NODE).header.get("generator"))
         item: Any
         for item in _objects(path, NODE | WAY | RELATION).with_filter(KeyFilter(*_KEYS, *_KEYS_TOO)):
             if not item.visible:

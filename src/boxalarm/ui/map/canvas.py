@@ -1,6 +1,5 @@
 """The map widget. It only composes pictures that were made in the background."""
 
-import html
 import math
 import time
 from collections.abc import Sequence
@@ -25,6 +24,7 @@ from boxalarm.ui.map.theme import Look
 from boxalarm.ui.map.view import Box, box_around
 from boxalarm.ui.map.wash import Wash
 from boxalarm.ui.map.worker import stop_workers
+from boxalarm.ui.parts import tooltip
 
 _MERGE_MS = 15
 _FRAME_MS = 15
@@ -151,9 +151,7 @@ class MapCanvas(MapSurface):
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
             under = self.renderer.marks.at(self.view, QPointF(event.pos()))
             text = "\n".join(dict.fromkeys(stamp.text for stamp in under if stamp.text))
-            # Qt guesses whether a tooltip is markup, so it is always given markup with the text escaped.
-            markup = f"<p style='white-space:pre'>{html.escape(text)}</p>" if text else ""
-            QToolTip.showText(event.globalPos(), markup, self)
+            QToolTip.showText(event.globalPos(), tooltip(text), self)
             return True
         return super().event(event)
 

@@ -11,9 +11,9 @@ from boxalarm.ui.map.sprites import to_rect
 from boxalarm.ui.map.text import Face, width_px, write
 from boxalarm.ui.map.theme import Look, faded
 from boxalarm.ui.map.view import Box, View
+from boxalarm.wording import FOOT_M, MILE_M
 
 CREDIT = "© OpenStreetMap contributors"
-_FOOT_M, _MILE_M = 0.3048, 1609.344
 _LONGEST_BAR_PX = 110
 _FACE = Face(10)
 
@@ -28,7 +28,7 @@ def scale_bar(m_per_px: float, metric: bool) -> tuple[float, str]:
     if metric:
         unit_m, unit = (1000.0, "km") if most_m >= 1000 else (1.0, "m")
     else:
-        unit_m, unit = (_MILE_M, "mi") if most_m >= _MILE_M / 2 else (_FOOT_M, "ft")
+        unit_m, unit = (MILE_M, "mi") if most_m >= MILE_M / 2 else (FOOT_M, "ft")
     power = 10.0 ** math.floor(math.log10(most_m / unit_m))
     count = max((n * power for n in (2, 5) if n * power * unit_m <= most_m), default=power)
     return count * unit_m / m_per_px, f"{count:,g} {unit}"

@@ -19,6 +19,10 @@ _SHOWN_CHOICES = 14
 _QUIET = ("page", "script", "alert", "channel", "override")
 
 
+def _offered(names: Sequence[str]) -> str:
+    return "  ".join(names[:_SHOWN_CHOICES]) + " …" * (len(names) > _SHOWN_CHOICES)
+
+
 class CommandLine(QWidget):
     def __init__(self, desk: Desk, selected: Callable[[], str]) -> None:
         super().__init__()
@@ -60,7 +64,7 @@ class CommandLine(QWidget):
 
     def _hint(self) -> None:
         names, usage = self._choices() if self.edit.text() else ([], "")
-        offered = "  ".join(names[:_SHOWN_CHOICES]) + " …" * (len(names) > _SHOWN_CHOICES)
+        offered = _offered(names)
         is_mid_word = not self.edit.text().endswith(" ") and " " in self.edit.text()
         self.message.say(offered if offered and (is_mid_word or not usage) else usage, "muted")
 
@@ -73,7 +77,7 @@ class CommandLine(QWidget):
             )
         self._hint()
         if len(names) > 1:
-            self.message.say("  ".join(names[:_SHOWN_CHOICES]) + " …" * (len(names) > _SHOWN_CHOICES), "muted")
+            self.message.say(_offered(names), "muted")
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if not isinstance(event, QKeyEvent) or event.type() != QEvent.Type.KeyPress:

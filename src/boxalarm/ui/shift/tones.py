@@ -1,6 +1,7 @@
 """The console's tones. Qt's sound module is not among its essentials, so they are played by the system."""
 
 import logging
+import os
 import shutil
 import subprocess
 import sys
@@ -40,6 +41,12 @@ def write_tone(name: str, path: Path) -> None:
         file.writeframes((np.concatenate(parts) * 12_000).astype("<i2").tobytes())
 
 
+def _outside() -> dict[str, str]:
+    """The environment for a program of the system's, which must not be given a frozen build's libraries."""
+    own = {"LD_LIBRARY_PATH": os.environ.get("LD_LIBRARY_PATH_ORIG", "")} if getattr(sys, "frozen", False) else {}
+    return os.environ | own
+
+
 class Tones(QObject):
     sounded = Signal(str)
 
@@ -67,7 +74,9 @@ class Tones(QObject):
             return True
         self._hush()
         if player := next((words for words in _PLAYERS if shutil.which(words[0])), None):
-            self._player = subprocess.Popen([*player, str(path)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+            self._player = subprocess.Popen(
+                [*player, str(path)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=_outside()
+            )
         return player is not None
 
     def _fall_back(self, was_played: bool) -> None:

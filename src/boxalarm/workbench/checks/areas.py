@@ -12,7 +12,7 @@ from boxalarm.gis.drawing import areas
 from boxalarm.gis.schema import SCHEMAS, Schema
 from boxalarm.wording import counted, distance, listing
 from boxalarm.workbench.addresses import Addresses
-from boxalarm.workbench.findings import Finding, groups, near, spread_over
+from boxalarm.workbench.findings import Finding, and_more, groups, near, spread_over
 
 _TILED = ("boxes", "station-areas", "districts")
 _HAIRLINE_M = 0.3  # narrower than this is rounding, which holds no address and which no map shows
@@ -106,7 +106,5 @@ class _Layer:
         shapely.prepare(reach)
         for rows in groups(np.flatnonzero(~shapely.intersects_xy(reach, *known.xy.T)), known.street):
             street, first = self._addresses.data.streets[known.street[rows[0]]], self._addresses.label(known, rows[0])
-            text = (
-                f"{first}{f' and {len(rows) - 1:,} more on its street' * (len(rows) > 1)}: outside every {self._noun}."
-            )
+            text = f"{first}{and_more(rows)}: outside every {self._noun}."
             yield Finding(self._name, "outside", "warning", text, street, spread_over(known.xy[rows]))

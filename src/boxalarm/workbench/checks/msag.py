@@ -7,7 +7,7 @@ import numpy as np
 
 from boxalarm.arrays import Bools
 from boxalarm.workbench.addresses import Addresses, Spans
-from boxalarm.workbench.findings import Finding, groups, spread_over
+from boxalarm.workbench.findings import Finding, and_more, groups, spread_over
 
 NENA_TARGET = 0.98
 
@@ -48,7 +48,7 @@ def check(addresses: Addresses) -> Iterator[Finding]:
             xy = (
                 addresses.known.xy[addresses.known.street == spans.street[rows[0]]] if spans is msag else spans.xy[rows]
             )
-            more = f" and {len(rows) - 1:,} more on its street" * (len(rows) > 1)
+            more = and_more(rows)
             text, subject = (
                 f"{addresses.label(spans, rows[0])}{more}: {fate}.",
                 f"{addresses.label(spans, rows[0])} {len(rows)}",

@@ -10,7 +10,7 @@ from boxalarm.arrays import Floats, Ints
 from boxalarm.centre.atlas import Atlas
 from boxalarm.wording import distance
 from boxalarm.workbench.addresses import Addresses
-from boxalarm.workbench.findings import Finding, Severity, groups, spread_over
+from boxalarm.workbench.findings import Finding, Severity, and_more, groups, spread_over
 
 _SAME_ADDRESS_M = 150.0
 _SAME_SPOT_M = 1.0
@@ -24,7 +24,7 @@ def check(atlas: Atlas, addresses: Addresses) -> Iterator[Finding]:
 
     def finding(code: str, severity: Severity, rows: Ints, text: str, *, by_street: bool = True) -> Finding:
         label, street = addresses.label(spans, rows[0]), data.streets[spans.street[rows[0]]]
-        more = f" and {len(rows) - 1:,} more on its street" * (by_street and len(rows) > 1)
+        more = and_more(rows) * by_street
         subject, search = (f"{street} {len(rows)}", street) if by_street else (label, f"{spans.low[rows[0]]} {street}")
         return Finding(
             "addresses", code, severity, f"{label}{more}: {text}.", subject, spread_over(spans.xy[rows]), search=search

@@ -15,7 +15,7 @@ from boxalarm.gis.road_fixes import mend
 from boxalarm.roads.graph import RoadGraph
 from boxalarm.wording import distance, listing
 from boxalarm.workbench.addresses import Addresses
-from boxalarm.workbench.findings import Finding, groups, near, spread_over
+from boxalarm.workbench.findings import Finding, and_more, groups, near, spread_over
 
 _UNSERVED_M = 400.0
 _EXTRACT_EDGE_M = 150.0
@@ -75,7 +75,7 @@ def check(atlas: Atlas, addresses: Addresses) -> Iterator[Finding]:
         unserved[point[away_m[point] > 100 + away / metre]] = True
         for rows in groups(np.flatnonzero(unserved), known.street):
             more, street = (
-                f" and {len(rows) - 1:,} more on its street" * (len(rows) > 1),
+                and_more(rows),
                 addresses.data.streets[known.street[rows[0]]],
             )
             gap = distance(min(away_m[rows[0]], 1e6), metric=metric)
