@@ -4,15 +4,14 @@ Building it holds the GIL for seconds on a large map, which would freeze a conso
 only itself down.
 """
 
-import ctypes
 import logging
 import multiprocessing
 import signal
 import threading
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import Any
 
+from boxalarm import memory
 from boxalarm.arrays import Floats, Ints
 from boxalarm.roads.cch import Arcs, CchEngine
 from boxalarm.roads.engine import EngineError, Offsets
@@ -25,8 +24,7 @@ def _serve(pipe: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
         engine = CchEngine(pipe.recv())
-        with suppress(AttributeError, OSError, TypeError):  # glibc would keep the scratch memory of the build
-            ctypes.CDLL(None).malloc_trim(0)
+        memory.give_back()
         pipe.send("ready")
         while True:
             changes, method, arguments = pipe.recv()

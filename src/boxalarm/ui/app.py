@@ -6,6 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QSettings, QTimer
 from PySide6.QtWidgets import QApplication
 
+from boxalarm import memory
 from boxalarm.centre.recent import user_folder
 from boxalarm.errors import BoxalarmError
 from boxalarm.ui.qt import application
@@ -15,6 +16,7 @@ _POLL_MS = 100
 
 
 def open_console(folder: Path, *, drill: Path | bool, remembers: bool = False) -> Console:
+    memory.keep_little_spare()
     application(needs_screen=False)
     window = Console(QSettings(str(user_folder() / "console.ini"), QSettings.Format.IniFormat) if remembers else None)
     window.desk.open(folder, drill)
