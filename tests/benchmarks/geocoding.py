@@ -39,7 +39,6 @@ def main(folder):
         "intersection": [f"{place.street}/{place.cross_streets[0]}" for place in corners if place.cross_streets],
         "place": rng.choices(release.read("places").texts("name").tolist(), k=30),
     }
-    _ = geocoder.reverse.trees
     gc.freeze()  # as the console does
     keys = {form: [text[:size] for text in texts for size in range(1, len(text) + 1)] for form, texts in forms.items()}
     results = {form: times_ms(geocoder.geocode, typed) for form, typed in keys.items()}
