@@ -96,6 +96,19 @@ def test_a_unit_ranks_from_where_it_is_and_the_way_it_faces_and_has_a_live_eta(r
     assert Boards(centre).make().etas["E1"] == pytest.approx(40, abs=3)
 
 
+def test_etas_that_are_slow_to_route_take_turns_so_that_no_call_waits_behind_them(running, monkeypatch):
+    centre, gateway = running(AVL)
+    send(gateway, "udp", at(2100, 90) + at(2100, 270, device="102"))
+    counted(centre, "accepted", 2)
+    centre.do("new HOUSE 1222 Main St; send=E1 L1")
+    centre.do("enroute E1 L1")
+    worked_s, route = [0], centre.world.placer.route
+    monkeypatch.setattr("boxalarm.centre.etas.time.thread_time", lambda: worked_s[0])
+    monkeypatch.setattr(centre.world.placer, "route", lambda *ends: worked_s.append(worked_s.pop() + 1) or route(*ends))
+    boards = Boards(centre)
+    assert [set(boards.make().etas) for _ in range(2)] == [{"E1"}, {"E1", "L1"}]
+
+
 def test_f13_a_dead_gps_falls_back_to_quarters_and_a_fix_never_changes_a_status(running):
     centre, gateway = running(AVL)
     from_quarters = seconds(centre, "E1", "1222 Main St")

@@ -128,11 +128,27 @@ def test_the_answer_is_the_same_before_while_and_after_the_background_engine_run
         with monkeypatch.context() as patch:
             patch.setattr(block.router, "_plain", None)
             assert block.route("2", "1").travel_s == expected
-        block.router.fast.process.kill()
+        (dead := block.router.fast).process.kill()
         assert block.route("2", "1").travel_s == expected
-        assert not block.router.fast.ready.is_set()
+        assert not dead.ready.is_set()
     finally:
         block.router.close()
+
+
+def test_a_background_engine_that_dies_is_started_again_with_the_closures_but_not_for_ever(block):
+    router = block.router
+    router.speed_up(background=True)
+    try:
+        router.limit_speeds(dict.fromkeys(range(len(router.graph.travel_ms)), 5))
+        expected = block.route("2", "1").travel_s
+        for _ in range(4):
+            assert router.fast.ready.wait(60)
+            assert block.route("2", "1").travel_s == expected
+            router.fast.process.kill()
+            assert block.route("2", "1").travel_s == expected
+        assert router.fast.has_failed
+    finally:
+        router.close()
 
 
 def test_routing_works_without_the_hierarchy_package_and_speeds_up_once_it_is_there(block, monkeypatch):

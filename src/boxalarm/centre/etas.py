@@ -1,5 +1,6 @@
 """Live arrival times for units whose GPS is heard."""
 
+import time
 from dataclasses import dataclass
 
 from boxalarm.centre.world import MapWorld
@@ -7,6 +8,7 @@ from boxalarm.dispatch.state import State
 
 _HOLDS_S = 12.0  # between routings, it counts down
 _AT_ONCE = 12
+_MOST_WORK_S = 0.05  # of this thread's own time
 
 
 @dataclass(frozen=True)
@@ -26,13 +28,13 @@ class Etas:
         world = self._world
         # Without the hierarchy, each is a search of the whole map, which a call would have to wait behind.
         turns = 0 if world.atlas.router and world.atlas.router.is_loading else _AT_ONCE
-        units = [unit for unit in units if unit in world.fixes]
+        units, began = [unit for unit in units if unit in world.fixes], time.thread_time()
         self._known = {unit: self._known[unit] for unit in units if unit in self._known}
         for unit in sorted(units, key=lambda unit: self._known[unit].made_at if unit in self._known else 0):
             place, known = state.incidents[state.of(unit).incident].place, self._known.get(unit)
             about = place.x, place.y, state.closures
             is_due = known is None or known.about != about or now - known.made_at >= _HOLDS_S or len(units) <= 2
-            if is_due and (turns := turns - 1) >= 0:
+            if is_due and (turns := turns - 1) >= 0 and time.thread_time() - began < _MOST_WORK_S:
                 world.lay_closures(state)
                 route = world.placer.route(world.fixes[unit], world.placer.destination(place))
                 self._known[unit] = _Eta(about, now, route.travel_s if route else None)

@@ -46,6 +46,7 @@ class BackgroundEngine:
         theirs.close()
         self._changes: dict[int, int] = {}
         self.ready = threading.Event()
+        self.has_failed = False  # after it had worked
         self._loader = threading.Thread(target=self._load, args=(arcs,), name="routing-loader", daemon=True)
         self._loader.start()
 
@@ -73,6 +74,7 @@ class BackgroundEngine:
         except (EOFError, OSError) as error:
             log.warning("The fast router stopped (%r); routing goes on with the plain one.", error)
             self.close()
+            self.has_failed = True
             raise EngineError("The fast router stopped.") from error
 
     def reweigh(self, weights_ms: Mapping[int, int]) -> None:

@@ -21,6 +21,7 @@ from boxalarm.roads.snapping import Anchor, Snap, Snapper, Spot
 
 T = TypeVar("T")
 Leg = tuple[int, float, float]  # an edge, and the shares of it at which the route joins and leaves
+_MOST_RESTARTS = 3
 log = logging.getLogger(__name__)
 
 
@@ -58,6 +59,7 @@ class Router:
         self.snapper = snapper or Snapper(graph)
         self.pace = 1.0  # what the time of day multiplies the graph's times by
         self.fast: Engine | None = None
+        self._restarts = 0
         self._limited: dict[int, int] = {}  # the arcs that closures and slow zones have changed
         # For the part of an edge at either end of a route. Like the weights, it takes no memory until it differs.
         self.slowed: Floats = np.broadcast_to(1.0, len(graph.travel_ms))
@@ -122,6 +124,9 @@ class Router:
                 return answer
             except EngineError as error:
                 log.debug("%s", error)
+            if isinstance(self.fast, BackgroundEngine) and self.fast.has_failed and self._restarts < _MOST_RESTARTS:
+                self.fast, self._restarts = None, self._restarts + 1
+                self.speed_up(background=True)
         return question(self._plain)
 
     def origin(self, spot: Spot) -> Snap | None:
