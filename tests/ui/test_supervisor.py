@@ -1,4 +1,6 @@
 import shutil
+from dataclasses import replace
+from datetime import timedelta
 
 import pytest
 from PySide6.QtCore import QPoint, Qt
@@ -61,3 +63,14 @@ def test_no_view_makes_the_window_outgrow_a_small_screen(seat):
     for key in "2341":
         seat.type(f"{{Ctrl+{key}}}")
         assert (seat.window.width(), seat.window.height()) == (1366, 768)
+
+
+def test_the_report_period_follows_the_date_unless_it_was_set_in_the_past(seat):
+    seat.wait(lambda: seat.window.desk.board)
+    reports, board = seat.window.reports, seat.window.desk.board
+    first, last = reports.question.first, reports.question.last
+    seat.window.desk.pulsed.emit(replace(board, now=board.now + 2 * 86_400))
+    assert (reports.question.first, reports.question.last) == (first + timedelta(2), last + timedelta(2))
+    reports.last.setDate(reports.last.date().addDays(-7))
+    seat.window.desk.pulsed.emit(replace(board, now=board.now + 3 * 86_400))
+    assert reports.question.last == last - timedelta(5)

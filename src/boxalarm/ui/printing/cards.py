@@ -60,7 +60,7 @@ def print_cards(workspace: Workspace, path: Path, boxes: Sequence[str], progress
     for row in card_rows(atlas.release.read("runcards")):
         cards[row.box.upper()].append(row)
     chosen = [name.upper() for name in boxes] or sorted(known, key=natural)
-    today = datetime.now(UTC).astimezone().date()
+    today = datetime.now(UTC).astimezone(policy.zone).date()
     footer = f"{policy.agency.name or workspace.folder.name} · map release {atlas.release.number} · {today}"
     with pdf(path, footer, metric=policy.metric) as paper:
         renderer, look = Renderer(owner := QObject()), Look(False, _SHARPNESS, paper.painter.font().family())

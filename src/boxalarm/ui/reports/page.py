@@ -6,9 +6,10 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
-from PySide6.QtCore import QDate
+from PySide6.QtCore import QDate, QSignalBlocker
 from PySide6.QtWidgets import QComboBox, QDateEdit, QFileDialog, QFormLayout, QStackedWidget
 
+from boxalarm.centre.board import Board
 from boxalarm.dispatch.announcements import address_of
 from boxalarm.dispatch.clock import local
 from boxalarm.dispatch.events import Event, from_json
@@ -50,6 +51,7 @@ class ReportsPage(Page):
         self.search.textChanged.connect(self._list_calls)
         self.calls.moved.connect(self._show_call)
         desk.opened.connect(self._opened)
+        desk.pulsed.connect(self._keep_up)
 
     def _make_panel(self) -> Panel:
         panel, self.lines = Panel(), QFormLayout()
@@ -57,7 +59,8 @@ class ReportsPage(Page):
         for name, title in (KINDS | {"replay": "Replay an incident"}).items():
             self.kind.addItem(title, name)
         self.by.addItems(GROUPINGS)
-        self.first, self.last = (QDateEdit(QDate.currentDate().addDays(back)) for back in (-29, 0))
+        self._today = QDate.currentDate()
+        self.first, self.last = (QDateEdit(self._today.addDays(back)) for back in (-29, 0))
         for day in (self.first, self.last):
             day.setCalendarPopup(True)
             day.setDisplayFormat("yyyy-MM-dd")
@@ -93,6 +96,17 @@ class ReportsPage(Page):
         self.replay.map.set_metric(overview.policy.metric)
         if self.isVisible():
             self.refresh()
+
+    def _keep_up(self, board: Board) -> None:
+        """A console stays open for weeks. A period that ends today goes on ending on the agency's today."""
+        now = local(board.now, self._desk.overview.zone if self._desk.overview else None)
+        before, self._today = self._today, QDate(now.year, now.month, now.day)
+        if (days := before.daysTo(self._today)) and self.last.date() == before:
+            for day in (self.first, self.last):
+                with QSignalBlocker(day):
+                    day.setDate(day.date().addDays(days))
+            if self.isVisible():
+                self.refresh()
 
     def enter(self) -> None:
         self.kind.setFocus()
