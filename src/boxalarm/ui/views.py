@@ -10,7 +10,15 @@ from boxalarm.ui.page import LEFT, RIGHT
 Dock = tuple[str, QWidget, Qt.DockWidgetArea]
 _VERSION = 1
 _WIDTHS = {"Call": 350, "Units": 250, "Layers": 215, "Findings": 310, "Coverage": 320, "Reports": 300, "Alerts": 250}
-_HEIGHTS = {"Incidents": 250, "Units": 430, "Table": 210, "Findings": 600, "Alerts": 200}
+_HEIGHTS = {
+    "Incidents": 250,
+    "Units": 430,
+    "Table": 210,
+    "Alerts": 200,
+    "Findings": 600,
+    "Coverage": 700,
+    "Reports": 700,
+}
 
 
 class Views:
@@ -58,6 +66,8 @@ class Views:
         for title, dock in self.docks.items():
             dock.setVisible(title in shown)
         if self.current not in self._layouts:
+            if all(self._window.dockWidgetArea(self.docks[title]) != RIGHT for title in shown[:-1]):
+                self._window.addDockWidget(LEFT, self.docks[shown[-1]])  # the shared one is not worth a column
             taller = min(1.4, max(1.0, self._window.height() / 768))
             for sizes, way, scale in (
                 (_WIDTHS, Qt.Orientation.Horizontal, taller**0.5),

@@ -12,11 +12,12 @@ from boxalarm.arrays import Floats, Shapes
 from boxalarm.ui.gis.bench import Bench, Sheet
 from boxalarm.ui.map import MapCanvas
 from boxalarm.ui.map.figures import draw_handles, draw_shapes
+from boxalarm.ui.map.index import within
 from boxalarm.ui.theme import colors
 from boxalarm.workbench.tracing import XY
 
 _REACH_PX = 9
-_MOST_SHAPES, _MOST_HANDLES = 1500, 2500
+_MOST_SHAPES, _MOST_HANDLES = 1500, 600
 _IN_THE_BASE = ("boxes", "station-areas", "districts", "stations")
 
 
@@ -158,15 +159,25 @@ class DraftMap(MapCanvas):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             if sheet.schema.geometry == "point":  # a station's symbol would hide it
                 self._paint_selection(painter, sheet)
-            if self.tool == "move" and shapely.get_num_coordinates(seen := self._seen(sheet)).sum() <= _MOST_HANDLES:
-                draw_handles(painter, view, shapely.get_coordinates(seen), palette.accent, palette.panel, 2.5)
+            if self.tool == "move":
+                draw_handles(painter, view, self._handles(sheet), palette.accent, palette.panel, 2.5)
             if self.flagged is not None:
                 draw_shapes(painter, view, np.array([self.flagged]), palette.bad, 3, fill=70)
             self._paint_sketch(painter, closed=self.tool == "draw" and sheet.schema.geometry == "polygon")
 
+    def _selection(self, sheet: Sheet) -> Shapes:
+        return sheet.own.shapes[[row for row in self.selected[:_MOST_SHAPES] if row < len(sheet.own.shapes)]]
+
+    def _handles(self, sheet: Sheet) -> Floats:
+        """All in view; or only the selection's, where all would bury the map. Any vertex can be dragged."""
+        for shapes in (self._seen(sheet), self._selection(sheet)):
+            xy: Floats = shapely.get_coordinates(shapes)
+            if 0 < len(seen := within(xy, self.view.box())) <= _MOST_HANDLES:
+                return xy[seen]
+        return np.empty((0, 2))
+
     def _paint_selection(self, painter: QPainter, sheet: Sheet) -> None:
-        rows = [row for row in self.selected[:_MOST_SHAPES] if row < len(sheet.own.shapes)]
-        draw_shapes(painter, self.view, sheet.own.shapes[rows], colors().warn, 3, fill=45)
+        draw_shapes(painter, self.view, self._selection(sheet), colors().warn, 3, fill=45)
 
     def _paint_sketch(self, painter: QPainter, *, closed: bool) -> None:
         cursor = [np.array([self._cursor])] if self._cursor else []

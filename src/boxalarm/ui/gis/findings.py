@@ -15,6 +15,7 @@ from boxalarm.workbench.checks import Checked, check_workspace
 from boxalarm.workbench.findings import Finding
 
 _MOST_LISTED = 500
+_UNCHECKED = "Check looks for gaps, overlaps, bad ranges and broken cards."
 _TONES = {"error": "bad", "warning": "warn", "note": "text"}
 
 
@@ -29,7 +30,7 @@ class FindingsPanel(Panel):
     def __init__(self, bench: Bench) -> None:
         super().__init__()
         self._bench, self._findings, self.shown = bench, list[Finding](), list[Finding]()
-        self.list = EntryList("Findings", "Press Check to look for gaps, overlaps, bad ranges and broken cards.")
+        self.list = EntryList("Findings")
         self.summary, self.kinds, self.job = Label(role="muted"), QComboBox(), JobBar()
         self.kinds.setAccessibleName("Kind of finding")
         self.kinds.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
@@ -61,6 +62,7 @@ class FindingsPanel(Panel):
     def show_checked(self, checked: Checked | None) -> None:
         self._findings, chosen = list(checked.findings if checked else ()), self.kinds.currentData()
         self.summary.say(f"{checked.summary} {checked.match or ''}" if checked else "")
+        self.list.hint = "Nothing is left to mend." if checked else _UNCHECKED
         kinds = list(map(_kind, self._findings))
         self.kinds.clear()
         self.kinds.addItem("All findings", "")

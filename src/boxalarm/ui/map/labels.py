@@ -89,7 +89,7 @@ def _place_towns(placer: Placer, towns: Spots) -> None:
     theme = placer.look.theme
     for number in within(towns.xy, placer.view.box())[:200].tolist():
         large = number < max(3, len(towns.xy) // 10)
-        face, color = (Face(14, bold=True), theme.text) if large else (Face(12), theme.street_text)
+        face, color = (Face(14, bold=True), theme.text) if large else (Face(12, bold=True), theme.street_text)
         text, centre = shortened(towns.names[number]), placer.view.project(towns.xy[number])
         if not placer.has_near("town", text, centre[0], centre[1], 60):
             placer.put_text("town", text, face, color, centre + _NUDGES * (14, 12), apart_px=10 if large else 24)
