@@ -6,6 +6,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+from tests.benchmarks.timing import steal_reported
+
 NAMES = ("routing", "geocoding", "importing", "log", "centre", "coverage", "month", "console")
 
 
@@ -46,7 +48,9 @@ def main():
         }
         for name in asked.names or NAMES:
             print(f"\n== {name}", flush=True)
-            python(f"tests.benchmarks.{name}", *(arguments[name]() if name in arguments else [demo("metro")]))
+            given = arguments[name]() if name in arguments else [demo("metro")]
+            with steal_reported():
+                python(f"tests.benchmarks.{name}", *given)
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@ import threading
 from PySide6.QtCore import QSettings, Qt
 from PySide6.QtWidgets import QLabel
 
+from boxalarm.dispatch.commands import parse
 from boxalarm.ui.theme import is_dark
 from tests.ashby import text, xy
 
@@ -103,3 +104,12 @@ def test_enter_shows_the_recommendation_at_once_and_it_is_confirmed_before_it_is
     gate.set()
     seat.wait(lambda: seat.window.desk.board.calls)
     assert set(seat.window.desk.board.calls[0].units) == {"E1", "E3", "Q2", "BC2"}
+
+
+def test_what_was_worked_out_ahead_is_not_shown_once_the_log_has_news(seat):
+    seat.type("{F3}house{F2}21 Hav")
+    seat.window.desk.do(parse("oos L1 flat tyre"))
+    seat.wait()
+    seat.type("{Return}", wait=False)
+    assert "L1" not in seat.form.units
+    seat.wait(lambda: set(seat.form.units) == {"E1", "E3", "Q2", "BC2"})

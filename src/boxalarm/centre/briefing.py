@@ -74,7 +74,7 @@ def brief(centre: Centre, draft: Draft) -> Briefing:
         *warnings,
         *around.notes,
     ]
-    ranking = advice.recommendation.ranking if advice else ()
+    ranking = advice.recommendation.put_in_words().ranking if advice else ()
     units = tuple(row.unit for row in ranking if bool(row.role) != (row.unit in draft.toggled))
     earlier = earlier_calls(world, place, draft.incident)
     return Briefing(warnings, place, around, fix, earlier, advice, units, centre.routes(place, units))

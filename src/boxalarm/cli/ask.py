@@ -209,7 +209,7 @@ def advice_json(advice: Advice) -> dict[str, Any]:
         "response": advice.response,
         "location": place_json(advice.place),
         "ranking": [
-            vars(row)
+            row._asdict()
             | {"seconds": round(row.seconds, 1), "travel_s": round(row.travel_s, 1), "seconds_p90": advice.p90_s(row)}
             for row in chosen.ranking
         ],

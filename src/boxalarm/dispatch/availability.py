@@ -18,6 +18,7 @@ ON_A_CALL = ("assigned", "enroute", "onscene", "transport")
 class Roster:
     def __init__(self, world: World, state: State) -> None:
         self._world, self._state = world, state
+        self._bars: dict[str, str] = {}
         self._crews_out: dict[str, list[str]] = defaultdict(list)
         self._sizes = world.agency.crews | dict(state.crews)
         for name, standing in state.units.items():
@@ -53,7 +54,9 @@ class Roster:
 
     def bar(self, unit: Unit) -> str:
         """Why the unit cannot be recommended; empty if it can."""
-        return self.status_bar(unit) or self.crew_bar(unit)
+        if (known := self._bars.get(unit.id)) is None:
+            known = self._bars[unit.id] = self.status_bar(unit) or self.crew_bar(unit)
+        return known
 
     def empty_stations(self) -> set[str]:
         """Those that have units, and none left to send."""

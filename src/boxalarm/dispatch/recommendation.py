@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
+from typing import NamedTuple, Self
 
 from boxalarm.dispatch.model import Requirement, Unit
 from boxalarm.dispatch.ranking import Contender
@@ -11,8 +12,7 @@ from boxalarm.dispatch.selection import Rules, Selection, limit_passed, suits
 from boxalarm.wording import distance, duration, listing, ordinal
 
 
-@dataclass(frozen=True)
-class Ranked:
+class Ranked(NamedTuple):
     unit: str
     seconds: float
     reason: str
@@ -48,6 +48,11 @@ class Recommendation:
         selection.walk(ranked)
         in_order = (contender.unit.id for contender in ranked if contender.unit.id in selection.picks)
         self.units = tuple(islice(in_order, len(selection.picks)))
+
+    def put_in_words(self) -> Self:
+        """Now, rather than on the thread that shows them."""
+        _ = self.ranking, self.unavailable, self.unfilled
+        return self
 
     @cached_property
     def contenders(self) -> list[Contender]:

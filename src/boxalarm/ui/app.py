@@ -1,6 +1,7 @@
 """Starting the console."""
 
 import signal
+import sys
 from pathlib import Path
 
 from PySide6.QtCore import QSettings, QTimer
@@ -13,10 +14,12 @@ from boxalarm.ui.qt import application
 from boxalarm.ui.window import Console
 
 _POLL_MS = 100
+_TURN_S = 0.001  # Qt lets go of the GIL in many calls; by default, getting it back from a busy thread takes 5 ms
 
 
 def open_console(folder: Path, *, drill: Path | bool, remembers: bool = False) -> Console:
     memory.keep_little_spare()
+    sys.setswitchinterval(_TURN_S)
     application(needs_screen=False)
     window = Console(QSettings(str(user_folder() / "console.ini"), QSettings.Format.IniFormat) if remembers else None)
     window.desk.open(folder, drill)

@@ -5,6 +5,8 @@ Python runs one thread at a time, so a tile that is being drawn makes a recommen
 
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 _LONGEST_S = 0.4  # a centre that is never idle must not keep the map blank
 
@@ -27,6 +29,14 @@ class Precedence:
         self._holders.discard(holder)
         if not self._holders:
             self._is_free.set()
+
+    @contextmanager
+    def claimed(self) -> Iterator[None]:
+        self.claim(holder := object())
+        try:
+            yield
+        finally:
+            self.release(holder)
 
     def stand_aside(self) -> None:
         if not self._is_free.is_set():

@@ -2,21 +2,23 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QStackedWidget, QWidget
+from PySide6.QtCore import QEvent, QTimer, Signal
+from PySide6.QtWidgets import QApplication, QStackedWidget, QWidget
 
 from boxalarm.address.answers import Answer, Candidate
 from boxalarm.address.geocoder import MAX_QUERY_LENGTH
-from boxalarm.centre.briefing import Briefing, Draft, brief
+from boxalarm.centre.briefing import Briefing, Draft
 from boxalarm.dispatch.commands import Command
 from boxalarm.dispatch.model import Nature
 from boxalarm.dispatch.state import Caller, Incident
 from boxalarm.ui.call.advice import advice_entries
+from boxalarm.ui.call.briefer import Briefer
 from boxalarm.ui.call.picker import Picker
 from boxalarm.ui.call.place_card import PlaceCard, candidate_entry, is_plain, twin_warning
 from boxalarm.ui.desk import Desk
 from boxalarm.ui.entries import Entry, EntryList
 from boxalarm.ui.parts import Label, Panel, button, column, field, row
+from boxalarm.ui.precedence import calls_first
 
 _START = "Type an address, an intersection (COL/GOS), a place or LAT,LON, or click the map."
 _RETRY_MS = 15
@@ -33,7 +35,7 @@ class CallForm(Panel):
         self._accepts = self._is_saving = False
         self._verified_at: float | None = None
         self.caller: Caller | None = None
-        self._foreseen: tuple[Draft, Briefing] | None = None
+        self._briefer = Briefer(desk, self)
         self.location = Picker("Location", "Address, intersection or place", MAX_QUERY_LENGTH)
         self.nature = Picker("Nature", "Nature (F3)", 60)
         self.details = {
@@ -71,6 +73,7 @@ class CallForm(Panel):
         self.nature.picked.connect(self._pick_nature)
         self.fix.editingFinished.connect(self.refresh)
         self.advice.chosen.connect(self._toggle)
+        self._briefer.briefed.connect(self._show_briefing)
         desk.opened.connect(self._reopened)
         desk.logged.connect(self._news)
         desk.pulsed.connect(self._look_ahead)
@@ -140,32 +143,27 @@ class CallForm(Panel):
 
     def _reopened(self) -> None:
         """A place chosen on the old map is not carried over, since its box may have changed."""
+        self._briefer.outdate()
         if self.place and self.place.kind == "coordinates":
             self.drop_pin(self.place.x, self.place.y)
         elif self.location.edit.text():
             self._search(accept=self.place is not None or self._accepts)
 
     def _look_ahead(self) -> None:
-        """Works out what Enter would show. That is drawn at once, and is then confirmed before anything is sent."""
+        """Works out what Enter would show."""
         row = self.location.choices.currentIndex().row()
         if self.is_choosing and self.answer and row >= 0 and not self.location.is_searching:
-            draft = replace(self.draft, found=self.answer.candidates[row])
-            self._desk.ask(lambda centre: (draft, brief(centre, draft)), self._foresee, key="ahead")
-
-    def _foresee(self, foreseen: tuple[Draft, Briefing] | None) -> None:
-        self._foreseen = foreseen
+            self._briefer.look_ahead(replace(self.draft, found=self.answer.candidates[row]))
 
     def _news(self) -> None:
-        self._foresee(None)
-        if self.briefing.place and not self._desk.worker.is_busy("brief"):
+        self._briefer.outdate()
+        if self.briefing.place and not self._briefer.is_awaited:
             self.refresh(frame=False)
 
     def _search(self, _: str = "", *, accept: bool = False) -> None:
         text = self.location.edit.text()
         self._draft, self._accepts, self.location.is_searching = Draft(), accept, True
-        self._foresee(None)
-        for key in ("brief", "ahead"):
-            self._desk.worker.forget(key)
+        self._briefer.cancel()
         self._show_briefing(Briefing())
         if text.strip():
             self._desk.ask(lambda centre: centre.geocode(text), self._show_answer, key="search", otherwise=self._failed)
@@ -248,18 +246,16 @@ class CallForm(Panel):
             self.refresh(frame=False)
 
     def refresh(self, *, frame: bool = True) -> None:
-        draft, foreseen, self._foreseen = self.draft, self._foreseen, None
-        if foreseen and foreseen[0] == draft:
-            self._show_briefing(foreseen[1], frame)
-            self.repaint()
-        self._desk.ask(
-            lambda centre: brief(centre, draft), lambda found: self._show_briefing(found, frame), key="brief"
-        )
+        self._briefer.fetch(self.draft, frame=frame)
 
     def _show_briefing(self, briefing: Briefing, frame: bool = False) -> None:
         self.briefing = briefing
-        self.redraw()
-        self.changed.emit(frame)
+        with calls_first.claimed():
+            self.redraw()
+            if frame and briefing.advice:  # the list is what is waited for, so it is painted before the map is marked
+                QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
+                self.repaint()
+            self.changed.emit(frame)
 
     def redraw(self) -> None:
         overview, advice = self._desk.overview, self.briefing.advice
@@ -272,7 +268,7 @@ class CallForm(Panel):
 
     def dispatch(self, *, send: bool = True) -> None:
         """Sends the units that are shown. If one has been taken meanwhile, the call is logged and nobody is sent."""
-        if self._desk.worker.is_busy("search") or self._desk.worker.is_busy("brief"):
+        if self._desk.worker.is_busy("search") or self._briefer.is_awaited:
             QTimer.singleShot(_RETRY_MS, self, lambda: self.dispatch(send=send))
             return
         place, advice, units = self.briefing.place, self.briefing.advice, " ".join(self.units)

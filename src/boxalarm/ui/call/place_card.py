@@ -60,7 +60,8 @@ class PlaceCard(QFrame):
 
     def show_briefing(self, briefing: Briefing, *, metric: bool) -> None:
         place, around = briefing.place, briefing.around
-        self.setVisible(bool(place or briefing.warnings))
+        if not (place or briefing.warnings):
+            self.hide()
         self.warnings.say("\n".join(briefing.warnings))
         if not (place and around):
             for label in (self.title, self.trust, self.areas, self.details):
@@ -81,3 +82,4 @@ class PlaceCard(QFrame):
             lines += around.lines(place.kind, bool(place.number), metric=metric)
             lines += [f"Earlier: {', '.join(briefing.earlier[:3])}" * bool(briefing.earlier)]
             self.details.say("\n".join(filter(None, lines)))
+        self.setVisible(bool(place or briefing.warnings))  # last: each line that appears in it while shown is a layout

@@ -45,7 +45,7 @@ class MapCanvas(MapSurface):
         self._dark, self._metric = True, False
         self._announced = self._stopped = False
         self._requested: Settings | None = None
-        self._refresh = QTimer(self, singleShot=True, interval=_MERGE_MS)
+        self._refresh = QTimer(self, singleShot=True)
         self._refresh.timeout.connect(self._request)
         self._painted_at = 0.0
         self._frame = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
@@ -121,6 +121,8 @@ class MapCanvas(MapSurface):
         """Frame these points, and keep them framed through resizes until the map is moved."""
         if box := box_around(xy, min_span_m):
             self._camera.frame(box, _FIT_MARGIN_PX)
+            if not self._stopped:
+                self._refresh.start(0)
 
     def centre_on(self, x: float, y: float) -> None:
         if math.isfinite(x) and math.isfinite(y):
@@ -227,7 +229,7 @@ class MapCanvas(MapSurface):
 
     def _schedule(self) -> None:
         if not self._refresh.isActive() and not self._stopped:
-            self._refresh.start()
+            self._refresh.start(_MERGE_MS)
 
     def _request(self) -> None:
         self._requested = self._settings()

@@ -92,6 +92,7 @@ class Renderer(QObject):
         self.base, self._traces = TileCache(_BASE_BYTES), TileCache(_TRACE_BYTES)
         self._index: SceneIndex | None = None
         self._indexed = -1
+        self._traced: Traces | None = None
         self._marks, self._labels, self._clear_labels = _Layout(), _Layout(), _Layout()
 
     @property
@@ -108,7 +109,11 @@ class Renderer(QObject):
 
     def request(self, settings: Settings) -> None:
         self.workers[1].want(self._overlay_jobs(settings))
-        self.workers[0].want(self._base_jobs(settings))
+        if self.has_traces(settings):
+            self._traced = settings.content.traces
+        # New routes are drawn before the streets under them, and not by turns with them.
+        is_waiting = settings.content.traces.routes and settings.content.traces is not self._traced
+        self.workers[0].want([] if is_waiting else self._base_jobs(settings))
 
     def render_now(self, settings: Settings) -> None:
         """On this thread, for a picture that nobody is waiting at."""
