@@ -41,7 +41,7 @@ class Placer:
             return key(parse_street(vocabulary.words(street)).base)
 
         self._base = base
-        self.origin = lru_cache(maxsize=5000)(lambda spot: router.origin(spot) if router else None)
+        self.origin = lru_cache(maxsize=2000)(lambda spot: router.origin(spot) if router else None)
         self.destination = lru_cache(maxsize=200)(
             lambda place: router.destination(self.spot(place)) if router else None
         )

@@ -23,6 +23,7 @@ MAX_LINE_BYTES = 512
 MAX_REQUEST_BYTES = 8192
 _IDLE_S, _REQUEST_S = 600, 10
 _MOST_SENDERS = 5000
+_BATCH_S, _LARGEST_BATCH = 0.05, 1000
 _STATUSES = {"accepted": "200 OK", "bad token": "401 Unauthorized", "unknown device": "403 Forbidden"}
 Serve = Callable[[asyncio.StreamReader, asyncio.StreamWriter], Awaitable[None]]
 
@@ -57,13 +58,28 @@ class Sender:
 
 
 class _Datagrams(asyncio.DatagramProtocol):
+    """They are read in batches, which is far less work than waking the parser for each."""
+
     def __init__(self, sieve: Sieve) -> None:
         self._sieve, self._senders = sieve, dict[Any, Sender]()
+        self._batch: list[tuple[bytes, Any]] = []
 
     def datagram_received(self, data: bytes, address: Any) -> None:
         if len(data) > MAX_REQUEST_BYTES:
             self._sieve.count("too long")
             return
+        self._batch.append((data, address))
+        if len(self._batch) == 1:
+            asyncio.get_running_loop().call_later(_BATCH_S, self._hear_all)
+        elif len(self._batch) >= _LARGEST_BATCH:
+            self._hear_all()
+
+    def _hear_all(self) -> None:
+        batch, self._batch = self._batch, []
+        for data, address in batch:
+            self._hear(data, address)
+
+    def _hear(self, data: bytes, address: Any) -> None:
         sender = self._senders.pop(address) if address in self._senders else Sender(self._sieve)
         self._senders[address] = sender  # to the back: the one heard from longest ago is forgotten first
         if len(self._senders) > _MOST_SENDERS:

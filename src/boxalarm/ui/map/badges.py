@@ -31,7 +31,7 @@ def unit_color(status: Status, color_index: int | None, look: Look) -> str:
     return look.theme.statuses[status] if color_index is None else route_color(color_index, look.dark).name()
 
 
-@lru_cache(maxsize=2048)
+@lru_cache(maxsize=768)
 def chip(unit: str, status: Status, color_index: int | None, look: Look) -> Sprite:
     theme, color, text = look.theme, unit_color(status, color_index, look), shortened(unit, 14)
     plain = color_index is None

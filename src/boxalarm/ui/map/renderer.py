@@ -23,8 +23,8 @@ from boxalarm.ui.map.tiles import TILE_PX, Sheet, Tile, TileCache
 from boxalarm.ui.map.view import MIN_ZOOM, Box, View
 from boxalarm.ui.map.worker import Job, Worker
 
-_BASE_BYTES = 48 << 20
-_TRACE_BYTES = 16 << 20
+_BASE_BYTES = 32 << 20
+_TRACE_BYTES = 8 << 20
 
 
 @dataclass(frozen=True)

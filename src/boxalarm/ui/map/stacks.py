@@ -71,7 +71,7 @@ def block(chips: tuple[Sprite, ...], look: Look) -> Sprite:
     return chips[0] if len(chips) == 1 else _columns(chips, look)
 
 
-@lru_cache(maxsize=512)
+@lru_cache(maxsize=192)
 def _columns(chips: tuple[Sprite, ...], look: Look) -> Sprite:
     rows = math.ceil(len(chips) / math.ceil(math.sqrt(len(chips)) / 2))
     corners, left, height = [], 0.0, 0.0

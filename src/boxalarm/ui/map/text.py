@@ -44,7 +44,7 @@ def shortened(text: str, limit: int = 36) -> str:
     return text if len(text) <= limit else text[: limit - 1].rstrip() + "…"
 
 
-@lru_cache(maxsize=8192)
+@lru_cache(maxsize=4096)
 def width_px(text: str, face: Face, look: Look) -> float:
     return QFontMetricsF(face.font(look)).horizontalAdvance(text)
 
@@ -60,7 +60,7 @@ def text_box(text: str, face: Face, look: Look) -> tuple[float, float, float, fl
     return -dx, -dy, dx, dy
 
 
-@lru_cache(maxsize=2048)
+@lru_cache(maxsize=768)
 def level_text(text: str, face: Face, look: Look, color: str) -> Sprite:
     box = text_box(text, face, look)
     with new_sprite(look, box) as (sprite, painter):
