@@ -62,7 +62,7 @@ class Driver:
 
     def until(self, condition):
         while not condition():
-            self.rest(0.001)
+            self.rest(0.003)
 
     def frames(self, title, step):
         import numpy as np
