@@ -116,3 +116,9 @@ def test_an_alert_from_another_seat_that_older_ones_would_hide_is_said(seat, own
         other.do("alert Check the generator")
     seat.wait(lambda: len(seat.window.alerts.list.entries) == 3)
     assert seat.window.line.message.text() == "New alert: Check the generator"
+
+
+def test_help_lists_the_keys_and_the_commands(seat):
+    seat.type("{F1}")
+    shown = seat.window.line.output.toPlainText()
+    assert all(part in shown for part in ("F9 dispatch", "Ctrl+3 gis", "onscene"))

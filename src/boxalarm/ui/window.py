@@ -8,7 +8,6 @@ from PySide6.QtGui import QActionGroup, QCloseEvent
 from PySide6.QtWidgets import QDialog, QFileDialog, QMainWindow, QStackedWidget, QWidget
 
 from boxalarm.centre import recent
-from boxalarm.dispatch.commands import Command
 from boxalarm.dispatch.decide import Decision
 from boxalarm.ui.call.callers import Callers
 from boxalarm.ui.call.form import CallForm
@@ -98,7 +97,7 @@ class Console(QMainWindow):
         )
         add(call, "&Queue", "F10", lambda: self._take_call(send=False))
         add(call, "Ac&knowledge the alert", "F12", self.alerts.acknowledge)
-        add(call, "&Help with commands", "F1", lambda: self.desk.do(Command("help")))
+        add(call, "&Help", "F1", lambda: self.line.show_help([*call.actions(), *self.views.values()]))
         call.addSeparator()
         places: dict[str, QWidget] = {"F2 &Location": self.form.location.edit, "F3 Na&ture": self.form.nature.edit}
         places |= {

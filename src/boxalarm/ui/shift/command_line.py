@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from os.path import commonprefix
 
 from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QAction, QKeyEvent
 from PySide6.QtPrintSupport import QPrintDialog
 from PySide6.QtWidgets import QPlainTextEdit, QSizePolicy, QWidget
 
@@ -122,6 +122,11 @@ class CommandLine(QWidget):
             f"#{decision.incident} " * bool(decision.incident and texts) + first + " (queued)" * decision.is_queued,
             "muted",
         )
+
+    def show_help(self, actions: Sequence[QAction]) -> None:
+        keys = (f"{a.shortcut().toString()} {a.text().replace('&', '').lower()}" for a in actions if a.text())
+        first = f"Keys: {', '.join(keys)}"
+        self._desk.ask(lambda centre: centre.do("help").said, lambda said: self._show_lines([first, *said]))
 
     def _show_lines(self, lines: Sequence[str]) -> None:
         self.output.setPlainText("\n".join(lines))
