@@ -2,7 +2,6 @@
 
 import json
 import shutil
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -13,7 +12,7 @@ from pathlib import Path
 import osrm
 
 
-def median_ms(engine, units, calls, hints):
+def times_ms(engine, units, calls, hints):
     times = []
     for call in calls:
         asked = osrm.TableParameters(
@@ -24,22 +23,24 @@ def median_ms(engine, units, calls, hints):
             asked.generate_hints, asked.skip_waypoints = False, True
         began = time.perf_counter()
         reply = engine.Table(asked)
-        times.append(time.perf_counter() - began)
-    return statistics.median(times) * 1000, reply
+        times.append(1000 * (time.perf_counter() - began))
+    return times, reply
 
 
-def main(extract, points):
-    units, calls = ([tuple(point) for point in group] for group in json.loads(Path(points).read_text()))
+def main(extract):
+    """Each line of input is one round's units and calls, and is answered with their times."""
+    name = f"osrm-bindings {version('osrm-bindings')}, CH table"
     car = next(Path(osrm.__file__).parent.parent.rglob("car.lua"))
     with tempfile.TemporaryDirectory() as scratch:
         shutil.copy(extract, f"{scratch}/map.osm.pbf")
         for step in (["extract", "map.osm.pbf", "-p", car], ["contract", "map.osrm"]):
             subprocess.run([sys.executable, "-m", "osrm", *step], cwd=scratch, check=True, capture_output=True)
         engine = osrm.OSRM(storage_config=f"{scratch}/map.osrm", algorithm="CH", use_shared_memory=False)
-        plain_ms, reply = median_ms(engine, units, calls, None)
-        hinted_ms, _ = median_ms(engine, units, calls, [source["hint"] for source in reply["sources"]])
-    name = f"osrm-bindings {version('osrm-bindings')}, CH table"
-    print(json.dumps({f"{name}, without hints": plain_ms, f"{name}, with hints": hinted_ms}))
+        for line in sys.stdin:
+            units, calls = ([tuple(point) for point in group] for group in json.loads(line))
+            plain, reply = times_ms(engine, units, calls, None)
+            hinted, _ = times_ms(engine, units, calls, [source["hint"] for source in reply["sources"]])
+            print(json.dumps({f"{name}, without hints": plain, f"{name}, with hints": hinted}), flush=True)
 
 
 if __name__ == "__main__":

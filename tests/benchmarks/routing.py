@@ -3,10 +3,13 @@
 python -m tests.benchmarks.routing EXTRACT [PYTHON_WITH_OSRM ...]
 """
 
+import gc
 import json
 import subprocess
 import sys
 import tempfile
+from collections import defaultdict
+from contextlib import ExitStack
 from pathlib import Path
 
 import networkx as nx
@@ -22,7 +25,7 @@ from boxalarm.gis.importer import Request
 from tests.ashby import write_csv
 from tests.benchmarks.timing import times_ms
 
-UNITS, CALLS = 300, 100
+UNITS, CALLS, ROUND = 300, 300, 20
 KINDS = ("engine", "engine als", "ambulance als", "ladder", "engine ladder", "ambulance", "chief")
 
 
@@ -46,39 +49,51 @@ def build(folder, extract):
     return Centre(folder / "roads"), points, roads
 
 
-def main(extract, *peers):
-    with tempfile.TemporaryDirectory() as scratch:
+def ask_peer(peer, units, calls):
+    print(json.dumps([[point[::-1] for point in group] for group in (units, calls)]), file=peer.stdin, flush=True)
+    return json.loads(next(line for line in peer.stdout if line.startswith("{")))
+
+
+def main(extract, *pythons):
+    """In rounds, each with calls of its own, so that a busy spell of the machine falls on all alike."""
+    with tempfile.TemporaryDirectory() as scratch, ExitStack() as stack:
         centre, points, roads = build(Path(scratch), Path(extract))
-        graph, nature = centre.atlas.router.graph, centre.nature("HOUSE")
-        calls = [Place("", *plane.to_xy(*at)) for at in points[UNITS:]]
-
-        def median_ms(work, cases):
-            work(cases[0])
-            centre.world.placer.destination.cache_clear()  # every call is snapped afresh
-            return float(np.median(times_ms(work, cases)))
-
-        plain = median_ms(lambda call: centre.recommend(nature, call), calls[:20])
+        plain, graph, nature = Centre(centre.workspace.folder), centre.atlas.router.graph, centre.nature("HOUSE")
         centre.speed_up(background=False)
-        results = {
-            "Boxalarm: snap the call, rank all, pick": median_ms(lambda call: centre.recommend(nature, call), calls),
-            "Boxalarm, and word all 300 reasons": median_ms(
-                lambda call: centre.recommend(nature, call).recommendation.ranking, calls
-            ),
-            "Boxalarm on scipy": plain,
-        }
         backwards, edges = nx.DiGraph(), np.flatnonzero(graph.travel_ms > 0)
         ends = graph.ends[:, ::-1].ravel()[edges].tolist(), graph.ends.ravel()[edges].tolist()
         backwards.add_weighted_edges_from(zip(*ends, graph.travel_ms[edges].tolist(), strict=True))
-        targets = graph.ends[roads[UNITS : UNITS + 20], 0].tolist()
-        results["networkx, one reverse search, no turns"] = median_ms(
-            lambda node: nx.single_source_dijkstra_path_length(backwards, node), targets
-        )
-        lon_lat = [point[::-1] for point in points]
-        (Path(scratch) / "points.json").write_text(json.dumps([lon_lat[:UNITS], lon_lat[UNITS:]]))
-        for python in peers:
-            command = [python, Path(__file__).with_name("osrm_peer.py"), extract, Path(scratch) / "points.json"]
-            results |= json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout.splitlines()[-1])
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+        script = Path(__file__).with_name("osrm_peer.py")
+        peers = [stack.enter_context(subprocess.Popen([python, script, extract], **pipes)) for python in pythons]
+        for peer in peers:
+            ask_peer(peer, points[:UNITS], points[-1:])  # waits until it is ready
+        gc.freeze()  # or collecting networkx's graph is in everybody's times
+
+        def afresh(work, cases):
+            centre.world.placer.destination.cache_clear()  # every call is snapped again
+            return times_ms(work, cases)
+
+        found = defaultdict(list)
+        for first in range(UNITS, UNITS + CALLS, ROUND):
+            calls = [Place("", *plane.to_xy(*at)) for at in points[first : first + ROUND]]
+            times = {
+                "Boxalarm: snap the call, rank all, pick": afresh(lambda call: centre.recommend(nature, call), calls),
+                "Boxalarm, and word all 300 reasons": afresh(
+                    lambda call: centre.recommend(nature, call).recommendation.ranking, calls
+                ),
+                "Boxalarm on scipy": times_ms(lambda call: plain.recommend(nature, call), calls[:3]),
+                "networkx, one reverse search, no turns": times_ms(
+                    lambda node: nx.single_source_dijkstra_path_length(backwards, node),
+                    graph.ends[roads[first : first + 3], 0].tolist(),
+                ),
+            }
+            for peer in peers:
+                times |= ask_peer(peer, points[:UNITS], points[first : first + ROUND])
+            for name, each in times.items():
+                found[name].extend(each)
     print(f"{len(graph.junction_xy):,} junctions, {len(graph.length_m):,} roads, {UNITS} units")
+    results = {name: np.median(each) for name, each in found.items()}
     for name, ms in results.items():
         print(f"{name:55} {ms:8.2f} ms {ms / next(iter(results.values())):7.1f}x")
 
