@@ -1,6 +1,7 @@
 """The console's line to the centre. Widgets ask here, and are answered on the GUI thread."""
 
 import gc
+import random
 import time
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
@@ -30,6 +31,7 @@ from boxalarm.ui.worker import Worker
 
 T = TypeVar("T")
 _READY_S = 20
+_PHASES_MS = range(20, 700)
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,7 @@ class Desk(QObject):
         self._drill: Drill | None = None
         self._gateway: Gateway | None = None
         self._boards: Boards | None = None
-        self._ready_until = 0.0
+        self._ready_until, self._own_phase_ms = 0.0, random.choice(_PHASES_MS)
         self._drill_began, self._is_stirred = 0.0, False
         self._stirred.connect(self._catch_up)
         self.worker, self._loader = Worker("centre", self, comes_first=True), Worker("loader", self)
@@ -233,7 +235,9 @@ class Desk(QObject):
                 centre.world.get_ready(centre.state)
             return self._board(centre)
 
-        self._pulse.start(1020 - int(time.time() * 1000) % 1000)  # just after the second, so that no clock skips one
+        # At a fixed moment of each second, so that no clock skips one; in a centre, not all at the same moment.
+        phase_ms = self._own_phase_ms if self.overview and self.overview.is_shared else _PHASES_MS.start
+        self._pulse.start(1000 + phase_ms - int(time.time() * 1000) % 1000)
         if not self.worker.is_busy("pulse"):
             self.ask(work, self._show, key="pulse")
             self.ask(lambda centre: centre if centre.is_outdated() else None, self._reload)
