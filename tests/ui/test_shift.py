@@ -122,3 +122,5 @@ def test_help_lists_the_keys_and_the_commands(seat):
     seat.type("{F1}")
     shown = seat.window.line.output.toPlainText()
     assert all(part in shown for part in ("F9 dispatch", "Ctrl+3 gis", "onscene"))
+    seat.type("{Esc}")
+    assert not seat.window.line.output.isVisible()

@@ -31,7 +31,7 @@ class CommandLine(QWidget):
         self._place = 0
         self.edit = field("Command", "Command (F5): try help. A dot is the selected incident.", most=MAX_COMMAND_LENGTH)
         self.message, self.output = Label(), QPlainTextEdit(readOnly=True, tabChangesFocus=True)
-        self.output.setFixedHeight(150)
+        self.output.setFixedHeight(12 * self.fontMetrics().lineSpacing())  # all of the help
         self._answer = QWidget()
         self._answer.setLayout(
             row(self.output, column(button("Print…", self._print), button("Hide  Esc", self._answer.hide), None))
@@ -126,6 +126,7 @@ class CommandLine(QWidget):
     def show_help(self, actions: Sequence[QAction]) -> None:
         keys = (f"{a.shortcut().toString()} {a.text().replace('&', '').lower()}" for a in actions if a.text())
         first = f"Keys: {', '.join(keys)}"
+        self.edit.setFocus()  # where Esc hides it again
         self._desk.ask(lambda centre: centre.do("help").said, lambda said: self._show_lines([first, *said]))
 
     def _show_lines(self, lines: Sequence[str]) -> None:
