@@ -1,9 +1,9 @@
 """Box cards, one to a page, each with its map."""
 
+import time
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +15,7 @@ from boxalarm.centre.atlas import Atlas
 from boxalarm.centre.tables import card_rows
 from boxalarm.centre.workspace import Workspace
 from boxalarm.dispatch.cards import describe_row
+from boxalarm.dispatch.clock import local
 from boxalarm.errors import BoxalarmError
 from boxalarm.layer import Progress, silent
 from boxalarm.ui.map import furniture
@@ -60,7 +61,7 @@ def print_cards(workspace: Workspace, path: Path, boxes: Sequence[str], progress
     for row in card_rows(atlas.release.read("runcards")):
         cards[row.box.upper()].append(row)
     chosen = [name.upper() for name in boxes] or sorted(known, key=natural)
-    today = datetime.now(UTC).astimezone(policy.zone).date()
+    today = local(time.time(), policy.zone).date()
     footer = f"{policy.agency.name or workspace.folder.name} · map release {atlas.release.number} · {today}"
     with pdf(path, footer, metric=policy.metric) as paper:
         renderer, look = Renderer(owner := QObject()), Look(False, _SHARPNESS, paper.painter.font().family())
