@@ -12,7 +12,7 @@ analysis = Analysis(
     [str(root / "src/boxalarm/__main__.py")],
     pathex=[str(root / "src")],
     datas=[
-        (str(root / "src/boxalarm/resources"), "boxalarm/resources"),
+        (str(root / "resources"), "boxalarm/resources"),
         *collect_data_files("pyogrio", includes=["gdal_data", "proj_data"]),
         *collect_data_files("tzdata"),
         *copy_metadata("boxalarm", recursive=True),  # with each package's licence

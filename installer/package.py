@@ -12,7 +12,7 @@ from installer.bootstrap import ROOT
 from installer.system_libraries import debian_packages
 
 HERE, BUILD, DIST = ROOT / "installer", ROOT / "build", ROOT / "dist"
-ICON = ROOT / "src/boxalarm/resources/icons/boxalarm.svg"
+ICON = ROOT / "resources/icons/boxalarm.svg"
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 
 
@@ -26,15 +26,7 @@ def _need(tool: str, *folders: str) -> str:
 
 
 def wheel(folder: Path) -> Path:
-    """From a copy, since setuptools leaves files behind that would go into the next wheel."""
-    source = folder / "source"
-    shutil.copytree(ROOT / "src", source / "src", ignore=shutil.ignore_patterns("__pycache__", "*.egg-info"))
-    try:
-        for name in ("pyproject.toml", "README.md", "LICENSE"):
-            shutil.copy(ROOT / name, source)
-        _run(sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", "--no-build-isolation", "-w", folder, source)
-    finally:
-        shutil.rmtree(source)
+    _run(sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", "--no-build-isolation", "-w", folder, ROOT)
     return folder / f"boxalarm-{PROJECT['version']}-py3-none-any.whl"
 
 

@@ -7,10 +7,10 @@ import csv
 import json
 from itertools import pairwise
 
-from boxalarm import plane
-from boxalarm.centre.loading import create
+from boxalarm.geometry import plane
 from boxalarm.gis.importer import Request
 from boxalarm.gis.osm.extract import Extract, Way
+from boxalarm.workbench.loading import create
 from tests.sketch import lat_lon, osm_xml
 
 # Name, points, the first house number (100 more at each point; evens on the right), community, alias.

@@ -8,11 +8,11 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from boxalarm.centre.loading import create
-from boxalarm.centre.sharing import share
-from boxalarm.centre.workspace import Workspace
 from boxalarm.cli.main import main
 from boxalarm.gis.importer import Request
+from boxalarm.journal.sharing import share
+from boxalarm.workbench.loading import create
+from boxalarm.workspace.folder import Workspace
 from tests import ashby
 from tests.postgres import Server
 

@@ -12,9 +12,9 @@ from pathlib import Path
 import shapely
 from PySide6.QtCore import QEventLoop, QTimer
 
-from boxalarm.centre.loading import create_demo
 from boxalarm.dispatch.commands import parse
 from boxalarm.ui.app import open_console
+from boxalarm.workbench.loading import create_demo
 
 ADDRESS = "21 N Havenridge Dr"
 

@@ -7,7 +7,7 @@ by the letters that it runs through.
 import math
 from xml.sax.saxutils import quoteattr
 
-from boxalarm import plane
+from boxalarm.geometry import plane
 from boxalarm.gis.network import with_ranks
 from boxalarm.gis.osm.extract import Extract, Member, Relation, Way
 from boxalarm.gis.osm.roads import road_layers

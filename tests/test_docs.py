@@ -9,14 +9,14 @@ from pathlib import Path
 import pytest
 import typer
 
-from boxalarm.centre.drill import Drill
-from boxalarm.centre.scenario import parse_scenario
 from boxalarm.cli.app import app_for
 from boxalarm.dispatch.decide import verbs_of
 from boxalarm.dispatch.facts import FACTS
 from boxalarm.dispatch.templates import FIELDS
+from boxalarm.drills.player import Drill
+from boxalarm.drills.scenario import parse_scenario
 from boxalarm.gis.schema import SCHEMAS
-from boxalarm.policy import Policy, parse_policy
+from boxalarm.workspace.policy import Policy, parse_policy
 
 ROOT = Path(__file__).parent.parent
 

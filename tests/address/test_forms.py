@@ -3,8 +3,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from boxalarm.address.words import key
+from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.service import Centre
-from boxalarm.errors import BoxalarmError
 from tests import ashby
 from tests.ashby import metres_from
 

@@ -12,10 +12,10 @@ from contextlib import ExitStack
 
 import numpy as np
 
-from boxalarm import plane
 from boxalarm.centre.service import Centre
-from boxalarm.centre.sharing import share
-from boxalarm.centre.workspace import Workspace
+from boxalarm.geometry import plane
+from boxalarm.journal.sharing import share
+from boxalarm.workspace.folder import Workspace
 from tests.benchmarks.fleet import MOVING, running, tracked_copy
 from tests.benchmarks.timing import times_ms
 from tests.postgres import Server, until

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from boxalarm import plane
-from boxalarm.centre.journal import Journal
 from boxalarm.centre.service import Centre
+from boxalarm.geometry import plane
+from boxalarm.journal.local_journal import Journal
 from boxalarm.planning.coverage import Coverage
 from boxalarm.planning.moveups import Planner
 from boxalarm.planning.situation import situation_of

@@ -7,9 +7,9 @@ import tempfile
 from contextlib import contextmanager
 from pathlib import Path
 
-from boxalarm.centre.loading import import_layers
-from boxalarm.centre.workspace import Workspace
 from boxalarm.gis.importer import Request
+from boxalarm.workbench.loading import import_layers
+from boxalarm.workspace.folder import Workspace
 from tests.ashby import write_csv
 from tests.postgres import free_port
 

@@ -15,9 +15,9 @@ from pathlib import Path
 
 import numpy as np
 
-from boxalarm.centre.journal import SNAPSHOT_EVERY
 from boxalarm.centre.service import Centre
 from boxalarm.dispatch.events import apply
+from boxalarm.journal.local_journal import SNAPSHOT_EVERY
 from tests import ashby
 from tests.benchmarks.timing import times_ms
 

@@ -16,12 +16,12 @@ import networkx as nx
 import numpy as np
 import shapely
 
-from boxalarm import plane
-from boxalarm.centre.loading import create, import_layers
 from boxalarm.centre.service import Centre
-from boxalarm.centre.workspace import Workspace
 from boxalarm.dispatch.state import Place
+from boxalarm.geometry import plane
 from boxalarm.gis.importer import Request
+from boxalarm.workbench.loading import create, import_layers
+from boxalarm.workspace.folder import Workspace
 from tests.ashby import write_csv
 from tests.benchmarks.timing import times_ms
 

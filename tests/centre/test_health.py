@@ -5,14 +5,14 @@ from pathlib import Path
 
 import pytest
 
-from boxalarm.centre import logs
+from boxalarm.base import fault_log
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.textfile import write_text
 from boxalarm.centre.service import Centre
-from boxalarm.centre.sharing import share
-from boxalarm.centre.workspace import Workspace
-from boxalarm.errors import BoxalarmError
-from boxalarm.fixes import Fix
+from boxalarm.geometry.gps import Fix
+from boxalarm.journal.sharing import share
 from boxalarm.store.sqlite import SqliteLog
-from boxalarm.textfile import write_text
+from boxalarm.workspace.folder import Workspace
 from tests.postgres import Server
 
 
@@ -61,12 +61,12 @@ def test_a_database_with_no_standby_and_then_gone_with_a_command_queued(doctor, 
 
 
 def test_the_programs_log_is_rotated(monkeypatch):
-    monkeypatch.setattr(logs, "MAX_BYTES", 2000)
-    path = logs.start_logging()
+    monkeypatch.setattr(fault_log, "MAX_BYTES", 2000)
+    path = fault_log.start_logging()
     for number in range(500):
         logging.getLogger("boxalarm.test").warning("line %d é", number)
     sizes = [each.stat().st_size for each in path.parent.iterdir()]
-    assert (len(sizes), max(sizes) < 2100) == (logs.KEPT + 1, True)
+    assert (len(sizes), max(sizes) < 2100) == (fault_log.KEPT + 1, True)
     assert path.read_text(encoding="utf-8").endswith("line 499 é\n")
 
 

@@ -1,8 +1,8 @@
 import pytest
 
-from boxalarm.centre.loading import create
 from boxalarm.centre.service import Centre
 from boxalarm.gis.importer import Request
+from boxalarm.workbench.loading import create
 from tests.ashby import write_csv
 from tests.sketch import Sketch, osm_xml
 

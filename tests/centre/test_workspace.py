@@ -3,11 +3,11 @@ import sys
 
 import pytest
 
-from boxalarm.centre import releases
+from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.service import Centre
-from boxalarm.centre.workspace import Workspace
-from boxalarm.errors import BoxalarmError
-from boxalarm.policy import parse_policy
+from boxalarm.workbench import releases
+from boxalarm.workspace.folder import Workspace
+from boxalarm.workspace.policy import parse_policy
 
 UNITS = "unit,station,capabilities\nE9,1,engine\n"
 

@@ -2,8 +2,8 @@ from contextlib import ExitStack, closing
 
 import pytest
 
-from boxalarm.centre.gateway import Gateway
 from boxalarm.centre.service import Centre
+from boxalarm.gateway.runner import Gateway
 
 
 @pytest.fixture

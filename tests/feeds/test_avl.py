@@ -8,8 +8,8 @@ from contextlib import closing
 
 import pytest
 
+from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.board import Boards
-from boxalarm.errors import BoxalarmError
 from boxalarm.feeds.reports import rmc, taip
 from tests.ashby import xy
 from tests.postgres import free_port, until

@@ -7,9 +7,9 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 from aiosmtpd.controller import Controller
 
+from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.service import Centre
-from boxalarm.errors import BoxalarmError
-from boxalarm.policy import parse_policy
+from boxalarm.workspace.policy import parse_policy
 from tests.postgres import free_port, until
 
 

@@ -1,8 +1,8 @@
 import pytest
 
-from boxalarm.centre.loading import create, import_layers
-from boxalarm.centre.workspace import Workspace
 from boxalarm.gis.importer import Request
+from boxalarm.workbench.loading import create, import_layers
+from boxalarm.workspace.folder import Workspace
 
 
 @pytest.fixture

@@ -6,11 +6,11 @@ import pyogrio
 import pytest
 import shapely
 
-from boxalarm.centre.workspace import Workspace
+from boxalarm.base.progress import silent
 from boxalarm.gis.export import export_layer, formats_of
 from boxalarm.gis.importer import Request, read_layer
 from boxalarm.gis.schema import SCHEMAS
-from boxalarm.layer import silent
+from boxalarm.workspace.folder import Workspace
 from tests.workbench.conftest import Bench
 
 

@@ -9,8 +9,8 @@ import pyogrio
 import pytest
 import shapely
 
+from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.service import Centre
-from boxalarm.errors import BoxalarmError
 
 SQUARE = shapely.box(-71.11, 42.36, -71.10, 42.37)
 BOW_TIE = shapely.Polygon([(-71.1, 42.36), (-71.09, 42.37), (-71.09, 42.36), (-71.1, 42.37)])

@@ -12,8 +12,8 @@ import osmium
 import osmnx
 import pytest
 
+from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.service import Centre
-from boxalarm.errors import BoxalarmError
 from boxalarm.gis.osm.extract import Way
 from tests.sketch import Sketch, osm_xml
 

@@ -7,7 +7,7 @@ import pytest
 import shapely
 import xlwt
 
-from boxalarm.errors import BoxalarmError
+from boxalarm.base.errors import BoxalarmError
 
 CLEAN = "station,name,lat,lon\n007,Peña Café,42.5,-71.25\n101,Ridge,42.6,-71.35\n"
 ROWS = [("007", "Peña Café", 42.5, -71.25), ("101", "Ridge", 42.6, -71.35)]

@@ -26,8 +26,9 @@ def program(tmp_path):
 def test_the_wheel_holds_every_resource_and_recommends_outside_the_checkout(tmp_path, ashby_folder):
     with zipfile.ZipFile(package.wheel(tmp_path)) as wheel:
         wheel.extractall(tmp_path / "site")
-        resources = (path for path in (ROOT / "src/boxalarm/resources").rglob("*") if path.is_file())
-        assert {path.relative_to(ROOT / "src").as_posix() for path in resources} <= set(wheel.namelist())
+        resources = [path for path in (ROOT / "resources").rglob("*") if path.is_file()]
+        assert resources
+        assert {f"boxalarm/{path.relative_to(ROOT).as_posix()}" for path in resources} <= set(wheel.namelist())
     script = "import boxalarm.demo, boxalarm.cli.main as it; print(it.__file__); it.main()"
     where, answer = subprocess.check_output(
         [sys.executable, "-c", script, "recommend", ashby_folder, "HOUSE", "21 N Havenridge Dr", "--json"],

@@ -2,12 +2,12 @@ from random import Random
 
 import pytest
 
-from boxalarm import plane
 from boxalarm.centre.service import Centre
-from boxalarm.centre.workspace import Workspace
+from boxalarm.geometry import plane
 from boxalarm.planning.calibration import calibrate
 from boxalarm.planning.runs import runs_in_log
 from boxalarm.roads.snapping import Spot
+from boxalarm.workspace.folder import Workspace
 from tests.ashby import write_csv
 
 HEADER = ("from_lat", "from_lon", "to_lat", "to_lon", "seconds", "time")

@@ -7,7 +7,7 @@ import pytest
 from neris_api_client.models import DispatchPayload
 from python_calamine import CalamineWorkbook
 
-from boxalarm.fixes import Fix
+from boxalarm.geometry.gps import Fix
 from boxalarm.planning.replay import replay_of
 from boxalarm.planning.reports import Question, answer
 from tests.ashby import metres_from

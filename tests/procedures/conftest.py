@@ -9,11 +9,11 @@ from functools import cache
 
 import pytest
 
-from boxalarm.centre.drill import Drill
-from boxalarm.centre.loading import import_layers
-from boxalarm.centre.scenario import parse_scenario
-from boxalarm.centre.workspace import Workspace
+from boxalarm.drills.player import Drill
+from boxalarm.drills.scenario import parse_scenario
 from boxalarm.gis.importer import Request
+from boxalarm.workbench.loading import import_layers
+from boxalarm.workspace.folder import Workspace
 from tests import ashby
 from tests.sketch import lat_lon
 

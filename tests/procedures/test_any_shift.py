@@ -13,14 +13,14 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 
-from boxalarm.centre import journal
+from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.board import Boards
 from boxalarm.centre.service import Centre
 from boxalarm.dispatch.completion import choices, slots_of
 from boxalarm.dispatch.decide import verbs_of
 from boxalarm.dispatch.events import apply
 from boxalarm.dispatch.state import State
-from boxalarm.errors import BoxalarmError
+from boxalarm.journal import local_journal
 from boxalarm.store.sqlite import SqliteLog
 
 PLACES = st.sampled_from(["68 Alder St", "1222 Main St", "College & Goshen", "40.02,-75.0"])
@@ -30,7 +30,7 @@ BUSY = ["dispatch", "enroute", "onscene", "available", "divert", "swap", "substi
 
 @pytest.mark.parametrize("name", ["auto-aid", "district", "volunteer", "county-box"])
 def test_no_unit_is_ever_on_two_calls_and_replay_gives_the_same_state(preset, name, monkeypatch):
-    monkeypatch.setattr(journal, "SNAPSHOT_EVERY", 17)
+    monkeypatch.setattr(local_journal, "SNAPSHOT_EVERY", 17)
     done = Counter()
 
     class Shift(RuleBasedStateMachine):
@@ -39,7 +39,7 @@ def test_no_unit_is_ever_on_two_calls_and_replay_gives_the_same_state(preset, na
             self.now, self.folder = 1.8e9, Path(tempfile.mkdtemp())
             log = SqliteLog(self.folder / "log.sqlite")
             log.database.execute("PRAGMA synchronous = OFF")
-            self.centre = Centre(preset(name), journal=journal.Journal(log), clock=lambda: self.now)
+            self.centre = Centre(preset(name), journal=local_journal.Journal(log), clock=lambda: self.now)
             self.verbs = {verb.name: verb for verb in verbs_of(self.centre.policy)}
             self.riding = {}  # kept from the events' kinds alone, apart from the state
             self.centre.journal.listeners.append(self.follow)
@@ -102,7 +102,9 @@ def test_no_unit_is_ever_on_two_calls_and_replay_gives_the_same_state(preset, na
         def teardown(self):
             try:
                 log = self.centre.journal.log
-                assert reduce(apply, log.read(0, 10**9), State()) == self.centre.state == journal.Journal(log).state
+                assert (
+                    reduce(apply, log.read(0, 10**9), State()) == self.centre.state == local_journal.Journal(log).state
+                )
                 done["snapshots"] += log.snapshot().position > 0
             finally:
                 self.centre.close()

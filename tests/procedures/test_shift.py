@@ -2,10 +2,10 @@
 
 import pytest
 
+from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.board import Boards
 from boxalarm.centre.service import Centre
-from boxalarm.errors import BoxalarmError
-from boxalarm.policy import parse_policy
+from boxalarm.workspace.policy import parse_policy
 from tests import ashby
 from tests.ashby import text
 

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from boxalarm import plane
+from boxalarm.geometry import plane
 from boxalarm.gis.osm.extract import Extract, Member, Relation, Way
 from boxalarm.gis.osm.roads import road_layers
 from boxalarm.roads.snapping import Spot

@@ -7,8 +7,8 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.service import Centre
-from boxalarm.errors import BoxalarmError
 
 folder, name, stop, last = Path(sys.argv[1]), sys.argv[2], Path(sys.argv[3]), Path(sys.argv[4])
 with Centre(folder) as centre:

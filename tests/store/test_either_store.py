@@ -6,15 +6,15 @@ from contextlib import closing
 import psycopg
 import pytest
 
-from boxalarm.centre import backups
 from boxalarm.centre.service import Centre
-from boxalarm.centre.sharing import open_journal
-from boxalarm.centre.workspace import Workspace
 from boxalarm.dispatch.commands import parse
 from boxalarm.dispatch.decide import decide
 from boxalarm.dispatch.events import Event
-from boxalarm.fixes import Fix
+from boxalarm.geometry.gps import Fix
+from boxalarm.journal import backups
+from boxalarm.journal.sharing import open_journal
 from boxalarm.store.log import Conflict
+from boxalarm.workspace.folder import Workspace
 from tests.postgres import until
 
 

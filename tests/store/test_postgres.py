@@ -4,12 +4,12 @@ import threading
 import psycopg
 import pytest
 
-from boxalarm.centre import sharing
+from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.service import Centre
-from boxalarm.centre.workspace import Workspace
-from boxalarm.errors import BoxalarmError
+from boxalarm.journal import sharing
 from boxalarm.store import database
 from boxalarm.store.log import Offline
+from boxalarm.workspace.folder import Workspace
 from tests.postgres import Server, until
 
 

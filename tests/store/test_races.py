@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from boxalarm.centre import sharing
 from boxalarm.centre.service import Centre
-from boxalarm.centre.workspace import Workspace
+from boxalarm.journal import sharing
+from boxalarm.workspace.folder import Workspace
 from tests.postgres import Server, until
 
 

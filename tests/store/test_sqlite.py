@@ -3,9 +3,9 @@ import sys
 
 import pytest
 
-from boxalarm.centre import journal
+from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.service import Centre
-from boxalarm.errors import BoxalarmError
+from boxalarm.journal import local_journal
 
 
 def test_a_full_disk_refuses_the_command_and_loses_nothing(own_ashby):
@@ -41,7 +41,7 @@ def test_a_write_that_the_system_refuses_is_one_clear_message(cli, own_ashby):
 
 
 def test_a_damaged_snapshot_is_passed_over(own_ashby, monkeypatch):
-    monkeypatch.setattr(journal, "SNAPSHOT_EVERY", 1)
+    monkeypatch.setattr(local_journal, "SNAPSHOT_EVERY", 1)
     with Centre(own_ashby) as centre:
         centre.do("new HOUSE 68 Alder St; send=yes")
         assert centre.journal.log.database.execute("UPDATE snapshots SET state = '{\"position\": []}'").rowcount

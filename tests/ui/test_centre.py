@@ -4,10 +4,10 @@ import time
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QDialog
 
-from boxalarm.centre import sharing
 from boxalarm.centre.service import Centre
-from boxalarm.centre.workspace import Workspace
 from boxalarm.feeds.reports import rmc
+from boxalarm.journal import sharing
+from boxalarm.workspace.folder import Workspace
 from tests.ashby import xy
 from tests.feeds.test_parsers import FIELDS, SCREEN
 from tests.postgres import Server, free_port

@@ -3,7 +3,7 @@ import re
 import pytest
 from PySide6.QtCore import Qt
 
-from boxalarm.centre import sharing
+from boxalarm.journal import sharing
 from tests.ashby import xy
 
 LEFT = Qt.MouseButton.LeftButton

@@ -3,7 +3,7 @@ import threading
 
 import pytest
 
-from boxalarm.centre.logs import start_logging
+from boxalarm.base.fault_log import start_logging
 
 
 @pytest.mark.qt_no_exception_capture

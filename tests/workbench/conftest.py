@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from boxalarm.centre.workspace import Workspace
 from boxalarm.gis.schema import SCHEMAS
 from boxalarm.workbench.checks import check
 from boxalarm.workbench.draft import Draft
 from boxalarm.workbench.editing import Editor
+from boxalarm.workspace.folder import Workspace
 from tests.ashby import xy
 
 

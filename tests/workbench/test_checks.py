@@ -3,7 +3,7 @@ import shutil
 import pytest
 import shapely
 
-from boxalarm import plane
+from boxalarm.geometry import plane
 from boxalarm.workbench import publishing
 from boxalarm.workbench.patches import Patch, row_of, with_shape
 from tests.ashby import text, xy

@@ -5,14 +5,14 @@ import sys
 import numpy as np
 import pytest
 
+from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.service import Centre
-from boxalarm.centre.workspace import Workspace
-from boxalarm.errors import BoxalarmError
 from boxalarm.gis.schema import SCHEMAS
 from boxalarm.workbench.draft import Draft
 from boxalarm.workbench.impact import touched_by
 from boxalarm.workbench.table import rows_shown
 from boxalarm.workbench.tracing import Guides
+from boxalarm.workspace.folder import Workspace
 from tests.ashby import text, write_csv, write_table, xy
 
 

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 import shapely
 
-from boxalarm import plane
-from boxalarm.centre.workspace import Workspace
-from boxalarm.errors import BoxalarmError
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.geometry import plane
 from boxalarm.gis.schema import SCHEMAS
 from boxalarm.workbench import polygons
 from boxalarm.workbench.draft import Draft
 from boxalarm.workbench.editing import Editor
+from boxalarm.workspace.folder import Workspace
 
 HALVES = np.array([shapely.box(0, 0, 100, 100), shapely.box(100, 0, 200, 100)])
 

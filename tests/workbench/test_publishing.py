@@ -3,12 +3,12 @@ import shutil
 import pytest
 import shapely
 
-from boxalarm.centre import sharing
+from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.service import Centre
-from boxalarm.centre.workspace import Workspace
-from boxalarm.errors import BoxalarmError
+from boxalarm.journal import sharing
 from boxalarm.workbench import publishing
 from boxalarm.workbench.draft import Draft
+from boxalarm.workspace.folder import Workspace
 from tests.workbench.conftest import Bench
 
 

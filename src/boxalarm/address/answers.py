@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from boxalarm import plane
+from boxalarm.geometry import plane
 
 Kind = Literal["point", "range", "block", "intersection", "place", "street", "marker", "exit", "coordinates"]
 Status = Literal["verified", "ambiguous", "unverified", "none"]

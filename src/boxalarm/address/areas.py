@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import shapely
 
-from boxalarm import plane
-from boxalarm.arrays import Floats
-from boxalarm.scene import Areas
+from boxalarm.geometry import plane
+from boxalarm.geometry.arrays import Floats
+from boxalarm.geometry.scene import Areas
 
 KINDS = ("box", "station area", "district")
 _SLACK_M = 30.0  # a street on the county line, or in a sliver between two boxes, still belongs to the nearest

@@ -8,7 +8,7 @@ from boxalarm.address.houses import point_spans, range_hit, range_rows
 from boxalarm.address.lookup import MOST_HITS, Hit, Lookup, cheapest, one_per_place
 from boxalarm.address.names import Grade
 from boxalarm.address.parsing import Reading
-from boxalarm.arrays import Floats
+from boxalarm.geometry.arrays import Floats
 
 _SAME_BLOCK_M = 400.0
 _SAME_STREET_M = 5000.0

@@ -7,16 +7,16 @@ from collections.abc import Mapping
 import numpy as np
 import shapely
 
-from boxalarm import plane
 from boxalarm.address.crossings import continuations, find_crossings
 from boxalarm.address.gazetteer import NUMBER_BITS, Gazetteer, Grids, Markers, Msag, Places, Points, Ranges, Segments
 from boxalarm.address.names import PlaceIndex, StreetIndex, identity, parse_street
 from boxalarm.address.numbers import BOTH, PARITIES, HouseNumber, split_number
 from boxalarm.address.words import ROUTE_SYSTEMS, STATES, Vocabulary, fold, key, plain_words, standard
-from boxalarm.arrays import Floats, Ints, Lines, group_starts, spread
-from boxalarm.grid import Grid
-from boxalarm.layer import Column, Layer, factorize, joined
-from boxalarm.scene import Spots
+from boxalarm.geometry import plane
+from boxalarm.geometry.arrays import Floats, Ints, Lines, group_starts, spread
+from boxalarm.geometry.grid import Grid
+from boxalarm.geometry.layer import Column, Layer, factorize, joined
+from boxalarm.geometry.scene import Spots
 
 SOURCES = (
     *("addresses", "address_markers", "centerlines", "msag", "places", "aliases", "markers", "stations"),

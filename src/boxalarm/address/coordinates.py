@@ -2,7 +2,7 @@
 
 import re
 
-from boxalarm.errors import BoxalarmError
+from boxalarm.base.errors import BoxalarmError
 
 _NUMBER = r"\d{1,3}(?:\.\d+)?"
 _ANGLE = rf"([-+]?{_NUMBER})(?:[ :°D-]+({_NUMBER})(?:[ :'M-]+({_NUMBER}))?)?[ °'\"]*"

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from boxalarm.address.gazetteer import Crossings
-from boxalarm.arrays import Bools, Floats, Ints, Lines, group_starts, only
+from boxalarm.geometry.arrays import Bools, Floats, Ints, Lines, group_starts, only
 
 _REACH = 4.0  # centerlines are often drawn a little short of, or past, the street that they join
 

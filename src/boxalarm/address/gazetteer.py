@@ -6,9 +6,9 @@ Columns named for a community, ZIP, ESN or other short text hold indexes into `G
 from dataclasses import dataclass
 
 from boxalarm.address.names import PlaceIndex, StreetIndex
-from boxalarm.arrays import Bools, Floats, Ints, Lines
-from boxalarm.grid import Grid
-from boxalarm.scene import Spots
+from boxalarm.geometry.arrays import Bools, Floats, Ints, Lines
+from boxalarm.geometry.grid import Grid
+from boxalarm.geometry.scene import Spots
 
 NUMBER_BITS = 32
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 from pydantic import Field
 
-from boxalarm import plane
 from boxalarm.address.answers import Answer, Candidate, Problem, Status
 from boxalarm.address.areas import KINDS, Territory
 from boxalarm.address.coordinates import parse_coordinates
@@ -17,9 +16,10 @@ from boxalarm.address.names import Grade
 from boxalarm.address.search import Search
 from boxalarm.address.surroundings import ReverseGeocoder, Surroundings
 from boxalarm.address.words import Vocabulary, fold
-from boxalarm.errors import BoxalarmError
-from boxalarm.settings import Settings
-from boxalarm.wording import distance
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.settings import Settings
+from boxalarm.base.wording import distance
+from boxalarm.geometry import plane
 
 MAX_QUERY_LENGTH = 200
 _BORROW_M = 500.0

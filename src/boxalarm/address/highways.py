@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from boxalarm import plane
 from boxalarm.address.answers import Problem
 from boxalarm.address.lookup import Hit, Lookup, cheapest, one_per_place
 from boxalarm.address.names import Grade
-from boxalarm.arrays import Floats, Ints, Shapes
+from boxalarm.geometry import plane
+from boxalarm.geometry.arrays import Floats, Ints, Shapes
 
 _BEARINGS = {"N": 0, "E": 90, "S": 180, "W": 270}
 _OTHER_SIDE_M = 300.0

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from boxalarm import plane
 from boxalarm.address.gazetteer import NUMBER_BITS
 from boxalarm.address.lookup import MOST_HITS, Hit, Lookup, cheapest, one_per_place
 from boxalarm.address.msag import validate
@@ -13,8 +12,9 @@ from boxalarm.address.names import Grade
 from boxalarm.address.numbers import HouseNumber, holds, range_end_text
 from boxalarm.address.parsing import Reading, unit_key
 from boxalarm.address.words import DIRECTIONS
-from boxalarm.arrays import Floats, Ints, spread
-from boxalarm.wording import counted
+from boxalarm.base.wording import counted
+from boxalarm.geometry import plane
+from boxalarm.geometry.arrays import Floats, Ints, spread
 
 _SAME_ADDRESS_M = 150.0
 _SAME_STREET_M = 3000.0

@@ -3,11 +3,11 @@
 import numpy as np
 import shapely
 
-from boxalarm import plane
 from boxalarm.address.answers import Problem
 from boxalarm.address.lookup import MOST_HITS, Hit, Lookup, cheapest
 from boxalarm.address.names import Grade
-from boxalarm.arrays import Floats, Ints, spread
+from boxalarm.geometry import plane
+from boxalarm.geometry.arrays import Floats, Ints, spread
 
 _ONE_JUNCTION_M = 110.0  # divided roads meet at up to four points
 _ALMOST_M = 120.0

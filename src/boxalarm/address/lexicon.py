@@ -9,7 +9,7 @@ import numpy as np
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
-from boxalarm.arrays import Ints, group_starts
+from boxalarm.geometry.arrays import Ints, group_starts
 
 _LONGEST_START = 16
 

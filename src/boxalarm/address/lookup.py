@@ -8,14 +8,14 @@ import numpy as np
 import shapely
 from rapidfuzz.distance import OSA
 
-from boxalarm import plane
 from boxalarm.address.answers import Kind, Problem
 from boxalarm.address.gazetteer import NUMBER_BITS, Gazetteer
 from boxalarm.address.names import Grade
 from boxalarm.address.numbers import HouseNumber
 from boxalarm.address.parsing import Reading, readings
 from boxalarm.address.words import STREET_TYPES, Vocabulary, key, standard
-from boxalarm.arrays import Floats, Ints
+from boxalarm.geometry import plane
+from boxalarm.geometry.arrays import Floats, Ints
 
 MOST_HITS = 12
 _OWN_STREET_M = 1500.0

@@ -10,8 +10,8 @@ from boxalarm.address.msag import validate
 from boxalarm.address.names import Grade
 from boxalarm.address.numbers import HouseNumber, describe_ranges
 from boxalarm.address.parsing import Reading
-from boxalarm.arrays import Floats, Ints
-from boxalarm.wording import listing
+from boxalarm.base.wording import listing
+from boxalarm.geometry.arrays import Floats, Ints
 
 
 def near_misses(lookup: Lookup, number: HouseNumber, reading: Reading, costs: Floats) -> tuple[list[Hit], Problem]:

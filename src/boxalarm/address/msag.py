@@ -5,8 +5,8 @@ import numpy as np
 from boxalarm.address.answers import Problem
 from boxalarm.address.lookup import Hit, Lookup
 from boxalarm.address.numbers import describe_ranges, holds
-from boxalarm.arrays import Ints, spread
-from boxalarm.wording import listing
+from boxalarm.base.wording import listing
+from boxalarm.geometry.arrays import Ints, spread
 
 
 def _rows(lookup: Lookup, street: int) -> Ints:

@@ -21,8 +21,8 @@ from boxalarm.address.words import (
     plain_words,
     standard,
 )
-from boxalarm.arrays import Floats, Ints
-from boxalarm.layer import Column
+from boxalarm.geometry.arrays import Floats, Ints
+from boxalarm.geometry.layer import Column
 
 
 class Grade(IntEnum):

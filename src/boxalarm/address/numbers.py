@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from boxalarm.arrays import Bools, Ints
+from boxalarm.geometry.arrays import Bools, Ints
 
 MAX_NUMBER = 9_999_999
 EVEN, ODD, BOTH = 0, 1, 2

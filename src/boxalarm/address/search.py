@@ -18,8 +18,8 @@ from boxalarm.address.numbers import HouseNumber, split_number
 from boxalarm.address.parsing import Reading
 from boxalarm.address.places import find_places
 from boxalarm.address.words import DIRECTIONS, standard
-from boxalarm.arrays import Floats
-from boxalarm.wording import listing
+from boxalarm.base.wording import listing
+from boxalarm.geometry.arrays import Floats
 
 
 @dataclass

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from boxalarm import plane
 from boxalarm.address.areas import Territory
 from boxalarm.address.houses import range_hit
 from boxalarm.address.lookup import Hit, Lookup
 from boxalarm.address.msag import validate
 from boxalarm.address.numbers import BOTH
-from boxalarm.arrays import Floats
-from boxalarm.grid import Grid
-from boxalarm.wording import distance
+from boxalarm.base.wording import distance
+from boxalarm.geometry import plane
+from boxalarm.geometry.arrays import Floats
+from boxalarm.geometry.grid import Grid
 
 _REACH_M = 5000.0
 _POINT_WINS_M = 100.0

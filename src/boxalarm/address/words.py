@@ -3,7 +3,8 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from importlib import resources
+
+from boxalarm.base.resources import RESOURCES
 
 DIRECTIONS = {
     "N": "NORTH",
@@ -29,7 +30,7 @@ ROUTE_SYSTEMS = ("I", "US", "SR", "CR", "FM", "RTE")
 
 _TYPE_ROWS = [
     line.split()
-    for line in (resources.files("boxalarm") / "resources/street-types.txt").read_text("utf-8").splitlines()
+    for line in (RESOURCES / "street-types.txt").read_text("utf-8").splitlines()
     if not line.startswith("#")
 ]
 STREET_TYPES = {row[0]: row[1] for row in _TYPE_ROWS}

@@ -1,1 +1,1 @@
-"""The service that joins the parts, and all that the command line and the console call."""
+"""The open shift: its service, its board, its briefings, and the map as dispatch sees it."""

@@ -11,9 +11,9 @@ from boxalarm.dispatch.model import Unit
 from boxalarm.dispatch.procedures import Stage
 from boxalarm.dispatch.state import Closure, Incident, State
 from boxalarm.dispatch.timers import running
+from boxalarm.feeds.settings import GATEWAY_SILENT_S
 from boxalarm.roads.snapping import Spot
 
-GATEWAY_SILENT_S = 10
 _PHASES = {"onscene": "on scene", "enroute": "responding", "transport": "transporting"}
 
 

@@ -3,16 +3,16 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from boxalarm import plane
 from boxalarm.address.answers import Candidate
 from boxalarm.address.coordinates import parse_coordinates
 from boxalarm.address.surroundings import Surroundings
+from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.service import Advice, Centre
 from boxalarm.dispatch.facts import units_on
 from boxalarm.dispatch.state import Place
 from boxalarm.dispatch.timeline import Line, timeline
 from boxalarm.dispatch.verbs.calls import duplicates, earlier_calls
-from boxalarm.errors import BoxalarmError
+from boxalarm.geometry import plane
 from boxalarm.roads.router import Route
 
 _MOST_ROUTES = 8  # more than this cannot be told apart

@@ -5,9 +5,9 @@ from functools import cache
 import numpy as np
 import shapely
 
-from boxalarm import plane
-from boxalarm.arrays import Floats, Ints
 from boxalarm.dispatch.state import Closure
+from boxalarm.geometry import plane
+from boxalarm.geometry.arrays import Floats, Ints
 from boxalarm.roads.router import Router
 
 _CLICK_M = 60.0

@@ -3,7 +3,7 @@
 import time
 from dataclasses import dataclass
 
-from boxalarm.centre.world import MapWorld
+from boxalarm.centre.map_world import MapWorld
 from boxalarm.dispatch.state import State
 
 _HOLDS_S = 12.0  # between routings, it counts down

@@ -6,12 +6,12 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from boxalarm import plane
 from boxalarm.address.names import parse_street
 from boxalarm.address.words import Vocabulary, key
 from boxalarm.dispatch.model import Unit
 from boxalarm.dispatch.ranking import Ranking
 from boxalarm.dispatch.state import Place
+from boxalarm.geometry import plane
 from boxalarm.roads.router import Origins, Route, Router
 from boxalarm.roads.snapping import Snap, Spot
 

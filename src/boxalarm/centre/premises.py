@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable
 from functools import cache
 from typing import Generic, TypeVar
 
-from boxalarm import plane
 from boxalarm.address.answers import Answer, Candidate
 from boxalarm.address.numbers import split_number
 from boxalarm.address.words import fold
 from boxalarm.dispatch.state import Place
+from boxalarm.geometry import plane
 
 T = TypeVar("T")
 _SAME_SITE_M = 150.0

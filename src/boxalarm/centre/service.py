@@ -9,12 +9,10 @@ from types import TracebackType
 from typing import Self
 
 from boxalarm.address.answers import Answer
-from boxalarm.centre import sharing
-from boxalarm.centre.atlas import Atlas
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.wording import distance, listing
 from boxalarm.centre.etas import Etas
-from boxalarm.centre.journal import Journal
-from boxalarm.centre.workspace import Workspace
-from boxalarm.centre.world import MapWorld
+from boxalarm.centre.map_world import MapWorld
 from boxalarm.dispatch.assignment import outstanding
 from boxalarm.dispatch.availability import recommend
 from boxalarm.dispatch.cards import plan_for
@@ -23,11 +21,13 @@ from boxalarm.dispatch.decide import TICK, Decision
 from boxalarm.dispatch.model import Nature
 from boxalarm.dispatch.recommendation import Ranked, Recommendation
 from boxalarm.dispatch.state import Incident, Place, State
-from boxalarm.errors import BoxalarmError
+from boxalarm.journal import sharing
+from boxalarm.journal.local_journal import Journal
 from boxalarm.roads.profile import Fitted
 from boxalarm.roads.router import Route
 from boxalarm.roads.snapping import Snap
-from boxalarm.wording import distance, listing
+from boxalarm.workspace.atlas import Atlas
+from boxalarm.workspace.folder import Workspace
 
 _OFF_ROAD_NOTE_M = 150.0
 

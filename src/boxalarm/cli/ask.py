@@ -7,17 +7,17 @@ from typing import Annotated, Any
 
 import typer
 
-from boxalarm import plane
 from boxalarm.address.answers import Candidate
 from boxalarm.address.coordinates import parse_coordinates
 from boxalarm.address.surroundings import Landmark, Surroundings
-from boxalarm.centre.batch import read_batch
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.wording import distance, duration
 from boxalarm.centre.service import Advice, Centre
 from boxalarm.cli.output import AsJson, Folder, emit, say, table, warn
 from boxalarm.dispatch.state import Place
-from boxalarm.errors import BoxalarmError
+from boxalarm.geometry import plane
+from boxalarm.gis.batch_file import read_batch
 from boxalarm.gis.values import coordinate
-from boxalarm.wording import distance, duration
 
 app = typer.Typer()
 # A latitude south of the equator begins with a minus sign, and is no option.

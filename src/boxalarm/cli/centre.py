@@ -9,14 +9,14 @@ from typing import Annotated
 
 import typer
 
-from boxalarm.centre import backups, sharing
-from boxalarm.centre.doctor import examine
-from boxalarm.centre.gateway import Gateway
+from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.service import Centre
-from boxalarm.centre.simulator import simulate as drive
-from boxalarm.centre.workspace import Workspace
 from boxalarm.cli.output import AsJson, Folder, answer, emit, table, warn
-from boxalarm.errors import BoxalarmError
+from boxalarm.drills.simulator import simulate as drive
+from boxalarm.gateway.doctor import examine
+from boxalarm.gateway.runner import Gateway
+from boxalarm.journal import backups, sharing
+from boxalarm.workspace.folder import Workspace
 
 app = typer.Typer()
 _TICK_S = 0.5

@@ -6,11 +6,12 @@ from typing import Annotated
 
 import typer
 
-from boxalarm.centre import loading, recent
-from boxalarm.centre.workspace import Workspace, is_workspace
+from boxalarm.base.display import has_display
+from boxalarm.base.errors import BoxalarmError
 from boxalarm.cli.output import Folder, progress_bar, warn
-from boxalarm.display import has_display
-from boxalarm.errors import BoxalarmError
+from boxalarm.workbench import loading
+from boxalarm.workspace import recent
+from boxalarm.workspace.folder import Workspace, is_workspace
 
 app = typer.Typer()
 

@@ -12,10 +12,10 @@ import sys
 
 def main() -> None:
     multiprocessing.freeze_support()
-    from boxalarm.centre.logs import start_logging
+    from boxalarm.base.errors import BoxalarmError, own_fault
+    from boxalarm.base.fault_log import start_logging
     from boxalarm.cli.app import app_for
     from boxalarm.cli.output import warn
-    from boxalarm.errors import BoxalarmError, own_fault
 
     for name in ("stdout", "stderr"):
         if (stream := getattr(sys, name)) is None:  # a Windows program that has no terminal

@@ -15,7 +15,7 @@ from rich.progress import Progress as Bars
 from rich.table import Table
 from rich.text import Text
 
-from boxalarm.layer import Progress
+from boxalarm.base.progress import Progress
 
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The workspace folder.", show_default=False)]
 AsJson = Annotated[bool, typer.Option("--json", help="One JSON object per line, and nothing else on stdout.")]

@@ -9,21 +9,21 @@ from typing import Annotated
 
 import typer
 
-from boxalarm import plane
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.wording import counted, duration
 from boxalarm.centre.service import Centre
-from boxalarm.centre.sharing import whole_log
-from boxalarm.centre.workspace import Workspace
 from boxalarm.cli.output import AsJson, Folder, answer, emit, progress_bar, say, table, warn
 from boxalarm.dispatch.commands import parse
 from boxalarm.dispatch.words import Words
-from boxalarm.errors import BoxalarmError
+from boxalarm.geometry import plane
+from boxalarm.journal.sharing import whole_log
 from boxalarm.planning import neris as neris_records
 from boxalarm.planning import reports
 from boxalarm.planning.coverage import HISTORY_S, Coverage, Depth
 from boxalarm.planning.replay import replay_of
 from boxalarm.planning.situation import check_capability, situation_of
 from boxalarm.planning.what_if import WhatIf
-from boxalarm.wording import counted, duration
+from boxalarm.workspace.folder import Workspace
 
 app = typer.Typer()
 Capability = Annotated[str, typer.Option(metavar="C", help="Such as engine or ambulance.")]

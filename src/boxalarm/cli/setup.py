@@ -7,12 +7,12 @@ from typing import Annotated
 
 import typer
 
-from boxalarm.centre import loading
-from boxalarm.centre.preview import layer_states
-from boxalarm.centre.workspace import Workspace
 from boxalarm.cli.output import AsJson, Folder, answer, emit, progress_bar, say, table, warn
 from boxalarm.gis.importer import Request
 from boxalarm.gis.osm.online import Servers
+from boxalarm.workbench import loading
+from boxalarm.workbench.preview import layer_states
+from boxalarm.workspace.folder import Workspace
 
 app = typer.Typer()
 _LISTED = 10

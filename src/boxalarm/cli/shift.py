@@ -6,17 +6,17 @@ from typing import Annotated, Any
 
 import typer
 
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.wording import duration
 from boxalarm.centre.board import Boards, avl_health
-from boxalarm.centre.drill import Drill
-from boxalarm.centre.scenario import read_scenario
 from boxalarm.centre.service import Centre
 from boxalarm.cli.ask import TAKES_COORDINATES, place_json
 from boxalarm.cli.output import AsJson, Folder, emit, say, table, warn
 from boxalarm.dispatch.clock import in_utc
 from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.timeline import wording_of
-from boxalarm.errors import BoxalarmError
-from boxalarm.wording import duration
+from boxalarm.drills.player import Drill
+from boxalarm.drills.scenario import read_scenario
 
 app = typer.Typer()
 

@@ -7,21 +7,21 @@ from typing import Annotated, Any
 
 import typer
 
-from boxalarm import plane
-from boxalarm.centre import releases as releasing
-from boxalarm.centre import sharing
-from boxalarm.centre.workspace import Workspace
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.spreadsheet import write_csv
+from boxalarm.base.wording import counted
 from boxalarm.cli.output import AsJson, Folder, answer, emit, progress_bar, say, table
-from boxalarm.errors import BoxalarmError
+from boxalarm.geometry import plane
 from boxalarm.gis.export import export_layer
 from boxalarm.gis.schema import schema_of
-from boxalarm.spreadsheet import write_csv
-from boxalarm.wording import counted
+from boxalarm.journal import sharing
 from boxalarm.workbench import checks, proposals, publishing
+from boxalarm.workbench import releases as releasing
 from boxalarm.workbench.draft import Draft
 from boxalarm.workbench.drive_times import Disagreement
 from boxalarm.workbench.findings import Finding
 from boxalarm.workbench.impact import Move, impact_of
+from boxalarm.workspace.folder import Workspace
 
 app = typer.Typer()
 _LISTED = 12

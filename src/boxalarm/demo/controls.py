@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from boxalarm.arrays import Floats, Ints
 from boxalarm.demo.network import Network
 from boxalarm.demo.streets import Marker
+from boxalarm.geometry.arrays import Floats, Ints
 
 _LEFT, _STRAIGHT, _RIGHT = 1j, 1 + 0j, -1j
 # Each restriction, the turns that it names, and the part of the county seat where it goes.

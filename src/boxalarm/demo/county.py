@@ -6,7 +6,6 @@ from random import Random
 
 import numpy as np
 
-from boxalarm.arrays import Floats, Ints
 from boxalarm.demo.landmarks import Landmark, Station, site_hydrants, site_landmarks, site_stations
 from boxalarm.demo.landscape import shape_landscape
 from boxalarm.demo.lots import LEFT, RIGHT, Lots, Ranges, assign_ranges, beside, lay_out_lots
@@ -15,6 +14,7 @@ from boxalarm.demo.plan import Plan
 from boxalarm.demo.roads import RoadMap, draw_road_map
 from boxalarm.demo.survey import lay_survey
 from boxalarm.demo.territories import Territories, divide_county, tracts_at
+from boxalarm.geometry.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 import numpy as np
 from pyproj import Transformer
 
-from boxalarm.arrays import Floats
+from boxalarm.geometry.arrays import Floats
 
 LOCAL = "+proj=tmerc +lat_0=41.2 +lon_0=-94.4 +datum=WGS84 +units=m"
 WGS84 = "EPSG:4326"

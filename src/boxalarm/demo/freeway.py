@@ -6,11 +6,11 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from boxalarm.arrays import Floats
+from boxalarm.base.wording import MILE_M
 from boxalarm.demo.landscape import Landscape
 from boxalarm.demo.names import Name
 from boxalarm.demo.streets import BRIDGE, ONE_WAY, Marker, Street, Tags, distances_along_m, left_normals, runs
-from boxalarm.wording import MILE_M
+from boxalarm.geometry.arrays import Floats
 
 _ROUTE = "47"
 _FIRST_MILE = 100

@@ -6,13 +6,13 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from boxalarm.arrays import Bools, Floats
 from boxalarm.demo.landscape import Landscape
 from boxalarm.demo.lots import Lots, beside
 from boxalarm.demo.names import NameSupply
 from boxalarm.demo.network import Network
 from boxalarm.demo.plan import Plan
 from boxalarm.demo.survey import Survey
+from boxalarm.geometry.arrays import Bools, Floats
 
 _HYDRANT_SPACING_M = 170
 _SHOPS = ("Grocery", "Pharmacy", "Hardware", "Laundry", "Bakery", "Dental Clinic", "Pizza Kitchen", "Barber Shop")

@@ -6,11 +6,11 @@ import numpy as np
 import shapely
 from shapely import LineString, Point, Polygon
 
-from boxalarm.arrays import Floats
 from boxalarm.demo.names import NameSupply
 from boxalarm.demo.plan import Plan
 from boxalarm.demo.streets import left_normals
 from boxalarm.demo.survey import Survey
+from boxalarm.geometry.arrays import Floats
 
 RIVER = "Tamarack River"
 LAKE = "Heron Lake"

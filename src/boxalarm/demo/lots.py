@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from boxalarm.arrays import Floats, Ints, spread
 from boxalarm.demo.network import Network
 from boxalarm.demo.plan import Plan
 from boxalarm.demo.subdivisions import HAVENRIDGE
 from boxalarm.demo.town_grids import TWINS
+from boxalarm.geometry.arrays import Floats, Ints, spread
 
 LEFT, RIGHT = 0, 1
 """Odd numbers are on the left, looking the way that they rise."""

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from boxalarm.arrays import Floats, Shapes
 from boxalarm.demo.landscape import Landscape
 from boxalarm.demo.names import Name, NameSupply
 from boxalarm.demo.plan import Plan
 from boxalarm.demo.streets import BRIDGE, Setting, Street, Tags, runs
 from boxalarm.demo.survey import Survey
 from boxalarm.demo.town_grids import COMPASS
+from boxalarm.geometry.arrays import Floats, Shapes
 
 _ROUNDABOUT_RADIUS_M = 22
 _WEIGHT_LIMIT: Tags = (("maxweight", "10 st"),)

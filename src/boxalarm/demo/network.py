@@ -6,8 +6,8 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from boxalarm.arrays import Bools, Floats, Ints, Lines, Shapes, spread
 from boxalarm.demo.streets import Street
+from boxalarm.geometry.arrays import Bools, Floats, Ints, Lines, Shapes, spread
 
 
 @dataclass(frozen=True, eq=False)

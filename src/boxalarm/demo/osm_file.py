@@ -7,11 +7,11 @@ import numpy as np
 import osmium
 from osmium.osm.mutable import Node, Relation, Way
 
-from boxalarm.arrays import Ints
 from boxalarm.demo.earth import to_lon_lat
 from boxalarm.demo.network import number_nodes
 from boxalarm.demo.roads import RoadMap
 from boxalarm.demo.streets import Street, Tags
+from boxalarm.geometry.arrays import Ints
 
 
 def write_osm(roads: RoadMap, path: Path) -> None:

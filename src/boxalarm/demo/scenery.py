@@ -7,9 +7,9 @@ import numpy as np
 import shapely
 from shapely.ops import substring
 
-from boxalarm.arrays import Floats, Shapes
 from boxalarm.demo.landscape import LAKE, RIVER, Landscape
 from boxalarm.demo.streets import BRIDGE, Marker, Street, Tags, distances_along_m, runs
+from boxalarm.geometry.arrays import Floats, Shapes
 
 _RAIL: Tags = (("railway", "rail"), ("name", "Tamarack Valley Line"))
 

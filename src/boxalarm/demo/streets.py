@@ -7,8 +7,8 @@ from typing import Literal, TypeVar
 
 import numpy as np
 
-from boxalarm.arrays import Floats
 from boxalarm.demo.names import Name
+from boxalarm.geometry.arrays import Floats
 
 Tags = tuple[tuple[str, str], ...]
 Setting = Literal["town", "suburb", "rural", "unaddressed"]

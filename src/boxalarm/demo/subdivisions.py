@@ -11,12 +11,12 @@ from random import Random
 import numpy as np
 import shapely
 
-from boxalarm.arrays import Floats
 from boxalarm.demo.landscape import Landscape
 from boxalarm.demo.names import Name, NameSupply, StreetNames, street_names
 from boxalarm.demo.plan import Plan
 from boxalarm.demo.streets import Setting, Street, Tags
 from boxalarm.demo.survey import BLOCKS_PER_SECTION, Survey
+from boxalarm.geometry.arrays import Floats
 
 HAVENRIDGE = Name("Havenridge", "Drive", "North")
 

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from boxalarm.arrays import Bools, Floats
 from boxalarm.demo.plan import Plan
 from boxalarm.demo.streets import smoothstep
+from boxalarm.geometry.arrays import Bools, Floats
 
 BLOCKS_PER_SECTION = 10
 _SEAT = "Kestrel Falls"

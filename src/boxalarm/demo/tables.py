@@ -5,11 +5,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from boxalarm.arrays import Floats, Ints
 from boxalarm.demo.county import County
 from boxalarm.demo.earth import LOCAL, to_lon_lat
 from boxalarm.demo.fleet import NATURES, requirements, roster
 from boxalarm.demo.lots import LEFT, RIGHT
+from boxalarm.geometry.arrays import Floats, Ints
 
 # No real post office has a code in this run.
 _FIRST_ZIP = 51801

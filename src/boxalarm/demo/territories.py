@@ -11,10 +11,10 @@ import shapely
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from boxalarm.arrays import Floats, Ints, Shapes
 from boxalarm.demo.landscape import Landscape
 from boxalarm.demo.plan import Plan
 from boxalarm.demo.survey import Survey
+from boxalarm.geometry.arrays import Floats, Ints, Shapes
 
 _RIVER_CROSSING_M = 6000
 _FREEWAY_CROSSING_M = 900

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from boxalarm.arrays import Floats
+from boxalarm.base.wording import ordinal
 from boxalarm.demo.landscape import Landscape
 from boxalarm.demo.names import CIVIC, TREES, Name, NameSupply
 from boxalarm.demo.streets import AGAINST, ONE_WAY, Street, runs
 from boxalarm.demo.survey import BLOCKS_PER_SECTION, Survey, Town
-from boxalarm.wording import ordinal
+from boxalarm.geometry.arrays import Floats
 
 COMPASS = (("West", "East"), ("South", "North"))
 TWINS = (Name("Alder", "Avenue"), Name("Alder", "Street"))

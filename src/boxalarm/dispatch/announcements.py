@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from boxalarm.base.wording import listing, ordinal
 from boxalarm.dispatch.cards import plan_for
 from boxalarm.dispatch.clock import local
 from boxalarm.dispatch.facts import units_on
@@ -10,7 +11,6 @@ from boxalarm.dispatch.model import Nature, Unit
 from boxalarm.dispatch.state import Incident, Place, State
 from boxalarm.dispatch.templates import spoken_number
 from boxalarm.dispatch.world import World
-from boxalarm.wording import listing, ordinal
 
 
 def nature_of(world: World, incident: Incident) -> Nature:

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from boxalarm import plane
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.wording import duration, listing
 from boxalarm.dispatch.announcements import nature_of, tone_of
 from boxalarm.dispatch.availability import Roster, recommend
 from boxalarm.dispatch.cards import Plan, plan_for
@@ -13,8 +14,7 @@ from boxalarm.dispatch.recommendation import Recommendation
 from boxalarm.dispatch.state import NOTICE, Incident, State
 from boxalarm.dispatch.turn import Turn
 from boxalarm.dispatch.world import World
-from boxalarm.errors import BoxalarmError
-from boxalarm.wording import duration, listing
+from boxalarm.geometry import plane
 
 _FASTEST_MS = 40.0
 

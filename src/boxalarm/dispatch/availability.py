@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+from boxalarm.base.wording import listing
 from boxalarm.dispatch.model import Requirement, Unit
 from boxalarm.dispatch.ranking import Contender
 from boxalarm.dispatch.recommendation import Recommendation
 from boxalarm.dispatch.selection import LineUp, Rules
 from boxalarm.dispatch.state import Place, State
 from boxalarm.dispatch.world import World
-from boxalarm.wording import listing
 
 ON_A_CALL = ("assigned", "enroute", "onscene", "transport")
 

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 
+from boxalarm.base.wording import distance, listing
 from boxalarm.dispatch.clock import local
 from boxalarm.dispatch.model import CardRow, Nature, Order, Requirement
 from boxalarm.dispatch.selection import LineUp
 from boxalarm.dispatch.state import Place, State
 from boxalarm.dispatch.world import World
-from boxalarm.wording import distance, listing
 
 _SCOPES = ("address", "box", "district", "jurisdiction")
 _DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")

@@ -3,7 +3,7 @@
 import re
 from datetime import UTC, datetime, timedelta, tzinfo
 
-from boxalarm.errors import BoxalarmError
+from boxalarm.base.errors import BoxalarmError
 
 _LENGTH = re.compile(r"(?:(\d{1,3}) ?d[a-z]* ?)?(?:(\d{1,3}(?:\.\d+)?) ?h[a-z]* ?)?(?:(\d{1,5}) ?(?:m[a-z]*)?)?")
 _MOMENT = re.compile(r"(today|tomorrow|yesterday|\d{4}-\d\d-\d\d)?[ T]*(\d\d?):(\d\d)(?::(\d\d))?", re.IGNORECASE)

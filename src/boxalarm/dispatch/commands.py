@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from boxalarm.base.errors import BoxalarmError
 from boxalarm.dispatch.state import Place
-from boxalarm.errors import BoxalarmError
 
 MAX_COMMAND_LENGTH = 2000
 _OPTION = re.compile(r";\s*([a-z]+)\s*=", re.IGNORECASE)

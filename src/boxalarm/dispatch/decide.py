@@ -6,6 +6,8 @@ from typing import Any
 
 from rapidfuzz import fuzz, process
 
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.wording import listing
 from boxalarm.dispatch import timers
 from boxalarm.dispatch.commands import Command, parse
 from boxalarm.dispatch.events import Event
@@ -18,8 +20,6 @@ from boxalarm.dispatch.verbs.table import VERBS, Verb
 from boxalarm.dispatch.verbs.units import STATUS_OPTIONS, status_handler
 from boxalarm.dispatch.words import Words
 from boxalarm.dispatch.world import World
-from boxalarm.errors import BoxalarmError
-from boxalarm.wording import listing
 
 TICK = Command("tick")
 _SET_BY_ENGINE = ("dispatched", "moving")

@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
+from boxalarm.base.settings import Settings
 from boxalarm.dispatch.templates import check_template
-from boxalarm.settings import Settings
 
 Stage = Literal["available", "assigned", "enroute", "onscene", "transport", "out"]
 Seconds = Annotated[float, Field(ge=0, le=7 * 86_400)]

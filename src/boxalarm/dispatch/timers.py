@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 
+from boxalarm.base.wording import listing
 from boxalarm.dispatch.announcements import address_of
 from boxalarm.dispatch.availability import Roster, relieved
 from boxalarm.dispatch.clock import local
@@ -14,7 +15,6 @@ from boxalarm.dispatch.turn import Turn
 from boxalarm.dispatch.verbs import roads
 from boxalarm.dispatch.verbs.calls import begin
 from boxalarm.dispatch.world import World
-from boxalarm.wording import listing
 
 
 @dataclass(frozen=True)

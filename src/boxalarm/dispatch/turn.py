@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from boxalarm.base.errors import BoxalarmError
 from boxalarm.dispatch.announcements import values_of
 from boxalarm.dispatch.commands import Command, parse
 from boxalarm.dispatch.events import Event, apply, to_json
@@ -13,7 +14,6 @@ from boxalarm.dispatch.procedures import Status, When
 from boxalarm.dispatch.state import MOVE_UPS, WARNING, Alert, Incident, State
 from boxalarm.dispatch.templates import fill
 from boxalarm.dispatch.world import World
-from boxalarm.errors import BoxalarmError
 
 _DEEPEST = 4  # rules that set each other off stop here
 

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import TypeVar
 
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.wording import listing
 from boxalarm.dispatch.commands import Command
 from boxalarm.dispatch.model import Nature, Requirement, Station, Unit
 from boxalarm.dispatch.state import Incident, State
 from boxalarm.dispatch.world import World
-from boxalarm.errors import BoxalarmError
-from boxalarm.wording import listing
 
 T = TypeVar("T")
 _LONGEST_NAME = 6

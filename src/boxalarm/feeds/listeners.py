@@ -12,8 +12,8 @@ from dataclasses import replace
 from typing import Any
 from urllib.parse import parse_qsl
 
+from boxalarm.base.errors import BoxalarmError
 from boxalarm.dispatch.state import Caller
-from boxalarm.errors import BoxalarmError
 from boxalarm.feeds.ali import MAX_SCREEN_BYTES, read_screen
 from boxalarm.feeds.reports import Dropped, Report, read_http, read_line
 from boxalarm.feeds.settings import AliSettings, AvlSettings

@@ -5,10 +5,12 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field, field_validator
 
-from boxalarm.settings import Settings
+from boxalarm.base.settings import Settings
 
 Port = Annotated[int, Field(ge=0, le=65_535)] | None
 ALI_FIELDS = ("position", "phone", "class", "name", "number", "street", "community", "esn", "lat", "lon", "uncertainty")
+
+GATEWAY_SILENT_S = 10  # a gateway that has stored no positions for this long is taken to be down
 
 
 def check_address(address: str) -> str:

@@ -4,9 +4,9 @@ import threading
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
-from boxalarm import plane
 from boxalarm.feeds.reports import Dropped, Report
-from boxalarm.fixes import Fix
+from boxalarm.geometry import plane
+from boxalarm.geometry.gps import Fix
 
 _AHEAD_S = 30.0
 _FASTEST_MS = 70.0

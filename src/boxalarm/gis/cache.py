@@ -18,7 +18,7 @@ from typing import Any, TypeVar
 import numpy as np
 import shapely
 
-from boxalarm.textfile import replacing
+from boxalarm.base.textfile import replacing
 
 T = TypeVar("T")
 _VERSION = 1  # raise it whenever the same map and policy would give different arrays

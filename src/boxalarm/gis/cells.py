@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from boxalarm.address.numbers import range_end_text
+from boxalarm.geometry.layer import Column, Layer, text_column
 from boxalarm.gis import rules, values
 from boxalarm.gis.convert import convert
 from boxalarm.gis.fields import Field
 from boxalarm.gis.rows import Rows
 from boxalarm.gis.schema import Schema
 from boxalarm.gis.sheet import Sheet
-from boxalarm.layer import Column, Layer, text_column
 
 Cell = str | int | float
 _SIDE_FIELDS = ("from", "to", "parity", "community", "esn", "zip")

@@ -5,13 +5,13 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from boxalarm import plane
 from boxalarm.address.crossings import line_ends
-from boxalarm.arrays import Lines, Shapes
+from boxalarm.base.wording import MILE_M
+from boxalarm.geometry import plane
+from boxalarm.geometry.arrays import Lines, Shapes
+from boxalarm.geometry.layer import Layer
 from boxalarm.gis.network import cut_roads
 from boxalarm.gis.osm.tags import RoadFacts, speed_kmh
-from boxalarm.layer import Layer
-from boxalarm.wording import MILE_M
 
 _JOIN = 1.5  # ends drawn this close, on the plane, were meant to meet
 _CLASSES = {

@@ -6,14 +6,14 @@ from collections.abc import Callable, Mapping
 import numpy as np
 import shapely
 
-from boxalarm import plane
-from boxalarm.arrays import Ints
-from boxalarm.errors import BoxalarmError
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.wording import counted, listing
+from boxalarm.geometry import plane
+from boxalarm.geometry.arrays import Ints
+from boxalarm.geometry.layer import Layer, text_column
 from boxalarm.gis import streets
 from boxalarm.gis.rows import Rows, Skipped
 from boxalarm.gis.schema import Schema
-from boxalarm.layer import Layer, text_column
-from boxalarm.wording import counted, listing
 
 _WITH_IDS = ("stations", "units", "natures")
 _OVERLAP_M2 = 10.0

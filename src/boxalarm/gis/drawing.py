@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import shapely
 
-from boxalarm import plane
-from boxalarm.arrays import Lines, Shapes
+from boxalarm.geometry import plane
+from boxalarm.geometry.arrays import Lines, Shapes
+from boxalarm.geometry.layer import Layer, factorize
+from boxalarm.geometry.scene import ROAD_STYLES, Areas, Scene, Spots, Streets
 from boxalarm.gis.release import Release
-from boxalarm.layer import Layer, factorize
-from boxalarm.scene import ROAD_STYLES, Areas, Scene, Spots, Streets
 
 SOURCES = (
     *("roads", "centerlines", "addresses", "places", "stations", "hydrants", "station_areas", "boxes", "districts"),

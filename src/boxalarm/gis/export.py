@@ -9,16 +9,16 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from boxalarm.arrays import Shapes
-from boxalarm.errors import BoxalarmError
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.spreadsheet import write_csv, write_xlsx
+from boxalarm.base.textfile import check_folder, put_in_place, replacing
+from boxalarm.geometry.arrays import Shapes
+from boxalarm.geometry.layer import Column, text_column
 from boxalarm.gis.cells import Cell, cells_of
 from boxalarm.gis.nena import as_nena
 from boxalarm.gis.network_file import flatten
 from boxalarm.gis.release import Release
 from boxalarm.gis.schema import Schema
-from boxalarm.layer import Column, text_column
-from boxalarm.spreadsheet import write_csv, write_xlsx
-from boxalarm.textfile import check_folder, put_in_place, replacing
 
 _DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON", ".shp": "ESRI Shapefile", ".zip": "ESRI Shapefile"}
 _DBF_HEADING, _DBF_TEXT = 10, 254

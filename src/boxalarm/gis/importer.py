@@ -7,8 +7,11 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from boxalarm.arrays import Floats
-from boxalarm.errors import BoxalarmError
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.progress import Progress, portion
+from boxalarm.base.textfile import check_size
+from boxalarm.geometry.arrays import Floats
+from boxalarm.geometry.layer import Layer, joined
 from boxalarm.gis.centerline_roads import network_of
 from boxalarm.gis.convert import convert, one_row_per_id
 from boxalarm.gis.features import MAX_GIS_MB, read_sheets
@@ -22,8 +25,6 @@ from boxalarm.gis.osm.scenery import scenery_layers
 from boxalarm.gis.positions import far_warning, place_rows
 from boxalarm.gis.rows import Rows, Skipped
 from boxalarm.gis.schema import Schema, schema_of
-from boxalarm.layer import Layer, Progress, joined, portion
-from boxalarm.textfile import check_size
 
 MAX_EXTRACT_MB = 500
 OSM_CREDIT = "© OpenStreetMap contributors, ODbL"

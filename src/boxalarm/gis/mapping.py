@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
-from boxalarm.errors import BoxalarmError
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.wording import listing
 from boxalarm.gis.schema import Schema
 from boxalarm.gis.sheet import Sheet, Wanted, heading_key
-from boxalarm.wording import listing
 
 # Each layer needs every field of at least one of its groups.
 _ALTERNATIVES = {

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from boxalarm.arrays import Floats, Ints, Lines, spread
+from boxalarm.geometry.arrays import Floats, Ints, Lines, spread
+from boxalarm.geometry.layer import Layer
 from boxalarm.gis.osm.tags import RoadFacts
-from boxalarm.layer import Layer
 from boxalarm.roads import cch
 from boxalarm.roads.graph import junctions
 

@@ -5,11 +5,11 @@ from collections import defaultdict
 import numpy as np
 import shapely
 
-from boxalarm.errors import BoxalarmError
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.geometry.layer import Layer, text_column
 from boxalarm.gis.osm.tags import RoadFacts
 from boxalarm.gis.release import Release
 from boxalarm.gis.sheet import Sheet
-from boxalarm.layer import Layer, text_column
 
 # A shapefile's headings are at most ten letters.
 _SHORT = {"back_speed_kmh": "back_kmh", "max_height_m": "height_m", "max_weight_t": "weight_t"}

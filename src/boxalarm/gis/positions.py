@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import shapely
 
-from boxalarm.arrays import Floats, Shapes, only
-from boxalarm.errors import BoxalarmError
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.wording import counted, listing
+from boxalarm.geometry.arrays import Floats, Shapes, only
 from boxalarm.gis.rows import Rows
-from boxalarm.wording import counted, listing
 
 _FAR_KM = 100.0
 _STRAY_KM = 600.0

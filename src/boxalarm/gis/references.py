@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from rapidfuzz import fuzz, process
 
-from boxalarm.layer import Layer
+from boxalarm.geometry.layer import Layer
 
 # The table, its column, the table that it refers to, that table's column, and what follows until it is mended.
 _REFERENCES = (

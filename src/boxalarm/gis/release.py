@@ -18,9 +18,9 @@ from urllib.parse import quote
 import numpy as np
 import shapely
 
-from boxalarm.arrays import Floats
-from boxalarm.errors import BoxalarmError
-from boxalarm.layer import Layer, text_column
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.geometry.arrays import Floats
+from boxalarm.geometry.layer import Layer, text_column
 
 FORMAT = 1
 _INDEX = "boxalarm_layers"

@@ -9,13 +9,13 @@ import numpy as np
 import shapely
 from shapely.ops import substring
 
-from boxalarm import plane
-from boxalarm.arrays import Floats, Ints, Shapes
+from boxalarm.base.wording import MILE_M
+from boxalarm.geometry import plane
+from boxalarm.geometry.arrays import Floats, Ints, Shapes
+from boxalarm.geometry.layer import Layer, joined
 from boxalarm.gis.osm.tags import RoadFacts
 from boxalarm.gis.release import LayerInfo, Overlay, Release
-from boxalarm.layer import Layer, joined
 from boxalarm.roads.profile import is_freeway
-from boxalarm.wording import MILE_M
 
 ROAD_LAYERS = ("roads", "road_controls", "road_restrictions")
 _ALONG_M = 12.0  # a road this near a fix, and running its way, is the one meant

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from boxalarm.arrays import Bools, Shapes
-from boxalarm.errors import BoxalarmError
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.wording import listing
+from boxalarm.geometry.arrays import Bools, Shapes
+from boxalarm.geometry.layer import Column, Layer, factorize, text_column
 from boxalarm.gis.fields import Field
 from boxalarm.gis.schema import Schema
 from boxalarm.gis.sheet import Sheet
-from boxalarm.layer import Column, Layer, factorize, text_column
-from boxalarm.wording import listing
 
 
 @dataclass(frozen=True)

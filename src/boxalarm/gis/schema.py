@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from boxalarm.errors import BoxalarmError
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.wording import listing
 from boxalarm.gis import rules, values
 from boxalarm.gis.fields import (
     AREA_NAMES,
@@ -23,7 +24,6 @@ from boxalarm.gis.fields import (
     identifier,
     sides,
 )
-from boxalarm.wording import listing
 
 
 @dataclass(frozen=True)

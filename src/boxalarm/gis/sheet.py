@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, time
 from typing import Any
 
-from boxalarm.arrays import Shapes
+from boxalarm.geometry.arrays import Shapes
 
 _TIDY = str.maketrans("‘’“”", "''\"\"", "\u200b\u200e\u200f\u2060\ufeff\xad")
 _NOTHING = {"<null>", "null", "#n/a", "n/a", "nan", "\\n"}

@@ -9,9 +9,9 @@ import shapely
 from boxalarm.address.numbers import split_number
 from boxalarm.address.parsing import WholeAddress, split_address
 from boxalarm.address.words import STREET_TYPES, fold, key, plain_words, standard
+from boxalarm.geometry.layer import Column, Layer, factorize, text_column
 from boxalarm.gis.centerline_roads import road_class
 from boxalarm.gis.rows import Rows
-from boxalarm.layer import Column, Layer, factorize, text_column
 
 _BEFORE = ("pre_modifier", "pre_direction", "pre_type", "pre_separator")
 _AFTER = ("street_type", "post_direction", "post_modifier")

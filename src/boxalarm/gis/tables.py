@@ -10,10 +10,10 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from boxalarm.errors import BoxalarmError
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.textfile import check_size, decode
+from boxalarm.base.wording import listing
 from boxalarm.gis.sheet import Sheet, Wanted, cell_text, heading_key
-from boxalarm.textfile import check_size, decode
-from boxalarm.wording import listing
 
 TEXT_FORMATS = (".csv", ".tsv", ".tab", ".txt", ".psv")
 WORKBOOK_FORMATS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")

@@ -8,8 +8,8 @@ from collections.abc import Callable, Mapping
 from boxalarm.address.coordinates import parse_angle
 from boxalarm.address.numbers import MAX_NUMBER, split_number
 from boxalarm.address.words import DIRECTIONS, STREET_TYPES, fold, standard
-from boxalarm.errors import BoxalarmError
-from boxalarm.wording import listing
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.wording import listing
 
 MAX_TEXT_LENGTH = 500
 _PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?")

@@ -11,21 +11,22 @@ from zlib import crc32
 import numpy as np
 from scipy.optimize import least_squares
 
-from boxalarm.arrays import Bools, Floats, Ints
-from boxalarm.centre.atlas import Atlas
-from boxalarm.centre.sharing import whole_log
-from boxalarm.centre.workspace import Workspace
-from boxalarm.errors import BoxalarmError
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.progress import Progress, silent
+from boxalarm.base.textfile import decode, write_text
+from boxalarm.base.wording import counted, listing
+from boxalarm.geometry.arrays import Bools, Floats, Ints
+from boxalarm.geometry.layer import factorize
 from boxalarm.gis.road_fixes import ROAD_LAYERS
-from boxalarm.layer import Progress, factorize, silent
+from boxalarm.journal.sharing import whole_log
 from boxalarm.planning.coverage import HISTORY_S
 from boxalarm.planning.runs import Timed, runs_in_file, runs_in_log
-from boxalarm.policy import parse_policy
 from boxalarm.roads.graph import build_graph
 from boxalarm.roads.profile import Fitted, speeds_kmh
 from boxalarm.roads.router import Router
-from boxalarm.textfile import decode, write_text
-from boxalarm.wording import counted, listing
+from boxalarm.workspace.atlas import Atlas
+from boxalarm.workspace.folder import Workspace
+from boxalarm.workspace.policy import parse_policy
 
 LEAST_RUNS, MOST_RUNS = 40, 20_000
 _FOLDS = 5  # one is held back to report on; the rest choose among the parts

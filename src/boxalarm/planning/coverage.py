@@ -9,17 +9,17 @@ from typing import Literal
 
 import numpy as np
 
-from boxalarm import plane
-from boxalarm.arrays import Floats, Ints
-from boxalarm.centre.atlas import Atlas
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.wording import counted
 from boxalarm.centre.closures import Closures
 from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.state import Closure
-from boxalarm.errors import BoxalarmError
+from boxalarm.geometry import plane
+from boxalarm.geometry.arrays import Floats, Ints
 from boxalarm.planning.situation import Post, Situation
 from boxalarm.roads.reach import Reach, Reached, stretches_at
 from boxalarm.roads.snapping import Spot
-from boxalarm.wording import counted
+from boxalarm.workspace.atlas import Atlas
 
 Depth = Literal["first", "second", "alarm"]
 HISTORY_S = 365 * 86_400

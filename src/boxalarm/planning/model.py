@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import bmat, csr_array, eye_array, kron
 
-from boxalarm.arrays import Bools, Floats
+from boxalarm.geometry.arrays import Bools, Floats
 
 LEVELS = 3  # a fourth unit within reach adds next to nothing
 _PATIENCE_S = 0.7

@@ -7,14 +7,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from boxalarm import plane
-from boxalarm.arrays import Bools, Floats
+from boxalarm.base.wording import duration, listing, roughly
 from boxalarm.dispatch.model import Station
+from boxalarm.geometry import plane
+from boxalarm.geometry.arrays import Bools, Floats
 from boxalarm.planning.coverage import Coverage
 from boxalarm.planning.model import Problem, solve
 from boxalarm.planning.situation import Post, Situation, at_station
 from boxalarm.roads.snapping import Spot
-from boxalarm.wording import duration, listing, roughly
 
 _PERIODS_S = np.array([0.0, 900, 2400, 7200])
 _CANDIDATES = 8  # for each vacancy, the nearest

@@ -4,15 +4,15 @@ import json
 from pathlib import Path
 from typing import Any
 
-from boxalarm import plane
 from boxalarm.address.numbers import split_number
+from boxalarm.base.textfile import write_text
 from boxalarm.dispatch.announcements import address_of
 from boxalarm.dispatch.clock import in_utc
+from boxalarm.geometry import plane
 from boxalarm.planning.records import Record, Run, records
 from boxalarm.planning.reports import Question
-from boxalarm.policy import Policy
 from boxalarm.store.log import Log
-from boxalarm.textfile import write_text
+from boxalarm.workspace.policy import Policy
 
 _LONGEST = 255
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from boxalarm.base.errors import BoxalarmError
 from boxalarm.dispatch.events import Event, from_json
 from boxalarm.dispatch.procedures import Procedures, Stage
 from boxalarm.dispatch.state import Incident, Place
-from boxalarm.errors import BoxalarmError
 from boxalarm.store.log import Log
 
 

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from boxalarm import plane
-from boxalarm.arrays import Floats
-from boxalarm.centre.atlas import Atlas
 from boxalarm.centre.fleet import Placer
 from boxalarm.dispatch.procedures import Stage
 from boxalarm.dispatch.timeline import Line, timeline
+from boxalarm.geometry import plane
+from boxalarm.geometry.arrays import Floats
 from boxalarm.planning.records import Advised, Record, Run, read_record
 from boxalarm.roads.snapping import Spot
 from boxalarm.store.log import Log
+from boxalarm.workspace.atlas import Atlas
 
 
 @dataclass(frozen=True)

@@ -8,14 +8,14 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.wording import counted, duration, natural
 from boxalarm.dispatch.announcements import address_of
 from boxalarm.dispatch.clock import local
 from boxalarm.dispatch.timeline import timeline
-from boxalarm.errors import BoxalarmError
 from boxalarm.planning.records import Record, Run, read_record, records
-from boxalarm.policy import Policy
 from boxalarm.store.log import Log
-from boxalarm.wording import counted, duration, natural
+from boxalarm.workspace.policy import Policy
 
 Value = str | float | None
 Unit = Literal["", "seconds", "percent", "hours"]

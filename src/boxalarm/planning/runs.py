@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from datetime import datetime, tzinfo
 from pathlib import Path
 
-from boxalarm import plane
-from boxalarm.centre.batch import read_batch
+from boxalarm.base.errors import BoxalarmError
 from boxalarm.dispatch.clock import local
-from boxalarm.errors import BoxalarmError
+from boxalarm.geometry import plane
 from boxalarm.gis import values
+from boxalarm.gis.batch_file import read_batch
 from boxalarm.planning.records import records
-from boxalarm.policy import Policy
 from boxalarm.roads.snapping import Spot
 from boxalarm.store.log import Log
+from boxalarm.workspace.policy import Policy
 
 COLUMNS = ("from_lat", "from_lon", "to_lat", "to_lon", "seconds")
 _CREDIBLE_S = (5, 3600)

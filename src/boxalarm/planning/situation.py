@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.service import Centre
 from boxalarm.dispatch.availability import Roster, relieved
 from boxalarm.dispatch.model import Agency, Station, Unit
 from boxalarm.dispatch.state import Closure, UnitState
-from boxalarm.errors import BoxalarmError
-from boxalarm.policy import PlanningSettings
 from boxalarm.roads.snapping import Spot
+from boxalarm.workspace.policy import PlanningSettings
 
 _LARGE_CALL = 4  # units
 _LEAST_LEFT_S = 600.0  # a call that has outlasted the usual is not about to end for that

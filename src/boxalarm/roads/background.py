@@ -11,8 +11,8 @@ import threading
 from collections.abc import Mapping
 from typing import Any
 
-from boxalarm import memory
-from boxalarm.arrays import Floats, Ints
+from boxalarm.base import memory
+from boxalarm.geometry.arrays import Floats, Ints
 from boxalarm.roads.cch import Arcs, CchEngine
 from boxalarm.roads.engine import EngineError, Offsets
 

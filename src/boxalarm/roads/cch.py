@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from boxalarm.arrays import Floats, Ints
+from boxalarm.geometry.arrays import Floats, Ints
 from boxalarm.roads.engine import EngineError, Offsets
 
 if TYPE_CHECKING:  # the hierarchy's process has no use for scipy

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from boxalarm.arrays import Floats, Ints
+from boxalarm.geometry.arrays import Floats, Ints
 from boxalarm.roads.engine import Offsets
 from boxalarm.roads.graph import BLOCKED_MS, RoadGraph
 

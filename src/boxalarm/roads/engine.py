@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Protocol
 
-from boxalarm.arrays import Floats, Ints
+from boxalarm.geometry.arrays import Floats, Ints
 
 Offsets = Mapping[int, int]
 """States, each with milliseconds to add when a path begins or ends there."""

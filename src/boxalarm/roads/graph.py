@@ -10,10 +10,10 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from boxalarm import plane
-from boxalarm.arrays import Bools, Floats, Ints, Lines, group_starts, spread
-from boxalarm.grid import Grid
-from boxalarm.layer import Layer, factorize
+from boxalarm.geometry import plane
+from boxalarm.geometry.arrays import Bools, Floats, Ints, Lines, group_starts, spread
+from boxalarm.geometry.grid import Grid
+from boxalarm.geometry.layer import Layer, factorize
 from boxalarm.roads.profile import Profile, control_delays_s, is_freeway, speeds_kmh, turn_costs_s
 from boxalarm.roads.restrictions import Restriction, Turns, restrict
 

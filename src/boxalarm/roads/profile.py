@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field, field_validator
 
-from boxalarm.arrays import Bools, Floats
-from boxalarm.layer import Layer, factorize
-from boxalarm.settings import Settings
+from boxalarm.base.settings import Settings
+from boxalarm.geometry.arrays import Bools, Floats
+from boxalarm.geometry.layer import Layer, factorize
 
 Speed = Annotated[float, Field(ge=1, le=200)]
 Delay = Annotated[float, Field(ge=0, le=3600)]

@@ -8,8 +8,8 @@ import shapely
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from boxalarm import plane
-from boxalarm.arrays import Floats, Ints, Lines, spread
+from boxalarm.geometry import plane
+from boxalarm.geometry.arrays import Floats, Ints, Lines, spread
 from boxalarm.roads.graph import BLOCKED_MS, RoadGraph
 from boxalarm.roads.router import Router
 from boxalarm.roads.snapping import Snap

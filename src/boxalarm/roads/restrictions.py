@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from boxalarm.arrays import Ints, group_starts
+from boxalarm.geometry.arrays import Ints, group_starts
 
 Walk = tuple[int, ...]
 

@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 from shapely.ops import substring
 
-from boxalarm.arrays import Floats, Ints
+from boxalarm.geometry.arrays import Floats, Ints
 from boxalarm.roads.background import BackgroundEngine
 from boxalarm.roads.cch import Arcs, CchEngine, is_available
 from boxalarm.roads.dijkstra import DijkstraEngine

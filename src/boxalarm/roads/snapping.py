@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from boxalarm import plane
-from boxalarm.arrays import Bools, Floats, Ints, Lines
+from boxalarm.geometry import plane
+from boxalarm.geometry.arrays import Bools, Floats, Ints, Lines
 from boxalarm.roads.graph import RoadGraph
 
 _FIRST_REACH_M = 40.0

@@ -11,7 +11,7 @@ from typing import Any
 import psycopg
 from psycopg.conninfo import conninfo_to_dict
 
-from boxalarm.errors import BoxalarmError
+from boxalarm.base.errors import BoxalarmError
 from boxalarm.store.log import Conflict, Offline, SignInError
 
 DEADLINE_S = 5.0

@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Protocol
 
+from boxalarm.base.errors import BoxalarmError
 from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.state import State
 from boxalarm.dispatch.world import Archive
-from boxalarm.errors import BoxalarmError
-from boxalarm.fixes import Fix
+from boxalarm.geometry.gps import Fix
 
 
 class Conflict(Exception):

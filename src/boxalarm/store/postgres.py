@@ -11,10 +11,10 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from boxalarm.base.errors import BoxalarmError
 from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.state import State
-from boxalarm.errors import BoxalarmError
-from boxalarm.fixes import Fix
+from boxalarm.geometry.gps import Fix
 from boxalarm.store.database import Connection, Database, Watcher
 from boxalarm.store.log import Conflict, Offline
 from boxalarm.store.sqlite import COLUMNS, SqliteLog

@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from boxalarm.base.errors import BoxalarmError
 from boxalarm.dispatch.commands import Command
 from boxalarm.dispatch.events import Event, from_json, to_json
-from boxalarm.errors import BoxalarmError
 
 FORMAT = 1
 

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
-from importlib import resources
 from pathlib import Path
 
-from boxalarm.errors import BoxalarmError
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.resources import RESOURCES
+from boxalarm.base.textfile import replacing
 from boxalarm.store.database import Connection, Database
 from boxalarm.store.log import Conflict
 from boxalarm.store.postgres import FORMAT
 from boxalarm.store.sqlite import COLUMNS, SqliteLog
-from boxalarm.textfile import replacing
 
 _PART_BYTES = 4 << 20
 _LONG_S = 3600.0
@@ -29,7 +29,7 @@ def _transaction(address: str) -> Iterator[Connection]:
 
 def set_up(address: str, log: SqliteLog, releases: Mapping[int, Path], policy: str) -> None:
     """In one transaction: a database is a whole centre, or is as it was."""
-    tables, guards = (resources.files("boxalarm") / "resources/postgres.sql").read_text("utf-8").split("-- GUARDS")
+    tables, guards = (RESOURCES / "postgres.sql").read_text("utf-8").split("-- GUARDS")
     with _transaction(address) as connection, connection.cursor() as cursor:
         if connection.execute("SELECT to_regnamespace('boxalarm')").fetchall()[0][0]:
             raise BoxalarmError("That database already holds a centre. To work in it: boxalarm join")

@@ -11,10 +11,10 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
+from boxalarm.base.errors import BoxalarmError
 from boxalarm.dispatch.events import Event, from_json, to_json
 from boxalarm.dispatch.state import State
-from boxalarm.errors import BoxalarmError
-from boxalarm.fixes import Fix
+from boxalarm.geometry.gps import Fix
 from boxalarm.store.log import Conflict
 
 FORMAT = 1

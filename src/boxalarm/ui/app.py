@@ -7,9 +7,9 @@ from pathlib import Path
 from PySide6.QtCore import QSettings, QTimer
 from PySide6.QtWidgets import QApplication
 
-from boxalarm import memory
-from boxalarm.centre.recent import user_folder
-from boxalarm.errors import BoxalarmError
+from boxalarm.base import memory
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.user_folder import user_folder
 from boxalarm.ui.qt import application
 from boxalarm.ui.window import Console
 

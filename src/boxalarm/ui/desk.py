@@ -12,22 +12,22 @@ from typing import TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
-from boxalarm.centre.atlas import Atlas
+from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.board import Board, Boards
-from boxalarm.centre.drill import Drill
-from boxalarm.centre.gateway import Gateway
-from boxalarm.centre.scenario import read_scenario
 from boxalarm.centre.service import Centre
-from boxalarm.centre.sharing import whole_log
-from boxalarm.centre.workspace import Workspace
 from boxalarm.dispatch.commands import Command
 from boxalarm.dispatch.decide import Decision
 from boxalarm.dispatch.model import Agency
-from boxalarm.errors import BoxalarmError
-from boxalarm.policy import Policy
-from boxalarm.scene import Scene
+from boxalarm.drills.player import Drill
+from boxalarm.drills.scenario import read_scenario
+from boxalarm.gateway.runner import Gateway
+from boxalarm.geometry.scene import Scene
+from boxalarm.journal.sharing import whole_log
 from boxalarm.store.log import Log, SignInError
 from boxalarm.ui.worker import Worker
+from boxalarm.workspace.atlas import Atlas
+from boxalarm.workspace.folder import Workspace
+from boxalarm.workspace.policy import Policy
 
 T = TypeVar("T")
 _READY_S = 20

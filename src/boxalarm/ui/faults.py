@@ -7,8 +7,8 @@ from types import TracebackType
 
 from PySide6.QtCore import QObject, Signal
 
-from boxalarm.centre.logs import log_path
-from boxalarm.errors import BoxalarmError, own_fault
+from boxalarm.base.errors import BoxalarmError, own_fault
+from boxalarm.base.fault_log import log_path
 
 log = logging.getLogger(__name__)
 

@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from boxalarm.arrays import Floats
+from boxalarm.base.wording import duration
 from boxalarm.centre.board import Board
 from boxalarm.centre.briefing import Story
+from boxalarm.geometry.arrays import Floats
 from boxalarm.roads.router import Route
 from boxalarm.ui.call.form import CallForm
 from boxalarm.ui.map import MapCanvas, PinMark, RouteMark, UnitMark
-from boxalarm.wording import duration
 
 CANDIDATE, INCIDENT = "candidate:", "incident:"
 _HYDRANT_REACH_M = 400

@@ -5,7 +5,7 @@ import sys
 
 from PySide6.QtWidgets import QApplication
 
-from boxalarm.display import has_display
+from boxalarm.base.display import has_display
 
 
 def application(*, needs_screen: bool = True) -> QApplication:

@@ -1,13 +1,12 @@
 """The dark and light themes."""
 
 from dataclasses import asdict, dataclass
-from importlib import resources
 from string import Template
 
 from PySide6.QtGui import QColor, QIcon, QPalette
 from PySide6.QtWidgets import QApplication, QWidget
 
-RESOURCES = resources.files("boxalarm") / "resources"
+from boxalarm.base.resources import RESOURCES
 
 
 @dataclass(frozen=True)

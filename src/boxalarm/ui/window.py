@@ -7,7 +7,6 @@ from PySide6.QtCore import QByteArray, QSettings, Qt
 from PySide6.QtGui import QActionGroup, QCloseEvent
 from PySide6.QtWidgets import QDialog, QFileDialog, QMainWindow, QStackedWidget, QWidget
 
-from boxalarm.centre import recent
 from boxalarm.dispatch.decide import Decision
 from boxalarm.ui.call.callers import Callers
 from boxalarm.ui.call.form import CallForm
@@ -35,6 +34,7 @@ from boxalarm.ui.shift.units import unit_entries
 from boxalarm.ui.sign_in import SignIn
 from boxalarm.ui.theme import app_icon, apply_theme
 from boxalarm.ui.views import Views
+from boxalarm.workspace import recent
 
 
 class Console(QMainWindow):

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from boxalarm.errors import BoxalarmError, own_fault
+from boxalarm.base.errors import BoxalarmError, own_fault
 from boxalarm.ui.precedence import calls_first
 
 T = TypeVar("T")

@@ -1,1 +1,1 @@
-"""For GIS staff: editing a draft of the map, checking it, and publishing it."""
+"""For GIS staff: loading the map, editing a draft of it, checking it, and publishing it."""

@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from boxalarm import plane
 from boxalarm.address.gazetteer import NUMBER_BITS
 from boxalarm.address.numbers import BOTH, HouseNumber, range_end_text
 from boxalarm.address.words import key
-from boxalarm.arrays import Bools, Floats, Ints, spread
-from boxalarm.centre.atlas import Atlas
+from boxalarm.geometry import plane
+from boxalarm.geometry.arrays import Bools, Floats, Ints, spread
+from boxalarm.workspace.atlas import Atlas
 
 _SETBACK_M = 12.0
 

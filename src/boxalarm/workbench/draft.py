@@ -11,14 +11,14 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
-from boxalarm.centre.atlas import Atlas
-from boxalarm.centre.journal import new_id
-from boxalarm.centre.releases import Change, history
-from boxalarm.centre.workspace import Workspace
-from boxalarm.errors import BoxalarmError
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.geometry.layer import Layer
 from boxalarm.gis.release import LayerInfo, Overlay, Release, describe
-from boxalarm.layer import Layer
+from boxalarm.journal.local_journal import new_id
 from boxalarm.workbench.patches import Misfit, Patch
+from boxalarm.workbench.releases import Change, history
+from boxalarm.workspace.atlas import Atlas
+from boxalarm.workspace.folder import Workspace
 
 FORMAT = 1
 _TABLE = "steps (position INTEGER PRIMARY KEY, id TEXT, title TEXT, is_undone INTEGER, patches TEXT)"

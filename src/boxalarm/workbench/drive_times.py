@@ -9,16 +9,17 @@ from typing import ClassVar
 import numpy as np
 import shapely
 
-from boxalarm.arrays import Floats, Ints
-from boxalarm.centre.atlas import Atlas
-from boxalarm.centre.tables import card_rows
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.progress import Progress, silent
+from boxalarm.base.wording import duration
 from boxalarm.dispatch.model import CardRow
-from boxalarm.errors import BoxalarmError
+from boxalarm.geometry.arrays import Floats, Ints
+from boxalarm.geometry.layer import factorize
 from boxalarm.gis.drawing import areas
-from boxalarm.layer import Progress, factorize, silent
 from boxalarm.roads.reach import Reach
 from boxalarm.roads.snapping import Spot
-from boxalarm.wording import duration
+from boxalarm.workspace.agency_tables import card_rows
+from boxalarm.workspace.atlas import Atlas
 
 _NO_ROUTE_S = 7200.0
 _WORTH_A_CHANGE_S = 15.0

@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import shapely
 
-from boxalarm import plane
-from boxalarm.arrays import Floats, Shapes
-from boxalarm.errors import BoxalarmError
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.wording import counted, listing
+from boxalarm.geometry import plane
+from boxalarm.geometry.arrays import Floats, Shapes
 from boxalarm.gis import values
 from boxalarm.gis.cells import Cell, cells_of, read_cells
 from boxalarm.gis.convert import has_ids
 from boxalarm.gis.schema import Schema
-from boxalarm.wording import counted, listing
 from boxalarm.workbench import polygons
 from boxalarm.workbench.draft import Draft, Step
 from boxalarm.workbench.patches import SHAPE, Patch, Row, row_of, with_shape

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 import shapely
 
-from boxalarm.arrays import Floats, Ints
+from boxalarm.geometry.arrays import Floats, Ints
 
 # An error can send the wrong units with nobody the wiser. What a warning causes, the dispatcher is shown.
 Severity = Literal["error", "warning", "note"]

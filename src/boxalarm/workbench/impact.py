@@ -10,13 +10,14 @@ import shapely
 
 from boxalarm.address.build import SOURCES
 from boxalarm.address.words import key, plain_words
-from boxalarm.centre.atlas import Atlas
+from boxalarm.base.progress import Progress, silent
+from boxalarm.base.wording import counted, listing
+from boxalarm.geometry.layer import Layer, joined
 from boxalarm.gis.schema import SCHEMAS
-from boxalarm.layer import Layer, Progress, joined, silent
-from boxalarm.wording import counted, listing
 from boxalarm.workbench.addresses import Addresses
 from boxalarm.workbench.draft import Draft, Step
 from boxalarm.workbench.patches import layer_of
+from boxalarm.workspace.atlas import Atlas
 
 WHAT = ("box", "first due", "ESN")
 _STREETS = ("roads", "road_fixes", "centerlines", "addresses")

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from boxalarm.arrays import Shapes
-from boxalarm.layer import Layer, joined
+from boxalarm.geometry.arrays import Shapes
+from boxalarm.geometry.layer import Layer, joined
 
 Row = dict[str, Any]  # JSON. The geometry is hexadecimal WKB, under SHAPE
 SHAPE = "@shape"

@@ -9,9 +9,9 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 import shapely
 
-from boxalarm import plane
-from boxalarm.arrays import Floats, Shapes
-from boxalarm.errors import BoxalarmError
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.geometry import plane
+from boxalarm.geometry.arrays import Floats, Shapes
 
 Changes = Mapping[int, shapely.Geometry | None]
 _EXACT = 1e-6  # on the plane: the same point, but for rounding

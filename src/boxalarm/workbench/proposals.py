@@ -5,21 +5,21 @@ from dataclasses import asdict
 
 import numpy as np
 
-from boxalarm import plane
 from boxalarm.address.numbers import BOTH, PARITIES
-from boxalarm.centre.tables import card_rows
-from boxalarm.centre.workspace import Workspace
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.progress import Progress, silent
+from boxalarm.base.wording import counted
 from boxalarm.dispatch.model import CardRow
-from boxalarm.errors import BoxalarmError
+from boxalarm.geometry import plane
 from boxalarm.gis.schema import SCHEMAS
-from boxalarm.layer import Progress, silent
-from boxalarm.wording import counted
 from boxalarm.workbench.addresses import Addresses
 from boxalarm.workbench.draft import Draft
 from boxalarm.workbench.drive_times import Disagreement, DriveTimes, is_plain_line_up
 from boxalarm.workbench.editing import Editor
 from boxalarm.workbench.findings import groups
 from boxalarm.workbench.patches import Row
+from boxalarm.workspace.agency_tables import card_rows
+from boxalarm.workspace.folder import Workspace
 
 _LINE_UP = 8
 _SAME_RUN = 100  # ranges with fewer numbers than this between them are one MSAG row

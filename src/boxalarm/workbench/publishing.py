@@ -4,19 +4,19 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 
-from boxalarm.centre import sharing
-from boxalarm.centre.journal import user_name
-from boxalarm.centre.releases import check_reason, release
-from boxalarm.centre.workspace import Workspace
-from boxalarm.errors import BoxalarmError
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.progress import Progress, portion, silent
+from boxalarm.base.wording import counted
 from boxalarm.gis.schema import SCHEMAS
-from boxalarm.layer import Progress, portion, silent
-from boxalarm.wording import counted
+from boxalarm.journal import sharing
+from boxalarm.journal.local_journal import user_name
 from boxalarm.workbench.checks import Checked, check
 from boxalarm.workbench.draft import Draft, Step
 from boxalarm.workbench.editing import Editor
 from boxalarm.workbench.findings import Finding
 from boxalarm.workbench.impact import Impact, impact_of
+from boxalarm.workbench.releases import check_reason, release
+from boxalarm.workspace.folder import Workspace
 
 
 def accept(draft: Draft, finding: Finding, reason: str) -> Step:

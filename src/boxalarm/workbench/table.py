@@ -3,11 +3,11 @@
 import numpy as np
 
 from boxalarm.address.words import plain_words, standard
-from boxalarm.arrays import Ints
+from boxalarm.base.wording import natural
+from boxalarm.geometry.arrays import Ints
+from boxalarm.geometry.layer import Layer, factorize
 from boxalarm.gis.cells import as_cell, stored_column, stored_fields
 from boxalarm.gis.schema import Schema
-from boxalarm.layer import Layer, factorize
-from boxalarm.wording import natural
 
 
 def _fits(typed: str, word: str) -> bool:

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from boxalarm.arrays import Floats, Lines, Shapes
-from boxalarm.errors import BoxalarmError
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.geometry.arrays import Floats, Lines, Shapes
 
 XY = tuple[float, float]
 _DETOUR = 1500.0  # how far from the straight line, on the plane, a road may be followed

@@ -5,8 +5,8 @@ import pytest
 import shapely
 from PySide6.QtGui import QColor, QImage
 
-from boxalarm.arrays import Lines
-from boxalarm.scene import ROAD_STYLES, Areas, Scene, Spots, Streets
+from boxalarm.geometry.arrays import Lines
+from boxalarm.geometry.scene import ROAD_STYLES, Areas, Scene, Spots, Streets
 from boxalarm.ui.map import MapCanvas
 
 

@@ -8,8 +8,8 @@ import pytest
 import shapely
 from PySide6.QtCore import QRect, Qt
 
-from boxalarm.arrays import Lines
-from boxalarm.scene import Areas, Scene
+from boxalarm.geometry.arrays import Lines
+from boxalarm.geometry.scene import Areas, Scene
 from boxalarm.ui.map import LAYERS, renderer
 from boxalarm.ui.map.dashes import outline_of
 from boxalarm.ui.map.furniture import scale_bar

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from boxalarm import plane
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.wording import distance, listing
 from boxalarm.dispatch import assignment
 from boxalarm.dispatch.announcements import address_of, location_of, nature_of
 from boxalarm.dispatch.availability import recommend
@@ -18,8 +19,7 @@ from boxalarm.dispatch.turn import Turn
 from boxalarm.dispatch.verbs.table import topic
 from boxalarm.dispatch.words import Words, whole_number
 from boxalarm.dispatch.world import World
-from boxalarm.errors import BoxalarmError
-from boxalarm.wording import distance, listing
+from boxalarm.geometry import plane
 
 verb = topic("Calls")
 _DETAILS = ("caller", "phone", "source")

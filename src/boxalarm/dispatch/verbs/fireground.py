@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
+from boxalarm.base.errors import BoxalarmError
 from boxalarm.dispatch.announcements import address_of
 from boxalarm.dispatch.facts import units_on
 from boxalarm.dispatch.state import Place, Task
 from boxalarm.dispatch.turn import Turn
 from boxalarm.dispatch.verbs.table import Handler, topic
 from boxalarm.dispatch.words import Words, whole_number
-from boxalarm.errors import BoxalarmError
 
 verb = topic("At the scene")
 _DIRECTIONS = ("N", "S", "E", "W", "NE", "NW", "SE", "SW", "NORTH", "SOUTH", "EAST", "WEST")

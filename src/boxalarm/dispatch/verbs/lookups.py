@@ -1,5 +1,7 @@
 """Commands that only answer."""
 
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.wording import duration
 from boxalarm.dispatch import assignment
 from boxalarm.dispatch.availability import Roster
 from boxalarm.dispatch.cards import describe_row
@@ -8,8 +10,6 @@ from boxalarm.dispatch.timeline import timeline
 from boxalarm.dispatch.turn import Turn
 from boxalarm.dispatch.verbs.table import topic
 from boxalarm.dispatch.words import Words
-from boxalarm.errors import BoxalarmError
-from boxalarm.wording import duration
 
 verb = topic("Looking up")
 _MOST_FOUND = 30

@@ -1,11 +1,11 @@
 """Alerts, pages and conditions: what concerns the whole room."""
 
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.wording import listing
 from boxalarm.dispatch.state import EMERGENCY, NOTICE, WARNING
 from boxalarm.dispatch.turn import Turn
 from boxalarm.dispatch.verbs.table import topic
 from boxalarm.dispatch.words import Words
-from boxalarm.errors import BoxalarmError
-from boxalarm.wording import listing
 
 verb = topic("The room")
 LEVELS = {"notice": NOTICE, "warning": WARNING, "emergency": EMERGENCY}

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.wording import MILE_M, duration
 from boxalarm.dispatch.clock import local, parse_moment
 from boxalarm.dispatch.facts import units_on
 from boxalarm.dispatch.state import EMERGENCY, Closure
 from boxalarm.dispatch.turn import Turn
 from boxalarm.dispatch.verbs.table import topic
 from boxalarm.dispatch.words import Words, whole_number
-from boxalarm.errors import BoxalarmError
-from boxalarm.wording import MILE_M, duration
 
 verb = topic("Roads")
 _WAYS = {"N": 0, "E": 90, "S": 180, "W": 270}

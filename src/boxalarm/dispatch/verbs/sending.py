@@ -3,6 +3,8 @@
 from collections import Counter
 from dataclasses import replace
 
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.wording import duration, listing, ordinal
 from boxalarm.dispatch import assignment
 from boxalarm.dispatch.announcements import nature_of
 from boxalarm.dispatch.availability import Roster, recommend
@@ -14,8 +16,6 @@ from boxalarm.dispatch.turn import Turn
 from boxalarm.dispatch.verbs.calls import renature
 from boxalarm.dispatch.verbs.table import topic
 from boxalarm.dispatch.words import Words
-from boxalarm.errors import BoxalarmError
-from boxalarm.wording import duration, listing, ordinal
 
 verb = topic("Sending units")
 _MOST_ALARMS = 20

@@ -2,6 +2,7 @@
 
 from dataclasses import asdict
 
+from boxalarm.base.errors import BoxalarmError
 from boxalarm.dispatch import assignment
 from boxalarm.dispatch.availability import ON_A_CALL, Roster
 from boxalarm.dispatch.clock import local, parse_length_s
@@ -10,7 +11,6 @@ from boxalarm.dispatch.state import EMERGENCY
 from boxalarm.dispatch.turn import Turn
 from boxalarm.dispatch.verbs.table import Handler, topic
 from boxalarm.dispatch.words import Words, whole_number
-from boxalarm.errors import BoxalarmError
 
 verb = topic("Units")
 STATUS_OPTIONS = ("crew", "by", "for")

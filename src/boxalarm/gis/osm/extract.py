@@ -10,8 +10,8 @@ import osmium
 from osmium.filter import IdFilter, KeyFilter
 from osmium.osm import NODE, RELATION, WAY
 
-from boxalarm.errors import BoxalarmError
-from boxalarm.layer import Progress
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.progress import Progress
 
 Tags = Mapping[str, str]
 FORMATS = (".osm.pbf", ".pbf", ".osm", ".osm.gz", ".osm.bz2", ".osm.xml")

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import ParseError
 
-from boxalarm.errors import BoxalarmError
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.progress import Progress
 from boxalarm.gis.osm.extract import Extract, Way, add_overpass
-from boxalarm.layer import Progress
 
 MAX_PLACE_KM2 = 25_000
 _MARGIN_DEG = 0.02  # the fastest way between two places in town may run outside it

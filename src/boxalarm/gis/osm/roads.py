@@ -7,11 +7,11 @@ from itertools import groupby, product
 import numpy as np
 import shapely
 
+from boxalarm.base.wording import counted, listing
+from boxalarm.geometry.layer import Layer
 from boxalarm.gis.network import cut_roads
 from boxalarm.gis.osm import tags
 from boxalarm.gis.osm.extract import Extract, Relation
-from boxalarm.layer import Layer
-from boxalarm.wording import counted, listing
 
 _OUR_MODES = {"emergency", "motorcar", "motor_vehicle", "vehicle"}
 _TURNS = {"left_turn", "right_turn", "straight_on", "u_turn", "entry", "exit"}

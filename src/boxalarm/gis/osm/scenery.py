@@ -9,8 +9,8 @@ import shapely
 
 from boxalarm.address.numbers import split_number
 from boxalarm.address.words import fold
+from boxalarm.geometry.layer import Layer
 from boxalarm.gis.osm.extract import Extract, Relation, Tags
-from boxalarm.layer import Layer
 
 _TOWNS = ("city", "town", "village", "suburb", "hamlet")
 _PLACE_KEYS = ("amenity", "shop", "tourism", "leisure", "aeroway")

@@ -4,9 +4,9 @@ import math
 import re
 from typing import NamedTuple
 
+from boxalarm.base.wording import FOOT_M, MILE_M
 from boxalarm.gis.osm.extract import Tags
 from boxalarm.roads.profile import CLASS_SPEEDS_KMH
-from boxalarm.wording import FOOT_M, MILE_M
 
 _ALLOWED = {"yes", "designated", "permissive", "official", "destination"}
 _PRIVATE = {"private", "permit", "agricultural", "forestry", "delivery", "residents", "military", "restricted"}

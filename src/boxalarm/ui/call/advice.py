@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
+from boxalarm.base.wording import duration
 from boxalarm.centre.service import Advice
 from boxalarm.dispatch.recommendation import Ranked
 from boxalarm.ui.entries import Entry
 from boxalarm.ui.map import route_color
 from boxalarm.ui.theme import colors, is_dark
-from boxalarm.wording import duration
 
 _NEXT_DUE = 25
 

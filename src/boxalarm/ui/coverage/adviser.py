@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
-from boxalarm.arrays import Floats, Ints, Lines
 from boxalarm.dispatch.events import Event
+from boxalarm.geometry.arrays import Floats, Ints, Lines
 from boxalarm.planning.coverage import HISTORY_S, Cover, Coverage, Depth
 from boxalarm.planning.moveups import Plan, Planner
 from boxalarm.planning.situation import Situation, check_capability, situation_of

@@ -8,12 +8,12 @@ import shapely
 from PySide6.QtCore import QPoint, QTimer
 from PySide6.QtWidgets import QMenu
 
-from boxalarm import plane
+from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.service import Centre
 from boxalarm.dispatch.commands import parse
 from boxalarm.dispatch.model import Station
 from boxalarm.dispatch.state import MOVE_UPS
-from boxalarm.errors import BoxalarmError
+from boxalarm.geometry import plane
 from boxalarm.planning.moveups import Plan
 from boxalarm.planning.what_if import WhatIf
 from boxalarm.ui.coverage.adviser import Adviser, Asked, Picture

@@ -5,6 +5,7 @@ from typing import get_args
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QGridLayout
 
+from boxalarm.base.wording import duration, roughly
 from boxalarm.dispatch.model import Agency
 from boxalarm.planning.coverage import BANDS, Depth
 from boxalarm.planning.moveups import Plan
@@ -12,7 +13,6 @@ from boxalarm.ui.coverage.adviser import Picture
 from boxalarm.ui.entries import Entry, EntryList
 from boxalarm.ui.parts import Label, Panel, button, column, row
 from boxalarm.ui.theme import colors, is_dark
-from boxalarm.wording import duration, roughly
 
 # From cool to warm and from thick to thin, which reads without telling red from green.
 _BANDS = {True: ("#3fc1e8", "#e9d45a", "#f0914a", "#b8455a"), False: ("#0a7fb0", "#c9a400", "#e06c1a", "#c9566b")}

@@ -7,21 +7,21 @@ from functools import cached_property
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
-from boxalarm import plane
-from boxalarm.arrays import Floats, Shapes
-from boxalarm.centre.workspace import Workspace
-from boxalarm.errors import BoxalarmError
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.wording import listing
+from boxalarm.geometry import plane
+from boxalarm.geometry.arrays import Floats, Shapes
+from boxalarm.geometry.layer import Layer
+from boxalarm.geometry.scene import Scene
 from boxalarm.gis.drawing import with_layers
 from boxalarm.gis.release import LayerInfo
 from boxalarm.gis.schema import SCHEMAS, Schema
-from boxalarm.layer import Layer
-from boxalarm.scene import Scene
 from boxalarm.ui.worker import Worker
-from boxalarm.wording import listing
 from boxalarm.workbench.draft import Draft, Step
 from boxalarm.workbench.editing import Editor
 from boxalarm.workbench.impact import touched_by
 from boxalarm.workbench.tracing import XY, Guides
+from boxalarm.workspace.folder import Workspace
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QApplication
 
-from boxalarm.arrays import Floats, Shapes
+from boxalarm.geometry.arrays import Floats, Shapes
 from boxalarm.ui.gis.bench import Bench, Sheet
 from boxalarm.ui.map import MapCanvas
 from boxalarm.ui.map.figures import draw_handles, draw_shapes

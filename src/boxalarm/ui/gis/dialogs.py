@@ -7,18 +7,18 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFileDialog, QFormLayout, QWidget
 
-from boxalarm.centre.releases import Record, history, roll_back
-from boxalarm.centre.workspace import Workspace
-from boxalarm.spreadsheet import write_csv
+from boxalarm.base.spreadsheet import write_csv
+from boxalarm.base.wording import counted
 from boxalarm.ui.gis.bench import Bench
 from boxalarm.ui.parts import Label, button, column, field, row
 from boxalarm.ui.setup.job_bar import JobDialog
 from boxalarm.ui.setup.tables import TextTable
-from boxalarm.wording import counted
 from boxalarm.workbench import proposals
 from boxalarm.workbench.drive_times import Disagreement
 from boxalarm.workbench.impact import Move
 from boxalarm.workbench.publishing import Review, publish, review
+from boxalarm.workbench.releases import Record, history, roll_back
+from boxalarm.workspace.folder import Workspace
 
 _MOST_LISTED = 1000
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog
 
-from boxalarm.centre.workspace import Workspace
+from boxalarm.base.wording import counted
 from boxalarm.gis.export import export_layer, formats_of
 from boxalarm.gis.schema import SCHEMAS, Schema
 from boxalarm.ui.entries import Entry, EntryList
@@ -13,8 +13,8 @@ from boxalarm.ui.gis.bench import Bench, Sheet
 from boxalarm.ui.parts import Panel, button, column, row, with_suffix
 from boxalarm.ui.setup.dialogs import ImportDialog
 from boxalarm.ui.setup.job_bar import JobBar
-from boxalarm.wording import counted
 from boxalarm.workbench.draft import Draft
+from boxalarm.workspace.folder import Workspace
 
 _FORMATS = {
     ".gpkg": "GeoPackage",

@@ -9,7 +9,8 @@ import shapely
 from PySide6.QtGui import QActionGroup
 from PySide6.QtWidgets import QFileDialog, QMenu, QToolButton
 
-from boxalarm.arrays import Floats
+from boxalarm.base.wording import counted
+from boxalarm.geometry.arrays import Floats
 from boxalarm.gis.schema import SCHEMAS, schema_of
 from boxalarm.ui.desk import Desk, Overview
 from boxalarm.ui.forms import Form
@@ -22,7 +23,6 @@ from boxalarm.ui.gis.table import TablePanel
 from boxalarm.ui.page import BOTTOM, LEFT, RIGHT, Page
 from boxalarm.ui.parts import column
 from boxalarm.ui.printing.cards import print_cards
-from boxalarm.wording import counted
 from boxalarm.workbench import proposals
 from boxalarm.workbench.draft import Draft
 from boxalarm.workbench.findings import Finding

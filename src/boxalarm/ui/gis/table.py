@@ -8,17 +8,17 @@ from PySide6.QtCore import QAbstractTableModel, QItemSelection, QItemSelectionMo
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QAbstractItemView, QTableView
 
-from boxalarm.arrays import Floats, Ints
+from boxalarm.base.wording import counted
+from boxalarm.geometry.arrays import Floats, Ints
+from boxalarm.geometry.layer import Column
 from boxalarm.gis.cells import as_cell, stored_column, stored_fields
 from boxalarm.gis.fields import Field
 from boxalarm.gis.schema import ROAD_FIXES
-from boxalarm.layer import Column
 from boxalarm.ui.entries import Index
 from boxalarm.ui.forms import Form
 from boxalarm.ui.gis.bench import Bench, Sheet
 from boxalarm.ui.parts import Label, Panel, button, column, field, row
 from boxalarm.ui.setup.tables import style_table
-from boxalarm.wording import counted
 from boxalarm.workbench.table import rows_shown
 
 _CHOICES = {

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from PySide6.QtGui import QColor, QImage, QPainter
 
-from boxalarm.arrays import Ints, Lines
+from boxalarm.geometry.arrays import Ints, Lines
 from boxalarm.ui.map import symbols
 from boxalarm.ui.map.index import AreaSet, SceneIndex, within
 from boxalarm.ui.map.paths import distances, even_lines, points_at, stroke, to_path

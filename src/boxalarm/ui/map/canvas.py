@@ -10,8 +10,8 @@ from PySide6.QtCore import QEvent, QPointF, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QHelpEvent, QKeyEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from boxalarm.arrays import Floats
-from boxalarm.scene import Scene
+from boxalarm.geometry.arrays import Floats
+from boxalarm.geometry.scene import Scene
 from boxalarm.ui.map import furniture
 from boxalarm.ui.map.controls import Controls
 from boxalarm.ui.map.index import home_points

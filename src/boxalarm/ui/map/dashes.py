@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from boxalarm.arrays import Floats, Ints, Lines, spread
+from boxalarm.geometry.arrays import Floats, Ints, Lines, spread
 from boxalarm.ui.map.paths import distances, points_at
 from boxalarm.ui.map.view import Box
 

@@ -5,7 +5,7 @@ import shapely
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
-from boxalarm.arrays import Floats, Lines, Shapes
+from boxalarm.geometry.arrays import Floats, Lines, Shapes
 from boxalarm.ui.map.paths import pen, pieces, to_path
 from boxalarm.ui.map.view import View
 

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from boxalarm.arrays import Floats, Ints, Lines, Shapes
-from boxalarm.scene import ROAD_STYLES, Areas, Scene
+from boxalarm.geometry.arrays import Floats, Ints, Lines, Shapes
+from boxalarm.geometry.scene import ROAD_STYLES, Areas, Scene
 from boxalarm.ui.map.dashes import Outline, outline_of
 from boxalarm.ui.map.layers import ZONE_LAYERS
 from boxalarm.ui.map.view import Box, units_per_px

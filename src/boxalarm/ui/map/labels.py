@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from boxalarm.scene import Spots
+from boxalarm.geometry.scene import Spots
 from boxalarm.ui.map.basemap import HYDRANT_ZOOM
 from boxalarm.ui.map.index import AreaSet, SceneIndex, within
 from boxalarm.ui.map.placing import Placer

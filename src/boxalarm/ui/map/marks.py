@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from boxalarm.arrays import Floats
+from boxalarm.geometry.arrays import Floats
 
 Status = Literal["available", "assigned", "enroute", "onscene", "transport", "out"]
 PinKind = Literal["call", "candidate", "incident", "fix", "hydrant"]

@@ -8,7 +8,7 @@ from statistics import fmean
 
 from PySide6.QtGui import QColor
 
-from boxalarm.scene import Spots
+from boxalarm.geometry.scene import Spots
 from boxalarm.ui.map import badges
 from boxalarm.ui.map.index import within
 from boxalarm.ui.map.marks import STATUS_TITLES, PinMark, UnitMark

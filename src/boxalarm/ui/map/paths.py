@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtCore import QByteArray, QDataStream, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen
 
-from boxalarm.arrays import Floats, Ints, Lines
+from boxalarm.geometry.arrays import Floats, Ints, Lines
 from boxalarm.ui.map.worker import Pause
 
 _ELEMENT = np.dtype([("kind", ">i4"), ("x", ">f8"), ("y", ">f8")])

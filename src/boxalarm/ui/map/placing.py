@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 
-from boxalarm.arrays import Floats
+from boxalarm.geometry.arrays import Floats
 from boxalarm.ui.map.space import Space
 from boxalarm.ui.map.sprites import Stamp, Stamps
 from boxalarm.ui.map.text import Face, level_text, text_box

@@ -8,7 +8,7 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QPainter
 
-from boxalarm.scene import Scene, Spots
+from boxalarm.geometry.scene import Scene, Spots
 from boxalarm.ui.map.basemap import render_tile
 from boxalarm.ui.map.index import SceneIndex, build_index
 from boxalarm.ui.map.labels import LabelSettings, clear_of, lay_out_labels

@@ -8,8 +8,8 @@ import shapely
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QImage
 
-from boxalarm import plane
-from boxalarm.arrays import Floats, Lines
+from boxalarm.geometry import plane
+from boxalarm.geometry.arrays import Floats, Lines
 from boxalarm.ui.map.index import within
 from boxalarm.ui.map.marks import PinMark, RouteMark
 from boxalarm.ui.map.paths import distances, pen, points_at, stroke

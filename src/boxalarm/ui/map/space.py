@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from boxalarm.arrays import Floats
+from boxalarm.geometry.arrays import Floats
 from boxalarm.ui.map.sprites import Stamp
 from boxalarm.ui.map.view import Box, View
 from boxalarm.ui.map.worker import Pause

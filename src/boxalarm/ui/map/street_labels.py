@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import shapely
 
-from boxalarm.arrays import Floats, Ints
+from boxalarm.geometry.arrays import Floats, Ints
 from boxalarm.ui.map import badges
 from boxalarm.ui.map.index import SceneIndex
 from boxalarm.ui.map.paths import distances, points_at

@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QTransform
 
-from boxalarm.arrays import Floats
+from boxalarm.geometry.arrays import Floats
 from boxalarm.ui.map.paths import pen, polyline
 from boxalarm.ui.map.sprites import Sprite, new_sprite, with_halo
 from boxalarm.ui.map.theme import Look

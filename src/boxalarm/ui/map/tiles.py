@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import QRect
 from PySide6.QtGui import QColor, QImage, QPainter, QRegion
 
-from boxalarm.arrays import Floats, Lines
+from boxalarm.geometry.arrays import Floats, Lines
 from boxalarm.ui.map.paths import thinned
 from boxalarm.ui.map.theme import Look
 from boxalarm.ui.map.view import Box, View, units_per_px

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from boxalarm import plane
-from boxalarm.arrays import Floats
+from boxalarm.geometry import plane
+from boxalarm.geometry.arrays import Floats
 
 Box = tuple[float, float, float, float]  # least x, least y, greatest x, greatest y
 

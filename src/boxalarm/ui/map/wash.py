@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QImage, QPainter
 
-from boxalarm.arrays import Floats, Ints, Lines
+from boxalarm.geometry.arrays import Floats, Ints, Lines
 from boxalarm.ui.map.index import within
 from boxalarm.ui.map.paths import stroke
 from boxalarm.ui.map.tiles import TILE_PX, Tile

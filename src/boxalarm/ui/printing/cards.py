@@ -11,13 +11,11 @@ import shapely
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QImage, QPainter
 
-from boxalarm.centre.atlas import Atlas
-from boxalarm.centre.tables import card_rows
-from boxalarm.centre.workspace import Workspace
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.progress import Progress, silent
+from boxalarm.base.wording import natural
 from boxalarm.dispatch.cards import describe_row
 from boxalarm.dispatch.clock import local
-from boxalarm.errors import BoxalarmError
-from boxalarm.layer import Progress, silent
 from boxalarm.ui.map import furniture
 from boxalarm.ui.map.figures import draw_shapes
 from boxalarm.ui.map.layers import LAYERS
@@ -26,7 +24,9 @@ from boxalarm.ui.map.theme import Look
 from boxalarm.ui.map.view import View
 from boxalarm.ui.map.worker import stop_workers
 from boxalarm.ui.printing.paper import FAINT, pdf
-from boxalarm.wording import natural
+from boxalarm.workspace.agency_tables import card_rows
+from boxalarm.workspace.atlas import Atlas
+from boxalarm.workspace.folder import Workspace
 
 _PX_PER_POINT, _SHARPNESS = 1.5, 2.0
 _LEAST_MAP = 300

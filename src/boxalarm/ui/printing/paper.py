@@ -7,8 +7,8 @@ from pathlib import Path
 from PySide6.QtCore import QMarginsF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QGuiApplication, QPageSize, QPainter, QPdfWriter
 
-from boxalarm.errors import BoxalarmError
-from boxalarm.textfile import replacing
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.textfile import replacing
 from boxalarm.ui.qt import application
 
 _MARGIN = 40

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from boxalarm.errors import BoxalarmError
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.spreadsheet import write_csv, write_xlsx
 from boxalarm.planning.reports import Report
-from boxalarm.policy import Policy
-from boxalarm.spreadsheet import write_csv, write_xlsx
 from boxalarm.ui.printing.charts import draw_charts
 from boxalarm.ui.printing.paper import FAINT, pdf
 from boxalarm.ui.theme import LIGHT
+from boxalarm.workspace.policy import Policy
 
 _CHART_HEIGHT = 140
 

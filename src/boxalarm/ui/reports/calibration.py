@@ -5,13 +5,13 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from boxalarm.centre import sharing
-from boxalarm.centre.workspace import Workspace
+from boxalarm.base.wording import counted
+from boxalarm.journal import sharing
 from boxalarm.planning.calibration import Calibration, apply, calibrate_workspace
 from boxalarm.roads.profile import Fitted
 from boxalarm.ui.parts import Label, button, column, field, row
 from boxalarm.ui.setup.job_bar import JobDialog
-from boxalarm.wording import counted
+from boxalarm.workspace.folder import Workspace
 
 _LEAD = (
     "Fits drive times to your own runs: the last year's in the log, or a table with the columns from_lat, from_lon, "

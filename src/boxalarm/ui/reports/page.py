@@ -9,6 +9,7 @@ from typing import TypeVar
 from PySide6.QtCore import QDate, QSignalBlocker
 from PySide6.QtWidgets import QComboBox, QDateEdit, QFileDialog, QFormLayout, QStackedWidget
 
+from boxalarm.base.wording import counted
 from boxalarm.centre.board import Board
 from boxalarm.dispatch.announcements import address_of
 from boxalarm.dispatch.clock import local
@@ -26,7 +27,6 @@ from boxalarm.ui.printing.reports import save_report
 from boxalarm.ui.reports.replay import ReplayPanel
 from boxalarm.ui.reports.sheet import ReportSheet
 from boxalarm.ui.worker import Worker
-from boxalarm.wording import counted
 
 T = TypeVar("T")
 _MOST_CALLS = 200

@@ -4,6 +4,7 @@ import numpy as np
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QSlider
 
+from boxalarm.base.wording import duration
 from boxalarm.dispatch.announcements import address_of
 from boxalarm.dispatch.clock import local
 from boxalarm.planning.replay import Replay
@@ -12,7 +13,6 @@ from boxalarm.ui.entries import Entry, EntryList
 from boxalarm.ui.map import MapCanvas, PinMark, RouteMark, UnitMark
 from boxalarm.ui.map.layers import ZONE_LAYERS
 from boxalarm.ui.parts import Label, Panel, button, column, row
-from boxalarm.wording import duration
 
 _FRAME_MS = 50  # and a second of the call in each
 

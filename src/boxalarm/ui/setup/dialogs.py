@@ -6,15 +6,15 @@ from pathlib import Path
 from PySide6.QtCore import QDir, QTimeZone, Signal
 from PySide6.QtWidgets import QComboBox, QFileDialog, QFormLayout, QRadioButton, QStackedWidget, QWidget
 
-from boxalarm.centre.loading import Report, create
-from boxalarm.centre.workspace import Workspace
+from boxalarm.base.wording import listing
 from boxalarm.gis.importer import Request
 from boxalarm.gis.schema import SCHEMAS
-from boxalarm.policy import preset_names, preset_summary
 from boxalarm.ui.parts import Label, button, column, field, row
 from boxalarm.ui.setup.import_form import ImportForm, for_a_form
 from boxalarm.ui.setup.job_bar import JobDialog
-from boxalarm.wording import listing
+from boxalarm.workbench.loading import Report, create
+from boxalarm.workspace.folder import Workspace
+from boxalarm.workspace.policy import preset_names, preset_summary
 
 _FIRST_LAYERS = ("stations", "units", "responses", "natures", "addresses", "centerlines", "msag", "boxes")
 

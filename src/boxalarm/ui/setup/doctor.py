@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from boxalarm.centre.doctor import Verdict, examine
+from boxalarm.gateway.doctor import Verdict, examine
 from boxalarm.ui.entries import Entry, EntryList
 from boxalarm.ui.parts import button, column, row
 from boxalarm.ui.setup.job_bar import JobDialog

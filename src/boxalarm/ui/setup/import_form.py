@@ -18,14 +18,14 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from boxalarm.centre.loading import Report, import_layers
-from boxalarm.centre.preview import Preview, preview
-from boxalarm.centre.workspace import Workspace
 from boxalarm.gis.importer import Request
 from boxalarm.gis.schema import SCHEMAS
 from boxalarm.ui.parts import Label, Panel, button, column, field, row
 from boxalarm.ui.setup.job_bar import JobBar
 from boxalarm.ui.setup.tables import TextTable
+from boxalarm.workbench.loading import Report, import_layers
+from boxalarm.workbench.preview import Preview, preview
+from boxalarm.workspace.folder import Workspace
 
 _LISTED = 200
 # The messages are written for the command line; here the same things are fields.

@@ -6,9 +6,9 @@ from typing import Any, TypeVar
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
 
-from boxalarm.centre.jobs import Job
 from boxalarm.ui.parts import Label, column
 from boxalarm.ui.worker import Worker
+from boxalarm.workbench.jobs import Job
 
 T = TypeVar("T")
 

@@ -7,8 +7,8 @@ from PySide6.QtCore import QPoint, QPointF, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QMenu
 
-from boxalarm import plane
 from boxalarm.centre.board import ClosureRow
+from boxalarm.geometry import plane
 from boxalarm.ui.map import MapCanvas
 from boxalarm.ui.shift.actions import Actions
 from boxalarm.ui.theme import colors

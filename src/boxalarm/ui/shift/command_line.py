@@ -8,10 +8,10 @@ from PySide6.QtGui import QAction, QKeyEvent
 from PySide6.QtPrintSupport import QPrintDialog
 from PySide6.QtWidgets import QPlainTextEdit, QSizePolicy, QWidget
 
+from boxalarm.base.errors import BoxalarmError
 from boxalarm.dispatch.commands import MAX_COMMAND_LENGTH, parse
 from boxalarm.dispatch.completion import complete
 from boxalarm.dispatch.decide import Decision
-from boxalarm.errors import BoxalarmError
 from boxalarm.ui.desk import Desk
 from boxalarm.ui.parts import Label, button, column, field, row
 

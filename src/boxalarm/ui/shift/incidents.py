@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QMenu, QSplitter
 
+from boxalarm.base.wording import duration, ordinal
 from boxalarm.centre.board import Board, CallRow
 from boxalarm.centre.briefing import Story, story_of
 from boxalarm.dispatch.clock import local
@@ -16,7 +17,6 @@ from boxalarm.ui.entries import Entry, EntryList
 from boxalarm.ui.parts import Label, Panel, button, column, on_menu, row
 from boxalarm.ui.shift.actions import Actions
 from boxalarm.ui.theme import colors
-from boxalarm.wording import duration, ordinal
 
 _TONES = {
     "alert": "warn",

@@ -12,8 +12,8 @@ import numpy as np
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QApplication
 
-from boxalarm.centre.recent import user_folder
-from boxalarm.textfile import replacing
+from boxalarm.base.textfile import replacing
+from boxalarm.base.user_folder import user_folder
 from boxalarm.ui.worker import Worker
 
 _RATE = 22_050

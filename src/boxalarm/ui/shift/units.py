@@ -1,12 +1,12 @@
 """The unit board."""
 
+from boxalarm.base.wording import duration
 from boxalarm.centre.board import Board, UnitRow
 from boxalarm.dispatch.model import Agency
 from boxalarm.roads.profile import Fitted
 from boxalarm.ui.entries import Entry
 from boxalarm.ui.map.theme import DARK, LIGHT
 from boxalarm.ui.theme import is_dark
-from boxalarm.wording import duration
 
 
 def unit_entries(board: Board, agency: Agency, fitted: Fitted) -> list[Entry]:

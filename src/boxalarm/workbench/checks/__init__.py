@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from boxalarm.centre.workspace import Workspace
-from boxalarm.layer import Progress, silent
-from boxalarm.wording import counted
+from boxalarm.base.progress import Progress, silent
+from boxalarm.base.wording import counted
 from boxalarm.workbench.addresses import Addresses
 from boxalarm.workbench.checks import areas, calls, cards, msag, points, ranges, roads
 from boxalarm.workbench.draft import Draft
 from boxalarm.workbench.findings import Finding, Severity
+from boxalarm.workspace.folder import Workspace
 
 _ORDER: tuple[Severity, ...] = ("error", "warning", "note")
 

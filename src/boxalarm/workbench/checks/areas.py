@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
-from boxalarm import plane
-from boxalarm.arrays import Shapes
-from boxalarm.centre.atlas import Atlas
+from boxalarm.base.wording import counted, distance, listing
+from boxalarm.geometry import plane
+from boxalarm.geometry.arrays import Shapes
 from boxalarm.gis.drawing import areas
 from boxalarm.gis.schema import SCHEMAS, Schema
-from boxalarm.wording import counted, distance, listing
 from boxalarm.workbench.addresses import Addresses
 from boxalarm.workbench.findings import Finding, and_more, groups, near, spread_over
+from boxalarm.workspace.atlas import Atlas
 
 _TILED = ("boxes", "station-areas", "districts")
 _HAIRLINE_M = 0.3  # narrower than this is rounding, which holds no address and which no map shows

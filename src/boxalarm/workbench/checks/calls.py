@@ -7,13 +7,13 @@ from collections.abc import Iterator
 
 import shapely
 
-from boxalarm.centre.atlas import Atlas
-from boxalarm.centre.sharing import whole_log
-from boxalarm.centre.workspace import Workspace
+from boxalarm.base.wording import listing
 from boxalarm.dispatch.events import from_json
 from boxalarm.dispatch.state import Place
-from boxalarm.wording import listing
+from boxalarm.journal.sharing import whole_log
 from boxalarm.workbench.findings import Finding
+from boxalarm.workspace.atlas import Atlas
+from boxalarm.workspace.folder import Workspace
 
 _LOOK_BACK_S = 90 * 86_400
 

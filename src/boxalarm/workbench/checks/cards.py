@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from boxalarm.centre.atlas import Atlas
-from boxalarm.centre.tables import card_rows
+from boxalarm.base.wording import listing
 from boxalarm.dispatch.ranking import Contender
 from boxalarm.dispatch.selection import Rules, Selection
 from boxalarm.gis.drawing import areas
 from boxalarm.gis.references import dangling
-from boxalarm.wording import listing
 from boxalarm.workbench.findings import Finding
+from boxalarm.workspace.agency_tables import card_rows
+from boxalarm.workspace.atlas import Atlas
 
 
 def check(atlas: Atlas) -> Iterator[Finding]:

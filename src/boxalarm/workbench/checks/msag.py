@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from boxalarm.arrays import Bools
+from boxalarm.geometry.arrays import Bools
 from boxalarm.workbench.addresses import Addresses, Spans
 from boxalarm.workbench.findings import Finding, and_more, groups, spread_over
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
-from boxalarm import plane
-from boxalarm.arrays import Floats, Ints
-from boxalarm.centre.atlas import Atlas
-from boxalarm.wording import distance
+from boxalarm.base.wording import distance
+from boxalarm.geometry import plane
+from boxalarm.geometry.arrays import Floats, Ints
 from boxalarm.workbench.addresses import Addresses
 from boxalarm.workbench.findings import Finding, Severity, and_more, groups, spread_over
+from boxalarm.workspace.atlas import Atlas
 
 _SAME_ADDRESS_M = 150.0
 _SAME_SPOT_M = 1.0

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
-from boxalarm import plane
 from boxalarm.address.gazetteer import NUMBER_BITS
 from boxalarm.address.numbers import BOTH
+from boxalarm.geometry import plane
 from boxalarm.workbench.addresses import Addresses, sharing_numbers
 from boxalarm.workbench.findings import Finding, groups, near
 

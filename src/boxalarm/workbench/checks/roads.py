@@ -7,15 +7,15 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from boxalarm import plane
-from boxalarm.arrays import Bools, Ints, only
-from boxalarm.centre.atlas import Atlas
+from boxalarm.base.wording import distance, listing
+from boxalarm.geometry import plane
+from boxalarm.geometry.arrays import Bools, Ints, only
 from boxalarm.gis.release import Release
 from boxalarm.gis.road_fixes import mend
 from boxalarm.roads.graph import RoadGraph
-from boxalarm.wording import distance, listing
 from boxalarm.workbench.addresses import Addresses
 from boxalarm.workbench.findings import Finding, and_more, groups, near, spread_over
+from boxalarm.workspace.atlas import Atlas
 
 _UNSERVED_M = 400.0
 _EXTRACT_EDGE_M = 150.0

@@ -1,0 +1,1 @@
+"""Training and trying: scenarios, their player, make-believe crews and the AVL simulator."""

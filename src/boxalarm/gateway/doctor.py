@@ -1,0 +1,152 @@
+"""Whether a workspace, its database and its feeds are fit for service. It records nothing and pages nobody."""
+
+import os
+import shutil
+import smtplib
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from functools import reduce
+from pathlib import Path
+from typing import Literal
+
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.fault_log import log_path
+from boxalarm.base.wording import counted, duration, listing
+from boxalarm.dispatch.events import apply
+from boxalarm.feeds.paging import mail_server
+from boxalarm.feeds.settings import GATEWAY_SILENT_S
+from boxalarm.gateway.runner import devices_of
+from boxalarm.roads.cch import is_available
+from boxalarm.store.queue import Queue
+from boxalarm.store.sqlite import SqliteLog
+from boxalarm.workspace.agency_tables import read_agency
+from boxalarm.workspace.atlas import Atlas
+from boxalarm.workspace.folder import Workspace
+
+Level = Literal["ok", "warning", "failed"]
+Said = Iterator[tuple[Level, str]]
+_LOW_DISK_MB = 500
+_CLOCK_S = 2
+
+
+@dataclass(frozen=True)
+class Verdict:
+    subject: str
+    level: Level
+    text: str
+
+
+class _Examination:
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace, self.policy = workspace, workspace.policy()
+        self.feed_health: tuple[float, dict[str, int]] | None = None
+        self.fix_times: list[float] = []
+
+    def folder(self) -> Said:
+        tempfile.TemporaryFile(dir=self.workspace.folder).close()
+        free_mb = shutil.disk_usage(self.workspace.folder).free >> 20
+        yield "warning" if free_mb < _LOW_DISK_MB else "ok", f"It can be written to, with {free_mb:,} MB free."
+
+    def map(self) -> Said:
+        live = self.workspace.live()
+        needed = ("roads", "stations", "units", "natures", "responses")
+        if missing := [name for name in needed if not live.count(name)]:
+            yield "failed", f"Nothing can be recommended without {listing(missing)}. Import what is missing."
+        if not (live.count("addresses") or live.count("centerlines")):
+            yield "warning", "There are no address points or centerlines, so no address can be verified."
+        atlas = Atlas(live, self.policy, self.workspace.cache)
+        _ = atlas.geocoder, atlas.router, atlas.agency
+        counts = (counted(live.count(name), name[:-1]) for name in ("roads", "stations", "units"))
+        yield "ok", f"Release {live.number} loads: {', '.join(counts)}."
+        if not is_available():
+            yield "warning", "routingkit-cch cannot be loaded, so large maps rank more slowly."
+
+    def log(self) -> Said:
+        with closing(SqliteLog(self.workspace.log_path, is_copy=bool(self.workspace.database))) as log:
+            log.check()
+            state = log.snapshot()
+            while events := log.read(state.position):
+                state = reduce(apply, events, state)
+            self.feed_health, self.fix_times = log.feed_health(), [fix.at for fix in log.positions()]
+        yield "ok", f"It is sound, with {state.position:,} events."
+        if state.outbox:
+            yield "warning", f"{counted(len(state.outbox), 'page')} not yet delivered."
+
+    def database(self) -> Said:
+        if not self.workspace.database:
+            yield "ok", "This is a single seat, which needs none."
+            return
+        from boxalarm.store.postgres import examine
+
+        with closing(Queue(self.workspace.folder / "queue.sqlite")) as queue:
+            if waiting := queue.entries():
+                yield "warning", f"{counted(len(waiting), 'command')} entered offline, and not yet replayed."
+        found = examine(self.workspace.database)
+        self.feed_health, self.fix_times = found.feed_health, found.fix_times
+        yield "ok", f"Signed in as {found.user}, who may{' not' * (not found.may_dispatch)} dispatch."
+        if abs(found.clock_ahead_s) > _CLOCK_S:
+            yield (
+                "warning",
+                f"Its clock and this one differ by {duration(abs(found.clock_ahead_s))}. Timers will be off.",
+            )
+        if not found.has_standby:
+            yield "warning", "It has no synchronous standby, so a failover can lose commands."
+
+    def positions(self) -> Said:
+        avl, now = self.policy.avl, time.time()
+        if not avl.is_on:
+            yield "ok", "No AVL port is set. Units rank from their quarters."
+            return
+        if avl.http_port is not None and not self.workspace.database and not os.environ.get("BOXALARM_AVL_TOKEN"):
+            yield "warning", "BOXALARM_AVL_TOKEN is not set here, and the HTTP port needs it."
+        if self.feed_health is None or now - self.feed_health[0] > GATEWAY_SILENT_S:
+            yield "failed", "Nothing is taking in positions. Start `boxalarm gateway`, or on a single seat the console."
+            return
+        devices = len(devices_of(read_agency(self.workspace.live())))
+        fresh = sum(now - at <= avl.stale_s for at in self.fix_times)
+        counts = ", ".join(f"{count:,} {name}" for name, count in sorted(self.feed_health[1].items())) or "none"
+        yield "ok" if fresh >= devices > 0 else "warning", f"{fresh} of {devices} devices report. Reports: {counts}."
+
+    def callers(self) -> Said:
+        if self.policy.ali.port is None:
+            yield "ok", "No ANI/ALI port is set."
+        elif not self.policy.ali.fields:
+            yield "failed", "A port is set, but [ali.fields] does not say where anything is on the screen."
+        else:
+            yield "ok", f"Set for port {self.policy.ali.port}. Only a test call proves the line."
+
+    def paging(self) -> Said:
+        paging = self.policy.paging
+        addresses = paging.addresses(list(paging.to))
+        hooks = sum(address.startswith(("http:", "https:")) for address in addresses)
+        if not addresses:
+            yield "ok", "Nobody is paged."
+        if hooks:
+            yield "ok", f"{counted(hooks, 'webhook')}, not tried: that would page somebody."
+        if len(addresses) > hooks:
+            try:
+                with mail_server(paging) as server:
+                    server.noop()
+            except (smtplib.SMTPException, OSError) as error:
+                yield "failed", f"The mail server {paging.smtp_host}:{paging.smtp_port} cannot be used: {error}."
+            else:
+                yield "ok", f"The mail server {paging.smtp_host}:{paging.smtp_port} answers."
+
+
+def examine(folder: Path) -> list[Verdict]:
+    workspace = Workspace(folder)
+    try:
+        it = _Examination(workspace)
+    except BoxalarmError as error:
+        return [Verdict("policy", "failed", str(error))]
+    verdicts = [Verdict("policy", "ok", f"{workspace.live_policy_path.name} is valid.")]
+    for check in (it.folder, it.map, it.log, it.database, it.positions, it.callers, it.paging):
+        try:
+            for level, text in check():
+                verdicts.append(Verdict(check.__name__, level, text))
+        except (BoxalarmError, OSError) as error:
+            verdicts.append(Verdict(check.__name__, "failed", str(error)))
+    return [*verdicts, Verdict("faults", "ok", f"They are logged in {log_path()}.")]

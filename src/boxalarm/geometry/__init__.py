@@ -1,0 +1,1 @@
+"""Shapes in memory: the plane that they lie on, their arrays, indexes and layers."""

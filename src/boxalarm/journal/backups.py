@@ -1,0 +1,69 @@
+"""One file that holds a whole workspace or centre. A backup of either store restores to either."""
+
+import json
+import re
+import shutil
+import tempfile
+import zipfile
+import zlib
+from contextlib import closing
+from pathlib import Path
+
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.textfile import replacing
+from boxalarm.journal import sharing
+from boxalarm.store.sqlite import SqliteLog
+from boxalarm.workspace.folder import FORMAT, Workspace, new_workspace
+
+_MEMBER = re.compile(r"policy\.toml|log\.sqlite|map/edits\.sqlite|map/(release-\d{6}|draft)\.gpkg|[\w -]+\.txt")
+
+
+def back_up(workspace: Workspace, path: Path) -> int:
+    """Safe while consoles are working. Returns how many events it holds."""
+    if path.exists():
+        raise BoxalarmError(f"{path} is there already. Choose another name.")
+    sharing.pull(workspace, everything=True)
+    with closing(sharing.open_journal(workspace)) as journal, tempfile.TemporaryDirectory(dir=path.parent) as scratch:
+        if journal.trouble:
+            raise BoxalarmError(f"A backup would be incomplete. {journal.trouble}.")
+        with closing(SqliteLog(workspace.log_path, is_copy=True)) as live:
+            live.copy_to(Path(scratch) / "log.sqlite")
+        with closing(SqliteLog(Path(scratch) / "log.sqlite")) as log:
+            log.set_setting("shared", "")
+            count = log.end()
+            if workspace.database:
+                from boxalarm.store import shelf
+                from boxalarm.store.database import Database
+
+                with closing(Database(workspace.database)) as database:
+                    shelf.get_fixes(database, log)
+        with (
+            workspace.editing(),
+            replacing(path) as part,
+            zipfile.ZipFile(part, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        ):
+            archive.writestr("backup.json", json.dumps({"format": FORMAT}))
+            archive.write(Path(scratch) / "log.sqlite", "log.sqlite")
+            archive.write(workspace.live_policy_path, "policy.toml")
+            for file in (*workspace.folder.glob("map/*"), *workspace.folder.glob("*.txt")):
+                if _MEMBER.fullmatch(name := file.relative_to(workspace.folder).as_posix()):
+                    archive.write(file, name)
+    return count
+
+
+def restore(path: Path, folder: Path, address: str | None = None) -> None:
+    """Into a new workspace, and with an address into a new centre as well."""
+    try:
+        with zipfile.ZipFile(path) as archive, new_workspace(folder, "plain") as workspace:
+            if json.loads(archive.read("backup.json"))["format"] > FORMAT:
+                raise BoxalarmError(f"{path.name} was made by a newer Boxalarm. Upgrade this one to restore it.")
+            for name in filter(_MEMBER.fullmatch, archive.namelist()):
+                with archive.open(name) as source, (workspace.folder / name).open("wb") as target:
+                    shutil.copyfileobj(source, target)
+            workspace.policy()
+            workspace.live()
+            sharing.open_journal(workspace).close()
+            if address:
+                sharing.share(workspace, address)
+    except (zipfile.BadZipFile, KeyError, ValueError, EOFError, zlib.error) as error:
+        raise BoxalarmError(f"{path.name} is not a whole Boxalarm backup ({error}).") from None

@@ -1,0 +1,95 @@
+"""The log, and the state that it has led to."""
+
+import getpass
+import os
+import platform
+import uuid
+from collections.abc import Callable
+from functools import reduce
+
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.dispatch.commands import Command
+from boxalarm.dispatch.decide import Decision, decide
+from boxalarm.dispatch.events import Event, apply
+from boxalarm.dispatch.state import State
+from boxalarm.dispatch.world import World
+from boxalarm.store.log import Conflict, Log
+
+SNAPSHOT_EVERY = 250
+_MOST_TRIES = 200
+
+
+def new_id() -> str:
+    return uuid.uuid4().hex
+
+
+def user_name() -> str:
+    try:
+        return os.environ.get("BOXALARM_USER") or getpass.getuser()
+    except (OSError, KeyError):
+        return "unknown"
+
+
+class Journal:
+    def __init__(self, log: Log) -> None:
+        self.log, self.shared = log, log.snapshot()
+        self.who = user_name()
+        self.seat = os.environ.get("BOXALARM_SEAT") or platform.node()
+        self.listeners: list[Callable[[Event], None]] = []
+        self._saved_at = self.shared.position
+        self.catch_up()
+
+    @property
+    def state(self) -> State:
+        return self.shared
+
+    @property
+    def trouble(self) -> str:
+        """What the room should know about the log."""
+        return ""
+
+    def watch(self, on_news: Callable[[], None]) -> None:
+        """To be told at once, on another thread, when there is something to catch up on. A single seat only polls."""
+
+    def close(self) -> None:
+        self.log.close()
+
+    def catch_up(self) -> State:
+        self.read_from(self.log)
+        return self.shared
+
+    def read_from(self, log: Log) -> None:
+        while events := log.read(self.shared.position):
+            self.shared = reduce(apply, events, self.shared)
+            for event in events:
+                for listener in self.listeners:
+                    listener(event)
+        if self.shared.position - self._saved_at >= SNAPSHOT_EVERY:
+            self.log.save_snapshot(self.shared)
+            self._saved_at = self.shared.position
+
+    def run(self, command: Command, now: float, world: World, who: str = "") -> Decision:
+        return self.commit(lambda state: decide(state, command, now, world), who=who)
+
+    def commit(
+        self, decide: Callable[[State], Decision], *, who: str = "", identity: str = "", seat: str = ""
+    ) -> Decision:
+        """Decides again whenever another console got in first. Returns only once the events are durable."""
+        for _ in range(_MOST_TRIES):
+            state = self.catch_up()
+            decision = decide(state)
+            if not decision.events:
+                return decision
+            try:
+                self.log.append(
+                    decision.events,
+                    after=state.position,
+                    who=who or self.who,
+                    seat=seat or self.seat,
+                    command=identity or new_id(),
+                )
+            except Conflict:
+                continue
+            self.catch_up()
+            return decision
+        raise BoxalarmError("Other consoles kept getting in first, so nothing was recorded. Try again.")

@@ -1,0 +1,118 @@
+"""One map release, loaded part by part as it is needed."""
+
+from collections.abc import Callable
+from functools import cached_property
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+
+from boxalarm.address import build
+from boxalarm.address.areas import Territory
+from boxalarm.address.gazetteer import Gazetteer
+from boxalarm.address.geocoder import Geocoder
+from boxalarm.address.words import Vocabulary
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.progress import Progress
+from boxalarm.dispatch.model import Agency
+from boxalarm.geometry.layer import Layer
+from boxalarm.geometry.plane import project
+from boxalarm.geometry.scene import Scene
+from boxalarm.gis import drawing
+from boxalarm.gis.cache import cached
+from boxalarm.gis.release import Release
+from boxalarm.gis.road_fixes import ROAD_LAYERS, with_fixes
+from boxalarm.roads.graph import RoadGraph, build_graph
+from boxalarm.roads.reach import Stretches, cut_stretches
+from boxalarm.roads.router import Router
+from boxalarm.workspace.agency_tables import read_agency
+from boxalarm.workspace.policy import Policy
+
+T = TypeVar("T")
+_AREAS = {
+    "box": ("boxes", "box"),
+    "station area": ("station_areas", "area"),
+    "district": ("districts", "district"),
+    "jurisdiction": ("jurisdictions", "jurisdiction"),
+    "service area": ("service_areas", "area"),
+}
+
+
+class Atlas:
+    def __init__(self, release: Release, policy: Policy, *caches: Path) -> None:
+        """New caches go in the first folder."""
+        self.release, self.policy, self._caches = with_fixes(release, metric=policy.metric), policy, caches
+        self.vocabulary = Vocabulary(policy.geocoding.abbreviations)
+        self._recipes: dict[type, tuple[tuple[str, ...], object, Callable[[], object]]] = {
+            RoadGraph: (ROAD_LAYERS, policy.roads, self._build_graph),
+            Gazetteer: (
+                build.SOURCES,
+                policy.geocoding.abbreviations,
+                lambda: build.build_gazetteer(self._layers(build.SOURCES), self.vocabulary),
+            ),
+            Scene: (drawing.SOURCES, None, lambda: drawing.build_scene(self.release)),
+            Stretches: ((*ROAD_LAYERS, *build.SOURCES), policy.roads, self._cut_stretches),
+        }
+
+    def _build_graph(self) -> RoadGraph:
+        roads, controls, restrictions = self._layers(ROAD_LAYERS).values()
+        return build_graph(roads, controls, restrictions, self.policy.roads)
+
+    def _cut_stretches(self) -> Stretches:
+        return cut_stretches(self.roads().graph, self.gazetteer.points.xy)
+
+    def _layers(self, names: tuple[str, ...]) -> dict[str, Layer]:
+        return {name: self.release.read(name) for name in names}
+
+    def _derived(self, kind: type[T], *, load: bool = True) -> T:
+        sources, settings, make = self._recipes[kind]
+        revisions = [self.release.layers[name].revision for name in sources if name in self.release.layers]
+        return cached(self._caches, kind, (revisions, settings), make, load=load)  # type: ignore[return-value,arg-type]
+
+    def prepare(self, progress: Progress) -> None:
+        """Makes the caches that are missing, so that no console waits for them."""
+        steps = {RoadGraph: "Building the road graph", Gazetteer: "Indexing addresses", Scene: "Preparing the map"}
+        for number, (kind, step) in enumerate(steps.items()):
+            if kind is not RoadGraph or self.release.count("roads"):
+                progress(step, number / len(steps))
+                self._derived(kind, load=False)
+
+    def scene(self) -> Scene:
+        return self._derived(Scene)
+
+    @cached_property
+    def router(self) -> Router | None:
+        return (
+            Router(self._derived(RoadGraph), self.policy.roads.fitted.start_s) if self.release.count("roads") else None
+        )
+
+    def roads(self) -> Router:
+        if self.router is None:
+            raise BoxalarmError("This workspace has no roads. Import the roads layer first.")
+        return self.router
+
+    @cached_property
+    def stretches(self) -> Stretches:
+        return self._derived(Stretches)
+
+    @cached_property
+    def gazetteer(self) -> Gazetteer:
+        return self._derived(Gazetteer)
+
+    @cached_property
+    def territory(self) -> Territory:
+        layers = {kind: drawing.areas(self.release.read(name), id_) for kind, (name, id_) in _AREAS.items()}
+        bounds = self.release.bounds(without={"land_areas", "land_lines", "towns"})
+        return Territory(layers, np.empty((0, 2)) if bounds is None else project(bounds.reshape(2, 2)))
+
+    @cached_property
+    def geocoder(self) -> Geocoder:
+        return Geocoder(self.gazetteer, self.territory, self.policy.geocoding, metric=self.policy.metric)
+
+    @cached_property
+    def agency(self) -> Agency:
+        return read_agency(self.release)
+
+    def close(self) -> None:
+        if router := self.__dict__.get("router"):
+            router.close()

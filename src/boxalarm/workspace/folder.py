@@ -1,0 +1,162 @@
+"""The folder that holds an agency's policy, map and caches."""
+
+import json
+import re
+import shutil
+import sqlite3
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.textfile import replacing, write_text
+from boxalarm.gis.release import Release
+from boxalarm.workspace.policy import Policy, preset_folder, read_policy
+
+FORMAT = 1
+_MARKER = "workspace.json"
+_LOCK_WAIT_S = 120
+
+
+@dataclass(frozen=True)
+class Workspace:
+    folder: Path
+
+    def __post_init__(self) -> None:
+        marker = self.folder / _MARKER
+        if not marker.is_file():
+            raise BoxalarmError(f'{self.folder} is not a workspace. Make one with: boxalarm init "{self.folder}"')
+        try:
+            is_newer = json.loads(marker.read_bytes())["format"] > FORMAT
+        except (ValueError, KeyError, TypeError):
+            raise BoxalarmError(f'{marker} is damaged. It should hold {{"format": {FORMAT}}}.') from None
+        if is_newer:
+            raise BoxalarmError(f"{self.folder} was made by a newer Boxalarm. Upgrade this one to open it.")
+
+    @property
+    def database(self) -> str:
+        """The address of the centre's PostgreSQL; empty for a single seat."""
+        return str(json.loads((self.folder / _MARKER).read_bytes()).get("database", ""))
+
+    def set_database(self, address: str) -> None:
+        write_text(self.folder / _MARKER, json.dumps({"format": FORMAT, "database": address}) + "\n")
+
+    def shared_policy_path(self, number: int) -> Path:
+        return self.folder / "map" / f"policy-{number:06}.toml"
+
+    def policy_number(self) -> int:
+        return max(
+            (int(path.stem[-6:]) for path in (self.folder / "map").glob("policy-" + "[0-9]" * 6 + ".toml")), default=0
+        )
+
+    @property
+    def live_policy_path(self) -> Path:
+        """In a centre, an edit does nothing until it is published, so that no console differs from the rest."""
+        return self.shared_policy_path(number) if (number := self.policy_number()) else self.policy_path
+
+    @property
+    def policy_path(self) -> Path:
+        return self.folder / "policy.toml"
+
+    @property
+    def draft_path(self) -> Path:
+        return self.folder / "map" / "draft.gpkg"
+
+    @property
+    def edits_path(self) -> Path:
+        return self.folder / "map" / "edits.sqlite"
+
+    @property
+    def log_path(self) -> Path:
+        return self.folder / "log.sqlite"
+
+    @property
+    def cache(self) -> Path:
+        return self.folder / "cache"
+
+    def policy(self) -> Policy:
+        return read_policy(self.live_policy_path)
+
+    def release_path(self, number: int) -> Path:
+        return self.folder / "map" / f"release-{number:06}.gpkg"
+
+    def release_numbers(self) -> list[int]:
+        names = (re.fullmatch(r"release-(\d{6})\.gpkg", path.name) for path in (self.folder / "map").glob("release-*"))
+        return sorted(int(found[1]) for found in names if found)
+
+    def stamp(self) -> object:
+        """Changes whenever the policy or the live map does."""
+        return self.release_numbers()[-1:], (path := self.live_policy_path).exists() and (
+            path.name,
+            path.stat().st_mtime_ns,
+        )
+
+    def live(self) -> Release:
+        """The release with the highest number. One appears whole, by a rename, or not at all."""
+        numbers = self.release_numbers()
+        return Release(self.release_path(numbers[-1]), numbers[-1]) if numbers else Release()
+
+    def draft(self) -> Release:
+        """Only the layers that differ from the live map."""
+        return Release(self.draft_path) if self.draft_path.exists() else Release()
+
+    @contextmanager
+    def editing(self) -> Iterator[None]:
+        """One writer of the map at a time. SQLite's lock works on both systems, and dies with its process."""
+        with closing(sqlite3.connect(self.folder / "map" / ".lock", timeout=_LOCK_WAIT_S)) as lock:
+            try:
+                lock.execute("PRAGMA journal_mode = OFF")
+                lock.execute("BEGIN EXCLUSIVE")
+            except sqlite3.OperationalError:
+                raise BoxalarmError("Another import is changing this map. Try again when it has finished.") from None
+            for left_over in (self.folder / "map").glob(".part-*"):
+                left_over.unlink()
+            yield
+
+    def add_release(self, change: Callable[[Path], None], keep: int) -> int:
+        """Call while `editing`. `change` gets a copy of the live map, which goes live if it returns."""
+        live = self.live()
+        with replacing(self.release_path(live.number + 1)) as scratch:
+            if live.path:
+                shutil.copyfile(live.path, scratch)
+            change(scratch)
+        for number in self.release_numbers()[:-keep]:
+            with suppress(OSError):  # on Windows, while QGIS has it open
+                self.release_path(number).unlink()
+        return live.number + 1
+
+
+def is_workspace(folder: Path) -> bool:
+    return (folder / _MARKER).is_file()
+
+
+def check_free(folder: Path) -> None:
+    if is_workspace(folder):
+        raise BoxalarmError(f"{folder} is already a workspace. Choose another folder.")
+    if folder.exists() and not folder.is_dir():
+        raise BoxalarmError(f"{folder} is a file. Choose a folder.")
+    if taken := [name for name in ("policy.toml", "map", "cache", "log.sqlite") if (folder / name).exists()]:
+        raise BoxalarmError(f"{folder} already has a {taken[0]}. Choose an empty folder.")
+
+
+@contextmanager
+def new_workspace(folder: Path, preset: str) -> Iterator[Workspace]:
+    """Yields a workspace that moves into `folder` only if the block ends without an error."""
+    policy = (preset_folder(preset) / "policy.toml").read_text(encoding="utf-8")
+    check_free(folder)
+    existed, scratch = folder.exists(), folder / ".part-workspace"
+    shutil.rmtree(scratch, ignore_errors=True)
+    try:
+        (scratch / "map").mkdir(parents=True)
+        (scratch / "map" / ".lock").touch()
+        write_text(scratch / "policy.toml", policy)
+        write_text(scratch / _MARKER, json.dumps({"format": FORMAT}) + "\n")
+        yield Workspace(scratch)
+        for part in sorted(scratch.iterdir(), key=lambda path: path.name == _MARKER):
+            part.rename(folder / part.name)
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+        if not existed and not is_workspace(folder):
+            with suppress(OSError):
+                folder.rmdir()
