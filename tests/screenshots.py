@@ -13,7 +13,7 @@ import shapely
 from PySide6.QtCore import QEventLoop, QTimer
 
 from boxalarm.dispatch.commands import parse
-from boxalarm.ui.app import open_console
+from boxalarm.ui.launch import open_console
 from boxalarm.workbench.loading import create_demo
 
 ADDRESS = "21 N Havenridge Dr"

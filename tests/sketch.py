@@ -10,7 +10,7 @@ from xml.sax.saxutils import quoteattr
 from boxalarm.geometry import plane
 from boxalarm.gis.network import with_ranks
 from boxalarm.gis.osm.extract import Extract, Member, Relation, Way
-from boxalarm.gis.osm.roads import road_layers
+from boxalarm.gis.osm.road_layers import road_layers
 from boxalarm.roads.graph import build_graph
 from boxalarm.roads.profile import Profile
 from boxalarm.roads.router import Router

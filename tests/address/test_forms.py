@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from boxalarm.address.words import key
+from boxalarm.address.vocabulary import key
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.service import Centre
 from tests import ashby

@@ -38,7 +38,7 @@ class Driver:
 
     def __init__(self, folder, launched_at, addresses):
         from boxalarm.cli.app import app_for
-        from boxalarm.ui.app import open_console
+        from boxalarm.ui.launch import open_console
 
         app_for(["console"])
         self.addresses, self.rng = addresses, random.Random(1)

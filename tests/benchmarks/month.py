@@ -17,8 +17,8 @@ import numpy as np
 from scipy import stats
 
 from boxalarm.centre.service import Centre
-from boxalarm.demo.fleet import NATURES
-from boxalarm.demo.shift import WEIGHTS
+from boxalarm.demo.apparatus import NATURES
+from boxalarm.demo.shift_files import WEIGHTS
 from boxalarm.planning.coverage import Coverage
 from boxalarm.planning.moveups import Planner
 from boxalarm.planning.situation import Post, Situation, at_station, expected_s

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 import shapely
 
-from boxalarm.demo.names import Name
+from boxalarm.demo.street_names import Name
 
 
 @pytest.fixture(scope="module")

@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from boxalarm.dispatch.model import Requirement, Unit
+from boxalarm.dispatch.agency import Requirement, Unit
 from boxalarm.dispatch.ranking import Contender, Ranking
 from boxalarm.dispatch.recommendation import Recommendation
 from boxalarm.dispatch.selection import LineUp, Rules

@@ -10,7 +10,7 @@ import pytest
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.board import Boards
-from boxalarm.feeds.reports import rmc, taip
+from boxalarm.feeds.avl_messages import rmc, taip
 from tests.ashby import xy
 from tests.postgres import free_port, until
 from tests.sketch import lat_lon

@@ -9,9 +9,9 @@ from random import Random
 import pytest
 
 from boxalarm.feeds.ali import read_screen
-from boxalarm.feeds.reports import Dropped, Report, checksum, read_http, read_line, rmc, taip
-from boxalarm.feeds.settings import AliSettings
-from boxalarm.feeds.sieve import Sieve
+from boxalarm.feeds.avl_messages import Dropped, PositionReport, checksum, read_http, read_line, rmc, taip
+from boxalarm.feeds.feed_settings import AliSettings
+from boxalarm.feeds.report_filter import ReportFilter
 
 NOW = datetime(2027, 3, 1, 12, tzinfo=UTC).timestamp()
 FIELDS = {"phone": (1, 1, 14), "class": (1, 16, 19), "name": (2, 1, 20), "number": (3, 1, 6), "street": (3, 8, 30)}
@@ -34,14 +34,17 @@ def test_what_is_written_is_read(write):
 @pytest.mark.parametrize(
     ("line", "expected"),
     [
-        (nmea("GNGGA,120000,4030.0,N,07515.0,W,1,8,1,9,M,,M,,"), Report("", NOW, 40.5, -75.25)),
-        (nmea("GPRMC,120000,A,4030.0,N,07515.0,W,,,160707,,"), Report("", NOW, 40.5, -75.25)),  # 1,024 weeks early
-        (nmea("PSIWMDID,AB12"), Report("AB12")),
+        (nmea("GNGGA,120000,4030.0,N,07515.0,W,1,8,1,9,M,,M,,"), PositionReport("", NOW, 40.5, -75.25)),
+        (
+            nmea("GPRMC,120000,A,4030.0,N,07515.0,W,,,160707,,"),
+            PositionReport("", NOW, 40.5, -75.25),
+        ),  # 1,024 weeks early
+        (nmea("PSIWMDID,AB12"), PositionReport("AB12")),
         (nmea("GPGSV,1,1,00"), None),
-        (">RCP43200+405000-075250012;ID=9<", Report("9", NOW, 40.5, -75.25)),
+        (">RCP43200+405000-075250012;ID=9<", PositionReport("9", NOW, 40.5, -75.25)),
         (
             ">RLN43200000+405000000-0752500000+000010000000+0000090000000000000012;ID=9<",
-            Report("9", NOW, 40.5, -75.25, 0, 90),
+            PositionReport("9", NOW, 40.5, -75.25, 0, 90),
         ),
     ],
 )
@@ -114,7 +117,7 @@ def mangled(text, rng):
 
 
 def test_mangled_input_is_dropped_or_believable():
-    rng, sieve, verdicts = Random(1), Sieve({"7": "E1"}, 120), Counter()
+    rng, sieve, verdicts = Random(1), ReportFilter({"7": "E1"}, 120), Counter()
     # Without checksums, so that the damage reaches the parsers.
     lines = [rmc("7", NOW, 40, -75, 9, 9).partition("*")[0], taip("7", NOW, 40, -75, 9, 9).partition(";*")[0] + "<"]
     lines += [
@@ -124,7 +127,7 @@ def test_mangled_input_is_dropped_or_believable():
     for _ in range(20_000):
         try:
             if report := read_line(mangled(rng.choice(lines), rng), NOW):
-                verdicts[Sieve(sieve.devices, 120).offer(report, NOW)] += 1
+                verdicts[ReportFilter(sieve.devices, 120).offer(report, NOW)] += 1
                 sieve.offer(report, NOW)
         except Dropped as dropped:
             verdicts[str(dropped)] += 1
@@ -143,24 +146,24 @@ def test_mangled_input_is_dropped_or_believable():
 @pytest.mark.parametrize(
     ("report", "verdict"),
     [
-        (Report("7", NOW + 1, 40.0001, -75), "accepted"),
-        (Report("8", NOW + 1, 40, -75), "unknown device"),
-        (Report("7", NOW + 1, 0, 0), "at 0,0"),
-        (Report("7", NOW - 500, 40, -75), "old"),
-        (Report("7", NOW - 5, 40, -75), "out of order"),
-        (Report("7", NOW + 500, 40, -75), "from the future"),
-        (Report("7", NOW + 1, 40.1, -75), "impossible"),
-        (Report("7", NOW + 1, 95, -75), "impossible"),
+        (PositionReport("7", NOW + 1, 40.0001, -75), "accepted"),
+        (PositionReport("8", NOW + 1, 40, -75), "unknown device"),
+        (PositionReport("7", NOW + 1, 0, 0), "at 0,0"),
+        (PositionReport("7", NOW - 500, 40, -75), "old"),
+        (PositionReport("7", NOW - 5, 40, -75), "out of order"),
+        (PositionReport("7", NOW + 500, 40, -75), "from the future"),
+        (PositionReport("7", NOW + 1, 40.1, -75), "impossible"),
+        (PositionReport("7", NOW + 1, 95, -75), "impossible"),
     ],
 )
 def test_the_sieve_counts_what_it_drops(report, verdict):
-    sieve = Sieve({"7": "E1"}, 120)
-    sieve.offer(Report("7", NOW, 40, -75), NOW)
+    sieve = ReportFilter({"7": "E1"}, 120)
+    sieve.offer(PositionReport("7", NOW, 40, -75), NOW)
     assert sieve.offer(report, NOW) == verdict
     assert sieve.take()[1] == Counter(["accepted", verdict])
 
 
 def test_one_wild_fix_does_not_pin_a_unit_and_a_flood_is_cut():
-    sieve = Sieve({"7": "E1"}, 120)
-    verdicts = [sieve.offer(Report("7", NOW + n / 100, 41 if n else 40, -75), NOW) for n in range(12)]
+    sieve = ReportFilter({"7": "E1"}, 120)
+    verdicts = [sieve.offer(PositionReport("7", NOW + n / 100, 41 if n else 40, -75), NOW) for n in range(12)]
     assert verdicts == ["accepted", *["impossible"] * 2, *["accepted"] * 7, *["too fast"] * 2]

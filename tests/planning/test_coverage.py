@@ -4,8 +4,8 @@ from random import Random
 import numpy as np
 import pytest
 
+from boxalarm.dispatch.agency import Requirement
 from boxalarm.dispatch.availability import Roster
-from boxalarm.dispatch.model import Requirement
 from boxalarm.dispatch.ranking import Contender
 from boxalarm.dispatch.selection import Rules, Selection
 from boxalarm.planning.coverage import BANDS

@@ -4,7 +4,7 @@ from random import Random
 import numpy as np
 import pytest
 
-from boxalarm.planning.model import Problem, solve
+from boxalarm.planning.moveup_problem import MoveUpProblem, solve
 from boxalarm.planning.moveups import Planner
 from boxalarm.planning.situation import situation_of
 from tests import ashby
@@ -28,7 +28,7 @@ def test_the_plan_is_the_best_of_all_plans_for_a_small_problem(seed):
         effects[number, :, start], effects[number, :, end] = -rng.random(2), rng.random(2)
     limits = [([n for n, pair in enumerate(pairs) if site in pair], 1) for site in range(7)]
     present = np.tile([*rng.integers(1, 3, 4), 0, 0, 0], (2, 1)).astype(float)
-    problem = Problem(
+    problem = MoveUpProblem(
         rng.random((25, 7)) < 0.3,
         rng.random(25),
         np.array([15, 25]),

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from boxalarm.geometry import plane
 from boxalarm.gis.osm.extract import Extract, Member, Relation, Way
-from boxalarm.gis.osm.roads import road_layers
+from boxalarm.gis.osm.road_layers import road_layers
 from boxalarm.roads.snapping import Spot
 from tests.sketch import Sketch, lat_lon, router_of
 

@@ -8,7 +8,7 @@ from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.service import Centre
 from boxalarm.journal import sharing
 from boxalarm.store import database
-from boxalarm.store.log import Offline
+from boxalarm.store.event_log import Offline
 from boxalarm.workspace.folder import Workspace
 from tests.postgres import Server, until
 

@@ -5,7 +5,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QDialog
 
 from boxalarm.centre.service import Centre
-from boxalarm.feeds.reports import rmc
+from boxalarm.feeds.avl_messages import rmc
 from boxalarm.journal import sharing
 from boxalarm.workspace.folder import Workspace
 from tests.ashby import xy

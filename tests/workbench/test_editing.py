@@ -10,7 +10,7 @@ from boxalarm.centre.service import Centre
 from boxalarm.gis.schema import SCHEMAS
 from boxalarm.workbench.draft import Draft
 from boxalarm.workbench.impact import touched_by
-from boxalarm.workbench.table import rows_shown
+from boxalarm.workbench.row_listing import rows_shown
 from boxalarm.workbench.tracing import Guides
 from boxalarm.workspace.folder import Workspace
 from tests.ashby import text, write_csv, write_table, xy

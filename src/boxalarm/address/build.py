@@ -11,7 +11,7 @@ from boxalarm.address.crossings import continuations, find_crossings
 from boxalarm.address.gazetteer import NUMBER_BITS, Gazetteer, Grids, Markers, Msag, Places, Points, Ranges, Segments
 from boxalarm.address.names import PlaceIndex, StreetIndex, identity, parse_street
 from boxalarm.address.numbers import BOTH, PARITIES, HouseNumber, split_number
-from boxalarm.address.words import ROUTE_SYSTEMS, STATES, Vocabulary, fold, key, plain_words, standard
+from boxalarm.address.vocabulary import ROUTE_SYSTEMS, STATES, Vocabulary, fold, key, plain_words, standard
 from boxalarm.geometry import plane
 from boxalarm.geometry.arrays import Floats, Ints, Lines, group_starts, spread
 from boxalarm.geometry.grid import Grid

@@ -6,7 +6,6 @@ import numpy as np
 from pydantic import Field
 
 from boxalarm.address.answers import Answer, Candidate, Problem, Status
-from boxalarm.address.areas import KINDS, Territory
 from boxalarm.address.coordinates import parse_coordinates
 from boxalarm.address.gazetteer import Gazetteer
 from boxalarm.address.highways import Highways
@@ -15,7 +14,8 @@ from boxalarm.address.lookup import MOST_HITS, Hit, Lookup, one_per_place
 from boxalarm.address.names import Grade
 from boxalarm.address.search import Search
 from boxalarm.address.surroundings import ReverseGeocoder, Surroundings
-from boxalarm.address.words import Vocabulary, fold
+from boxalarm.address.territory import KINDS, Territory
+from boxalarm.address.vocabulary import Vocabulary, fold
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.settings import Settings
 from boxalarm.base.wording import distance

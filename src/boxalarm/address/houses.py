@@ -11,7 +11,7 @@ from boxalarm.address.msag import validate
 from boxalarm.address.names import Grade
 from boxalarm.address.numbers import HouseNumber, holds, range_end_text
 from boxalarm.address.parsing import Reading, unit_key
-from boxalarm.address.words import DIRECTIONS
+from boxalarm.address.vocabulary import DIRECTIONS
 from boxalarm.base.wording import counted
 from boxalarm.geometry import plane
 from boxalarm.geometry.arrays import Floats, Ints, spread

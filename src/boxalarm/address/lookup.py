@@ -13,7 +13,7 @@ from boxalarm.address.gazetteer import NUMBER_BITS, Gazetteer
 from boxalarm.address.names import Grade
 from boxalarm.address.numbers import HouseNumber
 from boxalarm.address.parsing import Reading, readings
-from boxalarm.address.words import STREET_TYPES, Vocabulary, key, standard
+from boxalarm.address.vocabulary import STREET_TYPES, Vocabulary, key, standard
 from boxalarm.geometry import plane
 from boxalarm.geometry.arrays import Floats, Ints
 

@@ -11,7 +11,7 @@ import jellyfish
 import numpy as np
 
 from boxalarm.address.lexicon import Lexicon, Spellings
-from boxalarm.address.words import (
+from boxalarm.address.vocabulary import (
     DIRECTIONS,
     ROUTE_SYSTEMS,
     STREET_TYPES,

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from boxalarm.address.numbers import split_number
-from boxalarm.address.words import DIRECTIONS, STATES, STREET_TYPES, Vocabulary, fold, key, standard, state_size
+from boxalarm.address.vocabulary import DIRECTIONS, STATES, STREET_TYPES, Vocabulary, fold, key, standard, state_size
 
 _NUMBERED_UNITS = {
     **dict.fromkeys(("APT", "APARTMENT"), "APT"),

@@ -8,7 +8,7 @@ from boxalarm.address.msag import validate
 from boxalarm.address.names import Grade
 from boxalarm.address.numbers import split_number
 from boxalarm.address.parsing import Reading, readings
-from boxalarm.address.words import fold
+from boxalarm.address.vocabulary import fold
 
 _OWN_ADDRESS_M = 600.0
 

@@ -17,7 +17,7 @@ from boxalarm.address.names import Grade
 from boxalarm.address.numbers import HouseNumber, split_number
 from boxalarm.address.parsing import Reading
 from boxalarm.address.places import find_places
-from boxalarm.address.words import DIRECTIONS, standard
+from boxalarm.address.vocabulary import DIRECTIONS, standard
 from boxalarm.base.wording import listing
 from boxalarm.geometry.arrays import Floats
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from boxalarm.address.areas import Territory
 from boxalarm.address.houses import range_hit
 from boxalarm.address.lookup import Hit, Lookup
 from boxalarm.address.msag import validate
 from boxalarm.address.numbers import BOTH
+from boxalarm.address.territory import Territory
 from boxalarm.base.wording import distance
 from boxalarm.geometry import plane
 from boxalarm.geometry.arrays import Floats

@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from boxalarm.centre.service import Centre
+from boxalarm.dispatch.agency import Unit
 from boxalarm.dispatch.announcements import address_of
 from boxalarm.dispatch.availability import Roster
 from boxalarm.dispatch.facts import units_on
-from boxalarm.dispatch.model import Unit
 from boxalarm.dispatch.procedures import Stage
 from boxalarm.dispatch.state import Closure, Incident, State
 from boxalarm.dispatch.timers import running
-from boxalarm.feeds.settings import GATEWAY_SILENT_S
+from boxalarm.feeds.feed_settings import GATEWAY_SILENT_S
 from boxalarm.roads.snapping import Spot
 
 _PHASES = {"onscene": "on scene", "enroute": "responding", "transport": "transporting"}

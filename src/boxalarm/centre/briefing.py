@@ -19,7 +19,7 @@ _MOST_ROUTES = 8  # more than this cannot be told apart
 
 
 @dataclass(frozen=True)
-class Draft:
+class CallEntry:
     """What is in the call form."""
 
     found: Candidate | None = None
@@ -53,7 +53,7 @@ def _read_fix(text: str) -> tuple[tuple[float, float] | None, list[str]]:
     return None, ["The phone's position should be LAT,LON."] if text.strip() else []
 
 
-def brief(centre: Centre, draft: Draft) -> Briefing:
+def brief(centre: Centre, draft: CallEntry) -> Briefing:
     """With a phone's position and no place, the position is the place."""
     geocoder, world, call = centre.atlas.geocoder, centre.world, centre.state.incidents.get(draft.incident)
     fix, warnings = _read_fix(draft.fix)

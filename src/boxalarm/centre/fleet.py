@@ -7,8 +7,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from boxalarm.address.names import parse_street
-from boxalarm.address.words import Vocabulary, key
-from boxalarm.dispatch.model import Unit
+from boxalarm.address.vocabulary import Vocabulary, key
+from boxalarm.dispatch.agency import Unit
 from boxalarm.dispatch.ranking import Ranking
 from boxalarm.dispatch.state import Place
 from boxalarm.geometry import plane

@@ -14,8 +14,8 @@ from boxalarm.base.wording import distance
 from boxalarm.centre.closures import Closures
 from boxalarm.centre.fleet import Fleet, Placer, Position
 from boxalarm.centre.premises import Premises
+from boxalarm.dispatch.agency import Agency, CardRow, Station
 from boxalarm.dispatch.clock import local
-from boxalarm.dispatch.model import Agency, CardRow, Station
 from boxalarm.dispatch.ranking import Ranking
 from boxalarm.dispatch.state import Closure, Place, State
 from boxalarm.dispatch.world import Archive

@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 
 from boxalarm.address.answers import Answer, Candidate
 from boxalarm.address.numbers import split_number
-from boxalarm.address.words import fold
+from boxalarm.address.vocabulary import fold
 from boxalarm.dispatch.state import Place
 from boxalarm.geometry import plane
 

@@ -13,13 +13,13 @@ from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import distance, listing
 from boxalarm.centre.etas import Etas
 from boxalarm.centre.map_world import MapWorld
+from boxalarm.dispatch.agency import Nature
 from boxalarm.dispatch.assignment import outstanding
 from boxalarm.dispatch.availability import recommend
-from boxalarm.dispatch.cards import plan_for
 from boxalarm.dispatch.commands import Command, parse
 from boxalarm.dispatch.decide import TICK, Decision
-from boxalarm.dispatch.model import Nature
 from boxalarm.dispatch.recommendation import Ranked, Recommendation
+from boxalarm.dispatch.run_cards import plan_for
 from boxalarm.dispatch.state import Incident, Place, State
 from boxalarm.journal import sharing
 from boxalarm.journal.local_journal import Journal

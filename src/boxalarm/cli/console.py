@@ -37,7 +37,7 @@ def console(
             f'  {command} recommend "{folder}" {call}'
         )
     try:
-        from boxalarm.ui.app import run_console
+        from boxalarm.ui.launch import run_console
     except ImportError as error:
         raise BoxalarmError(
             f"Qt cannot start: {error}. The README names the system libraries that it needs."

@@ -144,7 +144,7 @@ def report(
     with whole_log(workspace) as log:
         found = reports.answer(question, log, policy, time.time())
     if out:
-        from boxalarm.ui.printing.reports import save_report
+        from boxalarm.ui.printing.report_files import save_report
 
         save_report(found, out, policy)
     if as_json:

@@ -27,7 +27,7 @@ class Size(StrEnum):
     metro = "metro"
 
 
-def _show(reports: list[loading.Report], as_json: bool) -> None:
+def _show(reports: list[loading.ImportReport], as_json: bool) -> None:
     for report in reports:
         if as_json:
             emit(asdict(report) | {"skipped_file": report.skipped_file and str(report.skipped_file)})

@@ -20,7 +20,7 @@ from boxalarm.workbench import releases as releasing
 from boxalarm.workbench.draft import Draft
 from boxalarm.workbench.drive_times import Disagreement
 from boxalarm.workbench.findings import Finding
-from boxalarm.workbench.impact import Move, impact_of
+from boxalarm.workbench.impact import AddressChange, impact_of
 from boxalarm.workspace.folder import Workspace
 
 app = typer.Typer()
@@ -115,7 +115,7 @@ def impact(
     with progress_bar() as progress:
         found = impact_of(Draft(Workspace(folder)), progress)
     if out:
-        write_csv(out, [Move._fields, *found.moves])
+        write_csv(out, [AddressChange._fields, *found.moves])
     moves = [move._asdict() for move in found.moves]
     answer(as_json, "\n".join(found.lines()), moves=moves, added=found.added, removed=found.removed, cards=found.cards)
 
@@ -191,7 +191,7 @@ def cards(
     """List the boxes whose card disagrees with the roads, or print the cards."""
     with progress_bar() as progress:
         if pdf:
-            from boxalarm.ui.printing.cards import print_cards
+            from boxalarm.ui.printing.box_cards import print_cards
 
             pages = print_cards(Workspace(folder), pdf, box or [], progress)
         else:

@@ -17,9 +17,9 @@ class Source:
 
 def drill_text(sources: list[Source]) -> str:
     """A scenario of calls at the county's addresses."""
-    from boxalarm.demo import shift
+    from boxalarm.demo import shift_files
 
-    return shift.drill_text(next(source.path for source in sources if source.layer == "addresses"))
+    return shift_files.drill_text(next(source.path for source in sources if source.layer == "addresses"))
 
 
 def write_sources(

@@ -6,12 +6,12 @@ from random import Random
 
 import numpy as np
 
-from boxalarm.demo.landmarks import Landmark, Station, site_hydrants, site_landmarks, site_stations
+from boxalarm.demo.landmarks import NamedLot, StationLot, site_hydrants, site_landmarks, site_stations
 from boxalarm.demo.landscape import shape_landscape
-from boxalarm.demo.lots import LEFT, RIGHT, Lots, Ranges, assign_ranges, beside, lay_out_lots
-from boxalarm.demo.names import name_supply
-from boxalarm.demo.plan import Plan
-from boxalarm.demo.roads import RoadMap, draw_road_map
+from boxalarm.demo.lots import LEFT, RIGHT, Lots, StretchRanges, assign_ranges, beside, lay_out_lots
+from boxalarm.demo.plan import CountyPlan
+from boxalarm.demo.road_map import RoadMap, draw_road_map
+from boxalarm.demo.street_names import name_supply
 from boxalarm.demo.survey import lay_survey
 from boxalarm.demo.territories import Territories, divide_county, tracts_at
 from boxalarm.geometry.arrays import Floats, Ints
@@ -21,17 +21,17 @@ from boxalarm.geometry.arrays import Floats, Ints
 class County:
     towns: list[str]
     roads: RoadMap
-    ranges: Ranges
+    ranges: StretchRanges
     lots: Lots
-    stations: list[Station]
-    landmarks: list[Landmark]
+    stations: list[StationLot]
+    landmarks: list[NamedLot]
     hydrants: Floats
     territories: Territories
     side_tract: Ints
     """By stretch and side. A lot takes its community and ESN from here, so it always agrees with its range."""
 
 
-def make_county(plan: Plan, seed: int, progress: Callable[[str], None]) -> County:
+def make_county(plan: CountyPlan, seed: int, progress: Callable[[str], None]) -> County:
     rng, names = np.random.default_rng(seed), name_supply(Random(seed))
     progress("Surveying the county")
     survey = lay_survey(plan, rng)

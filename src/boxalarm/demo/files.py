@@ -9,7 +9,7 @@ import geopandas as gpd
 import pandas as pd
 import pyogrio
 
-from boxalarm.demo import shift, tables
+from boxalarm.demo import shift_files, source_tables
 from boxalarm.demo.county import County
 from boxalarm.demo.earth import STATE_PLANE, WGS84
 from boxalarm.demo.osm_file import write_osm
@@ -17,20 +17,20 @@ from boxalarm.demo.osm_file import write_osm
 # Formats that record when they were written are given one date, so that the same seed gives the same files.
 _DATE = "2026-01-01"
 _TABLES = (
-    ("stations", "stations.csv", tables.stations),
-    ("station-areas", "station_areas.geojson", tables.station_areas),
-    ("boxes", "boxes.gpkg", tables.boxes),
-    ("districts", "districts.zip", tables.districts),
-    ("centerlines", "centerlines.gpkg", tables.centerlines),
-    ("addresses", "addresses.csv", tables.addresses),
-    ("msag", "msag.csv", tables.msag),
-    ("places", "places.geojson", tables.places),
-    ("hydrants", "hydrants.csv", tables.hydrants),
-    ("units", "units.csv", tables.units),
-    ("responses", "responses.csv", tables.responses),
-    ("natures", "natures.csv", tables.natures),
-    ("runcards", "runcards.csv", shift.run_cards),
-    ("hazards", "hazards.csv", shift.hazards),
+    ("stations", "stations.csv", source_tables.stations),
+    ("station-areas", "station_areas.geojson", source_tables.station_areas),
+    ("boxes", "boxes.gpkg", source_tables.boxes),
+    ("districts", "districts.zip", source_tables.districts),
+    ("centerlines", "centerlines.gpkg", source_tables.centerlines),
+    ("addresses", "addresses.csv", source_tables.addresses),
+    ("msag", "msag.csv", source_tables.msag),
+    ("places", "places.geojson", source_tables.places),
+    ("hydrants", "hydrants.csv", source_tables.hydrants),
+    ("units", "units.csv", source_tables.units),
+    ("responses", "responses.csv", source_tables.responses),
+    ("natures", "natures.csv", source_tables.natures),
+    ("runcards", "runcards.csv", shift_files.run_cards),
+    ("hazards", "hazards.csv", shift_files.hazards),
 )
 
 

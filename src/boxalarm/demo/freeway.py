@@ -7,9 +7,9 @@ import numpy as np
 import shapely
 
 from boxalarm.base.wording import MILE_M
+from boxalarm.demo.drawn_street import BRIDGE, ONE_WAY, Marker, Street, Tags, distances_along_m, left_normals, runs
 from boxalarm.demo.landscape import Landscape
-from boxalarm.demo.names import Name
-from boxalarm.demo.streets import BRIDGE, ONE_WAY, Marker, Street, Tags, distances_along_m, left_normals, runs
+from boxalarm.demo.street_names import Name
 from boxalarm.geometry.arrays import Floats
 
 _ROUTE = "47"

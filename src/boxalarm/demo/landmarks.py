@@ -8,9 +8,9 @@ from scipy.spatial import KDTree
 
 from boxalarm.demo.landscape import Landscape
 from boxalarm.demo.lots import Lots, beside
-from boxalarm.demo.names import NameSupply
-from boxalarm.demo.network import Network
-from boxalarm.demo.plan import Plan
+from boxalarm.demo.plan import CountyPlan
+from boxalarm.demo.street_names import NameSupply
+from boxalarm.demo.street_network import Network
 from boxalarm.demo.survey import Survey
 from boxalarm.geometry.arrays import Bools, Floats
 
@@ -19,7 +19,7 @@ _SHOPS = ("Grocery", "Pharmacy", "Hardware", "Laundry", "Bakery", "Dental Clinic
 
 
 @dataclass(frozen=True)
-class Station:
+class StationLot:
     number: int
     name: str
     lot: int
@@ -28,7 +28,7 @@ class Station:
 
 
 @dataclass(frozen=True)
-class Landmark:
+class NamedLot:
     name: str
     lot: int
     units: tuple[tuple[str, str], ...] = ()
@@ -36,8 +36,8 @@ class Landmark:
 
 
 def site_stations(
-    plan: Plan, survey: Survey, network: Network, lots: Lots, names: NameSupply, rng: np.random.Generator
-) -> list[Station]:
+    plan: CountyPlan, survey: Survey, network: Network, lots: Lots, names: NameSupply, rng: np.random.Generator
+) -> list[StationLot]:
     """Career stations spread over the city and its suburbs, then a volunteer company in each small town."""
     streets, towns = network.streets, survey.towns[1:]
     on_main_road = np.flatnonzero(network.where([each.highway != "residential" for each in streets])[lots.stretch])
@@ -61,7 +61,7 @@ def site_stations(
             turnout_s = int(rng.choice((60, 70, 80)))
         else:
             label, turnout_s = f"{towns[index - len(centres)].name} Volunteers", int(rng.choice((180, 210, 240)))
-        stations.append(Station(index + 1, label, lot, index >= len(centres), turnout_s))
+        stations.append(StationLot(index + 1, label, lot, index >= len(centres), turnout_s))
     return stations
 
 
@@ -70,18 +70,18 @@ def site_landmarks(
     land: Landscape,
     network: Network,
     lots: Lots,
-    stations: list[Station],
+    stations: list[StationLot],
     names: NameSupply,
     rng: np.random.Generator,
-) -> list[Landmark]:
-    landmarks = [Landmark(f"Fire Station {station.number}", station.lot) for station in stations]
+) -> list[NamedLot]:
+    landmarks = [NamedLot(f"Fire Station {station.number}", station.lot) for station in stations]
     taken = {station.lot for station in stations}
     tree = KDTree(lots.xy)
 
     def add(name: str, near: Floats, units: tuple[tuple[str, str], ...] = ()) -> None:
         lot = next(lot for lot in tree.query(near, k=20)[1].tolist() if lot not in taken)
         taken.add(lot)
-        landmarks.append(Landmark(name, lot, units))
+        landmarks.append(NamedLot(name, lot, units))
 
     def lots_on(chosen: list[bool]) -> Floats:
         mask: Bools = network.where(chosen)[lots.stretch]

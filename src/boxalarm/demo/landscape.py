@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 from shapely import LineString, Point, Polygon
 
-from boxalarm.demo.names import NameSupply
-from boxalarm.demo.plan import Plan
-from boxalarm.demo.streets import left_normals
+from boxalarm.demo.drawn_street import left_normals
+from boxalarm.demo.plan import CountyPlan
+from boxalarm.demo.street_names import NameSupply
 from boxalarm.demo.survey import Survey
 from boxalarm.geometry.arrays import Floats
 
@@ -42,7 +42,7 @@ class Landscape:
     """Wide enough everywhere that a side street cannot step over it between two junctions."""
 
 
-def shape_landscape(plan: Plan, survey: Survey, names: NameSupply, rng: np.random.Generator) -> Landscape:
+def shape_landscape(plan: CountyPlan, survey: Survey, names: NameSupply, rng: np.random.Generator) -> Landscape:
     west, south, east, north = survey.bounds
     county, scale = shapely.box(*survey.bounds), plan.scale
     x = np.linspace(west - 1500, east + 1500, int((east - west) / 30))

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from boxalarm.demo.network import Network
-from boxalarm.demo.plan import Plan
+from boxalarm.demo.plan import CountyPlan
+from boxalarm.demo.street_network import Network
 from boxalarm.demo.subdivisions import HAVENRIDGE
 from boxalarm.demo.town_grids import TWINS
 from boxalarm.geometry.arrays import Floats, Ints, spread
@@ -18,7 +18,7 @@ _PLANTED = ((TWINS[0], 68), (TWINS[1], 68), (HAVENRIDGE, 21))
 
 
 @dataclass(frozen=True, eq=False)
-class Ranges:
+class StretchRanges:
     """By stretch and side; zero where there is no range."""
 
     low: Ints
@@ -33,15 +33,15 @@ class Lots:
     xy: Floats
 
 
-def assign_ranges(network: Network) -> Ranges:
+def assign_ranges(network: Network) -> StretchRanges:
     first, after = (2 * np.round(network.blocks * 50).astype(np.int64)).T
     low = np.column_stack([first + 1, np.maximum(first, 2)])
     high = np.column_stack([after - 1, after - 2])
     addressed = network.where([each.setting != "unaddressed" for each in network.streets]) & (high >= low).all(axis=1)
-    return Ranges(low * addressed[:, None], high * addressed[:, None])
+    return StretchRanges(low * addressed[:, None], high * addressed[:, None])
 
 
-def lay_out_lots(plan: Plan, network: Network, ranges: Ranges, rng: np.random.Generator) -> Lots:
+def lay_out_lots(plan: CountyPlan, network: Network, ranges: StretchRanges, rng: np.random.Generator) -> Lots:
     spacing_by_setting = {"town": 0.7 * plan.lot_spacing_m, "suburb": plan.lot_spacing_m}
     spacing_m = np.array([spacing_by_setting.get(each.setting, 650) for each in network.streets])[network.street]
     wanted = (shapely.length(network.shapes) / spacing_m)[:, None] + rng.random(ranges.low.shape)
@@ -69,7 +69,7 @@ def beside(network: Network, stretch: Ints, side: Ints, share: Floats, offset_m:
     return xy
 
 
-def _planted(network: Network, ranges: Ranges) -> Ints:
+def _planted(network: Network, ranges: StretchRanges) -> Ints:
     """The addresses that the manual and the tests rely on, as block face and number."""
     planted = []
     for name, number in _PLANTED:

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
+from boxalarm.demo.drawn_street import BRIDGE, Setting, Street, Tags, runs
 from boxalarm.demo.landscape import Landscape
-from boxalarm.demo.names import Name, NameSupply
-from boxalarm.demo.plan import Plan
-from boxalarm.demo.streets import BRIDGE, Setting, Street, Tags, runs
+from boxalarm.demo.plan import CountyPlan
+from boxalarm.demo.street_names import Name, NameSupply
 from boxalarm.demo.survey import Survey
 from boxalarm.demo.town_grids import COMPASS
 from boxalarm.geometry.arrays import Floats, Shapes
@@ -53,7 +53,7 @@ def draw_roundabout(survey: Survey) -> Street:
 
 
 def draw_main_roads(
-    plan: Plan, survey: Survey, land: Landscape, side_streets: list[Street], names: NameSupply
+    plan: CountyPlan, survey: Survey, land: Landscape, side_streets: list[Street], names: NameSupply
 ) -> list[Street]:
     """In survey coordinates, with a vertex wherever a side street touches."""
     touching = np.concatenate([street.xy for street in side_streets])
@@ -69,7 +69,7 @@ def draw_main_roads(
     return streets
 
 
-def _roads(plan: Plan, survey: Survey, land: Landscape, names: NameSupply) -> Iterator[_Road]:
+def _roads(plan: CountyPlan, survey: Survey, land: Landscape, names: NameSupply) -> Iterator[_Road]:
     bridges = _bridge_columns(plan, survey, land)
     underpass = survey.seat.lines[0] + 1
     for axis in (0, 1):
@@ -95,7 +95,7 @@ def _roads(plan: Plan, survey: Survey, land: Landscape, names: NameSupply) -> It
             yield _Road(axis, index, name, highway, tags, bridge, axis == 0 and index == underpass)
 
 
-def _bridge_columns(plan: Plan, survey: Survey, land: Landscape) -> list[int]:
+def _bridge_columns(plan: CountyPlan, survey: Survey, land: Landscape) -> list[int]:
     """Main roads that cross the river squarely, spread out from the one nearest the seat."""
     usable = []
     for column in range(1, len(survey.lines[0]) - 1):

@@ -7,10 +7,10 @@ import numpy as np
 import osmium
 from osmium.osm.mutable import Node, Relation, Way
 
+from boxalarm.demo.drawn_street import Street, Tags
 from boxalarm.demo.earth import to_lon_lat
-from boxalarm.demo.network import number_nodes
-from boxalarm.demo.roads import RoadMap
-from boxalarm.demo.streets import Street, Tags
+from boxalarm.demo.road_map import RoadMap
+from boxalarm.demo.street_network import number_nodes
 from boxalarm.geometry.arrays import Ints
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Plan:
+class CountyPlan:
     columns: int
     """Survey sections from west to east."""
     rows: int
@@ -33,7 +33,7 @@ class Plan:
 
 
 PLANS = {
-    "county": Plan(
+    "county": CountyPlan(
         columns=20,
         rows=16,
         towns=5,
@@ -47,7 +47,7 @@ PLANS = {
         boxes=100,
         districts=24,
     ),
-    "metro": Plan(
+    "metro": CountyPlan(
         columns=66,
         rows=60,
         towns=16,

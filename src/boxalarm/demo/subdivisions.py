@@ -11,10 +11,10 @@ from random import Random
 import numpy as np
 import shapely
 
+from boxalarm.demo.drawn_street import Setting, Street, Tags
 from boxalarm.demo.landscape import Landscape
-from boxalarm.demo.names import Name, NameSupply, StreetNames, street_names
-from boxalarm.demo.plan import Plan
-from boxalarm.demo.streets import Setting, Street, Tags
+from boxalarm.demo.plan import CountyPlan
+from boxalarm.demo.street_names import Name, NameSupply, StreetNames, street_names
 from boxalarm.demo.survey import BLOCKS_PER_SECTION, Survey
 from boxalarm.geometry.arrays import Floats
 
@@ -43,7 +43,9 @@ _POSTWAR = _Style("suburb", 92, (4, 5), 26, 0.03, 0.95, 1.0, 0.35)
 _COUNTRY = _Style("rural", 125, (0, 2), 7, 0.22, 0.6, 0.07, 1.0)
 
 
-def grow_subdivisions(plan: Plan, survey: Survey, land: Landscape, names: NameSupply, rng: Random) -> list[Street]:
+def grow_subdivisions(
+    plan: CountyPlan, survey: Survey, land: Landscape, names: NameSupply, rng: Random
+) -> list[Street]:
     rings = [street_names(names.bases[ring % plan.name_rings :: plan.name_rings]) for ring in range(plan.columns)]
     streets: list[Street] = []
     for (column, row), suburban in np.ndenumerate(survey.suburban):

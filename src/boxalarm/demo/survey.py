@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from boxalarm.demo.plan import Plan
-from boxalarm.demo.streets import smoothstep
+from boxalarm.demo.drawn_street import smoothstep
+from boxalarm.demo.plan import CountyPlan
 from boxalarm.geometry.arrays import Bools, Floats
 
 BLOCKS_PER_SECTION = 10
@@ -115,7 +115,7 @@ class Survey:
         return shift
 
 
-def lay_survey(plan: Plan, rng: np.random.Generator) -> Survey:
+def lay_survey(plan: CountyPlan, rng: np.random.Generator) -> Survey:
     xs, ys = _section_lines(plan.columns, rng), _section_lines(plan.rows, rng)
     column, row = plan.columns // 2, plan.rows // 2
     towns = [Town(_SEAT, (column, row), np.zeros(2), plan.seat_radius_m, -9)]

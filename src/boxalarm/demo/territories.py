@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from boxalarm.demo.landscape import Landscape
-from boxalarm.demo.plan import Plan
+from boxalarm.demo.plan import CountyPlan
 from boxalarm.demo.survey import Survey
 from boxalarm.geometry.arrays import Floats, Ints, Shapes
 
@@ -46,7 +46,7 @@ def tracts_at(tracts: Shapes, xy: Floats) -> Ints:
     return found
 
 
-def divide_county(plan: Plan, survey: Survey, land: Landscape, stations: Floats, homes: Floats) -> Territories:
+def divide_county(plan: CountyPlan, survey: Survey, land: Landscape, stations: Floats, homes: Floats) -> Territories:
     tracts = _cut_tracts(survey, land)
     centres = shapely.get_coordinates(shapely.point_on_surface(tracts))
     steps = _steps_between(tracts, centres, land)

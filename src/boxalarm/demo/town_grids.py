@@ -7,9 +7,9 @@ import numpy as np
 import shapely
 
 from boxalarm.base.wording import ordinal
+from boxalarm.demo.drawn_street import AGAINST, ONE_WAY, Street, runs
 from boxalarm.demo.landscape import Landscape
-from boxalarm.demo.names import CIVIC, TREES, Name, NameSupply
-from boxalarm.demo.streets import AGAINST, ONE_WAY, Street, runs
+from boxalarm.demo.street_names import CIVIC, TREES, Name, NameSupply
 from boxalarm.demo.survey import BLOCKS_PER_SECTION, Survey, Town
 from boxalarm.geometry.arrays import Floats
 

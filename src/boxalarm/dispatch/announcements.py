@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 
 from boxalarm.base.wording import listing, ordinal
-from boxalarm.dispatch.cards import plan_for
+from boxalarm.dispatch.agency import Nature, Unit
 from boxalarm.dispatch.clock import local
 from boxalarm.dispatch.facts import units_on
-from boxalarm.dispatch.model import Nature, Unit
+from boxalarm.dispatch.run_cards import plan_for
 from boxalarm.dispatch.state import Incident, Place, State
 from boxalarm.dispatch.templates import spoken_number
 from boxalarm.dispatch.world import World

@@ -5,21 +5,21 @@ from dataclasses import replace
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import duration, listing
+from boxalarm.dispatch.agency import Unit
 from boxalarm.dispatch.announcements import nature_of, tone_of
 from boxalarm.dispatch.availability import Roster, recommend
-from boxalarm.dispatch.cards import Plan, plan_for
 from boxalarm.dispatch.facts import units_on
-from boxalarm.dispatch.model import Unit
+from boxalarm.dispatch.pending import PendingDecision
 from boxalarm.dispatch.recommendation import Recommendation
+from boxalarm.dispatch.run_cards import ResponsePlan, plan_for
 from boxalarm.dispatch.state import NOTICE, Incident, State
-from boxalarm.dispatch.turn import Turn
 from boxalarm.dispatch.world import World
 from boxalarm.geometry import plane
 
 _FASTEST_MS = 40.0
 
 
-def plan_of(world: World, state: State, incident: Incident, now: float) -> Plan:
+def plan_of(world: World, state: State, incident: Incident, now: float) -> ResponsePlan:
     return plan_for(world, state, nature_of(world, incident), incident.place, now, incident.alarm)
 
 
@@ -32,64 +32,74 @@ def outstanding(world: World, state: State, incident: Incident, now: float) -> R
     )
 
 
-def set_status(turn: Turn, unit: Unit, status: str, text: str, *, kind: str = "status", **changes: object) -> None:
-    before, can_send = turn.state.of(unit), turn.world.procedures.status(status).can_send
-    usual = {"status": status, "since": turn.now, "detail": "", "until": None, "before": replace(before, before=None)}
-    busy_since = None if can_send and not changes.get("incident", before.incident) else before.busy_since or turn.now
+def set_status(
+    pending: PendingDecision, unit: Unit, status: str, text: str, *, kind: str = "status", **changes: object
+) -> None:
+    before, can_send = pending.state.of(unit), pending.world.procedures.status(status).can_send
+    usual = {
+        "status": status,
+        "since": pending.now,
+        "detail": "",
+        "until": None,
+        "before": replace(before, before=None),
+    }
+    busy_since = None if can_send and not changes.get("incident", before.incident) else before.busy_since or pending.now
     incident = str(changes.get("incident") or before.incident)
     # For reports, replay and calibration, which must not depend on where the map has the station later.
     start = (
-        {"start": turn.world.position(turn.state, unit.id), "station": before.quarters or unit.station}
+        {"start": pending.world.position(pending.state, unit.id), "station": before.quarters or unit.station}
         if kind == "assigned"
         else {}
     )
-    turn.emit(kind, text, incident, unit.id, unit=usual | {"busy_since": busy_since} | changes, **start)
+    pending.emit(kind, text, incident, unit.id, unit=usual | {"busy_since": busy_since} | changes, **start)
 
 
 def release(
-    turn: Turn, unit: Unit, status: str, text: str, *, has_served: bool | None = None, **changes: object
+    pending: PendingDecision, unit: Unit, status: str, text: str, *, has_served: bool | None = None, **changes: object
 ) -> None:
-    standing = turn.state.of(unit)
+    standing = pending.state.of(unit)
     if standing.incident and (standing.has_arrived if has_served is None else has_served):
-        call = turn.call(standing.incident)
-        turn.amend(call, "served", "", served=list(dict.fromkeys([*call.served, unit.id.upper()])))
+        call = pending.call(standing.incident)
+        pending.amend(call, "served", "", served=list(dict.fromkeys([*call.served, unit.id.upper()])))
     off_the_call = {"incident": "", "role": "", "eta_at": None, "travel_s": 0, "has_arrived": False}
-    set_status(turn, unit, status, text, **off_the_call | changes)  # type: ignore[arg-type]
+    set_status(pending, unit, status, text, **off_the_call | changes)  # type: ignore[arg-type]
 
 
-def check_can_dispatch(turn: Turn, incident: Incident) -> None:
+def check_can_dispatch(pending: PendingDecision, incident: Incident) -> None:
     if incident.due_at is not None:
         raise BoxalarmError(f"Incident {incident.id} is booked for later. To bring it forward: due {incident.id} now")
-    if incident.place.is_outside and not incident.approver and turn.world.procedures.dispatch.outside_needs_approval:
+    if incident.place.is_outside and not incident.approver and pending.world.procedures.dispatch.outside_needs_approval:
         raise BoxalarmError(
             f"Incident {incident.id} is outside the districts. Record who approved mutual aid: aid {incident.id} NAME"
         )
 
 
-def assign(turn: Turn, incident: Incident, units: Sequence[Unit], advice: Recommendation | None = None) -> None:
+def assign(
+    pending: PendingDecision, incident: Incident, units: Sequence[Unit], advice: Recommendation | None = None
+) -> None:
     """Refuses a unit that is committed or out of service. A short crew is the dispatcher's call, and is logged."""
-    check_can_dispatch(turn, incident)
-    ranked = {each.unit.id: each for each in turn.world.rank(turn.state, incident.place)}
+    check_can_dispatch(pending, incident)
+    ranked = {each.unit.id: each for each in pending.world.rank(pending.state, incident.place)}
     rows = {row.unit: row for row in advice.ranking} if advice else {}
     if advice:
         shown = [row for row in (*advice.ranking, *advice.unavailable[:6]) if row.role or row.passed_over]
-        turn.emit("advice", "", incident.id, rows=[(r.unit, round(r.seconds), r.role, r.reason) for r in shown[:40]])
+        pending.emit("advice", "", incident.id, rows=[(r.unit, round(r.seconds), r.role, r.reason) for r in shown[:40]])
     for unit in units:
-        roster, standing = Roster(turn.world, turn.state), turn.state.of(unit)
+        roster, standing = Roster(pending.world, pending.state), pending.state.of(unit)
         if standing.incident == incident.id:
             raise BoxalarmError(f"{unit.id} is already on incident {incident.id}.")
         if why := roster.status_bar(unit):
             fix = f"divert {unit.id} {incident.id}" if standing.incident else f"available {unit.id}"
             raise BoxalarmError(f"{unit.id} cannot be sent: {why[0].lower()}{why[1:]}. To send it all the same: {fix}")
         if standing.incident:
-            release(turn, unit, "available", f"{unit.id} leaves for incident {incident.id}")
+            release(pending, unit, "available", f"{unit.id} leaves for incident {incident.id}")
         each, row = ranked.get(unit.id), rows.get(unit.id)
         why = roster.crew_bar(unit) or (row.reason if row and row.role else "")
         facts = ", ".join(filter(None, (each and f"due in {duration(each.seconds)}", why)))
-        timing = {"eta_at": turn.now + each.seconds, "travel_s": each.seconds - each.turnout_s} if each else {}
+        timing = {"eta_at": pending.now + each.seconds, "travel_s": each.seconds - each.turnout_s} if each else {}
         text = f"{unit.id} dispatched" + f" ({facts})" * bool(facts)
         set_status(
-            turn,
+            pending,
             unit,
             "dispatched",
             text,
@@ -98,118 +108,122 @@ def assign(turn: Turn, incident: Incident, units: Sequence[Unit], advice: Recomm
             role=row.role if row else "",
             **timing,
         )
-    choose_channels(turn, incident)
+    choose_channels(pending, incident)
 
 
-def announce(turn: Turn, incident: Incident, units: Sequence[Unit]) -> None:
-    script = turn.compose(turn.world.procedures.texts["script"], incident, units)
-    turn.emit("script", script, incident.id, tone=tone_of(turn.call(incident)), incident={"script": script})
-    turn.page("page", incident, units)
+def announce(pending: PendingDecision, incident: Incident, units: Sequence[Unit]) -> None:
+    script = pending.compose(pending.world.procedures.texts["script"], incident, units)
+    pending.emit("script", script, incident.id, tone=tone_of(pending.call(incident)), incident={"script": script})
+    pending.page("page", incident, units)
 
 
-def send(turn: Turn, incident: Incident, units: Sequence[Unit], advice: Recommendation | None = None) -> None:
+def send(
+    pending: PendingDecision, incident: Incident, units: Sequence[Unit], advice: Recommendation | None = None
+) -> None:
     if units:
-        assign(turn, incident, units, advice)
-        announce(turn, incident, units)
-        turn.mark(incident, "dispatched")
-        turn.mark(incident, "paged", again=True)
+        assign(pending, incident, units, advice)
+        announce(pending, incident, units)
+        pending.mark(incident, "dispatched")
+        pending.mark(incident, "paged", again=True)
 
 
-def note_shortfall(turn: Turn, incident: Incident, advice: Recommendation) -> None:
-    call, short = turn.call(incident), [each.capability for each in advice.unfilled]
+def note_shortfall(pending: PendingDecision, incident: Incident, advice: Recommendation) -> None:
+    call, short = pending.call(incident), [each.capability for each in advice.unfilled]
     counts = listing([f"{short.count(name)} {name}" for name in dict.fromkeys(short)])
     text = f"Short {counts}. {'. '.join(dict.fromkeys(each.reason for each in advice.unfilled))}."
     if sorted(short) != sorted(call.unfilled):
-        turn.amend(call, "shortfall", "", unfilled=short)
+        pending.amend(call, "shortfall", "", unfilled=short)
         if short:
-            turn.alert(text, call)
+            pending.alert(text, call)
     elif short:
-        turn.said.append(text)
+        pending.said.append(text)
 
 
-def fill_call(turn: Turn, incident: Incident) -> bool:
+def fill_call(pending: PendingDecision, incident: Incident) -> bool:
     """Sends the difference between what the call needs and what it has. False if there is none."""
-    check_can_dispatch(turn, incident)
-    advice = outstanding(turn.world, turn.state, turn.call(incident), turn.now)
-    note_shortfall(turn, incident, advice)
-    send(turn, incident, [turn.world.agency.units[name.upper()] for name in advice.units], advice)
+    check_can_dispatch(pending, incident)
+    advice = outstanding(pending.world, pending.state, pending.call(incident), pending.now)
+    note_shortfall(pending, incident, advice)
+    send(pending, incident, [pending.world.agency.units[name.upper()] for name in advice.units], advice)
     return bool(advice.units or advice.unfilled)
 
 
-def choose_channels(turn: Turn, incident: Incident) -> None:
+def choose_channels(pending: PendingDecision, incident: Incident) -> None:
     """For each role, from the first pool that applies. A channel that somebody chose by hand stays."""
-    pools = turn.world.procedures.channels
+    pools = pending.world.procedures.channels
     for role in dict.fromkeys(pool.role for pool in pools):
-        call = turn.call(incident)
-        pool = next((pool for pool in pools if pool.role == role and turn.holds(pool.when, call)), None)
+        call = pending.call(incident)
+        pool = next((pool for pool in pools if pool.role == role and pending.holds(pool.when, call)), None)
         if pool is None or call.channels.get(role) in pool.pool or f"{role} chosen" in call.marks:
             continue
-        in_use = [name for other in turn.state.incidents.values() for name in other.channels.values()]
+        in_use = [name for other in pending.state.incidents.values() for name in other.channels.values()]
         chosen = min(pool.pool, key=in_use.count)
-        turn.amend(call, "channel", f"{role.capitalize()}: {chosen}", channels={**call.channels, role: chosen})
+        pending.amend(call, "channel", f"{role.capitalize()}: {chosen}", channels={**call.channels, role: chosen})
         if pool.exclusive and chosen in in_use:
-            turn.alert(f"No {role} is free in its pool: {chosen} is shared with another call.", call)
+            pending.alert(f"No {role} is free in its pool: {chosen} is shared with another call.", call)
 
 
-def remaining_s(turn: Turn, unit: Unit) -> float:
+def remaining_s(pending: PendingDecision, unit: Unit) -> float:
     """A unit that has not left yet still has all of its drive ahead."""
-    standing = turn.state.of(unit)
-    left_s = max(0.0, (standing.eta_at or turn.now) - turn.now)
-    return max(left_s, standing.travel_s) if turn.status(unit).stage == "assigned" else left_s
+    standing = pending.state.of(unit)
+    left_s = max(0.0, (standing.eta_at or pending.now) - pending.now)
+    return max(left_s, standing.travel_s) if pending.status(unit).stage == "assigned" else left_s
 
 
-def offer(turn: Turn, unit: Unit) -> None:
+def offer(pending: PendingDecision, unit: Unit) -> None:
     """A unit has come free: tell the dispatcher of a call that it would reach sooner, or that lacks one like it."""
-    if Roster(turn.world, turn.state).bar(unit):
+    if Roster(pending.world, pending.state).bar(unit):
         return
-    swaps, here = [], turn.world.position(turn.state, unit.id)
-    for call in sorted(turn.state.incidents.values(), key=lambda call: call.priority):
-        if call.id == (turn.state.of(unit).before or turn.state.of(unit)).incident:
+    swaps, here = [], pending.world.position(pending.state, unit.id)
+    for call in sorted(pending.state.incidents.values(), key=lambda call: call.priority):
+        if call.id == (pending.state.of(unit).before or pending.state.of(unit)).incident:
             continue
         if unit.serves and call.place.service_area and call.place.service_area.upper() not in unit.serves:
             continue
         if wanted := sorted(unit.capabilities & set(call.unfilled)):
-            turn.alert(
+            pending.alert(
                 f"{unit.id} is free, and this call is short of {wanted[0]}. To send it: dispatch {call.id}",
                 call,
                 NOTICE,
             )
         asked = {need.capability for need in call.needs}
-        coming = units_on(turn.world, turn.state, call, "assigned", "enroute")
-        alike = [other for other in coming if frozenset() < _jobs(turn, other, asked) <= unit.capabilities]
+        coming = units_on(pending.world, pending.state, call, "assigned", "enroute")
+        alike = [other for other in coming if frozenset() < _jobs(pending, other, asked) <= unit.capabilities]
         # Nothing drives this fast, so a call farther off needs no ranking.
         soonest_s = plane.distance_m(here[0], here[1], call.place.x, call.place.y) / _FASTEST_MS if here else 0
-        alike = [other for other in alike if remaining_s(turn, other) > soonest_s]
+        alike = [other for other in alike if remaining_s(pending, other) > soonest_s]
         ours = (
-            next((each for each in turn.world.rank(turn.state, call.place) if each.unit == unit), None)
+            next((each for each in pending.world.rank(pending.state, call.place) if each.unit == unit), None)
             if alike
             else None
         )
         swaps += [
-            (remaining_s(turn, other) - ours.seconds, call, other) for other in alike if ours and not ours.estimated
+            (remaining_s(pending, other) - ours.seconds, call, other) for other in alike if ours and not ours.estimated
         ]
     if swaps:
         saving_s, call, other = max(swaps, key=lambda swap: swap[0])
-        if saving_s >= turn.world.procedures.dispatch.swap_saving_s:
-            turn.alert(
+        if saving_s >= pending.world.procedures.dispatch.swap_saving_s:
+            pending.alert(
                 f"{unit.id} would arrive {duration(saving_s)} sooner than {other.id}. "
                 f"To swap: swap {unit.id} {other.id}",
                 call,
             )
 
 
-def _jobs(turn: Turn, unit: Unit, asked: set[str]) -> frozenset[str]:
+def _jobs(pending: PendingDecision, unit: Unit, asked: set[str]) -> frozenset[str]:
     """What a stand-in must be able to do."""
-    standing = turn.state.of(unit)
-    extras = {need.capability for need in turn.call(standing.incident).needs if not need.primary}
+    standing = pending.state.of(unit)
+    extras = {need.capability for need in pending.call(standing.incident).needs if not need.primary}
     return unit.capabilities & ({standing.role} | extras if standing.role in asked else asked)
 
 
-def close(turn: Turn, incident: Incident, disposition: str) -> None:
-    units = units_on(turn.world, turn.state, incident)
-    turn.page("cancel", incident, units_on(turn.world, turn.state, incident, "assigned", "enroute"))
+def close(pending: PendingDecision, incident: Incident, disposition: str) -> None:
+    units = units_on(pending.world, pending.state, incident)
+    pending.page("cancel", incident, units_on(pending.world, pending.state, incident, "assigned", "enroute"))
     for unit in units:
-        release(turn, unit, "available", f"{unit.id} available")
-    turn.emit("closed", f"Closed: {disposition}", incident.id, disposition=disposition, record=turn.call(incident))
+        release(pending, unit, "available", f"{unit.id} available")
+    pending.emit(
+        "closed", f"Closed: {disposition}", incident.id, disposition=disposition, record=pending.call(incident)
+    )
     for unit in units:
-        offer(turn, unit)
+        offer(pending, unit)

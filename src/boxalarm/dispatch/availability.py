@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from boxalarm.base.wording import listing
-from boxalarm.dispatch.model import Requirement, Unit
+from boxalarm.dispatch.agency import Requirement, Unit
 from boxalarm.dispatch.ranking import Contender
 from boxalarm.dispatch.recommendation import Recommendation
 from boxalarm.dispatch.selection import LineUp, Rules

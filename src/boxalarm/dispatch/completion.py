@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Sequence
 
 from boxalarm.base.errors import BoxalarmError
+from boxalarm.dispatch.agency import Agency
 from boxalarm.dispatch.decide import find_verb, verbs_of
-from boxalarm.dispatch.model import Agency
 from boxalarm.dispatch.procedures import Procedures
 from boxalarm.dispatch.state import State
-from boxalarm.dispatch.verbs.table import Verb
+from boxalarm.dispatch.verbs.registry import Verb
 
 
 def slots_of(verb: Verb) -> list[str]:

@@ -12,11 +12,11 @@ from boxalarm.dispatch import timers
 from boxalarm.dispatch.commands import Command, parse
 from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.facts import FACTS, MILESTONES
+from boxalarm.dispatch.pending import PendingDecision
 from boxalarm.dispatch.procedures import STATUSES, TEXTS, Procedures, When
 from boxalarm.dispatch.state import State
-from boxalarm.dispatch.turn import Turn
 from boxalarm.dispatch.verbs.fireground import mark_handler
-from boxalarm.dispatch.verbs.table import VERBS, Verb
+from boxalarm.dispatch.verbs.registry import VERBS, Verb
 from boxalarm.dispatch.verbs.units import STATUS_OPTIONS, status_handler
 from boxalarm.dispatch.words import Words
 from boxalarm.dispatch.world import World
@@ -33,15 +33,17 @@ class Decision:
     is_queued: bool = False  # kept on this computer, until the database is back
 
 
-def _help(turn: Turn, words: Words) -> None:
-    verbs = verbs_of(turn.world.procedures)
+def _help(pending: PendingDecision, words: Words) -> None:
+    verbs = verbs_of(pending.world.procedures)
     if words:
-        found = find_verb(turn.world.procedures, words.word("command").lower())
-        turn.said += [found.usage, f"  {found.help}" + f" Short: {', '.join(found.short)}" * bool(found.short)]
+        found = find_verb(pending.world.procedures, words.word("command").lower())
+        pending.said += [found.usage, f"  {found.help}" + f" Short: {', '.join(found.short)}" * bool(found.short)]
         return
     for title in dict.fromkeys(each.topic for each in verbs):
-        turn.said.append(f"{title}: {', '.join(each.name for each in verbs if each.topic == title)}")
-    turn.said.append("help COMMAND explains one. For INCIDENT, give its number or a unit on it; in the console, a dot.")
+        pending.said.append(f"{title}: {', '.join(each.name for each in verbs if each.topic == title)}")
+    pending.said.append(
+        "help COMMAND explains one. For INCIDENT, give its number or a unit on it; in the console, a dot."
+    )
 
 
 def verbs_of(procedures: Procedures) -> list[Verb]:
@@ -75,28 +77,30 @@ def _checked(procedures: Procedures, command: Command) -> Verb:
     return found
 
 
-def _run(turn: Turn, command: Command) -> None:
-    found = _checked(turn.world.procedures, command)
-    words = Words(command, found.usage, turn.world, turn.state)
-    found.handler(turn, words)
+def _run(pending: PendingDecision, command: Command) -> None:
+    found = _checked(pending.world.procedures, command)
+    words = Words(command, found.usage, pending.world, pending.state)
+    found.handler(pending, words)
     words.end()
 
 
 def decide(state: State, command: Command, now: float, world: World) -> Decision:
     """Raises BoxalarmError for a command that is refused."""
-    turn = Turn(world, state, now, _run)
+    pending = PendingDecision(world, state, now, _run)
     if command == TICK:
-        timers.tick(turn)
+        timers.tick(pending)
     else:
-        _run(turn, command)
-    return Decision(turn.events, turn.said, turn.incident or next((e.incident for e in turn.events if e.incident), ""))
+        _run(pending, command)
+    return Decision(
+        pending.events, pending.said, pending.incident or next((e.incident for e in pending.events if e.incident), "")
+    )
 
 
 def alarm_bell(state: State, now: float, world: World, text: str, level: int) -> Decision:
     """An alert that no command asked for."""
-    turn = Turn(world, state, now, _run)
-    turn.alert(text, level=level)
-    return Decision(turn.events, (), "")
+    pending = PendingDecision(world, state, now, _run)
+    pending.alert(text, level=level)
+    return Decision(pending.events, (), "")
 
 
 def mistakes(procedures: Procedures) -> Iterator[tuple[list[Any], str]]:

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Mapping
 
+from boxalarm.dispatch.agency import Unit
 from boxalarm.dispatch.availability import Roster
-from boxalarm.dispatch.model import Unit
 from boxalarm.dispatch.procedures import When
 from boxalarm.dispatch.selection import Rules, Selection
 from boxalarm.dispatch.state import Incident, State

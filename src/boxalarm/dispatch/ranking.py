@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from boxalarm.dispatch.model import Unit
+from boxalarm.dispatch.agency import Unit
 from boxalarm.geometry.arrays import Floats
 
 _CROW_M_PER_S = 8.0  # 40 km/h on roads 1.4 times as long as the straight line

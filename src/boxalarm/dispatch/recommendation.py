@@ -7,7 +7,7 @@ from itertools import islice
 from typing import NamedTuple, Self
 
 from boxalarm.base.wording import distance, duration, listing, ordinal
-from boxalarm.dispatch.model import Requirement, Unit
+from boxalarm.dispatch.agency import Requirement, Unit
 from boxalarm.dispatch.ranking import Contender
 from boxalarm.dispatch.selection import Rules, Selection, limit_passed, suits
 

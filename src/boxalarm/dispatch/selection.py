@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
-from boxalarm.dispatch.model import Requirement, Unit
+from boxalarm.dispatch.agency import Requirement, Unit
 from boxalarm.dispatch.ranking import Contender
 
 Offer = tuple[Contender, frozenset[str]]  # a unit, and the capabilities that it is put forward for

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from boxalarm.dispatch.model import Requirement, Unit
+from boxalarm.dispatch.agency import Requirement, Unit
 
 NOTICE, WARNING, EMERGENCY = 1, 2, 3
 MOVE_UPS = "move-ups"

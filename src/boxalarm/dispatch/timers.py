@@ -9,10 +9,10 @@ from boxalarm.dispatch.announcements import address_of
 from boxalarm.dispatch.availability import Roster, relieved
 from boxalarm.dispatch.clock import local
 from boxalarm.dispatch.facts import holds
+from boxalarm.dispatch.pending import PendingDecision
 from boxalarm.dispatch.procedures import Timer
 from boxalarm.dispatch.state import MOVE_UPS, NOTICE, Incident, State
-from boxalarm.dispatch.turn import Turn
-from boxalarm.dispatch.verbs import roads
+from boxalarm.dispatch.verbs import road_closures
 from boxalarm.dispatch.verbs.calls import begin
 from boxalarm.dispatch.world import World
 
@@ -40,118 +40,122 @@ def running(world: World, state: State, call: Incident, by: float = float("inf")
             yield Running(name, timer, started_at, step, due_at)
 
 
-def tick(turn: Turn) -> None:
-    for call in list(turn.state.incidents.values()):
-        if call.due_at is not None and call.due_at <= turn.now:
-            turn.amend(call, "booked", "", due_at=None)
-            turn.alert(f"The booked call is due: {call.nature} at {address_of(call.place)}.", call)
-            begin(turn, turn.call(call))
-        if call.id in turn.state.incidents and any(running(turn.world, turn.state, turn.call(call), turn.now)):
-            for name in turn.world.procedures.timers:
-                _run_timer(turn, call.id, name)
-    for closure in turn.state.closures:
-        if closure.ends_at is not None and closure.ends_at <= turn.now:
-            roads.lift(turn, closure)
-        elif closure.starts_at <= turn.now and not closure.has_begun:
-            roads.begin(turn, closure)
-    _overdue_units(turn)
-    _out_of_service_reminder(turn)
-    _empty_neighbours(turn)
-    _empty_first_to_fill(turn)
-    _guests(turn)
+def tick(pending: PendingDecision) -> None:
+    for call in list(pending.state.incidents.values()):
+        if call.due_at is not None and call.due_at <= pending.now:
+            pending.amend(call, "booked", "", due_at=None)
+            pending.alert(f"The booked call is due: {call.nature} at {address_of(call.place)}.", call)
+            begin(pending, pending.call(call))
+        if call.id in pending.state.incidents and any(
+            running(pending.world, pending.state, pending.call(call), pending.now)
+        ):
+            for name in pending.world.procedures.timers:
+                _run_timer(pending, call.id, name)
+    for closure in pending.state.closures:
+        if closure.ends_at is not None and closure.ends_at <= pending.now:
+            road_closures.lift(pending, closure)
+        elif closure.starts_at <= pending.now and not closure.has_begun:
+            road_closures.begin(pending, closure)
+    _overdue_units(pending)
+    _out_of_service_reminder(pending)
+    _empty_neighbours(pending)
+    _empty_first_to_fill(pending)
+    _guests(pending)
 
 
-def _run_timer(turn: Turn, number: str, name: str) -> None:
+def _run_timer(pending: PendingDecision, number: str, name: str) -> None:
     """Takes the steps of one moment. A console that was off sees their effect before it takes the next."""
-    latest = turn.now
-    while call := turn.state.incidents.get(number):
-        due = next((each for each in running(turn.world, turn.state, call, latest) if each.name == name), None)
+    latest = pending.now
+    while call := pending.state.incidents.get(number):
+        due = next((each for each in running(pending.world, pending.state, call, latest) if each.name == name), None)
         if due is None:
             return
         latest = due.due_at
-        _fire(turn, call, due)
+        _fire(pending, call, due)
 
 
-def _fire(turn: Turn, call: Incident, due: Running) -> None:
+def _fire(pending: PendingDecision, call: Incident, due: Running) -> None:
     timer, done = due.timer, due.step + 1
     if timer.repeat_s and done >= len(timer.steps):
-        done += int((turn.now - due.due_at) // timer.repeat_s)  # repeats that were missed are not made up
-    turn.emit("timer", "", call.id, name=due.name, incident={"fired": {**call.fired, due.name: (due.started_at, done)}})
+        done += int((pending.now - due.due_at) // timer.repeat_s)  # repeats that were missed are not made up
+    pending.emit(
+        "timer", "", call.id, name=due.name, incident={"fired": {**call.fired, due.name: (due.started_at, done)}}
+    )
     step = timer.steps[min(due.step, len(timer.steps) - 1)]
-    if turn.holds(step.when, call):
-        turn.act(step.do, call)
+    if pending.holds(step.when, call):
+        pending.act(step.do, call)
 
 
-def _is_new(turn: Turn, reminder: str, occasion: str) -> bool:
-    if turn.state.reminded.get(reminder) == occasion:
+def _is_new(pending: PendingDecision, reminder: str, occasion: str) -> bool:
+    if pending.state.reminded.get(reminder) == occasion:
         return False
-    turn.emit("reminder", "", centre={"reminded": {**turn.state.reminded, reminder: occasion}})
+    pending.emit("reminder", "", centre={"reminded": {**pending.state.reminded, reminder: occasion}})
     return True
 
 
-def _overdue_units(turn: Turn) -> None:
-    for name, standing in list(turn.state.units.items()):
-        if standing.until is not None and standing.until <= turn.now:
-            turn.emit("reminder", "", "", name, unit={"until": None})
-            turn.alert(
-                f"{name} was expected back by now, and is still {turn.status(name).title.lower()}.", level=NOTICE
+def _overdue_units(pending: PendingDecision) -> None:
+    for name, standing in list(pending.state.units.items()):
+        if standing.until is not None and standing.until <= pending.now:
+            pending.emit("reminder", "", "", name, unit={"until": None})
+            pending.alert(
+                f"{name} was expected back by now, and is still {pending.status(name).title.lower()}.", level=NOTICE
             )
 
 
-def _out_of_service_reminder(turn: Turn) -> None:
-    if (hour := turn.world.procedures.dispatch.oos_reminder_at) is None:
+def _out_of_service_reminder(pending: PendingDecision) -> None:
+    if (hour := pending.world.procedures.dispatch.oos_reminder_at) is None:
         return
-    today = local(turn.now, turn.world.zone)
-    due_at = datetime.combine(today.date(), hour, turn.world.zone).timestamp()
+    today = local(pending.now, pending.world.zone)
+    due_at = datetime.combine(today.date(), hour, pending.world.zone).timestamp()
     out = {
         name: standing
-        for name, standing in turn.state.units.items()
-        if turn.now >= due_at and turn.status(name).stage == "out" and standing.since and standing.since <= due_at
-        if local(standing.since, turn.world.zone).date() == today.date()
+        for name, standing in pending.state.units.items()
+        if pending.now >= due_at and pending.status(name).stage == "out" and standing.since and standing.since <= due_at
+        if local(standing.since, pending.world.zone).date() == today.date()
     }
-    if out and _is_new(turn, "out of service", today.date().isoformat()):
+    if out and _is_new(pending, "out of service", today.date().isoformat()):
         text = "Still out of service today: " + listing(
             [f"{name} ({standing.detail})" for name, standing in out.items()]
         )
-        turn.alert(text, level=NOTICE)
-        turn.emit("page", text, to=list(out))
+        pending.alert(text, level=NOTICE)
+        pending.emit("page", text, to=list(out))
 
 
-def _empty_neighbours(turn: Turn) -> None:
-    if (limit_s := turn.world.procedures.dispatch.neighbours_empty_s) is None:
+def _empty_neighbours(pending: PendingDecision) -> None:
+    if (limit_s := pending.world.procedures.dispatch.neighbours_empty_s) is None:
         return
     since = {}
-    for station in sorted(Roster(turn.world, turn.state).empty_stations()):
-        gone = [turn.state.of(unit) for unit in turn.world.agency.units.values() if unit.station == station]
+    for station in sorted(Roster(pending.world, pending.state).empty_stations()):
+        gone = [pending.state.of(unit) for unit in pending.world.agency.units.values() if unit.station == station]
         left_at = max(standing.busy_since or standing.since or 0 for standing in gone)
-        back_at = min(standing.until or turn.now for standing in gone if standing.since) if left_at else turn.now
-        if left_at and max(turn.now, back_at) - left_at >= limit_s:
+        back_at = min(standing.until or pending.now for standing in gone if standing.since) if left_at else pending.now
+        if left_at and max(pending.now, back_at) - left_at >= limit_s:
             since[station] = left_at
     for station, left_at in since.items():
-        for other in turn.world.neighbours(station):
+        for other in pending.world.neighbours(station):
             if (
                 other in since
                 and station < other
-                and _is_new(turn, f"empty {station} {other}", f"{left_at} {since[other]}")
+                and _is_new(pending, f"empty {station} {other}", f"{left_at} {since[other]}")
             ):
                 minutes = round(limit_s / 60)
-                turn.review(f"neighbours {station} and {other} are empty for {minutes} minutes or more.")
+                pending.review(f"neighbours {station} and {other} are empty for {minutes} minutes or more.")
 
 
-def _empty_first_to_fill(turn: Turn) -> None:
-    if listed := [name.upper() for name in turn.world.procedures.dispatch.backfill_first]:
+def _empty_first_to_fill(pending: PendingDecision) -> None:
+    if listed := [name.upper() for name in pending.world.procedures.dispatch.backfill_first]:
         for station in sorted(
-            name for name in Roster(turn.world, turn.state).empty_stations() if name.upper() in listed
+            name for name in Roster(pending.world, pending.state).empty_stations() if name.upper() in listed
         ):
-            own = (turn.state.of(unit) for unit in turn.world.agency.units.values() if unit.station == station)
-            if _is_new(turn, f"fill {station}", str(max(each.busy_since or each.since or 0 for each in own))):
-                turn.review(f"station {station} is empty, and is one to fill first.")
+            own = (pending.state.of(unit) for unit in pending.world.agency.units.values() if unit.station == station)
+            if _is_new(pending, f"fill {station}", str(max(each.busy_since or each.since or 0 for each in own))):
+                pending.review(f"station {station} is empty, and is one to fill first.")
 
 
-def _guests(turn: Turn) -> None:
+def _guests(pending: PendingDecision) -> None:
     """Says once when a moved-up unit is no longer needed."""
-    for unit, own in relieved(turn.world, turn.state):
-        standing = turn.state.of(unit)
-        if _is_new(turn, f"home {unit.id}", f"{standing.quarters} {turn.state.of(own).since}"):
+    for unit, own in relieved(pending.world, pending.state):
+        standing = pending.state.of(unit)
+        if _is_new(pending, f"home {unit.id}", f"{standing.quarters} {pending.state.of(own).since}"):
             text = f"{own.id} is back, so {unit.id} can go home: moveup {unit.id} {unit.station}"
-            turn.alert(text, level=NOTICE, topic=MOVE_UPS)
+            pending.alert(text, level=NOTICE, topic=MOVE_UPS)

@@ -5,8 +5,8 @@ from typing import TypeVar
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import listing
+from boxalarm.dispatch.agency import Nature, Requirement, Station, Unit
 from boxalarm.dispatch.commands import Command
-from boxalarm.dispatch.model import Nature, Requirement, Station, Unit
 from boxalarm.dispatch.state import Incident, State
 from boxalarm.dispatch.world import World
 

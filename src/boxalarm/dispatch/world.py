@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from datetime import tzinfo
 from typing import Protocol
 
+from boxalarm.dispatch.agency import Agency, CardRow
 from boxalarm.dispatch.events import Event
-from boxalarm.dispatch.model import Agency, CardRow
 from boxalarm.dispatch.procedures import Procedures
 from boxalarm.dispatch.ranking import Contender
 from boxalarm.dispatch.state import Closure, Place, State

@@ -13,7 +13,7 @@ from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.service import Centre
 from boxalarm.dispatch.state import Place
 from boxalarm.drills.crews import Trip
-from boxalarm.feeds.reports import rmc, taip
+from boxalarm.feeds.avl_messages import rmc, taip
 from boxalarm.geometry import plane
 from boxalarm.roads.snapping import Spot
 

@@ -3,8 +3,8 @@
 import re
 
 from boxalarm.dispatch.state import Caller
-from boxalarm.feeds.reports import Dropped
-from boxalarm.feeds.settings import AliSettings
+from boxalarm.feeds.avl_messages import Dropped
+from boxalarm.feeds.feed_settings import AliSettings
 
 MAX_SCREEN_BYTES = 4096
 _TOWER_CLASSES = ("WRLS", "WPH1")

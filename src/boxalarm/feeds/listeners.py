@@ -15,9 +15,9 @@ from urllib.parse import parse_qsl
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.dispatch.state import Caller
 from boxalarm.feeds.ali import MAX_SCREEN_BYTES, read_screen
-from boxalarm.feeds.reports import Dropped, Report, read_http, read_line
-from boxalarm.feeds.settings import AliSettings, AvlSettings
-from boxalarm.feeds.sieve import Sieve
+from boxalarm.feeds.avl_messages import Dropped, PositionReport, read_http, read_line
+from boxalarm.feeds.feed_settings import AliSettings, AvlSettings
+from boxalarm.feeds.report_filter import ReportFilter
 
 MAX_LINE_BYTES = 512
 MAX_REQUEST_BYTES = 8192
@@ -31,8 +31,8 @@ Serve = Callable[[asyncio.StreamReader, asyncio.StreamWriter], Awaitable[None]]
 class Sender:
     """One router's sentences. It may name itself before them, in them or after them."""
 
-    def __init__(self, sieve: Sieve) -> None:
-        self._sieve, self._device, self._unnamed = sieve, "", list[Report]()
+    def __init__(self, sieve: ReportFilter) -> None:
+        self._sieve, self._device, self._unnamed = sieve, "", list[PositionReport]()
 
     def hear(self, data: bytes) -> None:
         now, reports = time.time(), []
@@ -60,7 +60,7 @@ class Sender:
 class _Datagrams(asyncio.DatagramProtocol):
     """They are read in batches, which is far less work than waking the parser for each."""
 
-    def __init__(self, sieve: Sieve) -> None:
+    def __init__(self, sieve: ReportFilter) -> None:
         self._sieve, self._senders = sieve, dict[Any, Sender]()
         self._batch: list[tuple[bytes, Any]] = []
 
@@ -91,7 +91,7 @@ class Listeners:
     """On one thread of their own. `ports` holds those that were opened, by name."""
 
     def __init__(
-        self, avl: AvlSettings, ali: AliSettings, sieve: Sieve, token: str, on_call: Callable[[Caller], None]
+        self, avl: AvlSettings, ali: AliSettings, sieve: ReportFilter, token: str, on_call: Callable[[Caller], None]
     ) -> None:
         self._avl, self._ali, self._sieve, self._token, self._on_call = avl, ali, sieve, token, on_call
         self.ports: dict[str, int] = {}

@@ -9,7 +9,7 @@ from email.message import EmailMessage
 from email.utils import formatdate
 
 from boxalarm.dispatch.state import Page
-from boxalarm.feeds.settings import PagingSettings
+from boxalarm.feeds.feed_settings import PagingSettings
 
 
 def deliver(page: Page, settings: PagingSettings) -> str:

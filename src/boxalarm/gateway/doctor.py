@@ -16,8 +16,8 @@ from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.fault_log import log_path
 from boxalarm.base.wording import counted, duration, listing
 from boxalarm.dispatch.events import apply
+from boxalarm.feeds.feed_settings import GATEWAY_SILENT_S
 from boxalarm.feeds.paging import mail_server
-from boxalarm.feeds.settings import GATEWAY_SILENT_S
 from boxalarm.gateway.runner import devices_of
 from boxalarm.roads.cch import is_available
 from boxalarm.store.queue import Queue

@@ -13,12 +13,12 @@ from contextlib import closing
 from functools import partial
 
 from boxalarm.base.errors import BoxalarmError
+from boxalarm.dispatch.agency import Agency
 from boxalarm.dispatch.deliveries import caller_rang, page_tried
-from boxalarm.dispatch.model import Agency
 from boxalarm.dispatch.state import Caller, Page
 from boxalarm.feeds.listeners import Listeners
 from boxalarm.feeds.paging import deliver
-from boxalarm.feeds.sieve import Sieve
+from boxalarm.feeds.report_filter import ReportFilter
 from boxalarm.journal.local_journal import Journal
 from boxalarm.journal.sharing import open_journal
 from boxalarm.workspace.folder import Workspace
@@ -42,7 +42,7 @@ class Gateway:
         self._in_hand: dict[str, str | None] = {}  # by page: None while it is being sent, then why it failed, if it did
         self._stop, self._fixes_at, self._tidied_at = threading.Event(), 0.0, 0.0
         self._journal = open_journal(workspace)
-        self._sieve = Sieve(devices_of(agency), policy.avl.stale_s, self._journal.log.positions())
+        self._sieve = ReportFilter(devices_of(agency), policy.avl.stale_s, self._journal.log.positions())
         self.listeners: Listeners | None = None
         try:
             if listens and (policy.avl.is_on or policy.ali.port is not None):

@@ -6,7 +6,7 @@ from pathlib import Path
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import listing
 from boxalarm.gis.sheet import Wanted, heading_key
-from boxalarm.gis.tables import read_table
+from boxalarm.gis.table_files import read_table
 
 
 def read_batch(path: Path, columns: Sequence[str], optional: Sequence[str] = ()) -> list[tuple[str, Sequence[str]]]:

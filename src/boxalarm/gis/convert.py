@@ -11,7 +11,7 @@ from boxalarm.base.wording import counted, listing
 from boxalarm.geometry import plane
 from boxalarm.geometry.arrays import Ints
 from boxalarm.geometry.layer import Layer, text_column
-from boxalarm.gis import streets
+from boxalarm.gis import street_layers
 from boxalarm.gis.rows import Rows, Skipped
 from boxalarm.gis.schema import Schema
 
@@ -69,16 +69,16 @@ def _road_fixes(rows: Rows) -> dict[str, Layer]:
 
 
 def _roads(rows: Rows) -> dict[str, Layer]:
-    streets.leave_out_other_features(rows)
-    rows.values["street"] = streets.street_names(rows)[0]
+    street_layers.leave_out_other_features(rows)
+    rows.values["street"] = street_layers.street_names(rows)[0]
     return {"roads": rows.layer("street", "alias", "class", "oneway", "speed")}
 
 
 _CONVERTERS: Mapping[str, Callable[[Rows], dict[str, Layer]]] = {
-    "addresses": streets.addresses,
-    "centerlines": streets.centerlines,
-    "msag": streets.msag,
-    "markers": streets.markers,
+    "addresses": street_layers.addresses,
+    "centerlines": street_layers.centerlines,
+    "msag": street_layers.msag,
+    "markers": street_layers.markers,
     "responses": _responses,
     "natures": _natures,
     "runcards": _run_cards,

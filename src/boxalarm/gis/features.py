@@ -13,7 +13,7 @@ from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.textfile import check_size, decode
 from boxalarm.base.wording import listing
 from boxalarm.gis.sheet import Sheet, Wanted, heading_key
-from boxalarm.gis.tables import TEXT_FORMATS, WORKBOOK_FORMATS, check_unpacked_size, parse_text, read_table
+from boxalarm.gis.table_files import TEXT_FORMATS, WORKBOOK_FORMATS, check_unpacked_size, parse_text, read_table
 
 MAX_GIS_MB = 4000
 _IN_ARCHIVES = (".shp", ".gpkg", ".geojson", ".json", ".kml", ".gml", ".fgb")

@@ -20,7 +20,7 @@ from boxalarm.gis.network import with_ranks
 from boxalarm.gis.network_file import is_flattened, unflatten
 from boxalarm.gis.osm import extract as osm
 from boxalarm.gis.osm.online import Servers, download_place, read_graphml
-from boxalarm.gis.osm.roads import road_layers
+from boxalarm.gis.osm.road_layers import road_layers
 from boxalarm.gis.osm.scenery import scenery_layers
 from boxalarm.gis.positions import far_warning, place_rows
 from boxalarm.gis.rows import Rows, Skipped

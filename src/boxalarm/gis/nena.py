@@ -5,7 +5,7 @@ from functools import cache
 
 from boxalarm.address.names import parse_street
 from boxalarm.address.numbers import HouseNumber, split_number
-from boxalarm.address.words import DIRECTIONS, STREET_TYPES, fold, key, plain_words
+from boxalarm.address.vocabulary import DIRECTIONS, STREET_TYPES, fold, key, plain_words
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.gis.cells import Cell
 from boxalarm.gis.schema import Schema

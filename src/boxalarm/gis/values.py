@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 
 from boxalarm.address.coordinates import parse_angle
 from boxalarm.address.numbers import MAX_NUMBER, split_number
-from boxalarm.address.words import DIRECTIONS, STREET_TYPES, fold, standard
+from boxalarm.address.vocabulary import DIRECTIONS, STREET_TYPES, fold, standard
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import listing
 

@@ -32,11 +32,11 @@ def back_up(workspace: Workspace, path: Path) -> int:
             log.set_setting("shared", "")
             count = log.end()
             if workspace.database:
-                from boxalarm.store import shelf
+                from boxalarm.store import central
                 from boxalarm.store.database import Database
 
                 with closing(Database(workspace.database)) as database:
-                    shelf.get_fixes(database, log)
+                    central.get_fixes(database, log)
         with (
             workspace.editing(),
             replacing(path) as part,

@@ -13,7 +13,7 @@ from boxalarm.dispatch.decide import Decision, decide
 from boxalarm.dispatch.events import Event, apply
 from boxalarm.dispatch.state import State
 from boxalarm.dispatch.world import World
-from boxalarm.store.log import Conflict, Log
+from boxalarm.store.event_log import Conflict, EventLog
 
 SNAPSHOT_EVERY = 250
 _MOST_TRIES = 200
@@ -31,7 +31,7 @@ def user_name() -> str:
 
 
 class Journal:
-    def __init__(self, log: Log) -> None:
+    def __init__(self, log: EventLog) -> None:
         self.log, self.shared = log, log.snapshot()
         self.who = user_name()
         self.seat = os.environ.get("BOXALARM_SEAT") or platform.node()
@@ -58,7 +58,7 @@ class Journal:
         self.read_from(self.log)
         return self.shared
 
-    def read_from(self, log: Log) -> None:
+    def read_from(self, log: EventLog) -> None:
         while events := log.read(self.shared.position):
             self.shared = reduce(apply, events, self.shared)
             for event in events:

@@ -14,7 +14,7 @@ from boxalarm.dispatch.events import Event, apply
 from boxalarm.dispatch.state import EMERGENCY, NOTICE, State
 from boxalarm.dispatch.world import World
 from boxalarm.journal.local_journal import Journal, new_id
-from boxalarm.store.log import Offline
+from boxalarm.store.event_log import Offline
 from boxalarm.store.postgres import PostgresLog
 from boxalarm.store.queue import Entered, Queue
 

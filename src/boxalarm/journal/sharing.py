@@ -7,7 +7,7 @@ from pathlib import Path
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.textfile import decode, write_text
 from boxalarm.journal.local_journal import Journal
-from boxalarm.store.log import Log, Offline
+from boxalarm.store.event_log import EventLog, Offline
 from boxalarm.store.sqlite import SqliteLog
 from boxalarm.workspace.folder import Workspace, new_workspace
 from boxalarm.workspace.policy import parse_policy
@@ -31,16 +31,16 @@ def pull(workspace: Workspace, *, everything: bool = False, also: int = 0) -> No
     """Fetches the newest map release and policy, if this workspace lacks them."""
     if not workspace.database:
         return
-    from boxalarm.store import shelf
+    from boxalarm.store import central
     from boxalarm.store.database import Database
 
     with closing(Database(workspace.database)) as database:
-        release, policy = shelf.latest(database)
-        for number in shelf.release_numbers(database) if everything or also else [release] * bool(release):
+        release, policy = central.latest(database)
+        for number in central.release_numbers(database) if everything or also else [release] * bool(release):
             if (everything or number in (release, also)) and not workspace.release_path(number).exists():
-                shelf.get_release(database, number, workspace.release_path(number))
+                central.get_release(database, number, workspace.release_path(number))
         if policy > workspace.policy_number():
-            text, before = shelf.get_policy(database, policy), workspace.live_policy_path
+            text, before = central.get_policy(database, policy), workspace.live_policy_path
             # policy.toml is a supervisor's working copy, and is left alone if it has been edited.
             if _text(workspace.policy_path) == _text(before):
                 write_text(workspace.policy_path, text)
@@ -56,29 +56,29 @@ def newest(journal: Journal) -> object:
     """Changes when a release or a policy is published. None when that cannot be known."""
     if not hasattr(journal.log, "copy"):
         return None
-    from boxalarm.store import shelf
+    from boxalarm.store import central
 
     with suppress(Offline):
-        return shelf.latest(journal.log.database)  # type: ignore[attr-defined]
+        return central.latest(journal.log.database)  # type: ignore[attr-defined]
     return None
 
 
 def push_release(workspace: Workspace, number: int, path: Path) -> None:
     if workspace.database:
-        from boxalarm.store import shelf
+        from boxalarm.store import central
 
-        shelf.put_release(workspace.database, number, path)
+        central.put_release(workspace.database, number, path)
 
 
 def publish_policy(workspace: Workspace) -> int:
     if not workspace.database:
         raise BoxalarmError("On a single seat, policy.toml is live as soon as it is saved.")
-    from boxalarm.store import shelf
+    from boxalarm.store import central
 
     text, number = _text(workspace.policy_path), workspace.policy_number() + 1
     parse_policy(text)
     try:
-        shelf.put_policy(workspace.database, number, text)
+        central.put_policy(workspace.database, number, text)
     finally:
         pull_if_possible(workspace)
     return number
@@ -86,7 +86,7 @@ def publish_policy(workspace: Workspace) -> int:
 
 def share(workspace: Workspace, address: str) -> int:
     """Moves a single seat's log, map and policy into a new centre. Returns how many events there were."""
-    from boxalarm.store import shelf
+    from boxalarm.store import central
     from boxalarm.store.database import check_address
 
     check_address(address)
@@ -96,7 +96,7 @@ def share(workspace: Workspace, address: str) -> int:
     policy = _text(workspace.policy_path)
     # The log is locked throughout, and a console that still has it open is refused from then on.
     with workspace.editing(), closing(SqliteLog(workspace.log_path)) as log, log.transaction():
-        shelf.set_up(
+        central.set_up(
             address, log, {number: workspace.release_path(number) for number in workspace.release_numbers()}, policy
         )
         write_text(workspace.shared_policy_path(1), policy)
@@ -116,7 +116,7 @@ def join(folder: Path, address: str) -> None:
 
 
 @contextmanager
-def whole_log(workspace: Workspace) -> Iterator[Log]:
+def whole_log(workspace: Workspace) -> Iterator[EventLog]:
     """For reading the past, on a connection of its own."""
     with closing(open_journal(workspace)) as journal:
         yield journal.log

@@ -8,11 +8,11 @@ from functools import lru_cache
 import numpy as np
 
 from boxalarm.base.wording import duration, listing, roughly
-from boxalarm.dispatch.model import Station
+from boxalarm.dispatch.agency import Station
 from boxalarm.geometry import plane
 from boxalarm.geometry.arrays import Bools, Floats
 from boxalarm.planning.coverage import Coverage
-from boxalarm.planning.model import Problem, solve
+from boxalarm.planning.moveup_problem import MoveUpProblem, solve
 from boxalarm.planning.situation import Post, Situation, at_station
 from boxalarm.roads.snapping import Spot
 
@@ -37,7 +37,7 @@ class Move:
 
 
 @dataclass(frozen=True)
-class Plan:
+class MoveUpPlan:
     capability: str
     moves: Sequence[Move]
     home: Sequence[Move]
@@ -89,7 +89,7 @@ class Planner:
             lru_cache(maxsize=2000)(coverage.router.origin),
         )
 
-    def plan(self, situation: Situation, capability: str) -> Plan:
+    def plan(self, situation: Situation, capability: str) -> MoveUpPlan:
         posts = {post.unit.id: post for post in situation.posts}
         home = [
             Move(name, posts[name].unit.station)
@@ -103,7 +103,7 @@ class Planner:
         covered = (self._coverage.cover(each, capability).covered for each in (before, self._moved(settled, moves)))
         vacated = list(self.gaps(settled, capability))
         movable = sum(any(self._may_fill(post, to, settled) for to in vacated) for post in settled.free(capability))
-        return Plan(capability, moves, home, next(covered), next(covered), vacated, movable)
+        return MoveUpPlan(capability, moves, home, next(covered), next(covered), vacated, movable)
 
     def _moved(self, situation: Situation, moves: Sequence[Move]) -> Situation:
         return situation.moved(
@@ -175,7 +175,7 @@ class Planner:
             reaches[ground[stretches], number] = True
         return reaches[totals > 0], totals[totals > 0].astype(float)
 
-    def problem(self, situation: Situation, capability: str) -> tuple[Problem | None, list[Move]]:
+    def problem(self, situation: Situation, capability: str) -> tuple[MoveUpProblem | None, list[Move]]:
         self._coverage.lay(situation)
         settings, options = self._policy.planning, list(self._options(situation, capability))
         if not options:
@@ -206,7 +206,7 @@ class Planner:
             if move.station.upper() in first and move.gap_s - move.travel_s >= _LONG_ENOUGH_S:
                 costs[number] -= _FILL_FIRST * (2 - first.index(move.station.upper()) / len(first))
         limits = list(self._limits(situation, capability, options))
-        problem = Problem(
+        problem = MoveUpProblem(
             reaches,
             weights / unit_worth,
             np.diff(_PERIODS_S) / 60,

@@ -9,9 +9,9 @@ from boxalarm.base.textfile import write_text
 from boxalarm.dispatch.announcements import address_of
 from boxalarm.dispatch.clock import in_utc
 from boxalarm.geometry import plane
-from boxalarm.planning.records import Record, Run, records
+from boxalarm.planning.records import CallRecord, Run, records
 from boxalarm.planning.reports import Question
-from boxalarm.store.log import Log
+from boxalarm.store.event_log import EventLog
 from boxalarm.workspace.policy import Policy
 
 _LONGEST = 255
@@ -23,7 +23,7 @@ def _given(**values: Any) -> dict[str, Any]:
     }
 
 
-def _unit(run: Run, call: Record) -> dict[str, Any]:
+def _unit(run: Run, call: CallRecord) -> dict[str, Any]:
     cleared_at = run.cleared_at or call.closed_at
     staged_at, arrived_at = (
         next((at for at, status, stage in run.steps if stage == "onscene" and (status == "staged") == is_staged), None)
@@ -41,7 +41,7 @@ def _unit(run: Run, call: Record) -> dict[str, Any]:
     )
 
 
-def dispatch_record(call: Record) -> dict[str, Any]:
+def dispatch_record(call: CallRecord) -> dict[str, Any]:
     """The phone system's own times are not in the log, so the call's first entry stands for its arrival and answer."""
     place, (lat, lon) = call.place, plane.to_lat_lon(call.place.x, call.place.y)
     number = split_number(place.number)[0]
@@ -69,7 +69,7 @@ def dispatch_record(call: Record) -> dict[str, Any]:
     ) | {"location": location, "unit_responses": [_unit(run, call) for run in call.runs]}
 
 
-def export(question: Question, log: Log, policy: Policy, now: float, path: Path) -> int:
+def export(question: Question, log: EventLog, policy: Policy, now: float, path: Path) -> int:
     start, end, _ = question.span(policy, now)
     found = [dispatch_record(call) for call in records(log, policy, start, end) if call.closed_at is not None]
     write_text(path, json.dumps(found, indent=1) + "\n")

@@ -7,7 +7,7 @@ from boxalarm.base.errors import BoxalarmError
 from boxalarm.dispatch.events import Event, from_json
 from boxalarm.dispatch.procedures import Procedures, Stage
 from boxalarm.dispatch.state import Incident, Place
-from boxalarm.store.log import Log
+from boxalarm.store.event_log import EventLog
 
 
 @dataclass
@@ -48,7 +48,7 @@ class Advised:
 
 
 @dataclass
-class Record:
+class CallRecord:
     id: str
     nature: str
     category: str
@@ -79,10 +79,10 @@ def _between(start: float | None, end: float | None) -> float | None:
     return None if start is None or end is None or end < start else end - start
 
 
-def record_of(events: Sequence[Event], procedures: Procedures) -> Record:
+def record_of(events: Sequence[Event], procedures: Procedures) -> CallRecord:
     times = {e.data["corrects"]: e.data["time"] for e in events if e.data.get("time") and "corrects" in e.data}
     call, opened_at = from_json(Incident, events[0].data["record"]), times.get(events[0].position, events[0].at)
-    record = Record(
+    record = CallRecord(
         call.id, call.nature, call.category, call.place, min(opened_at, call.marks.get("verified", opened_at)), events
     )
     overridden = {event.command for event in events if event.kind == "override"}
@@ -104,7 +104,7 @@ def record_of(events: Sequence[Event], procedures: Procedures) -> Record:
     return record
 
 
-def _follow(record: Record, event: Event, at: float, procedures: Procedures) -> None:
+def _follow(record: CallRecord, event: Event, at: float, procedures: Procedures) -> None:
     changes, run = (
         event.data["unit"],
         next((run for run in reversed(record.runs) if run.unit.upper() == event.unit.upper()), None),
@@ -127,13 +127,13 @@ def _follow(record: Record, event: Event, at: float, procedures: Procedures) -> 
             run.steps.append(step)
 
 
-def read_record(log: Log, incident: str, procedures: Procedures) -> Record:
+def read_record(log: EventLog, incident: str, procedures: Procedures) -> CallRecord:
     if not (events := log.history(incident.strip().removeprefix("#"))):
         raise BoxalarmError(f"There is no incident {incident[:40]}.")
     return record_of(events, procedures)
 
 
-def records(log: Log, procedures: Procedures, start: float, end: float) -> Iterator[Record]:
+def records(log: EventLog, procedures: Procedures, start: float, end: float) -> Iterator[CallRecord]:
     for event in log.calls_since(start):
         if event.kind == "opened" and event.at < end:
             yield read_record(log, event.incident, procedures)

@@ -10,9 +10,9 @@ from boxalarm.dispatch.procedures import Stage
 from boxalarm.dispatch.timeline import Line, timeline
 from boxalarm.geometry import plane
 from boxalarm.geometry.arrays import Floats
-from boxalarm.planning.records import Advised, Record, Run, read_record
+from boxalarm.planning.records import Advised, CallRecord, Run, read_record
 from boxalarm.roads.snapping import Spot
-from boxalarm.store.log import Log
+from boxalarm.store.event_log import EventLog
 from boxalarm.workspace.atlas import Atlas
 
 
@@ -34,7 +34,7 @@ class Seen:
 
 @dataclass(frozen=True)
 class Replay:
-    record: Record
+    record: CallRecord
     tracks: Sequence[Track]
     lines: Sequence[Line]
 
@@ -68,7 +68,7 @@ class Replay:
         )
 
 
-def _track(run: Run, record: Record, log: Log, placer: Placer) -> Track:
+def _track(run: Run, record: CallRecord, log: EventLog, placer: Placer) -> Track:
     place, end = record.place, run.cleared_at or record.closed_at or record.events[-1].at
     if len(fixes := log.track(run.unit.upper(), run.dispatched_at - 60, end)) > 2:
         return Track(
@@ -84,7 +84,7 @@ def _track(run: Run, record: Record, log: Log, placer: Placer) -> Track:
     return Track(run, left_at + along / along[-1] * max(taken_s, 0.001), xy, False)
 
 
-def replay_of(incident: str, log: Log, atlas: Atlas) -> Replay:
+def replay_of(incident: str, log: EventLog, atlas: Atlas) -> Replay:
     record = read_record(log, incident, atlas.policy)
     placer = Placer(atlas.router.fork() if atlas.router else None, atlas.vocabulary)
     return Replay(record, [_track(run, record, log, placer) for run in record.runs], timeline(record.events))

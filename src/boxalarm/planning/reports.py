@@ -13,8 +13,8 @@ from boxalarm.base.wording import counted, duration, natural
 from boxalarm.dispatch.announcements import address_of
 from boxalarm.dispatch.clock import local
 from boxalarm.dispatch.timeline import timeline
-from boxalarm.planning.records import Record, Run, read_record, records
-from boxalarm.store.log import Log
+from boxalarm.planning.records import CallRecord, Run, read_record, records
+from boxalarm.store.event_log import EventLog
 from boxalarm.workspace.policy import Policy
 
 Value = str | float | None
@@ -102,7 +102,7 @@ class Question:
         return start, end, f"{first} to {last}"
 
 
-def answer(question: Question, log: Log, policy: Policy, now: float) -> Report:
+def answer(question: Question, log: EventLog, policy: Policy, now: float) -> Report:
     if question.kind == "incident":
         if not question.incident:
             raise BoxalarmError("Give the incident's number.")
@@ -128,9 +128,9 @@ def _within(pairs: Iterable[tuple[float | None, float]]) -> float | None:
     return 100 * sum(met) / len(met) if met else None
 
 
-def _times(found: Sequence[Record], by: str, policy: Policy, about: str) -> Report:
+def _times(found: Sequence[CallRecord], by: str, policy: Policy, about: str) -> Report:
     """By unit, every run counts. Otherwise a call counts once, by the first unit to arrive, or else to be sent."""
-    names: dict[str, Callable[[Record, Run], str]] = {
+    names: dict[str, Callable[[CallRecord, Run], str]] = {
         "station": lambda _, run: run.station,
         "unit": lambda _, run: run.unit,
         "box": lambda call, _: call.place.box,
@@ -147,7 +147,7 @@ def _times(found: Sequence[Record], by: str, policy: Policy, about: str) -> Repo
     for call, run in pairs:
         groups[names[by](call, run) or "(none)"].append((call, run))
 
-    def row(name: str, members: Sequence[tuple[Record, Run]]) -> list[Value]:
+    def row(name: str, members: Sequence[tuple[CallRecord, Run]]) -> list[Value]:
         times = [(call.processing_s, run.turnout_s, run.travel_s, call.total_s(run)) for call, run in members]
         turnouts = (
             (r.turnout_s, targets.turnout_medical_s if "medical" in c.category.split() else targets.turnout_s)
@@ -178,8 +178,8 @@ def _times(found: Sequence[Record], by: str, policy: Policy, about: str) -> Repo
     return Report(f"Response times by {by}", about, [*columns, *shares], rows, range(2, 6))
 
 
-def _workload(found: Sequence[Record], period_s: float, now: float, about: str) -> Report:
-    by_unit: dict[str, list[tuple[Record, Run]]] = defaultdict(list)
+def _workload(found: Sequence[CallRecord], period_s: float, now: float, about: str) -> Report:
+    by_unit: dict[str, list[tuple[CallRecord, Run]]] = defaultdict(list)
     for call in found:
         for run in call.runs:
             by_unit[run.unit].append((call, run))
@@ -202,7 +202,7 @@ def _workload(found: Sequence[Record], period_s: float, now: float, about: str) 
     return Report(KINDS["workload"], about, columns, rows, (1, 4))  # type: ignore[arg-type]
 
 
-def _overrides(found: Sequence[Record], policy: Policy, about: str) -> Report:
+def _overrides(found: Sequence[CallRecord], policy: Policy, about: str) -> Report:
     rows: list[list[Value]] = []
     given = [(call, advice) for call in found for advice in call.advice]
     for call, advice in (pair for pair in given if pair[1].is_overridden):
@@ -228,7 +228,7 @@ def _overrides(found: Sequence[Record], policy: Policy, about: str) -> Report:
     )
 
 
-def _history(call: Record, policy: Policy) -> Report:
+def _history(call: CallRecord, policy: Policy) -> Report:
     rows = [[f"{local(line.at, policy.zone):%Y-%m-%d %H:%M:%S}", line.text, line.by] for line in timeline(call.events)]
     about = f"{call.nature} at {address_of(call.place)}. " + (
         f"Closed: {call.disposition}." if call.closed_at else "Still open."

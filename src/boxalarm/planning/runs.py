@@ -12,7 +12,7 @@ from boxalarm.gis import values
 from boxalarm.gis.batch_file import read_batch
 from boxalarm.planning.records import records
 from boxalarm.roads.snapping import Spot
-from boxalarm.store.log import Log
+from boxalarm.store.event_log import EventLog
 from boxalarm.workspace.policy import Policy
 
 COLUMNS = ("from_lat", "from_lon", "to_lat", "to_lon", "seconds")
@@ -69,7 +69,7 @@ def runs_in_file(path: Path, zone: tzinfo | None) -> tuple[list[Timed], list[str
     return runs, skipped
 
 
-def runs_in_log(log: Log, policy: Policy, start: float, end: float) -> list[Timed]:
+def runs_in_log(log: EventLog, policy: Policy, start: float, end: float) -> list[Timed]:
     """From en route to on scene, for units that left from quarters for a call that stayed where it was."""
     return [
         Timed(

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.service import Centre
+from boxalarm.dispatch.agency import Agency, Station, Unit
 from boxalarm.dispatch.availability import Roster, relieved
-from boxalarm.dispatch.model import Agency, Station, Unit
 from boxalarm.dispatch.state import Closure, UnitState
 from boxalarm.roads.snapping import Spot
 from boxalarm.workspace.policy import PlanningSettings

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from boxalarm.dispatch.model import Station, Unit
+from boxalarm.dispatch.agency import Station, Unit
 from boxalarm.dispatch.state import Closure
 from boxalarm.planning.situation import Post, Situation, at_station
 

@@ -12,7 +12,7 @@ import psycopg
 from psycopg.conninfo import conninfo_to_dict
 
 from boxalarm.base.errors import BoxalarmError
-from boxalarm.store.log import Conflict, Offline, SignInError
+from boxalarm.store.event_log import Conflict, Offline, SignInError
 
 DEADLINE_S = 5.0
 _RETRY_S = 0.5

@@ -16,7 +16,7 @@ from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.state import State
 from boxalarm.geometry.gps import Fix
 from boxalarm.store.database import Connection, Database, Watcher
-from boxalarm.store.log import Conflict, Offline
+from boxalarm.store.event_log import Conflict, Offline
 from boxalarm.store.sqlite import COLUMNS, SqliteLog
 
 FORMAT = 1

@@ -15,7 +15,7 @@ from boxalarm.base.errors import BoxalarmError
 from boxalarm.dispatch.events import Event, from_json, to_json
 from boxalarm.dispatch.state import State
 from boxalarm.geometry.gps import Fix
-from boxalarm.store.log import Conflict
+from boxalarm.store.event_log import Conflict
 
 FORMAT = 1
 _SNAPSHOT_FORMAT = 1

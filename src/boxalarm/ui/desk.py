@@ -15,15 +15,15 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.board import Board, Boards
 from boxalarm.centre.service import Centre
+from boxalarm.dispatch.agency import Agency
 from boxalarm.dispatch.commands import Command
 from boxalarm.dispatch.decide import Decision
-from boxalarm.dispatch.model import Agency
 from boxalarm.drills.player import Drill
 from boxalarm.drills.scenario import read_scenario
 from boxalarm.gateway.runner import Gateway
 from boxalarm.geometry.scene import Scene
 from boxalarm.journal.sharing import whole_log
-from boxalarm.store.log import Log, SignInError
+from boxalarm.store.event_log import EventLog, SignInError
 from boxalarm.ui.worker import Worker
 from boxalarm.workspace.atlas import Atlas
 from boxalarm.workspace.folder import Workspace
@@ -125,7 +125,7 @@ class Desk(QObject):
         self.scene = scene
 
     def read_log(
-        self, worker: Worker, work: Callable[[Log], T], then: Callable[[T], None], otherwise: Callable[[str], None]
+        self, worker: Worker, work: Callable[[EventLog], T], then: Callable[[T], None], otherwise: Callable[[str], None]
     ) -> None:
         """On that worker and a connection of its own, so that no call waits for it. A drill's log is only here."""
 

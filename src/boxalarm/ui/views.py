@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from PySide6.QtCore import QByteArray, QSettings, Qt
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QWidget
 
-from boxalarm.ui.page import LEFT, RIGHT
+from boxalarm.ui.view_page import LEFT, RIGHT
 
 Dock = tuple[str, QWidget, Qt.DockWidgetArea]
 _VERSION = 1

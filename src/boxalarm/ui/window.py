@@ -10,29 +10,29 @@ from PySide6.QtWidgets import QDialog, QFileDialog, QMainWindow, QStackedWidget,
 from boxalarm.dispatch.decide import Decision
 from boxalarm.ui.call.callers import Callers
 from boxalarm.ui.call.form import CallForm
-from boxalarm.ui.coverage.page import CoveragePage
+from boxalarm.ui.coverage.coverage_page import CoveragePage
 from boxalarm.ui.desk import Desk, Overview
 from boxalarm.ui.entries import EntryList
 from boxalarm.ui.faults import Faults
-from boxalarm.ui.gis.page import GisPage
+from boxalarm.ui.gis.gis_page import GisPage
 from boxalarm.ui.header import Header
 from boxalarm.ui.map import LAYERS
-from boxalarm.ui.marks import CANDIDATE, INCIDENT, mark_map
-from boxalarm.ui.page import BOTTOM, LEFT, RIGHT, Page
 from boxalarm.ui.parts import on_menu
-from boxalarm.ui.reports.page import ReportsPage
-from boxalarm.ui.setup.dialogs import Wizard
-from boxalarm.ui.setup.doctor import DoctorDialog
+from boxalarm.ui.reports.reports_page import ReportsPage
+from boxalarm.ui.setup.doctor_dialog import DoctorDialog
+from boxalarm.ui.setup.import_dialogs import Wizard
 from boxalarm.ui.setup.job_bar import JobBar
 from boxalarm.ui.shift.actions import Actions
 from boxalarm.ui.shift.alerts import AlertsPanel
-from boxalarm.ui.shift.closures import ShiftMap
 from boxalarm.ui.shift.command_line import CommandLine
 from boxalarm.ui.shift.incidents import IncidentsPanel
+from boxalarm.ui.shift.shift_map import ShiftMap
 from boxalarm.ui.shift.tones import Tones
-from boxalarm.ui.shift.units import unit_entries
+from boxalarm.ui.shift.unit_board import unit_entries
+from boxalarm.ui.shift_marks import CANDIDATE, INCIDENT, mark_map
 from boxalarm.ui.sign_in import SignIn
 from boxalarm.ui.theme import app_icon, apply_theme
+from boxalarm.ui.view_page import BOTTOM, LEFT, RIGHT, ViewPage
 from boxalarm.ui.views import Views
 from boxalarm.workspace import recent
 
@@ -47,7 +47,7 @@ class Console(QMainWindow):
         self.map = ShiftMap(self.verbs)
         self.form, self.gis = CallForm(self.desk), GisPage(self.desk)
         self.coverage, self.reports = CoveragePage(self.desk), ReportsPage(self.desk)
-        self.pages: dict[str, Page] = {"Coverage": self.coverage, "GIS": self.gis, "Reports": self.reports}
+        self.pages: dict[str, ViewPage] = {"Coverage": self.coverage, "GIS": self.gis, "Reports": self.reports}
         self.incidents, self.alerts = IncidentsPanel(self.desk, self.verbs), AlertsPanel(self.desk, self.tones)
         self.units = EntryList("Units", "No units yet. Import them in the GIS view.")
         self.line = CommandLine(self.desk, lambda: self.incidents.selected.id if self.incidents.selected else "")

@@ -8,7 +8,7 @@ import shapely
 
 from boxalarm.address.gazetteer import NUMBER_BITS
 from boxalarm.address.numbers import BOTH, HouseNumber, range_end_text
-from boxalarm.address.words import key
+from boxalarm.address.vocabulary import key
 from boxalarm.geometry import plane
 from boxalarm.geometry.arrays import Bools, Floats, Ints, spread
 from boxalarm.workspace.atlas import Atlas

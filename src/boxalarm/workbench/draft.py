@@ -25,7 +25,7 @@ _TABLE = "steps (position INTEGER PRIMARY KEY, id TEXT, title TEXT, is_undone IN
 
 
 @dataclass(frozen=True)
-class Step:
+class DraftStep:
     id: str
     title: str
     patches: Sequence[Patch]
@@ -41,9 +41,9 @@ class Draft:
         self.base = Overlay(self.live, [(i, partial(self.imported.read, n)) for n, i in self.imported.layers.items()])
         self._stored = cache(self.base.read)
         self._edited: dict[str, Layer] = {}
-        self.steps: list[Step] = []
-        self.undone: list[Step] = []  # the next to redo is last
-        self.misfits: list[Step] = []  # steps whose rows an import has since changed
+        self.steps: list[DraftStep] = []
+        self.undone: list[DraftStep] = []  # the next to redo is last
+        self.misfits: list[DraftStep] = []  # steps whose rows an import has since changed
         with self._database() as database:
             for record in history(self.live):
                 published = "position <= (SELECT position FROM steps WHERE id = ?)"
@@ -51,7 +51,7 @@ class Draft:
             rows = database.execute("SELECT id, title, is_undone, patches FROM steps ORDER BY position").fetchall()
             self._seen = self._stamp_of_steps(database)
         for id_, title, is_undone, patches in rows:
-            step = Step(id_, title, [Patch(**patch) for patch in json.loads(patches)])
+            step = DraftStep(id_, title, [Patch(**patch) for patch in json.loads(patches)])
             self.undone.insert(0, step) if is_undone else self._take(step)
 
     @contextmanager
@@ -97,16 +97,16 @@ class Draft:
     def _patched(self, patches: Sequence[Patch]) -> dict[str, Layer]:
         return {patch.layer: patch.apply(self.read(patch.layer)) for patch in patches}
 
-    def _take(self, step: Step) -> None:
+    def _take(self, step: DraftStep) -> None:
         self.steps.append(step)
         try:
             self._edited |= self._patched(step.patches)
         except Misfit:
             self.misfits.append(step)
 
-    def commit(self, title: str, patches: Sequence[Patch]) -> Step:
+    def commit(self, title: str, patches: Sequence[Patch]) -> DraftStep:
         """One step of undo, with at most one patch to a layer."""
-        step = Step(new_id(), title, [patch for patch in patches if patch.removed or patch.added])
+        step = DraftStep(new_id(), title, [patch for patch in patches if patch.removed or patch.added])
         if not step.patches:
             raise BoxalarmError("That changes nothing.")
         with self._changing() as database:
@@ -117,7 +117,7 @@ class Draft:
         self._take(step)
         return step
 
-    def undo(self) -> Step:
+    def undo(self) -> DraftStep:
         if not self.steps:
             raise BoxalarmError("There is nothing to undo.")
         with self._changing() as database:
@@ -129,7 +129,7 @@ class Draft:
             self._edited |= self._patched([patch.inverse() for patch in step.patches])
         return step
 
-    def redo(self) -> Step:
+    def redo(self) -> DraftStep:
         if not self.undone:
             raise BoxalarmError("There is nothing to redo.")
         with self._changing() as database:

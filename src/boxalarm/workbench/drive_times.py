@@ -12,7 +12,7 @@ import shapely
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.progress import Progress, silent
 from boxalarm.base.wording import duration
-from boxalarm.dispatch.model import CardRow
+from boxalarm.dispatch.agency import CardRow
 from boxalarm.geometry.arrays import Floats, Ints
 from boxalarm.geometry.layer import factorize
 from boxalarm.gis.drawing import areas

@@ -14,7 +14,7 @@ from boxalarm.gis.cells import Cell, cells_of, read_cells
 from boxalarm.gis.convert import has_ids
 from boxalarm.gis.schema import Schema
 from boxalarm.workbench import polygons
-from boxalarm.workbench.draft import Draft, Step
+from boxalarm.workbench.draft import Draft, DraftStep
 from boxalarm.workbench.patches import SHAPE, Patch, Row, row_of, with_shape
 
 # The tables that name a layer's rows, and in which column. A new name is carried into them.
@@ -51,7 +51,7 @@ class Editor:
 
     def _commit(
         self, title: str, changes: Mapping[int, Row | None], new: Sequence[Row] = (), also: Sequence[Patch] = ()
-    ) -> Step:
+    ) -> DraftStep:
         return self._draft.commit(title, [Patch.of(self._name, self._layer, changes, new), *also])
 
     def _label(self, row: Row) -> str:
@@ -60,7 +60,7 @@ class Editor:
         words = [str(value) for name, value in row.items() if isinstance(value, str) and name not in (SHAPE, "origin")]
         return f"{' '.join(list(filter(None, words))[:2])} in {self._schema.title.lower()}".strip()
 
-    def add(self, cells: Mapping[str, Cell], xy: Floats | None = None) -> Step:
+    def add(self, cells: Mapping[str, Cell], xy: Floats | None = None) -> DraftStep:
         """A row of a table, a point or a line."""
         kind = self._schema.geometry
         if kind and (xy is None or len(np.unique(xy, axis=0)) < 1 + (kind == "line")):
@@ -72,7 +72,7 @@ class Editor:
         self._check_new((row := self.made(cells, shape)).get(self._id, ""))
         return self._commit(f"Add {self._label(row)}", {}, [row])
 
-    def change(self, index: int, cells: Mapping[str, Cell]) -> Step:
+    def change(self, index: int, cells: Mapping[str, Cell]) -> DraftStep:
         """Cells that are not given stay as they are."""
         before = row_of(self._layer, index)
         known = {
@@ -113,11 +113,11 @@ class Editor:
         )
         return [Patch.of("runcards", self._draft.read("runcards"), dropped, rows)]
 
-    def delete(self, rows: Sequence[int]) -> Step:
+    def delete(self, rows: Sequence[int]) -> DraftStep:
         what = self._label(row_of(self._layer, rows[0])) if len(rows) == 1 else counted(len(rows), "row")
         return self._commit(f"Delete {what}", dict.fromkeys(rows), also=self._cards(gone=rows))
 
-    def move(self, start: Sequence[float], end: Sequence[float], index: int | None = None) -> Step:
+    def move(self, start: Sequence[float], end: Sequence[float], index: int | None = None) -> DraftStep:
         """A vertex of every polygon that has it; or of the point or line in that row."""
         if self._schema.geometry == "polygon":
             return self._reshape("Move the border of {}", polygons.move_vertex(self._shapes(), start, end))
@@ -137,7 +137,7 @@ class Editor:
     def _shapes(self) -> Shapes:
         return plane.project_shapes(self._layer.geometry)
 
-    def _reshape(self, title: str, changes: polygons.Changes, name: str = "", copy_of: int | None = None) -> Step:
+    def _reshape(self, title: str, changes: polygons.Changes, name: str = "", copy_of: int | None = None) -> DraftStep:
         count, rows, new = len(self._layer), dict[int, Row | None](), []
         for index, shape in polygons.in_lon_lat(changes, self._layer.geometry).items():
             if index < count:
@@ -153,24 +153,24 @@ class Editor:
             raise BoxalarmError(f"Give the {self._id} an id.")
         return name
 
-    def draw(self, name: str, xy: Floats) -> Step:
+    def draw(self, name: str, xy: Floats) -> DraftStep:
         """A new polygon, or more ground for the one of that name."""
         if len(xy) < 3:
             raise BoxalarmError("A polygon needs three corners.")
         return self.give(self._id_from(name), shapely.Polygon(xy), f"Draw {self._id} {name}")
 
-    def give(self, name: str, ground: shapely.Geometry, title: str) -> Step:
+    def give(self, name: str, ground: shapely.Geometry, title: str) -> DraftStep:
         row = self._row_named(name)
         return self._reshape(
             title, polygons.give(self._shapes(), len(self._layer) if row is None else row, ground), name
         )
 
-    def split(self, index: int, xy: Floats, name: str) -> Step:
+    def split(self, index: int, xy: Floats, name: str) -> DraftStep:
         self._check_new(name := self._id_from(name))
         title = f"Split {self._id} {name} from {self._ids()[index]}"
         return self._reshape(title, polygons.split(self._shapes(), index, xy), name, index)
 
-    def merge(self, rows: Sequence[int]) -> Step:
+    def merge(self, rows: Sequence[int]) -> DraftStep:
         if len(set(rows)) < 2:
             raise BoxalarmError("Select two or more polygons to merge. The first keeps its id.")
         ids = [self._ids()[row] for row in rows]
@@ -178,10 +178,10 @@ class Editor:
             f"Merge {listing(ids[1:], most=4)} into {self._id} {ids[0]}", polygons.merge(self._shapes(), rows)
         )
 
-    def repair(self, name: str) -> Step:
+    def repair(self, name: str) -> DraftStep:
         row = self._row_named(name)
         mended = shapely.make_valid(self._shapes()[row or 0], method="structure", keep_collapsed=False)
         return self._reshape("Repair {}", {} if row is None else {row: mended or None})
 
-    def replace(self, title: str, rows: Sequence[int], new: Sequence[Row]) -> Step:
+    def replace(self, title: str, rows: Sequence[int], new: Sequence[Row]) -> DraftStep:
         return self._commit(title, dict.fromkeys(rows), new)

@@ -9,13 +9,13 @@ import numpy as np
 import shapely
 
 from boxalarm.address.build import SOURCES
-from boxalarm.address.words import key, plain_words
+from boxalarm.address.vocabulary import key, plain_words
 from boxalarm.base.progress import Progress, silent
 from boxalarm.base.wording import counted, listing
 from boxalarm.geometry.layer import Layer, joined
 from boxalarm.gis.schema import SCHEMAS
 from boxalarm.workbench.addresses import Addresses
-from boxalarm.workbench.draft import Draft, Step
+from boxalarm.workbench.draft import Draft, DraftStep
 from boxalarm.workbench.patches import layer_of
 from boxalarm.workspace.atlas import Atlas
 
@@ -23,7 +23,7 @@ WHAT = ("box", "first due", "ESN")
 _STREETS = ("roads", "road_fixes", "centerlines", "addresses")
 
 
-class Move(NamedTuple):
+class AddressChange(NamedTuple):
     address: str
     what: str
     before: str
@@ -33,7 +33,7 @@ class Move(NamedTuple):
 @dataclass(frozen=True)
 class Impact:
     layers: Mapping[str, tuple[int, int]]  # rows taken out and put in; a changed row is one of each
-    moves: Sequence[Move]
+    moves: Sequence[AddressChange]
     added: int  # addresses
     removed: int
     cards: Sequence[str]
@@ -92,7 +92,7 @@ def cards_touched(draft: Draft, changed: Iterable[tuple[str, Layer]]) -> list[st
     return list(dict.fromkeys(touched))
 
 
-def touched_by(draft: Draft, step: Step) -> list[str]:
+def touched_by(draft: Draft, step: DraftStep) -> list[str]:
     rows = ((patch.layer, layer_of([row for _, row in (*patch.removed, *patch.added)])) for patch in step.patches)
     return cards_touched(draft, rows)
 
@@ -126,7 +126,7 @@ def impact_of(draft: Draft, progress: Progress = silent) -> Impact:
         progress("Placing the addresses on the draft", 0.6)
         after = _standing(draft.atlas())
     moves = [
-        Move(label, *change)
+        AddressChange(label, *change)
         for label, facts in after.items()
         if before.get(label, facts) != facts
         for change in zip(WHAT, before[label], facts, strict=True)

@@ -28,7 +28,7 @@ from boxalarm.workspace.policy import preset_folder
 
 
 @dataclass(frozen=True)
-class Report:
+class ImportReport:
     layer: str
     rows: int
     release: int | None  # None for the draft
@@ -52,7 +52,7 @@ def create(
     agency: dict[str, str] | None = None,
     files: dict[str, str] | None = None,
     progress: Progress = silent,
-) -> list[Report]:
+) -> list[ImportReport]:
     """`agency` overrides text settings of that section of the preset's policy."""
     with new_workspace(folder, preset) as workspace:
         policy = workspace.policy_path.read_text(encoding="utf-8")
@@ -73,7 +73,9 @@ def create(
     ]
 
 
-def create_demo(folder: Path, size: Literal["county", "metro"] = "county", progress: Progress = silent) -> list[Report]:
+def create_demo(
+    folder: Path, size: Literal["county", "metro"] = "county", progress: Progress = silent
+) -> list[ImportReport]:
     with tempfile.TemporaryDirectory(prefix="boxalarm-demo-") as scratch:
         check_free(folder)
         steps = iter(range(1, 1000))
@@ -95,7 +97,7 @@ def create_demo(folder: Path, size: Literal["county", "metro"] = "county", progr
 
 def import_layers(
     workspace: Workspace, requests: Sequence[Request], *, draft: bool = False, progress: Progress = silent
-) -> list[Report]:
+) -> list[ImportReport]:
     """All of them as one release, or nothing."""
     sharing.pull(workspace)
     policy = workspace.policy()
@@ -139,7 +141,7 @@ def import_layers(
             rows, listed = len(each.layers[each.schema.stored_as]), _list_skipped(workspace, each)
             warnings = [*each.warnings, *faults]
             reports.append(
-                Report(each.schema.name, rows, number_or_none, dict(each.columns), each.skipped, warnings, listed)
+                ImportReport(each.schema.name, rows, number_or_none, dict(each.columns), each.skipped, warnings, listed)
             )
     return reports
 

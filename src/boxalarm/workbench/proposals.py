@@ -9,7 +9,7 @@ from boxalarm.address.numbers import BOTH, PARITIES
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.progress import Progress, silent
 from boxalarm.base.wording import counted
-from boxalarm.dispatch.model import CardRow
+from boxalarm.dispatch.agency import CardRow
 from boxalarm.geometry import plane
 from boxalarm.gis.schema import SCHEMAS
 from boxalarm.workbench.addresses import Addresses

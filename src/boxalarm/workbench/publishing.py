@@ -11,7 +11,7 @@ from boxalarm.gis.schema import SCHEMAS
 from boxalarm.journal import sharing
 from boxalarm.journal.local_journal import user_name
 from boxalarm.workbench.checks import Checked, check
-from boxalarm.workbench.draft import Draft, Step
+from boxalarm.workbench.draft import Draft, DraftStep
 from boxalarm.workbench.editing import Editor
 from boxalarm.workbench.findings import Finding
 from boxalarm.workbench.impact import Impact, impact_of
@@ -19,7 +19,7 @@ from boxalarm.workbench.releases import check_reason, release
 from boxalarm.workspace.folder import Workspace
 
 
-def accept(draft: Draft, finding: Finding, reason: str) -> Step:
+def accept(draft: Draft, finding: Finding, reason: str) -> DraftStep:
     """The exception is part of the draft, and is published with it."""
     cells = {
         "finding": finding.id,
@@ -30,7 +30,7 @@ def accept(draft: Draft, finding: Finding, reason: str) -> Step:
     return Editor(draft, SCHEMAS["exceptions"]).add(cells)
 
 
-def fix(draft: Draft, finding: Finding) -> Step:
+def fix(draft: Draft, finding: Finding) -> DraftStep:
     if not finding.fix:
         raise BoxalarmError("Only slivers and invalid outlines have a one-click fix.")
     editor = Editor(draft, SCHEMAS[finding.layer])
@@ -39,7 +39,7 @@ def fix(draft: Draft, finding: Finding) -> Step:
     return editor.give(finding.fix, finding.shape, f"Give a sliver to {finding.fix}")
 
 
-def fix_all(draft: Draft, findings: Iterable[Finding]) -> list[Step]:
+def fix_all(draft: Draft, findings: Iterable[Finding]) -> list[DraftStep]:
     steps = []
     for finding in (finding for finding in findings if finding.fix and not finding.accepted):
         with suppress(BoxalarmError):  # the one before has mended it; the next check says if not

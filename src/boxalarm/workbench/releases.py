@@ -11,9 +11,9 @@ from pathlib import Path
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.progress import Progress, portion, silent
 from boxalarm.base.wording import listing
-from boxalarm.dispatch.cards import card_changes
 from boxalarm.dispatch.decide import Decision
 from boxalarm.dispatch.events import Event
+from boxalarm.dispatch.run_cards import card_changes
 from boxalarm.geometry.layer import Layer
 from boxalarm.gis.release import LayerInfo, Release, describe, write_layer
 from boxalarm.journal import sharing
@@ -27,7 +27,7 @@ MAX_REASON_LENGTH = 500
 
 
 @dataclass(frozen=True)
-class Record:
+class ReleaseRecord:
     release: int
     at: str
     who: str
@@ -37,9 +37,9 @@ class Record:
     last_edit: str  # the id of the draft's last step, which tells a draft that it has been published
 
 
-def history(live: Release) -> list[Record]:
+def history(live: Release) -> list[ReleaseRecord]:
     """Each release carries the records of all before it."""
-    return [Record(*row) for row in live.read("history").rows(*(field.name for field in fields(Record)))]
+    return [ReleaseRecord(*row) for row in live.read("history").rows(*(field.name for field in fields(ReleaseRecord)))]
 
 
 def check_reason(reason: str) -> str:
@@ -67,8 +67,8 @@ def release(
     """Call while `editing`. Returns the new release's number."""
     policy, live = workspace.policy(), workspace.live()
     now, names = datetime.now(UTC).isoformat(timespec="seconds"), " ".join(info.name for info, _ in changes)
-    records = [*history(live), Record(live.number + 1, now, user_name(), reason, override, names, last_edit)]
-    table = Layer.from_rows([field.name for field in fields(Record)], list(map(astuple, records)))
+    records = [*history(live), ReleaseRecord(live.number + 1, now, user_name(), reason, override, names, last_edit)]
+    table = Layer.from_rows([field.name for field in fields(ReleaseRecord)], list(map(astuple, records)))
     cards_before = card_rows(live.read("runcards"))
 
     def change(path: Path) -> None:

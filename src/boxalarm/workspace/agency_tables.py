@@ -5,7 +5,7 @@ from dataclasses import fields
 from typing import Any
 
 from boxalarm.base.wording import FOOT_M, MILE_M
-from boxalarm.dispatch.model import Agency, CardRow, Nature, Order, Requirement, Station, Unit
+from boxalarm.dispatch.agency import Agency, CardRow, Nature, Order, Requirement, Station, Unit
 from boxalarm.geometry.layer import Layer
 from boxalarm.gis.drawing import spots
 from boxalarm.gis.release import Release

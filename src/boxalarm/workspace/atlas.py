@@ -8,13 +8,13 @@ from typing import TypeVar
 import numpy as np
 
 from boxalarm.address import build
-from boxalarm.address.areas import Territory
 from boxalarm.address.gazetteer import Gazetteer
 from boxalarm.address.geocoder import Geocoder
-from boxalarm.address.words import Vocabulary
+from boxalarm.address.territory import Territory
+from boxalarm.address.vocabulary import Vocabulary
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.progress import Progress
-from boxalarm.dispatch.model import Agency
+from boxalarm.dispatch.agency import Agency
 from boxalarm.geometry.layer import Layer
 from boxalarm.geometry.plane import project
 from boxalarm.geometry.scene import Scene

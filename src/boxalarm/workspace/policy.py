@@ -19,7 +19,7 @@ from boxalarm.base.textfile import check_size, decode
 from boxalarm.base.wording import listing
 from boxalarm.dispatch.decide import mistakes
 from boxalarm.dispatch.procedures import Names, Procedures
-from boxalarm.feeds.settings import AliSettings, AvlSettings, PagingSettings
+from boxalarm.feeds.feed_settings import AliSettings, AvlSettings, PagingSettings
 from boxalarm.roads.profile import Profile
 
 FORMAT = 1

@@ -13,8 +13,8 @@ from boxalarm.geometry.scene import Areas, Scene
 from boxalarm.ui.map import LAYERS, renderer
 from boxalarm.ui.map.dashes import outline_of
 from boxalarm.ui.map.furniture import scale_bar
-from boxalarm.ui.map.theme import DARK, LIGHT, Look
-from boxalarm.ui.map.tiles import TILE_PX, Sheet, Tile, TileCache
+from boxalarm.ui.map.palette import DARK, LIGHT, Look
+from boxalarm.ui.map.tiles import TILE_PX, Tile, TileCache, TileSet
 
 POND = (235, 235)
 
@@ -94,7 +94,7 @@ def test_a_rendering_error_is_logged_and_the_map_still_settles(blank, town, sett
 
 def test_cache_drops_the_tile_unused_for_longest():
     cache = TileCache(3 * 4 * TILE_PX**2)
-    tiles = [Tile(Sheet(1, 12, Look(True, 1, "")), column, 0) for column in range(4)]
+    tiles = [Tile(TileSet(1, 12, Look(True, 1, "")), column, 0) for column in range(4)]
     for tile in tiles[:3]:
         cache.put(tile, None)
     cache.missing(tiles[:1])

@@ -4,14 +4,14 @@ import pytest
 import shiboken6
 
 from boxalarm.ui.map import MapCanvas
-from boxalarm.ui.map.worker import Job, Worker
+from boxalarm.ui.map.render_thread import RenderJob, RenderThread
 
 
 @pytest.fixture
 def worker(qapp):
     between_frames = threading.Event()
     between_frames.set()
-    worker = Worker("test", between_frames)
+    worker = RenderThread("test", between_frames)
     worker.produced.connect(worker.deliver)
     yield worker
     worker.stop()
@@ -27,9 +27,9 @@ def test_stale_jobs_are_cancelled_unless_their_family_is_still_wanted(worker, qt
         pause()
         return "old"
 
-    worker.want([Job(1, slow, delivered.append, family), Job(2, lambda _: "waiting", delivered.append)])
+    worker.want([RenderJob(1, slow, delivered.append, family), RenderJob(2, lambda _: "waiting", delivered.append)])
     assert started.wait(20)
-    worker.want([Job(3, lambda _: "new", delivered.append, family)])
+    worker.want([RenderJob(3, lambda _: "new", delivered.append, family)])
     release.set()
     qtbot.waitUntil(lambda: "new" in delivered)
     assert delivered == expected

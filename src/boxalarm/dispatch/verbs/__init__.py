@@ -1,5 +1,5 @@
-"""The commands, by topic. Importing this package fills `table.VERBS`."""
+"""The commands, by topic. Importing this package fills `registry.VERBS`."""
 
-from boxalarm.dispatch.verbs import calls, fireground, lookups, notices, roads, sending, units
+from boxalarm.dispatch.verbs import calls, fireground, lookups, notices, road_closures, sending, units
 
-__all__ = ["calls", "fireground", "lookups", "notices", "roads", "sending", "units"]
+__all__ = ["calls", "fireground", "lookups", "notices", "road_closures", "sending", "units"]

@@ -5,9 +5,9 @@ from dataclasses import replace
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.dispatch.announcements import address_of
 from boxalarm.dispatch.facts import units_on
+from boxalarm.dispatch.pending import PendingDecision
 from boxalarm.dispatch.state import Place, Task
-from boxalarm.dispatch.turn import Turn
-from boxalarm.dispatch.verbs.table import Handler, topic
+from boxalarm.dispatch.verbs.registry import Handler, topic
 from boxalarm.dispatch.words import Words, whole_number
 
 verb = topic("At the scene")
@@ -15,14 +15,16 @@ _DIRECTIONS = ("N", "S", "E", "W", "NE", "NW", "SE", "SW", "NORTH", "SOUTH", "EA
 
 
 def mark_handler(name: str) -> Handler:
-    def handler(turn: Turn, words: Words) -> None:
-        mark, call, detail = turn.world.procedures.marks[name], words.incident(), words.rest()
+    def handler(pending: PendingDecision, words: Words) -> None:
+        mark, call, detail = pending.world.procedures.marks[name], words.incident(), words.rest()
         if cleared := set(mark.clears) & set(call.marks):
-            turn.amend(call, "mark", "", marks={other: at for other, at in call.marks.items() if other not in cleared})
-        turn.mark(call, name, f"{mark.title}{': ' * bool(detail)}{detail}", detail, again=True)
+            pending.amend(
+                call, "mark", "", marks={other: at for other, at in call.marks.items() if other not in cleared}
+            )
+        pending.mark(call, name, f"{mark.title}{': ' * bool(detail)}{detail}", detail, again=True)
         # Nothing waits for the details of a Mayday; they are asked for afterwards.
         if mark.asks and not detail:
-            turn.said.append(f"Still to record, with note {call.id}: {mark.asks}.")
+            pending.said.append(f"Still to record, with note {call.id}: {mark.asks}.")
 
     return handler
 
@@ -45,55 +47,55 @@ def _command_names(place: Place) -> list[str]:
 
 
 @verb("command", "ic", "INCIDENT [NAME]")
-def command(turn: Turn, words: Words) -> None:
+def command(pending: PendingDecision, words: Words) -> None:
     """Establish command. It is named after the road or the business unless a name is given."""
     call, asked = words.incident(), words.rest().removesuffix(" command").removesuffix(" Command")
-    taken = {other.command.upper(): other.id for other in turn.state.incidents.values() if other.id != call.id}
+    taken = {other.command.upper(): other.id for other in pending.state.incidents.values() if other.id != call.id}
     if asked and asked.upper() in taken:
         raise BoxalarmError(f"{asked} Command is in use on incident {taken[asked.upper()]}. Choose another name.")
     name = asked or next(n for n in (*_command_names(call.place), f"Incident {call.id}") if n.upper() not in taken)
-    turn.amend(call, "command", f"{name} Command established at {address_of(call.place)}", command=name)
-    turn.mark(call, "command", again=True)
+    pending.amend(call, "command", f"{name} Command established at {address_of(call.place)}", command=name)
+    pending.mark(call, "command", again=True)
 
 
 @verb("channel", "ch", "INCIDENT NAME", "role")
-def channel(turn: Turn, words: Words) -> None:
+def channel(pending: PendingDecision, words: Words) -> None:
     """Change the call's radio channel, or with role= its fireground or another one."""
     call, name, role = words.incident(), words.rest("channel"), words.options.get("role", "channel").lower()
-    changes = {"channels": {**call.channels, role: name}, "marks": {**call.marks, f"{role} chosen": turn.now}}
-    turn.amend(call, "channel", f"{role.capitalize()}: {name}", **changes)
+    changes = {"channels": {**call.channels, role: name}, "marks": {**call.marks, f"{role} chosen": pending.now}}
+    pending.amend(call, "channel", f"{role.capitalize()}: {name}", **changes)
 
 
 @verb("staging", "l2", "INCIDENT LOCATION", "channel")
-def staging(turn: Turn, words: Words) -> None:
+def staging(pending: PendingDecision, words: Words) -> None:
     """Set up Level II staging. Units sent from now on are told where it is, and its channel."""
     call, where = words.incident(), words.rest("staging area")
     channels = {**call.channels, "staging": words.options["channel"]} if "channel" in words.options else call.channels
     heard = f", channel {channels['staging']}" if "staging" in channels else ""
-    turn.amend(call, "staging", f"Level II staging at {where}{heard}", staging=where, channels=channels)
+    pending.amend(call, "staging", f"Level II staging at {where}{heard}", staging=where, channels=channels)
 
 
 @verb("update", "up", "INCIDENT TEXT")
-def update(turn: Turn, words: Words) -> None:
+def update(pending: PendingDecision, words: Words) -> None:
     """Send a follow-up page to the units on the call."""
     call, text = words.incident(), words.rest("text")
-    if not (units := units_on(turn.world, turn.state, call)):
+    if not (units := units_on(pending.world, pending.state, call)):
         raise BoxalarmError(f"Incident {call.id} has no units to page. Use note.")
-    turn.page("update", call, units, text)
+    pending.page("update", call, units, text)
 
 
 @verb("checklist", "ck", "INCIDENT CHECKLIST")
-def checklist(turn: Turn, words: Words) -> None:
+def checklist(pending: PendingDecision, words: Words) -> None:
     """Start one of the policy's checklists on the call."""
-    call, lists = words.incident(), turn.world.procedures.checklists
+    call, lists = words.incident(), pending.world.procedures.checklists
     name = words.one_of({name.upper(): name for name in lists}, "checklist")
-    texts = [turn.compose(item.text, call) for item in lists[name] if turn.holds(item.when, call)]
+    texts = [pending.compose(item.text, call) for item in lists[name] if pending.holds(item.when, call)]
     if fresh := [text for text in texts if text not in [task.text for task in call.tasks]]:
-        turn.amend(call, "checklist", f"Checklist: {'; '.join(fresh)}", tasks=[*call.tasks, *map(Task, fresh)])
+        pending.amend(call, "checklist", f"Checklist: {'; '.join(fresh)}", tasks=[*call.tasks, *map(Task, fresh)])
 
 
 @verb("done", "ok", "INCIDENT ITEM [TEXT]")
-def done(turn: Turn, words: Words) -> None:
+def done(pending: PendingDecision, words: Words) -> None:
     """Tick an item of the call's checklist, by its number."""
     call = words.incident()
     if not call.tasks:
@@ -105,15 +107,15 @@ def done(turn: Turn, words: Words) -> None:
     )
     if tasks[index].done_at is not None:
         raise BoxalarmError(f'"{tasks[index].text}" is done already.')
-    tasks[index] = replace(tasks[index], done_at=turn.now)
-    turn.amend(call, "done", f"Done: {tasks[index].text}" + f" ({text})" * bool(text), tasks=tasks)
+    tasks[index] = replace(tasks[index], done_at=pending.now)
+    pending.amend(call, "done", f"Done: {tasks[index].text}" + f" ({text})" * bool(text), tasks=tasks)
 
 
 @verb("timer", "t", "INCIDENT TIMER on|off")
-def timer(turn: Turn, words: Words) -> None:
+def timer(pending: PendingDecision, words: Words) -> None:
     """Stop one of the call's timers, or let it run again."""
-    call, timers = words.incident(), turn.world.procedures.timers
+    call, timers = words.incident(), pending.world.procedures.timers
     name = words.one_of({name.upper(): name for name in timers}, "timer")
     is_on = words.one_of({"ON": "on", "OFF": "off"}, "setting") == "on"
     stopped = [other for other in call.stopped if other != name] + [name] * (not is_on)
-    turn.amend(call, "timer", f"{timers[name].title} timer {'on' if is_on else 'cancelled'}", stopped=stopped)
+    pending.amend(call, "timer", f"{timers[name].title} timer {'on' if is_on else 'cancelled'}", stopped=stopped)

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from boxalarm.address.numbers import split_number
-from boxalarm.address.words import fold
+from boxalarm.address.vocabulary import fold
 from boxalarm.geometry.layer import Layer
 from boxalarm.gis.osm.extract import Extract, Relation, Tags
 

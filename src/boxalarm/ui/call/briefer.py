@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QObject, Signal
 
-from boxalarm.centre.briefing import Briefing, Draft, brief
+from boxalarm.centre.briefing import Briefing, CallEntry, brief
 from boxalarm.ui.desk import Desk
 
 _KEY = "brief"
@@ -16,19 +16,19 @@ class Briefer(QObject):
     def __init__(self, desk: Desk, parent: QObject) -> None:
         super().__init__(parent)
         self._desk = desk
-        self._asked: Draft | None = None
-        self._ready: tuple[Draft, Briefing] | None = None
+        self._asked: CallEntry | None = None
+        self._ready: tuple[CallEntry, Briefing] | None = None
         self._frame: bool | None = None  # None while no briefing is waited for
 
     @property
     def is_awaited(self) -> bool:
         return self._frame is not None
 
-    def look_ahead(self, draft: Draft) -> None:
+    def look_ahead(self, draft: CallEntry) -> None:
         if not self.is_awaited:
             self._ask(draft)
 
-    def fetch(self, draft: Draft, *, frame: bool) -> None:
+    def fetch(self, draft: CallEntry, *, frame: bool) -> None:
         ready, self._frame = self._ready, frame
         if ready and ready[0] == draft:
             self._take(ready)
@@ -45,12 +45,12 @@ class Briefer(QObject):
         self._asked = self._ready = self._frame = None
         self._desk.worker.forget(_KEY)
 
-    def _ask(self, draft: Draft) -> None:
+    def _ask(self, draft: CallEntry) -> None:
         if draft != self._asked or not self._desk.worker.is_busy(_KEY):
             self._asked = draft
             self._desk.ask(lambda centre: (draft, brief(centre, draft)), self._take, key=_KEY, otherwise=self._fail)
 
-    def _take(self, found: tuple[Draft, Briefing]) -> None:
+    def _take(self, found: tuple[CallEntry, Briefing]) -> None:
         frame, self._frame = self._frame, None
         self._ready = found if frame is None else None
         if frame is not None:

@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QApplication, QStackedWidget, QWidget
 
 from boxalarm.address.answers import Answer, Candidate
 from boxalarm.address.geocoder import MAX_QUERY_LENGTH
-from boxalarm.centre.briefing import Briefing, Draft
+from boxalarm.centre.briefing import Briefing, CallEntry
+from boxalarm.dispatch.agency import Nature
 from boxalarm.dispatch.commands import Command
-from boxalarm.dispatch.model import Nature
 from boxalarm.dispatch.state import Caller, Incident
 from boxalarm.ui.call.advice import advice_entries
 from boxalarm.ui.call.briefer import Briefer
@@ -29,7 +29,7 @@ class CallForm(Panel):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__()
-        self._desk, self._draft, self.briefing = desk, Draft(), Briefing()
+        self._desk, self._draft, self.briefing = desk, CallEntry(), Briefing()
         self.answer: Answer | None = None
         self._natures: list[Nature] = []
         self._accepts = self._is_saving = False
@@ -84,7 +84,7 @@ class CallForm(Panel):
         return self._draft.found
 
     @property
-    def draft(self) -> Draft:
+    def draft(self) -> CallEntry:
         caller = self.caller if self.caller and not self.fix.isModified() else Caller(0, "", "")
         texts = {"nature": self.nature.edit.text(), "fix": self.fix.text()}
         return replace(self._draft, **texts, radius_m=caller.radius_m, is_tower=caller.is_tower)  # type: ignore[arg-type]
@@ -136,7 +136,7 @@ class CallForm(Panel):
             self.status.say(f"Finish or clear this call before working on #{call.id}.", "warn")
             return
         self.clear()
-        self._draft = Draft(incident=call.id)
+        self._draft = CallEntry(incident=call.id)
         self.status.say(f"Incident {call.id}, {call.nature}. Type a location to take a new call instead.", "strong")
         self.advice.setFocus()
         self.refresh()
@@ -162,7 +162,7 @@ class CallForm(Panel):
 
     def _search(self, _: str = "", *, accept: bool = False) -> None:
         text = self.location.edit.text()
-        self._draft, self._accepts, self.location.is_searching = Draft(), accept, True
+        self._draft, self._accepts, self.location.is_searching = CallEntry(), accept, True
         self._briefer.cancel()
         self._show_briefing(Briefing())
         if text.strip():
@@ -211,7 +211,7 @@ class CallForm(Panel):
         )
 
     def _take(self, place: Candidate, *, move_on: bool = True, frame: bool = True) -> None:
-        self._draft, self.location.is_searching = Draft(place), False
+        self._draft, self.location.is_searching = CallEntry(place), False
         self._verified_at = self._desk.board.now if self._desk.board and not place.problem else None
         self._pages.setCurrentWidget(self._result)
         self.status.say(twin_warning(self.answer, place) if self.answer else "", "warn")

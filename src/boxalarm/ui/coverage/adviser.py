@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, Signal
 from boxalarm.dispatch.events import Event
 from boxalarm.geometry.arrays import Floats, Ints, Lines
 from boxalarm.planning.coverage import HISTORY_S, Cover, Coverage, Depth
-from boxalarm.planning.moveups import Plan, Planner
+from boxalarm.planning.moveups import MoveUpPlan, Planner
 from boxalarm.planning.situation import Situation, check_capability, situation_of
 from boxalarm.planning.what_if import WhatIf
 from boxalarm.roads.reach import stretch_lines
@@ -74,7 +74,7 @@ class _Models:
 
 class Adviser(QObject):
     pictured = Signal(object)  # a Picture
-    planned = Signal(object)  # a Plan
+    planned = Signal(object)  # a MoveUpPlan
     failed = Signal(str)
 
     def __init__(self, desk: Desk, parent: QObject) -> None:
@@ -124,7 +124,7 @@ class Adviser(QObject):
         self._wants_picture = False
         self.worker.ask(lambda: models.planner.plan(now, asked.capability), self._planned)
 
-    def _planned(self, plan: Plan) -> None:
+    def _planned(self, plan: MoveUpPlan) -> None:
         self.planned.emit(plan)
         if self._is_behind:
             self.refresh(with_picture=False)

@@ -17,7 +17,7 @@ from boxalarm.gis.drawing import with_layers
 from boxalarm.gis.release import LayerInfo
 from boxalarm.gis.schema import SCHEMAS, Schema
 from boxalarm.ui.worker import Worker
-from boxalarm.workbench.draft import Draft, Step
+from boxalarm.workbench.draft import Draft, DraftStep
 from boxalarm.workbench.editing import Editor
 from boxalarm.workbench.impact import touched_by
 from boxalarm.workbench.tracing import XY, Guides
@@ -25,7 +25,7 @@ from boxalarm.workspace.folder import Workspace
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
+class OpenLayer:
     """The draft as it stood, with one layer open. The GUI thread may read it freely."""
 
     schema: Schema
@@ -51,7 +51,7 @@ class _Open:
     def roads(self) -> Guides:
         return Guides(self._base.streets.lines.shapes())
 
-    def sheet(self, schema: Schema) -> Sheet:
+    def sheet(self, schema: Schema) -> OpenLayer:
         draft, release = self.draft, self.draft.map()
         revisions = {info.name: info.revision for info, _ in draft.edits()}
         self.scene = with_layers(self.scene, release, {name for name, _ in revisions.items() ^ self._drawn.items()})
@@ -63,17 +63,17 @@ class _Open:
         )
         guides = {"polygon": [own, Guides(zones), self.roads], "line": [own, self.roads]}.get(schema.geometry, [])
         undo, redo = (steps[-1].title if steps else "" for steps in (draft.steps, draft.undone))
-        return Sheet(schema, layer, own, guides, self.scene, release.layers, draft.changed(), undo, redo)
+        return OpenLayer(schema, layer, own, guides, self.scene, release.layers, draft.changed(), undo, redo)
 
 
 class Bench(QObject):
-    changed = Signal(object)  # a Sheet
+    changed = Signal(object)  # a OpenLayer
     said = Signal(str, str)  # a message, and its role
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.workspace: Workspace | None = None
-        self.sheet: Sheet | None = None
+        self.sheet: OpenLayer | None = None
         self.schema = SCHEMAS["boxes"]
         self._open: _Open | None = None
         self.worker = Worker("bench", self)
@@ -90,13 +90,13 @@ class Bench(QObject):
         if workspace := self.workspace:
             self.worker.ask(lambda: self._current(workspace).sheet(wanted), self._show, key="load")
 
-    def _show(self, sheet: Sheet) -> None:
+    def _show(self, sheet: OpenLayer) -> None:
         self.sheet = sheet
         self.changed.emit(sheet)
 
     def change(
         self,
-        work: Callable[[Draft], Step | str],
+        work: Callable[[Draft], DraftStep | str],
         then: Callable[[], None] = lambda: None,
         otherwise: Callable[[str], None] | None = None,
     ) -> None:
@@ -123,14 +123,14 @@ class Bench(QObject):
 
     def edit(
         self,
-        sheet: Sheet,
-        work: Callable[[Editor], Step],
+        sheet: OpenLayer,
+        work: Callable[[Editor], DraftStep],
         then: Callable[[], None] = lambda: None,
         otherwise: Callable[[str], None] | None = None,
     ) -> None:
         """`sheet` is what the person was looking at, which the row numbers in `work` refer to."""
 
-        def run(draft: Draft) -> Step:
+        def run(draft: Draft) -> DraftStep:
             editor, name = Editor(draft, sheet.schema), sheet.schema.stored_as
             now, seen = (
                 info.revision if (info := layers.get(name)) else "" for layers in (draft.map().layers, sheet.layers)

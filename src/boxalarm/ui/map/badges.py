@@ -7,10 +7,10 @@ from PySide6.QtGui import QColor, QPainter, QPainterPath
 
 from boxalarm.ui.map import symbols
 from boxalarm.ui.map.marks import PinKind, Status
+from boxalarm.ui.map.palette import Look, faded, route_color
 from boxalarm.ui.map.paths import pen
 from boxalarm.ui.map.sprites import Sprite, new_sprite, to_rect
 from boxalarm.ui.map.text import Face, shortened, width_px, write
-from boxalarm.ui.map.theme import Look, faded, route_color
 
 SHORT_NAME = 3  # a name this long goes inside its symbol
 _CHIP = Face(11, bold=True)

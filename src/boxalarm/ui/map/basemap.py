@@ -10,11 +10,11 @@ from PySide6.QtGui import QColor, QImage, QPainter
 from boxalarm.geometry.arrays import Ints, Lines
 from boxalarm.ui.map import symbols
 from boxalarm.ui.map.index import AreaSet, SceneIndex, within
+from boxalarm.ui.map.palette import faded
 from boxalarm.ui.map.paths import distances, even_lines, points_at, stroke, to_path
-from boxalarm.ui.map.theme import faded
+from boxalarm.ui.map.render_thread import Pause
 from boxalarm.ui.map.tiles import Tile
 from boxalarm.ui.map.view import units_per_px
-from boxalarm.ui.map.worker import Pause
 
 HYDRANT_ZOOM = 16.0
 _ARROW_ZOOM = 16.0

@@ -4,9 +4,9 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPainterPath, QPaintEvent
 from PySide6.QtWidgets import QAbstractButton, QWidget
 
+from boxalarm.ui.map.palette import DARK
 from boxalarm.ui.map.paths import pen, polyline
 from boxalarm.ui.map.symbols import rounded
-from boxalarm.ui.map.theme import DARK
 
 BUTTON_PX = 28
 Strokes = tuple[tuple[tuple[float, float], ...], ...]

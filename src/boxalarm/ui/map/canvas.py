@@ -15,15 +15,15 @@ from boxalarm.geometry.scene import Scene
 from boxalarm.ui.map import furniture
 from boxalarm.ui.map.controls import Controls
 from boxalarm.ui.map.index import home_points
-from boxalarm.ui.map.layers import LAYERS
+from boxalarm.ui.map.layer_switches import LAYERS
 from boxalarm.ui.map.marks import PinMark, RouteMark, UnitMark
-from boxalarm.ui.map.renderer import Content, Renderer, Settings
+from boxalarm.ui.map.palette import Look
+from boxalarm.ui.map.render_thread import stop_workers
+from boxalarm.ui.map.renderer import Content, Renderer, RenderSettings
 from boxalarm.ui.map.routes import Traces
 from boxalarm.ui.map.surface import MapSurface
-from boxalarm.ui.map.theme import Look
 from boxalarm.ui.map.view import Box, box_around
 from boxalarm.ui.map.wash import Wash
-from boxalarm.ui.map.worker import stop_workers
 from boxalarm.ui.parts import tooltip
 
 _MERGE_MS = 15
@@ -44,7 +44,7 @@ class MapCanvas(MapSurface):
         self._home: Box | None = None
         self._dark, self._metric = True, False
         self._announced = self._stopped = False
-        self._requested: Settings | None = None
+        self._requested: RenderSettings | None = None
         self._refresh = QTimer(self, singleShot=True)
         self._refresh.timeout.connect(self._request)
         self._painted_at = 0.0
@@ -207,11 +207,11 @@ class MapCanvas(MapSurface):
     def _look(self) -> Look:
         return Look(self._dark, self.devicePixelRatioF(), self.font().family())
 
-    def _settings(self) -> Settings:
+    def _settings(self) -> RenderSettings:
         self._camera.resize(self.width(), self.height())
         view, look = self._camera.target, self._look()
         credit = (furniture.credit_box(view, look),) if self._content.scene.from_osm else ()
-        return Settings(self._content, view, look, (furniture.scale_box(view), *credit, *self.controls.boxes()))
+        return RenderSettings(self._content, view, look, (furniture.scale_box(view), *credit, *self.controls.boxes()))
 
     def _show(self, content: Content) -> None:
         self._content = content

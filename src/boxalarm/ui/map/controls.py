@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 from boxalarm.ui.map import buttons
 from boxalarm.ui.map.buttons import BUTTON_PX, MapButton
 from boxalarm.ui.map.legend import Legend
-from boxalarm.ui.map.theme import Look
+from boxalarm.ui.map.palette import Look
 from boxalarm.ui.map.view import Box
 
 _EDGE_PX = 8

@@ -7,10 +7,10 @@ from PySide6.QtGui import QColor, QPainter
 
 from boxalarm.base.wording import FOOT_M, MILE_M
 from boxalarm.geometry import plane
+from boxalarm.ui.map.palette import Look, faded
 from boxalarm.ui.map.paths import pen, polyline
 from boxalarm.ui.map.sprites import to_rect
 from boxalarm.ui.map.text import Face, width_px, write
-from boxalarm.ui.map.theme import Look, faded
 from boxalarm.ui.map.view import Box, View
 
 CREDIT = "© OpenStreetMap contributors"

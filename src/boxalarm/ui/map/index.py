@@ -13,9 +13,9 @@ import shapely
 from boxalarm.geometry.arrays import Floats, Ints, Lines, Shapes
 from boxalarm.geometry.scene import ROAD_STYLES, Areas, Scene
 from boxalarm.ui.map.dashes import Outline, outline_of
-from boxalarm.ui.map.layers import ZONE_LAYERS
+from boxalarm.ui.map.layer_switches import ZONE_LAYERS
+from boxalarm.ui.map.render_thread import Pause
 from boxalarm.ui.map.view import Box, units_per_px
-from boxalarm.ui.map.worker import Pause
 
 _SMALLEST_ZONE_PX = {"station_areas": 14, "boxes": 75, "districts": 110}
 

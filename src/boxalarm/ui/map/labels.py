@@ -8,15 +8,15 @@ import shapely
 from boxalarm.geometry.scene import Spots
 from boxalarm.ui.map.basemap import HYDRANT_ZOOM
 from boxalarm.ui.map.index import AreaSet, SceneIndex, within
-from boxalarm.ui.map.placing import Placer
+from boxalarm.ui.map.palette import Look
+from boxalarm.ui.map.placing import LabelPlacer
+from boxalarm.ui.map.render_thread import Pause
 from boxalarm.ui.map.routes import Traces, trails
 from boxalarm.ui.map.space import Space
 from boxalarm.ui.map.sprites import Stamp, Stamps
 from boxalarm.ui.map.street_labels import place_shields, place_street_names
 from boxalarm.ui.map.text import Face, shortened, width_px
-from boxalarm.ui.map.theme import Look
 from boxalarm.ui.map.view import Box, View
-from boxalarm.ui.map.worker import Pause
 
 _ZONE_WORDS = {"station_areas": "Area", "boxes": "Box", "districts": "District"}
 _ZONE_FACES = {"station_areas": Face(11, bold=True), "boxes": Face(11), "districts": Face(11, italic=True)}
@@ -40,7 +40,7 @@ class LabelSettings:
 def lay_out_labels(settings: LabelSettings, pause: Pause) -> Stamps:
     index, view, layers, theme = settings.index, settings.view, settings.layers, settings.look.theme
     scene, zoom = index.scene, view.zoom
-    placer = Placer(view, settings.look, settings.earlier, pause)
+    placer = LabelPlacer(view, settings.look, settings.earlier, pause)
     placer.space.take(settings.reserved)
     for mark in settings.marks.all:
         placer.space.take(placer.space.boxes_of(mark))
@@ -84,7 +84,7 @@ def clear_of(labels: Stamps, marks: Stamps, view: View, pause: Pause) -> Stamps:
     return Stamps(kept)
 
 
-def _place_towns(placer: Placer, towns: Spots) -> None:
+def _place_towns(placer: LabelPlacer, towns: Spots) -> None:
     placer.keep("town", 20)
     theme = placer.look.theme
     for number in within(towns.xy, placer.view.box())[:200].tolist():
@@ -95,7 +95,7 @@ def _place_towns(placer: Placer, towns: Spots) -> None:
             placer.put_text("town", text, face, color, centre + _NUDGES * (14, 12), apart_px=10 if large else 24)
 
 
-def _place_areas(placer: Placer, areas: AreaSet, kind: str, face: Face, color: str, word: str = "") -> None:
+def _place_areas(placer: LabelPlacer, areas: AreaSet, kind: str, face: Face, color: str, word: str = "") -> None:
     """In the roomiest spot of the part that is in view, so that a label follows the view inside a large polygon."""
     view = placer.view
     placer.keep(kind)
@@ -120,7 +120,7 @@ def _place_areas(placer: Placer, areas: AreaSet, kind: str, face: Face, color: s
         placer.put_text(kind, text, face, color, view.project(spots[inside]), apart_px=6)
 
 
-def _place_spots(placer: Placer, spots: Spots, kind: str, face: Face, color: str, apart_px: float) -> None:
+def _place_spots(placer: LabelPlacer, spots: Spots, kind: str, face: Face, color: str, apart_px: float) -> None:
     placer.keep(kind, apart_px)
     found = within(spots.xy, placer.view.box())
     found = found[:: 1 + len(found) // _MOST_SPOTS]

@@ -6,11 +6,11 @@ from PySide6.QtWidgets import QCheckBox, QFrame, QScrollArea, QVBoxLayout, QWidg
 
 from boxalarm.ui.map import symbols
 from boxalarm.ui.map.basemap import ZONE_LINES
-from boxalarm.ui.map.layers import LAYERS
+from boxalarm.ui.map.layer_switches import LAYERS
 from boxalarm.ui.map.marks import STATUS_TITLES
+from boxalarm.ui.map.palette import Look
 from boxalarm.ui.map.paths import pen, polyline
 from boxalarm.ui.map.text import Face, width_px, write
-from boxalarm.ui.map.theme import Look
 
 _ROW_PX = 22
 _FACE = Face(12)

@@ -12,14 +12,14 @@ from boxalarm.geometry.scene import Spots
 from boxalarm.ui.map import badges
 from boxalarm.ui.map.index import within
 from boxalarm.ui.map.marks import STATUS_TITLES, PinMark, UnitMark
+from boxalarm.ui.map.palette import Look, route_color
+from boxalarm.ui.map.render_thread import Pause
 from boxalarm.ui.map.routes import TRAIL_STRIDE_PX, Traces, trails
 from boxalarm.ui.map.space import Space, beside
 from boxalarm.ui.map.sprites import Stamp, Stamps
 from boxalarm.ui.map.stacks import Stack, block, gather, room_per_unit_px2
 from boxalarm.ui.map.text import Face, level_text, shortened
-from boxalarm.ui.map.theme import Look, route_color
 from boxalarm.ui.map.view import Box, View
-from boxalarm.ui.map.worker import Pause
 
 _MARGIN_PX = 240  # laid out beyond the edges, ready for a drag
 _COUNTY_ZOOM = 10.0

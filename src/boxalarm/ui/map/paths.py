@@ -9,7 +9,7 @@ from PySide6.QtCore import QByteArray, QDataStream, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen
 
 from boxalarm.geometry.arrays import Floats, Ints, Lines
-from boxalarm.ui.map.worker import Pause
+from boxalarm.ui.map.render_thread import Pause
 
 _ELEMENT = np.dtype([("kind", ">i4"), ("x", ">f8"), ("y", ">f8")])
 # Qt's antialiased fill is far worse than linear in the size of a path: short pieces are quicker as well as politer.

@@ -4,17 +4,17 @@ import math
 from collections import defaultdict
 
 from boxalarm.geometry.arrays import Floats
+from boxalarm.ui.map.palette import Look
+from boxalarm.ui.map.render_thread import Pause
 from boxalarm.ui.map.space import Space
 from boxalarm.ui.map.sprites import Stamp, Stamps
 from boxalarm.ui.map.text import Face, level_text, text_box
-from boxalarm.ui.map.theme import Look
 from boxalarm.ui.map.view import Box, View
-from boxalarm.ui.map.worker import Pause
 
 _GAP_PX = 2
 
 
-class Placer:
+class LabelPlacer:
     def __init__(self, view: View, look: Look, earlier: Stamps, pause: Pause) -> None:
         self.view, self.look, self.pause = view, look, pause
         self.space = Space(view)

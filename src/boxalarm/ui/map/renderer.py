@@ -12,16 +12,16 @@ from boxalarm.geometry.scene import Scene, Spots
 from boxalarm.ui.map.basemap import render_tile
 from boxalarm.ui.map.index import SceneIndex, build_index
 from boxalarm.ui.map.labels import LabelSettings, clear_of, lay_out_labels
-from boxalarm.ui.map.layers import LAYERS, TILE_LAYERS
+from boxalarm.ui.map.layer_switches import LAYERS, TILE_LAYERS
 from boxalarm.ui.map.marks import PinMark, UnitMark
 from boxalarm.ui.map.overlay import OverlaySettings, lay_out_overlay
+from boxalarm.ui.map.palette import Look
 from boxalarm.ui.map.paths import pen
+from boxalarm.ui.map.render_thread import RenderJob, RenderThread
 from boxalarm.ui.map.routes import Traces, render_traces
 from boxalarm.ui.map.sprites import Stamps
-from boxalarm.ui.map.theme import Look
-from boxalarm.ui.map.tiles import TILE_PX, Sheet, Tile, TileCache
+from boxalarm.ui.map.tiles import TILE_PX, Tile, TileCache, TileSet
 from boxalarm.ui.map.view import MIN_ZOOM, Box, View
-from boxalarm.ui.map.worker import Job, Worker
 
 _BASE_BYTES = 32 << 20
 _TRACE_BYTES = 8 << 20
@@ -40,19 +40,19 @@ class Content:
 
 
 @dataclass(frozen=True)
-class Settings:
+class RenderSettings:
     content: Content
     view: View
     look: Look
     reserved: tuple[Box, ...]  # under the buttons and the scale bar
 
     @property
-    def base_sheet(self) -> Sheet:
-        return Sheet(self.content.edition, self.view.zoom, self.look, self.content.layers & TILE_LAYERS)
+    def base_sheet(self) -> TileSet:
+        return TileSet(self.content.edition, self.view.zoom, self.look, self.content.layers & TILE_LAYERS)
 
     @property
-    def trace_sheet(self) -> Sheet:
-        return Sheet(self.content.traces, self.view.zoom, self.look)
+    def trace_sheet(self) -> TileSet:
+        return TileSet(self.content.traces, self.view.zoom, self.look)
 
     @property
     def label_style(self) -> Hashable:
@@ -74,7 +74,7 @@ class Settings:
 class _Layout:
     stamps: Stamps = field(default_factory=Stamps)
     key: Hashable = None
-    settings: Settings | None = None
+    settings: RenderSettings | None = None
 
 
 class Renderer(QObject):
@@ -86,7 +86,7 @@ class Renderer(QObject):
         super().__init__(parent)
         self.between_frames = threading.Event()
         self.between_frames.set()
-        self.workers = Worker("map base", self.between_frames), Worker("map overlay", self.between_frames)
+        self.workers = RenderThread("map base", self.between_frames), RenderThread("map overlay", self.between_frames)
         for worker in self.workers:
             worker.produced.connect(self._collect)
         self.base, self._traces = TileCache(_BASE_BYTES), TileCache(_TRACE_BYTES)
@@ -107,7 +107,7 @@ class Renderer(QObject):
     def failed(self) -> bool:
         return self._indexed >= 0 and self._index is None
 
-    def request(self, settings: Settings) -> None:
+    def request(self, settings: RenderSettings) -> None:
         self.workers[1].want(self._overlay_jobs(settings))
         if self.has_traces(settings):
             self._traced = settings.content.traces
@@ -115,17 +115,17 @@ class Renderer(QObject):
         is_waiting = settings.content.traces.routes and settings.content.traces is not self._traced
         self.workers[0].want([] if is_waiting else self._base_jobs(settings))
 
-    def render_now(self, settings: Settings) -> None:
+    def render_now(self, settings: RenderSettings) -> None:
         """On this thread, for a picture that nobody is waiting at."""
         while not self.is_ready(settings):
             job = next(iter([*self._overlay_jobs(settings), *self._base_jobs(settings)]))
             job.deliver(job.run(lambda: None))
 
-    def has_traces(self, settings: Settings) -> bool:
+    def has_traces(self, settings: RenderSettings) -> bool:
         tiles = settings.trace_sheet.covering(settings.view) if settings.content.traces else ()
         return all(tile in self._traces for tile in tiles)
 
-    def is_ready(self, settings: Settings) -> bool:
+    def is_ready(self, settings: RenderSettings) -> bool:
         if self._indexed != settings.content.edition or self._marks.key != settings.mark_key:
             return False
         view = settings.view
@@ -141,7 +141,7 @@ class Renderer(QObject):
         self,
         painter: QPainter,
         view: View,
-        settings: Settings,
+        settings: RenderSettings,
         under_labels: Callable[[QPainter], None] = lambda _: None,
     ) -> None:
         """`view` is where the map is now; during a glide, `settings` holds where it is going."""
@@ -167,11 +167,11 @@ class Renderer(QObject):
         self.marks.draw(painter, view, ratio)
         painter.restore()
 
-    def _base_jobs(self, settings: Settings) -> list[Job]:
+    def _base_jobs(self, settings: RenderSettings) -> list[RenderJob]:
         content, view, index, sheet = settings.content, settings.view, self._index, settings.base_sheet
         if self._indexed != content.edition:
             keep = partial(self._keep_index, content.edition)
-            return [Job(("index", content.edition), partial(build_index, content.scene), keep)]
+            return [RenderJob(("index", content.edition), partial(build_index, content.scene), keep)]
         if index is None:
             return []
         visible = sheet.covering(view)
@@ -180,13 +180,13 @@ class Renderer(QObject):
         backdrop = replace(sheet, zoom=wide.zoom).covering(wide)
         ring = sheet.covering(view, TILE_PX / settings.look.ratio / 2)
         missing = self.base.missing(list(dict.fromkeys([*visible, *ring, *backdrop])))
-        jobs = [Job(tile, partial(render_tile, index, tile), partial(self.base.put, tile)) for tile in missing]
+        jobs = [RenderJob(tile, partial(render_tile, index, tile), partial(self.base.put, tile)) for tile in missing]
         urgent = len(set(missing).intersection(visible))
         if not urgent:
             self.base.keep_only(sheet)
         return [*jobs[:urgent], *self._label_jobs(settings, index), *jobs[urgent:]]
 
-    def _label_jobs(self, settings: Settings, index: SceneIndex) -> list[Job]:
+    def _label_jobs(self, settings: RenderSettings, index: SceneIndex) -> list[RenderJob]:
         marked = self._marks.settings
         if marked is None or marked.label_style != settings.label_style:
             return []
@@ -198,9 +198,9 @@ class Renderer(QObject):
         view, layers, traces = settings.view, settings.content.layers, settings.content.traces
         job = LabelSettings(index, view, settings.look, layers, settings.reserved, self.marks, traces, earlier)
         keep = partial(self._keep_labels, key, settings)
-        return [Job(key, partial(lay_out_labels, job), keep, family=settings.label_style)]
+        return [RenderJob(key, partial(lay_out_labels, job), keep, family=settings.label_style)]
 
-    def _overlay_jobs(self, settings: Settings) -> list[Job]:
+    def _overlay_jobs(self, settings: RenderSettings) -> list[RenderJob]:
         content, view, jobs = settings.content, settings.view, []
         if content.traces:
             missing = self._traces.missing(settings.trace_sheet.covering(view, 64))
@@ -210,16 +210,16 @@ class Renderer(QObject):
         pair, made = (self._labels.stamps, self.marks), self._labels.settings
         if made and self._clear_labels.key != pair:
             keep = partial(self._keep_clear_labels, pair, made)
-            jobs.append(Job(pair, partial(clear_of, *pair, made.view), keep, family="clearing"))
+            jobs.append(RenderJob(pair, partial(clear_of, *pair, made.view), keep, family="clearing"))
         if self._marks.key != (key := settings.mark_key):
             stations = content.scene.stations if "stations" in content.layers else Spots()
             marks = content.units, content.pins, content.traces
             run = partial(lay_out_overlay, OverlaySettings(view, settings.look, stations, *marks, settings.reserved))
-            jobs.append(Job(key, run, partial(self._keep_marks, key, settings), family=settings.label_style))
+            jobs.append(RenderJob(key, run, partial(self._keep_marks, key, settings), family=settings.label_style))
         return jobs
 
-    def _trace_job(self, traces: Traces, tile: Tile) -> Job:
-        return Job(tile, partial(render_traces, traces, tile), partial(self._traces.put, tile))
+    def _trace_job(self, traces: Traces, tile: Tile) -> RenderJob:
+        return RenderJob(tile, partial(render_traces, traces, tile), partial(self._traces.put, tile))
 
     def _collect(self) -> None:
         for worker in self.workers:
@@ -232,11 +232,11 @@ class Renderer(QObject):
             self.base.keep_only(None)
             self._labels = self._clear_labels = _Layout()
 
-    def _keep_marks(self, key: Hashable, settings: Settings, stamps: Stamps | None) -> None:
+    def _keep_marks(self, key: Hashable, settings: RenderSettings, stamps: Stamps | None) -> None:
         self._marks = _Layout(stamps or Stamps(), key, settings)
 
-    def _keep_labels(self, key: Hashable, settings: Settings, stamps: Stamps | None) -> None:
+    def _keep_labels(self, key: Hashable, settings: RenderSettings, stamps: Stamps | None) -> None:
         self._labels = _Layout(stamps or Stamps(), key, settings)
 
-    def _keep_clear_labels(self, key: Hashable, settings: Settings, stamps: Stamps | None) -> None:
+    def _keep_clear_labels(self, key: Hashable, settings: RenderSettings, stamps: Stamps | None) -> None:
         self._clear_labels = _Layout(stamps or Stamps(), key, settings)

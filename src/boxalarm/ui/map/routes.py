@@ -12,12 +12,12 @@ from boxalarm.geometry import plane
 from boxalarm.geometry.arrays import Floats, Lines
 from boxalarm.ui.map.index import within
 from boxalarm.ui.map.marks import PinMark, RouteMark
+from boxalarm.ui.map.palette import faded, route_color
 from boxalarm.ui.map.paths import distances, pen, points_at, stroke
-from boxalarm.ui.map.theme import faded, route_color
+from boxalarm.ui.map.render_thread import Pause
 from boxalarm.ui.map.tiles import Tile
 from boxalarm.ui.map.view import View, units_per_px
 from boxalarm.ui.map.wash import Wash
-from boxalarm.ui.map.worker import Pause
 
 TRAIL_STRIDE_PX = 6
 _LANE_PX = 4.4

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from boxalarm.geometry.arrays import Floats
+from boxalarm.ui.map.render_thread import Pause
 from boxalarm.ui.map.sprites import Stamp
 from boxalarm.ui.map.view import Box, View
-from boxalarm.ui.map.worker import Pause
 
 _CELL_PX = 3
 _CLEAR_PX = _CELL_PX + 0.1  # any nearer, and neighbours could share a cell

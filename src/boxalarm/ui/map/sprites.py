@@ -9,7 +9,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QImage, QPainter
 
-from boxalarm.ui.map.theme import Look
+from boxalarm.ui.map.palette import Look
 from boxalarm.ui.map.view import Box, View
 
 

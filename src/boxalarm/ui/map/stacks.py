@@ -9,10 +9,10 @@ from itertools import product
 from PySide6.QtCore import QPointF
 
 from boxalarm.ui.map.marks import UnitMark
+from boxalarm.ui.map.palette import Look
+from boxalarm.ui.map.render_thread import Pause
 from boxalarm.ui.map.sprites import Sprite, Stamp, new_sprite
-from boxalarm.ui.map.theme import Look
 from boxalarm.ui.map.view import View
-from boxalarm.ui.map.worker import Pause
 
 _TOGETHER_PX = 14
 _NEIGHBOURHOOD_PX = 200

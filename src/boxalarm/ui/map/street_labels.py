@@ -10,7 +10,7 @@ from boxalarm.geometry.arrays import Floats, Ints
 from boxalarm.ui.map import badges
 from boxalarm.ui.map.index import SceneIndex
 from boxalarm.ui.map.paths import distances, points_at
-from boxalarm.ui.map.placing import Placer
+from boxalarm.ui.map.placing import LabelPlacer
 from boxalarm.ui.map.sprites import Stamp
 from boxalarm.ui.map.text import Face, shortened, slanted_text, width_px
 
@@ -24,7 +24,7 @@ _REPEAT_PX = 380
 _SHARPEST_TURN_DEG = 16
 
 
-def place_street_names(placer: Placer, index: SceneIndex, *, major: bool) -> None:
+def place_street_names(placer: LabelPlacer, index: SceneIndex, *, major: bool) -> None:
     kind, zoom = "road" if major else "street", placer.view.zoom
     face = Face(11 if zoom < 16.5 else 12 if zoom < 18 else 13)
     placer.keep(kind)
@@ -33,7 +33,7 @@ def place_street_names(placer: Placer, index: SceneIndex, *, major: bool) -> Non
         _name_run(placer, kind, shortened(name), xy, face)
 
 
-def place_shields(placer: Placer, index: SceneIndex) -> None:
+def place_shields(placer: LabelPlacer, index: SceneIndex) -> None:
     theme = placer.look.theme
     placer.keep("shield", 40)
     styles = [style for style, first in _SHIELDED.items() if placer.view.zoom >= first]
@@ -50,7 +50,7 @@ def place_shields(placer: Placer, index: SceneIndex) -> None:
 
 
 def _runs(
-    placer: Placer, index: SceneIndex, styles: Sequence[str], column: Ints, shortest_px: float
+    placer: LabelPlacer, index: SceneIndex, styles: Sequence[str], column: Ints, shortest_px: float
 ) -> Iterator[tuple[str, Floats]]:
     """The stretches in view that share a text, joined up and in pixels: higher classes first, then longer roads."""
     view, streets = placer.view, index.scene.streets
@@ -87,7 +87,7 @@ def _tries(length_px: float, label_px: float, stride_px: float) -> Floats:
     return np.asarray(length_px / 2 + shifts[np.argsort(np.abs(shifts), kind="stable")] * stride_px, dtype=np.float64)
 
 
-def _name_run(placer: Placer, kind: str, text: str, xy: Floats, face: Face) -> None:
+def _name_run(placer: LabelPlacer, kind: str, text: str, xy: Floats, face: Face) -> None:
     along, width = distances(xy), width_px(text, face, placer.look)
     if along[-1] < width + 6:
         return
@@ -109,7 +109,7 @@ def _name_run(placer: Placer, kind: str, text: str, xy: Floats, face: Face) -> N
             placer.put(Stamp(*placer.view.to_plane(x, y), sprite, *shift, text=text, kind=kind, cover=cover))
 
 
-def _clear_shift(placer: Placer, points: list[list[float]], half_px: float) -> tuple[float, float] | None:
+def _clear_shift(placer: LabelPlacer, points: list[list[float]], half_px: float) -> tuple[float, float] | None:
     """A name sits on its street, unless a route runs there: then beside it, where both can be read."""
     boxes = [(x - half_px, y - half_px, x + half_px, y + half_px) for x, y in points]
     covered = sum(not placer.routes.is_free(box) for box in boxes)
@@ -125,7 +125,7 @@ def _clear_shift(placer: Placer, points: list[list[float]], half_px: float) -> t
 
 
 def _set_letters(
-    placer: Placer, text: str, face: Face, xy: Floats, along: Floats, at: float, spine: Floats
+    placer: LabelPlacer, text: str, face: Face, xy: Floats, along: Floats, at: float, spine: Floats
 ) -> tuple[list[str], Floats, Floats] | None:
     """Runs of text with their centres and angles, or None where the street bends too sharply to read."""
     forwards = 1 if spine[-1, 0] >= spine[0, 0] else -1

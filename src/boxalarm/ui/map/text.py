@@ -8,9 +8,9 @@ from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QTransform
 
 from boxalarm.geometry.arrays import Floats
+from boxalarm.ui.map.palette import Look
 from boxalarm.ui.map.paths import pen, polyline
 from boxalarm.ui.map.sprites import Sprite, new_sprite, with_halo
-from boxalarm.ui.map.theme import Look
 
 
 @dataclass(frozen=True)

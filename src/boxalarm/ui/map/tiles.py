@@ -10,8 +10,8 @@ from PySide6.QtCore import QRect
 from PySide6.QtGui import QColor, QImage, QPainter, QRegion
 
 from boxalarm.geometry.arrays import Floats, Lines
+from boxalarm.ui.map.palette import Look
 from boxalarm.ui.map.paths import thinned
-from boxalarm.ui.map.theme import Look
 from boxalarm.ui.map.view import Box, View, units_per_px
 
 TILE_PX = 384  # device pixels, so that tiles are copied one to one at any scaling
@@ -20,7 +20,7 @@ _MAX_STAND_IN_ZOOMS = 6
 
 
 @dataclass(frozen=True)
-class Sheet:
+class TileSet:
     """All that decides how a set of tiles looks."""
 
     edition: Hashable  # changes with what is drawn
@@ -46,7 +46,7 @@ class Sheet:
 
 @dataclass(frozen=True)
 class Tile:
-    sheet: Sheet
+    sheet: TileSet
     column: int
     row: int  # counted southwards
 
@@ -81,7 +81,7 @@ class TileCache:
         self._budget = budget_bytes // _TILE_BYTES
         self._floor = 0
         self._order: OrderedDict[Tile, None] = OrderedDict()
-        self._sheets: dict[Sheet, dict[tuple[int, int], QImage | None]] = {}
+        self._sheets: dict[TileSet, dict[tuple[int, int], QImage | None]] = {}
 
     def __len__(self) -> int:
         return len(self._order)
@@ -106,13 +106,13 @@ class TileCache:
         while len(self._order) > max(self._budget, self._floor):
             self._drop(next(iter(self._order)))
 
-    def keep_only(self, sheet: Sheet | None) -> None:
+    def keep_only(self, sheet: TileSet | None) -> None:
         """Forget other editions and themes, which must not come back as stand-ins."""
         stale = {other for other in self._sheets if sheet is None or not _alike(other, sheet)}
         for tile in [tile for tile in self._order if tile.sheet in stale] if stale else ():
             self._drop(tile)
 
-    def draw(self, painter: QPainter, view: View, sheet: Sheet, background: str | None) -> None:
+    def draw(self, painter: QPainter, view: View, sheet: TileSet, background: str | None) -> None:
         """The painter works in device pixels."""
         ratio = sheet.look.ratio
         bare = QRegion(0, 0, math.ceil(view.width * ratio) + 1, math.ceil(view.height * ratio) + 1)
@@ -153,5 +153,5 @@ class TileCache:
             del self._sheets[tile.sheet]
 
 
-def _alike(one: Sheet, other: Sheet) -> bool:
+def _alike(one: TileSet, other: TileSet) -> bool:
     return (one.edition, one.look, one.layers) == (other.edition, other.look, other.layers)

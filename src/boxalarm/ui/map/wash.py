@@ -10,9 +10,9 @@ from PySide6.QtGui import QColor, QImage, QPainter
 from boxalarm.geometry.arrays import Floats, Ints, Lines
 from boxalarm.ui.map.index import within
 from boxalarm.ui.map.paths import stroke
+from boxalarm.ui.map.render_thread import Pause
 from boxalarm.ui.map.tiles import TILE_PX, Tile
 from boxalarm.ui.map.view import units_per_px
-from boxalarm.ui.map.worker import Pause
 
 _REACH = 300.0  # on the plane, from a stretch's middle to its ends
 _MOST_STROKED = 12_000

@@ -22,8 +22,8 @@ from boxalarm.gis.importer import Request
 from boxalarm.gis.schema import SCHEMAS
 from boxalarm.ui.parts import Label, Panel, button, column, field, row
 from boxalarm.ui.setup.job_bar import JobBar
-from boxalarm.ui.setup.tables import TextTable
-from boxalarm.workbench.loading import Report, import_layers
+from boxalarm.ui.setup.text_table import TextTable
+from boxalarm.workbench.loading import ImportReport, import_layers
 from boxalarm.workbench.preview import Preview, preview
 from boxalarm.workspace.folder import Workspace
 
@@ -46,7 +46,7 @@ def for_a_form(message: str) -> str:
 
 
 class ImportForm(QWidget):
-    imported = Signal(object)  # a Report
+    imported = Signal(object)  # a ImportReport
 
     def __init__(self, workspace: Workspace, layer: str = "stations") -> None:
         super().__init__()
@@ -193,7 +193,7 @@ class ImportForm(QWidget):
             self._show_reports,
         )
 
-    def _show_reports(self, reports: list[Report]) -> None:
+    def _show_reports(self, reports: list[ImportReport]) -> None:
         report = reports[0]
         self.note.say(report.summary, "good")
         lines = [f"Warning: {for_a_form(warning)}" for warning in report.warnings]

@@ -7,7 +7,15 @@ from dataclasses import dataclass, replace
 from boxalarm.base.progress import Progress, silent
 from boxalarm.base.wording import counted
 from boxalarm.workbench.addresses import Addresses
-from boxalarm.workbench.checks import areas, calls, cards, msag, points, ranges, roads
+from boxalarm.workbench.checks import (
+    area_checks,
+    call_checks,
+    card_checks,
+    msag_checks,
+    point_checks,
+    range_checks,
+    road_checks,
+)
 from boxalarm.workbench.draft import Draft
 from boxalarm.workbench.findings import Finding, Severity
 from boxalarm.workspace.folder import Workspace
@@ -18,7 +26,7 @@ _ORDER: tuple[Severity, ...] = ("error", "warning", "note")
 @dataclass(frozen=True)
 class Checked:
     findings: Sequence[Finding]  # the worst first, and those accepted last
-    match: msag.Match | None
+    match: msag_checks.Match | None
 
     @property
     def errors(self) -> int:
@@ -45,14 +53,14 @@ def check(draft: Draft, *, live: bool = False, progress: Progress = silent) -> C
     atlas = draft.atlas(release)
     addresses = Addresses(atlas)
     steps = {
-        "polygons": areas.check(atlas, addresses),
-        "address ranges": ranges.check(addresses),
-        "address points": points.check(atlas, addresses),
-        "the MSAG": msag.check(addresses),
-        "roads": roads.check(atlas, addresses),
-        "road fixes": roads.idle_fixes(release, metric=atlas.policy.metric),
-        "run cards": cards.check(atlas),
-        "past calls": calls.check(atlas, draft.workspace),
+        "polygons": area_checks.check(atlas, addresses),
+        "address ranges": range_checks.check(addresses),
+        "address points": point_checks.check(atlas, addresses),
+        "the MSAG": msag_checks.check(addresses),
+        "roads": road_checks.check(atlas, addresses),
+        "road fixes": road_checks.idle_fixes(release, metric=atlas.policy.metric),
+        "run cards": card_checks.check(atlas),
+        "past calls": call_checks.check(atlas, draft.workspace),
     }
     found = [
         Finding("draft", "lost_edit", "error", f'"{step.title}" is left out: an import has changed its rows.', step.id)
@@ -64,4 +72,4 @@ def check(draft: Draft, *, live: bool = False, progress: Progress = silent) -> C
     reasons = dict(release.read("exceptions").rows("finding", "reason"))
     found = [replace(finding, accepted=reasons.get(finding.id, "")) for finding in found]
     found.sort(key=lambda finding: (bool(finding.accepted), _ORDER.index(finding.severity)))
-    return Checked(found, msag.match_rates(addresses))
+    return Checked(found, msag_checks.match_rates(addresses))

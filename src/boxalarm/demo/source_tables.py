@@ -1,0 +1,150 @@
+"""The county as the tables that GIS staff, the telephone carrier and the fire chief would each hand over."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from boxalarm.demo.apparatus import NATURES, requirements, roster
+from boxalarm.demo.county import County
+from boxalarm.demo.earth import LOCAL, to_lon_lat
+from boxalarm.demo.lots import LEFT, RIGHT
+from boxalarm.geometry.arrays import Floats, Ints
+
+# No real post office has a code in this run.
+_FIRST_ZIP = 51801
+_PARITY = {LEFT: "O", RIGHT: "E"}
+
+
+def stations(county: County) -> pd.DataFrame:
+    lots = [station.lot for station in county.stations]
+    return pd.DataFrame(
+        {
+            "station": [station.number for station in county.stations],
+            "name": [station.name for station in county.stations],
+            "address": [_address(county, lot) for lot in lots],
+            **_lat_lon(county.lots.xy[lots]),
+            "turnout_s": [station.turnout_s for station in county.stations],
+        }
+    )
+
+
+def station_areas(county: County) -> gpd.GeoDataFrame:
+    return _polygons(county, "area", county.territories.station, digits=1)
+
+
+def boxes(county: County) -> gpd.GeoDataFrame:
+    return _polygons(county, "box", county.territories.box, digits=len(str(len(county.stations))) + 2)
+
+
+def districts(county: County) -> gpd.GeoDataFrame:
+    return _polygons(county, "district", county.territories.district, digits=3)
+
+
+def centerlines(county: County) -> gpd.GeoDataFrame:
+    network = county.roads.network
+    streets = pd.DataFrame(
+        [(s.name.direction, s.name.pre_type, s.name.base, s.name.suffix, "") for s in network.streets],
+        columns=["St_PreDir", "St_PreTyp", "St_Name", "St_PosTyp", "St_PosDir"],
+    )
+    table = streets.iloc[network.street].reset_index(drop=True)
+    for side, letter in ((LEFT, "L"), (RIGHT, "R")):
+        low, tract = county.ranges.low[:, side], county.side_tract[:, side]
+        table[f"FromAddr_{letter}"] = low.astype(np.int32)
+        table[f"ToAddr_{letter}"] = county.ranges.high[:, side].astype(np.int32)
+        table[f"Parity_{letter}"] = np.where(low > 0, _PARITY[side], "Z")
+        table[f"ESN_{letter}"] = county.territories.esn[tract].astype(str)
+        table[f"MSAGComm_{letter}"] = _communities(county, tract)
+        table[f"PostCode_{letter}"] = (_FIRST_ZIP + county.territories.town[tract]).astype(str)
+    table["Alias"] = np.array([street.tag("ref") or street.tag("old_name") for street in network.streets])[
+        network.street
+    ]
+    layer = gpd.GeoDataFrame(table, geometry=shapely.simplify(network.shapes, 0.5), crs=LOCAL)
+    # Ramps, crossovers and the roundabout have no name to look up.
+    return layer[layer["St_Name"] != ""]
+
+
+def addresses(county: County) -> pd.DataFrame:
+    lots, network = county.lots, county.roads.network
+    tract = county.side_tract[lots.stretch, lots.side]
+    postal = np.array([street.name.postal for street in network.streets], dtype=object)
+    table = pd.DataFrame(
+        {
+            "number": lots.number,
+            "street": postal[network.street[lots.stretch]],
+            "unit": "",
+            "community": _communities(county, tract),
+            "zip": _FIRST_ZIP + county.territories.town[tract],
+            "esn": county.territories.esn[tract],
+            "place": "",
+            **_lat_lon(lots.xy),
+        }
+    )
+    table.loc[[each.lot for each in county.landmarks], "place"] = [each.name for each in county.landmarks]
+    lot, unit, place = zip(*((each.lot, *door) for each in county.landmarks for door in each.units), strict=True)
+    doors = table.loc[list(lot)].assign(unit=unit, place=place)
+    return pd.concat([table, doors]).sort_values(["community", "street", "number", "unit"])
+
+
+def msag(county: County) -> pd.DataFrame:
+    """One row for each run of block faces that share a street, community, parity and ESN."""
+    network = county.roads.network
+    stretch, side = np.nonzero(county.ranges.low)
+    street, tract = network.street[stretch], county.side_tract[stretch, side]
+    faces = pd.DataFrame(
+        {
+            "DI": np.array([each.name.direction[:1] for each in network.streets], dtype=object)[street],
+            "STREET": np.array([each.name.undirected for each in network.streets], dtype=object)[street],
+            "LOW": county.ranges.low[stretch, side],
+            "HIGH": county.ranges.high[stretch, side],
+            "COMM": _communities(county, tract),
+            "O_E": np.where(side == LEFT, _PARITY[LEFT], _PARITY[RIGHT]),
+            "ESN": county.territories.esn[tract],
+        }
+    ).sort_values(["COMM", "STREET", "DI", "O_E", "LOW"])
+    same = faces[["COMM", "STREET", "DI", "O_E", "ESN"]]
+    begins = (same != same.shift()).any(axis=1) | (faces["LOW"] > faces["HIGH"].shift() + 2)
+    return faces[begins].assign(HIGH=faces["HIGH"].groupby(begins.cumsum()).max().to_numpy())
+
+
+def places(county: County) -> gpd.GeoDataFrame:
+    lots = [landmark.lot for landmark in county.landmarks]
+    table = {"name": [each.name for each in county.landmarks], "address": [_address(county, lot) for lot in lots]}
+    return gpd.GeoDataFrame(table, geometry=shapely.points(county.lots.xy[lots]), crs=LOCAL)
+
+
+def hydrants(county: County) -> pd.DataFrame:
+    names = [f"H{number:04}" for number in range(1, len(county.hydrants) + 1)]
+    return pd.DataFrame({"name": names, **_lat_lon(county.hydrants)})
+
+
+def units(county: County) -> pd.DataFrame:
+    return pd.DataFrame(roster(county.stations))
+
+
+def responses(_: County) -> pd.DataFrame:
+    return pd.DataFrame(requirements(), columns=["response", "capability", "count", "kind"])
+
+
+def natures(_: County) -> pd.DataFrame:
+    return pd.DataFrame(NATURES, columns=["nature", "description", "response", "priority", "category"])
+
+
+def _polygons(county: County, field: str, labels: Ints, *, digits: int) -> gpd.GeoDataFrame:
+    kinds, shapes = county.territories.dissolve(labels)
+    return gpd.GeoDataFrame({field: [str(kind).zfill(digits) for kind in kinds]}, geometry=shapes, crs=LOCAL)
+
+
+def _communities(county: County, tract: Ints) -> list[str]:
+    names = [town.upper() for town in county.towns]
+    return [names[town] for town in county.territories.town[tract].tolist()]
+
+
+def _address(county: County, lot: int) -> str:
+    network = county.roads.network
+    return f"{county.lots.number[lot]} {network.streets[network.street[county.lots.stretch[lot]]].name.postal}"
+
+
+def _lat_lon(xy: Floats) -> dict[str, Floats]:
+    lon, lat = to_lon_lat(xy).T
+    return {"lat": lat, "lon": lon}

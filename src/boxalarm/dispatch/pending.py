@@ -1,0 +1,109 @@
+"""One command being decided: the events so far, and the state that they lead to."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.dispatch.agency import Unit
+from boxalarm.dispatch.announcements import values_of
+from boxalarm.dispatch.commands import Command, parse
+from boxalarm.dispatch.events import Event, apply, to_json
+from boxalarm.dispatch.facts import holds
+from boxalarm.dispatch.procedures import Status, When
+from boxalarm.dispatch.state import MOVE_UPS, WARNING, Alert, Incident, State
+from boxalarm.dispatch.templates import fill
+from boxalarm.dispatch.world import World
+
+_DEEPEST = 4  # rules that set each other off stop here
+
+
+@dataclass
+class PendingDecision:
+    world: World
+    state: State
+    now: float
+    run: Callable[["PendingDecision", Command], None]
+    events: list[Event] = field(default_factory=list)
+    said: list[str] = field(default_factory=list)  # to the person who typed it, and not logged
+    incident: str = ""  # the call that the command was about
+    depth: int = 0
+
+    def emit(self, kind: str, text: str, incident: str = "", unit: str = "", /, **data: Any) -> None:
+        if kind == "page":
+            data["addresses"] = self.world.addresses(list(data["to"]))
+        event = Event(kind, self.now, text, incident, unit, to_json(data))
+        self.events.append(event)
+        self.state = apply(self.state, event)
+
+    def call(self, incident: Incident | str) -> Incident:
+        """As it stands now."""
+        return self.state.incidents[incident if isinstance(incident, str) else incident.id]
+
+    def status(self, unit: Unit | str) -> Status:
+        return self.world.procedures.status(self.state.of(unit).status)
+
+    def amend(self, incident: Incident, kind: str, text: str, /, **changes: Any) -> None:
+        """An empty text keeps bookkeeping out of the timeline."""
+        self.emit(kind, text, incident.id, incident=changes)
+
+    def note(self, incident: Incident | None, text: str, kind: str = "note") -> None:
+        self.emit(kind, text, incident.id if incident else "")
+
+    def alert(
+        self, text: str, incident: Incident | None = None, level: int = WARNING, tone: str = "", topic: str = ""
+    ) -> None:
+        alert = Alert(self.state.last_alert + 1, self.now, level, text, incident.id if incident else "", tone, topic)
+        self.emit("alert", text, alert.incident, record=alert)
+
+    def review(self, why: str, incident: Incident | None = None) -> None:
+        self.alert(f"Review move-ups: {why}", incident, topic=MOVE_UPS)
+
+    def holds(self, when: When, incident: Incident) -> bool:
+        return holds(when, self.world, self.state, self.call(incident))
+
+    def compose(
+        self, template: str, incident: Incident | None, units: Sequence[Unit] | None = None, text: str = ""
+    ) -> str:
+        values = values_of(self.world, self.state, self.now, incident and self.call(incident), units)
+        return fill(template, values | {"text": text})
+
+    def page(self, name: str, incident: Incident, units: Sequence[Unit], text: str = "") -> None:
+        if units:
+            message = self.compose(self.world.procedures.texts[name], incident, units, text)
+            self.emit("page", message, incident.id, to=[unit.id for unit in units])
+
+    def mark(self, incident: Incident, name: str, text: str = "", detail: str = "", *, again: bool = False) -> None:
+        """Records a milestone and follows the rules for it. One that has happened already counts only if `again`."""
+        marks = self.call(incident).marks
+        if name in marks and not again:
+            return
+        self.emit("mark", text, incident.id, name=name, incident={"marks": {**marks, name: self.now}})
+        for rule in self.world.procedures.rules:
+            if name in rule.on and incident.id in self.state.incidents and self.holds(rule.when, incident):
+                self.act(rule.do, incident, detail)
+
+    def act(self, actions: Iterable[str], incident: Incident | None, text: str = "") -> None:
+        """Commands from the policy. One that is refused raises an alert, and never stops what set it off."""
+        for action in actions:
+            if incident and incident.id not in self.state.incidents:
+                return
+            written = parse(action)
+            # Fields are filled in after parsing, so that nothing a caller said can become an option.
+            options = {name: self.compose(value, incident, text=text) for name, value in written.options.items()}
+            command = replace(written, text=self.compose(written.text, incident, text=text), options=options)
+            implied = replace(command, incident=incident.id if incident else "", is_implied=True)
+            self.attempt(implied, incident, f'The policy\'s "{action}" could not be done.')
+
+    def attempt(self, command: Command, incident: Incident | None, failure: str) -> None:
+        """All of the command, or none of it and an alert."""
+        inner = PendingDecision(self.world, self.state, self.now, self.run, depth=self.depth + 1)
+        try:
+            if self.depth >= _DEEPEST:
+                raise BoxalarmError("Its rules set each other off without end.")
+            self.run(inner, command)
+        except BoxalarmError as error:
+            self.alert(f"{failure} {error}", incident)
+        else:
+            self.events += inner.events
+            self.state = inner.state
