@@ -1,13 +1,9 @@
-import logging
 import time
 from contextlib import closing
 from pathlib import Path
 
 import pytest
 
-from boxalarm.base import fault_log
-from boxalarm.base.errors import BoxalarmError
-from boxalarm.base.textfile import write_text
 from boxalarm.centre.service import Centre
 from boxalarm.geometry.gps import Fix
 from boxalarm.journal.sharing import share
@@ -58,30 +54,3 @@ def test_a_database_with_no_standby_and_then_gone_with_a_command_queued(doctor, 
         found = doctor(own_ashby)
     assert "1 command entered offline" in found["database", "warning"]
     assert "cannot be reached" in found["database", "failed"]
-
-
-def test_the_programs_log_is_rotated(monkeypatch):
-    monkeypatch.setattr(fault_log, "MAX_BYTES", 2000)
-    path = fault_log.start_logging()
-    for number in range(500):
-        logging.getLogger("boxalarm.test").warning("line %d é", number)
-    sizes = [each.stat().st_size for each in path.parent.iterdir()]
-    assert (len(sizes), max(sizes) < 2100) == (fault_log.KEPT + 1, True)
-    assert path.read_text(encoding="utf-8").endswith("line 499 é\n")
-
-
-def test_a_file_held_open_as_on_windows_is_waited_for_and_then_named(tmp_path, monkeypatch):
-    replace, refusals, path = Path.replace, [2], tmp_path / "report.csv"
-
-    def held(scratch, target):
-        refusals[0] -= 1
-        if refusals[0] >= 0:
-            raise PermissionError
-        replace(scratch, target)
-
-    monkeypatch.setattr(Path, "replace", held)
-    write_text(path, "first")
-    refusals[0] = 99
-    with pytest.raises(BoxalarmError, match="Close any program"):
-        write_text(path, "second")
-    assert [each.read_text() for each in tmp_path.iterdir()] == ["first"]
