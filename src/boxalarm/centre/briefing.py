@@ -7,7 +7,8 @@ from boxalarm.address.answers import Candidate
 from boxalarm.address.coordinates import parse_coordinates
 from boxalarm.address.surroundings import Surroundings
 from boxalarm.base.errors import BoxalarmError
-from boxalarm.centre.service import Advice, Centre
+from boxalarm.centre.advice import Advice
+from boxalarm.centre.service import Centre
 from boxalarm.dispatch.facts import units_on
 from boxalarm.dispatch.state import Place
 from boxalarm.dispatch.timeline import Line, timeline

@@ -22,6 +22,7 @@ from boxalarm.dispatch.world import Archive
 from boxalarm.geometry import plane
 from boxalarm.geometry.gps import Fix
 from boxalarm.gis.drawing import areas
+from boxalarm.roads.router import Route
 from boxalarm.roads.snapping import Spot
 from boxalarm.workspace.agency_tables import card_rows
 from boxalarm.workspace.atlas import Atlas
@@ -191,6 +192,27 @@ class MapWorld:
     def get_ready(self, state: State) -> None:
         if self.atlas.router and (origins := self.fleet(state).origins):
             self.atlas.router.get_ready(origins)
+
+    def warm_up(self, state: State) -> None:
+        """Loads the geocoder and the run cards, and snaps the fleet to the roads."""
+        _ = self.atlas.geocoder, self.fleet(state).origins, self._cards
+
+    def route(self, state: State, start: Place, end: Place) -> Route | None:
+        self.lay_closures(state)
+        return self.placer.route(self.placer.spot(start), self.placer.destination(end))
+
+    def routes(self, state: State, place: Place, units: Sequence[str]) -> dict[str, Route]:
+        """Returns the route to the place of each of those units that has to drive and can."""
+        positions = self.fleet(state).positions
+        self.lay_closures(state)
+        found = {}
+        for unit in units:
+            position = positions.get(unit)
+            if position is None or position.is_next_door(place):
+                continue
+            if route := self.placer.route(position.spot, self.placer.destination(place)):
+                found[unit] = route
+        return found
 
     def rank(self, state: State, place: Place) -> Ranking:
         self.lay_closures(state)

@@ -2,54 +2,37 @@
 
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
 from types import TracebackType
 from typing import Self
 
-from boxalarm.address.answers import Answer
+from boxalarm.address.answers import Answer, Candidate
+from boxalarm.address.surroundings import Surroundings
 from boxalarm.base.errors import BoxalarmError
-from boxalarm.base.wording import distance, listing
+from boxalarm.base.wording import listing
+from boxalarm.centre.advice import Advice, advise
 from boxalarm.centre.etas import Etas
 from boxalarm.centre.map_world import MapWorld
-from boxalarm.dispatch.agency import Nature
+from boxalarm.dispatch.agency import Agency, Nature
 from boxalarm.dispatch.assignment import outstanding
 from boxalarm.dispatch.availability import recommend
 from boxalarm.dispatch.commands import Command, parse
 from boxalarm.dispatch.decide import TICK, Decision
-from boxalarm.dispatch.recommendation import Ranked, Recommendation
+from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.run_cards import plan_for
-from boxalarm.dispatch.state import Incident, Place, State
+from boxalarm.dispatch.state import Closure, Incident, Place, State
+from boxalarm.dispatch.words import Words
 from boxalarm.journal import sharing
 from boxalarm.journal.local_journal import Journal
-from boxalarm.roads.profile import Fitted
 from boxalarm.roads.router import Route
-from boxalarm.roads.snapping import Snap
+from boxalarm.store.event_log import EventLog
 from boxalarm.workspace.atlas import Atlas
 from boxalarm.workspace.folder import Workspace
 
-_OFF_ROAD_NOTE_M = 150.0
-
-
-@dataclass(frozen=True)
-class Advice:
-    nature: str
-    response: str
-    place: Place
-    recommendation: Recommendation
-    notes: tuple[str, ...]
-    destination: Snap | None
-    fitted: Fitted
-
-    def p90_s(self, row: Ranked) -> float | None:
-        """Nine times in ten it is there by then. None until drive times have been calibrated."""
-        margin_s = self.fitted.margin_s(row.travel_s)
-        return None if margin_s is None or row.estimated else round(row.seconds + margin_s, 1)
-
 
 class Centre:
-    """Use it from one thread at a time."""
+    """The services of an open shift. Use it from one thread at a time."""
 
     def __init__(
         self,
@@ -60,15 +43,17 @@ class Centre:
         is_drill: bool = False,
     ) -> None:
         """A drill brings its own journal and clock, and moves the units itself."""
-        self.workspace, self.clock, self.is_drill = Workspace(folder), clock, is_drill
+        self.workspace = Workspace(folder)
+        self.clock = clock
+        self.is_drill = is_drill
         sharing.pull_if_possible(self.workspace)
         self._stamp = self.workspace.stamp()
         self.policy = self.workspace.policy()
         self.atlas = Atlas(self.workspace.live(), self.policy, self.workspace.cache)
         self.journal = journal or sharing.open_journal(self.workspace)
-        self.world = MapWorld(self.atlas, self.journal.log, clock)
+        self.world = MapWorld(self.atlas, self.log, clock)
         self.etas = Etas(self.world)
-        self._newest: object = (self.atlas.release.number, self.workspace.policy_number())
+        self._published = (self.release_number, self.workspace.policy_number())
         if journal is None:  # one that is handed in may be in use on another thread
             self.read_positions()
 
@@ -81,38 +66,78 @@ class Centre:
         self.close()
 
     def close(self) -> None:
-        self.atlas.close()
+        self.close_map()
         self.journal.close()
+
+    def close_map(self) -> None:
+        """Lets go of the map, and leaves the journal open for the centre that `reloaded` returned."""
+        self.atlas.close()
 
     @property
     def state(self) -> State:
         return self.journal.state
 
+    @property
+    def log(self) -> EventLog:
+        return self.journal.log
+
+    @property
+    def seat(self) -> str:
+        return self.journal.seat
+
+    @property
+    def agency(self) -> Agency:
+        return self.atlas.agency
+
+    @property
+    def release_number(self) -> int:
+        return self.atlas.release.number
+
+    # Keeping up
+
     def is_outdated(self) -> bool:
-        """Whether the map or the policy has changed since this was opened or last asked."""
-        before, self._stamp = self._stamp, self.workspace.stamp()
-        known, self._newest = self._newest, sharing.newest(self.journal) or self._newest
-        return before != self._stamp or known != self._newest
+        """Returns whether the map or the policy has changed since this was opened or last asked."""
+        stamp = self.workspace.stamp()
+        published = self.journal.newest_published() or self._published
+        has_changed = stamp != self._stamp or published != self._published
+        self._stamp = stamp
+        self._published = published
+        return has_changed
 
     def reloaded(self) -> "Centre":
-        """On the map and policy as they are now, with the same journal. Close the atlas of whichever is dropped."""
+        """Returns a centre on the newest map and policy, with this journal. Call `close_map` on the one dropped."""
         return Centre(self.workspace.folder, journal=self.journal, clock=self.clock, is_drill=self.is_drill)
+
+    def watch(self, on_news: Callable[[], None]) -> None:
+        """Has `on_news` called, on another thread, whenever another seat of a shared centre has written."""
+        self.journal.watch(on_news)
+
+    def catch_up(self) -> None:
+        """Takes in what other seats have written."""
+        self.journal.catch_up()
 
     def read_positions(self) -> None:
         if self.policy.avl.is_on and not self.is_drill:
-            self.world.take_fixes(self.journal.log.positions())
+            self.world.take_fixes(self.log.positions())
 
     def warm_up(self) -> None:
         """Loads everything that the first call would otherwise wait for."""
-        _ = self.atlas.geocoder, self.world.fleet(self.state).origins, self.world.box_card("")
+        self.world.warm_up(self.state)
         self.speed_up(background=True)
 
     def speed_up(self, *, background: bool) -> None:
-        """Worth it for more than a few dozen questions."""
-        if self.atlas.router:
-            self.atlas.router.speed_up(background=background)
+        """Builds the fast router, which is worth it for more than a few dozen questions."""
+        if router := self.atlas.router:
+            router.speed_up(background=background)
+
+    def expect_call(self) -> None:
+        """Does the part of a ranking that does not depend on where the call is."""
+        self.world.get_ready(self.state)
+
+    # Commands
 
     def do(self, command: Command | str, *, who: str = "") -> Decision:
+        """Decides a command and logs it. Raises BoxalarmError if it is refused."""
         parsed = parse(command) if isinstance(command, str) else command
         return self.journal.run(parsed, self.clock(), self.world, who)
 
@@ -121,58 +146,86 @@ class Centre:
         self.read_positions()
         return self.do(TICK, who="timer")
 
+    def read_words(self, text: str, usage: str) -> Words:
+        """Returns a reader of the units and stations that the text names, as a command would read them."""
+        return Words(parse(f"words {text}"), usage, self.world, self.state)
+
+    # The past
+
+    def history(self, incident: str) -> list[Event]:
+        return self.log.history(incident)
+
+    def recent_calls(self, span_s: float) -> list[Event]:
+        """Returns the events that gave a call its place, in the last `span_s` seconds."""
+        return self.log.calls_since(self.clock() - span_s)
+
+    def feed_counts(self) -> dict[str, int] | None:
+        """Returns how many position reports were accepted and dropped, by reason; None if no feed has ever run."""
+        health = self.log.feed_health()
+        return health[1] if health else None
+
+    # Places
+
     def geocode(self, text: str) -> Answer:
         return self.atlas.geocoder.geocode(text)
 
+    def pin(self, x: float, y: float) -> Candidate:
+        """Returns a position on the map as a candidate, with its box and what is near it."""
+        return self.atlas.geocoder.pin(x, y)
+
+    def surroundings(self, x: float, y: float) -> Surroundings:
+        return self.atlas.geocoder.around(x, y)
+
+    def fix_warning(self, found: Candidate, x: float, y: float, radius_m: float = 0) -> str:
+        """Returns a warning if the caller's phone, at `x` and `y`, is far from the candidate; else an empty text."""
+        return self.atlas.geocoder.fix_warning(found, x, y, radius_m)
+
     def locate(self, text: str, pick: int | None = None) -> Place:
+        """Returns the place that the text names, or its candidate number `pick`. A location in doubt is refused."""
         return self.world.locate(text, pick)
 
-    def nature(self, code: str) -> Nature:
-        natures = self.atlas.agency.natures
-        if code.strip().upper() not in natures:
-            known = (
-                f"The natures are {listing(list(natures), most=30)}." if natures else "Import the natures layer first."
-            )
-            raise BoxalarmError(f"There is no nature {code[:40]}. {known}")
-        return natures[code.strip().upper()]
+    def road_to_close(self, text: str) -> Closure | None:
+        """Returns a closure at that location, for a what-if, or None if it would close no road. It is not logged."""
+        label, points, heading_deg = self.world.outline(text)
+        closure = Closure(0, label, points, "", 0, heading_deg=heading_deg)
+        return closure if self.world.affects_roads(closure) else None
+
+    # Routes and recommendations
 
     def route(self, start: Place, end: Place) -> Route | None:
+        """Returns the fastest route under the closures in force. A map with no roads is refused."""
         self.atlas.roads()
-        self.world.lay_closures(self.state)
-        return self.world.placer.route(self.world.placer.spot(start), self.world.placer.destination(end))
-
-    def streets_along(self, route: Route) -> list[str]:
-        graph = self.atlas.router.graph if self.atlas.router else None
-        names = (graph.names[graph.name[road]] for road in route.roads) if graph else ()
-        return [name for name, _ in groupby(filter(None, names))]
-
-    def recommend(self, nature: Nature, place: Place) -> Advice:
-        """For a call that has not been entered yet."""
-        plan = plan_for(self.world, self.state, nature, place, self.clock())
-        referred = [f"{nature.code} is referred to {nature.refer_to}, and is not dispatched."] * bool(nature.refer_to)
-        found = recommend(self.world, self.state, place, () if referred else plan.needs, plan.line_up)
-        return self._advice(nature.code, plan.response, place, found, referred or plan.notes)
-
-    def recommend_for(self, call: Incident) -> Advice:
-        """For what an open call still needs."""
-        found = outstanding(self.world, self.state, call, self.clock())
-        return self._advice(call.nature, call.response, call.place, found, ())
-
-    def _advice(self, nature: str, response: str, place: Place, found: Recommendation, said: Sequence[str]) -> Advice:
-        notes, destination, units = list(said), self.world.placer.destination(place), self.atlas.agency.units
-        if destination is None:
-            notes.append("No usable road is near this place, so all times are estimates.")
-        elif destination.off_road_m > _OFF_ROAD_NOTE_M:
-            away = distance(destination.off_road_m, metric=self.policy.metric)
-            notes.append(f"Times are to the nearest road that apparatus can use, {away} away.")
-        if len(placed := self.world.fleet(self.state).positions) < len(units):
-            lost = [unit.id for unit in units.values() if unit.id not in placed]
-            notes.append(f"Not ranked, because their station is not on the map: {listing(lost, most=8)}.")
-        return Advice(nature, response, place, found, tuple(notes), destination, self.policy.roads.fitted)
+        return self.world.route(self.state, start, end)
 
     def routes(self, place: Place, units: Sequence[str]) -> dict[str, Route]:
-        fleet, placer = self.world.fleet(self.state), self.world.placer
-        self.world.lay_closures(self.state)
-        driving = [unit for unit in units if unit in fleet.positions and not fleet.positions[unit].is_next_door(place)]
-        found = {unit: placer.route(fleet.positions[unit].spot, placer.destination(place)) for unit in driving}
-        return {unit: route for unit, route in found.items() if route}
+        """Returns the route to the place of each of those units that has to drive and can."""
+        return self.world.routes(self.state, place, units)
+
+    def streets_along(self, route: Route) -> list[str]:
+        if self.atlas.router is None:
+            return []
+        graph = self.atlas.router.graph
+        names = [graph.names[graph.name[road]] for road in route.roads]
+        return [name for name, _ in groupby(filter(None, names))]
+
+    def nature(self, code: str) -> Nature:
+        natures = self.agency.natures
+        if found := natures.get(code.strip().upper()):
+            return found
+        advice = f"The natures are {listing(list(natures), most=30)}." if natures else "Import the natures layer first."
+        raise BoxalarmError(f"There is no nature {code[:40]}. {advice}")
+
+    def recommend(self, nature: Nature, place: Place) -> Advice:
+        """Recommends units for a call that has not been entered yet."""
+        plan = plan_for(self.world, self.state, nature, place, self.clock())
+        needs = () if nature.refer_to else plan.needs
+        found = recommend(self.world, self.state, place, needs, plan.line_up)
+        notes = plan.notes
+        if nature.refer_to:
+            notes = (f"{nature.code} is referred to {nature.refer_to}, and is not dispatched.",)
+        return advise(self.world, self.state, place, found, nature=nature.code, response=plan.response, notes=notes)
+
+    def recommend_for(self, call: Incident) -> Advice:
+        """Recommends units for what an open call still needs."""
+        found = outstanding(self.world, self.state, call, self.clock())
+        return advise(self.world, self.state, call.place, found, nature=call.nature, response=call.response)

@@ -12,7 +12,8 @@ from boxalarm.address.coordinates import parse_coordinates
 from boxalarm.address.surroundings import Landmark, Surroundings
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import distance, duration
-from boxalarm.centre.service import Advice, Centre
+from boxalarm.centre.advice import Advice
+from boxalarm.centre.service import Centre
 from boxalarm.cli.output import AsJson, Folder, emit, say, table, warn
 from boxalarm.dispatch.state import Place
 from boxalarm.geometry import plane

@@ -51,6 +51,10 @@ class Journal:
     def watch(self, on_news: Callable[[], None]) -> None:
         """To be told at once, on another thread, when there is something to catch up on. A single seat only polls."""
 
+    def newest_published(self) -> tuple[int, int] | None:
+        """Returns the numbers of a centre's newest map release and policy, or None where they cannot be known."""
+        return None
+
     def close(self) -> None:
         self.log.close()
 

@@ -14,6 +14,7 @@ from boxalarm.dispatch.events import Event, apply
 from boxalarm.dispatch.state import EMERGENCY, NOTICE, State
 from boxalarm.dispatch.world import World
 from boxalarm.journal.local_journal import Journal, new_id
+from boxalarm.store import central
 from boxalarm.store.event_log import Offline
 from boxalarm.store.postgres import PostgresLog
 from boxalarm.store.queue import Entered, Queue
@@ -52,6 +53,12 @@ class SharedJournal(Journal):
 
     def watch(self, on_news: Callable[[], None]) -> None:
         self.log.watch(on_news)
+
+    def newest_published(self) -> tuple[int, int] | None:
+        try:
+            return central.latest(self.log.database)
+        except Offline:
+            return None
 
     def close(self) -> None:
         super().close()

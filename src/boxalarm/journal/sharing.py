@@ -52,17 +52,6 @@ def pull_if_possible(workspace: Workspace) -> None:
         pull(workspace)
 
 
-def newest(journal: Journal) -> object:
-    """Changes when a release or a policy is published. None when that cannot be known."""
-    if not hasattr(journal.log, "copy"):
-        return None
-    from boxalarm.store import central
-
-    with suppress(Offline):
-        return central.latest(journal.log.database)  # type: ignore[attr-defined]
-    return None
-
-
 def push_release(workspace: Workspace, number: int, path: Path) -> None:
     if workspace.database:
         from boxalarm.store import central

@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QMenu, QMenuBar, QSizePolicy, QToolBar, QWidget
 
 from boxalarm.centre.board import Board
 from boxalarm.dispatch.clock import local
-from boxalarm.ui.desk import Desk, Overview
+from boxalarm.ui.desk import Desk
+from boxalarm.ui.open_shift import Overview
 from boxalarm.ui.parts import Label, row
 
 

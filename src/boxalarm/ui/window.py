@@ -11,12 +11,13 @@ from boxalarm.dispatch.decide import Decision
 from boxalarm.ui.call.callers import Callers
 from boxalarm.ui.call.form import CallForm
 from boxalarm.ui.coverage.coverage_page import CoveragePage
-from boxalarm.ui.desk import Desk, Overview
+from boxalarm.ui.desk import Desk
 from boxalarm.ui.entries import EntryList
 from boxalarm.ui.faults import Faults
 from boxalarm.ui.gis.gis_page import GisPage
 from boxalarm.ui.header import Header
 from boxalarm.ui.map import LAYERS
+from boxalarm.ui.open_shift import Overview
 from boxalarm.ui.parts import on_menu
 from boxalarm.ui.reports.reports_page import ReportsPage
 from boxalarm.ui.setup.doctor_dialog import DoctorDialog
@@ -34,7 +35,6 @@ from boxalarm.ui.sign_in import SignIn
 from boxalarm.ui.theme import app_icon, apply_theme
 from boxalarm.ui.view_page import BOTTOM, LEFT, RIGHT, ViewPage
 from boxalarm.ui.views import Views
-from boxalarm.workspace import recent
 
 
 class Console(QMainWindow):
@@ -229,7 +229,7 @@ class Console(QMainWindow):
         self.end_drill.setEnabled(bool(overview.drill))
         self.map.set_metric(overview.policy.metric)
         if self._settings:
-            self.desk.worker.ask(lambda: recent.remember(folder))
+            self.desk.remember_workspace(folder)
 
     def _show_board(self) -> None:
         if self.desk.board and self.desk.overview:

@@ -96,6 +96,11 @@ class Policy(Procedures):
     def metric(self) -> bool:
         return self.agency.distances == "km"
 
+    @property
+    def has_feeds(self) -> bool:
+        """Whether any port is set, for positions or for ANI/ALI."""
+        return self.avl.is_on or self.ali.port is not None
+
 
 def preset_names() -> list[str]:
     return sorted(folder.name for folder in _PRESETS.iterdir())

@@ -24,7 +24,7 @@ def test_an_address_and_a_nature_draw_the_recommended_routes(seat):
 
 def test_keys_typed_ahead_of_a_slow_search_land_in_the_right_fields(seat):
     gate = threading.Event()
-    seat.window.desk.ask(lambda _: gate.wait(30))
+    seat.window.desk.worker.ask(lambda: gate.wait(30))
     seat.type("68 Alder St{Return}trash", wait=False)
     gate.set()
     seat.wait(lambda: seat.form.units)
@@ -97,7 +97,8 @@ def test_a_broken_policy_is_reported_and_the_console_goes_on(seat, own_ashby):
 def test_enter_shows_the_recommendation_at_once_and_it_is_confirmed_before_it_is_sent(seat, own_ashby):
     seat.type("{F3}house{F2}21 Hav")
     gate = threading.Event()
-    seat.window.desk.ask(lambda centre: (gate.wait(30), centre.do("oos L1 flat tyre")))
+    seat.window.desk.worker.ask(lambda: gate.wait(30))
+    seat.window.desk.do(parse("oos L1 flat tyre"))
     seat.type("{Return}", wait=False)
     assert seat.form.units == ("E1", "L1", "Q2", "BC2")
     seat.type("{F9}", wait=False)

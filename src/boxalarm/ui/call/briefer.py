@@ -2,10 +2,8 @@
 
 from PySide6.QtCore import QObject, Signal
 
-from boxalarm.centre.briefing import Briefing, CallEntry, brief
+from boxalarm.centre.briefing import Briefing, CallEntry
 from boxalarm.ui.desk import Desk
-
-_KEY = "brief"
 
 
 class Briefer(QObject):
@@ -32,7 +30,7 @@ class Briefer(QObject):
         ready, self._frame = self._ready, frame
         if ready and ready[0] == draft:
             self._take(ready)
-            if not self._desk.worker.is_busy():
+            if not self._desk.has_work_in_hand():
                 return
             self._frame = False  # what the worker has in hand may change it, so it is confirmed
         self._ask(draft)
@@ -43,12 +41,12 @@ class Briefer(QObject):
 
     def cancel(self) -> None:
         self._asked = self._ready = self._frame = None
-        self._desk.worker.forget(_KEY)
+        self._desk.cancel_briefing()
 
     def _ask(self, draft: CallEntry) -> None:
-        if draft != self._asked or not self._desk.worker.is_busy(_KEY):
+        if draft != self._asked or not self._desk.is_briefing():
             self._asked = draft
-            self._desk.ask(lambda centre: (draft, brief(centre, draft)), self._take, key=_KEY, otherwise=self._fail)
+            self._desk.brief(draft, lambda briefing: self._take((draft, briefing)), self._fail)
 
     def _take(self, found: tuple[CallEntry, Briefing]) -> None:
         frame, self._frame = self._frame, None

@@ -11,7 +11,7 @@ from boxalarm.centre.briefing import Briefing, CallEntry
 from boxalarm.dispatch.agency import Nature
 from boxalarm.dispatch.commands import Command
 from boxalarm.dispatch.state import Caller, Incident
-from boxalarm.ui.call.advice import advice_entries
+from boxalarm.ui.call.advice_list import advice_entries
 from boxalarm.ui.call.briefer import Briefer
 from boxalarm.ui.call.picker import Picker
 from boxalarm.ui.call.place_card import PlaceCard, candidate_entry, is_plain, twin_warning
@@ -166,10 +166,9 @@ class CallForm(Panel):
         self._briefer.cancel()
         self._show_briefing(Briefing())
         if text.strip():
-            self._desk.ask(lambda centre: centre.geocode(text), self._show_answer, key="search", otherwise=self._failed)
-            self._desk.expect_call()
+            self._desk.search(text, self._show_answer, self._failed)
         else:
-            self._desk.worker.forget("search")
+            self._desk.cancel_search()
             self._show_answer(None)
             self.refresh()
 
@@ -206,9 +205,7 @@ class CallForm(Panel):
             self._take(self.answer.candidates[index], move_on=move_on)
 
     def drop_pin(self, x: float, y: float) -> None:
-        self._desk.ask(
-            lambda centre: centre.atlas.geocoder.pin(x, y), lambda pin: self._take(pin, frame=False), key="search"
-        )
+        self._desk.pin(x, y, lambda pin: self._take(pin, frame=False))
 
     def _take(self, place: Candidate, *, move_on: bool = True, frame: bool = True) -> None:
         self._draft, self.location.is_searching = CallEntry(place), False
@@ -268,7 +265,7 @@ class CallForm(Panel):
 
     def dispatch(self, *, send: bool = True) -> None:
         """Sends the units that are shown. If one has been taken meanwhile, the call is logged and nobody is sent."""
-        if self._desk.worker.is_busy("search") or self._briefer.is_awaited:
+        if self._desk.is_searching() or self._briefer.is_awaited:
             QTimer.singleShot(_RETRY_MS, self, lambda: self.dispatch(send=send))
             return
         place, advice, units = self.briefing.place, self.briefing.advice, " ".join(self.units)

@@ -11,10 +11,11 @@ from boxalarm.dispatch.events import Event
 from boxalarm.geometry.arrays import Floats, Ints, Lines
 from boxalarm.planning.coverage import HISTORY_S, Cover, Coverage, Depth
 from boxalarm.planning.moveups import MoveUpPlan, Planner
-from boxalarm.planning.situation import Situation, check_capability, situation_of
+from boxalarm.planning.situation import Situation, check_capability
 from boxalarm.planning.what_if import WhatIf
 from boxalarm.roads.reach import stretch_lines
-from boxalarm.ui.desk import Desk, Overview
+from boxalarm.ui.desk import Desk
+from boxalarm.ui.open_shift import Overview
 from boxalarm.ui.worker import Worker
 
 
@@ -104,7 +105,7 @@ class Adviser(QObject):
                 self.worker, lambda log: _Models(overview, log.calls_since(since)), self._loaded, self._refused
             )
         else:
-            self._desk.ask(situation_of, self._work, otherwise=self._refused)
+            self._desk.fetch_situation(self._work, self._refused)
 
     def _loaded(self, models: _Models) -> None:
         self._models, self._is_loading = models if self._is_loading else None, False

@@ -8,20 +8,18 @@ import shapely
 from PySide6.QtCore import QPoint, QTimer
 from PySide6.QtWidgets import QMenu
 
-from boxalarm.base.errors import BoxalarmError
-from boxalarm.centre.service import Centre
 from boxalarm.dispatch.agency import Station
 from boxalarm.dispatch.commands import parse
-from boxalarm.dispatch.state import MOVE_UPS
-from boxalarm.geometry import plane
+from boxalarm.dispatch.state import MOVE_UPS, Closure
 from boxalarm.planning.moveups import MoveUpPlan
 from boxalarm.planning.what_if import WhatIf
 from boxalarm.ui.coverage.adviser import Adviser, Asked, Picture
 from boxalarm.ui.coverage.coverage_map import CoverageMap
 from boxalarm.ui.coverage.coverage_panel import CoveragePanel, key_of
-from boxalarm.ui.desk import Desk, Overview
+from boxalarm.ui.desk import Desk
 from boxalarm.ui.map import PinMark, UnitMark
 from boxalarm.ui.map.wash import Wash
+from boxalarm.ui.open_shift import Overview
 from boxalarm.ui.parts import column
 from boxalarm.ui.view_page import LEFT, ViewPage
 
@@ -154,14 +152,11 @@ class CoveragePage(ViewPage):
         self._suppose(replace(what_if, moves={**what_if.moves, unit: station}))
 
     def _close_road(self, x: float, y: float) -> None:
-        def closed(centre: Centre) -> WhatIf:
-            supposed = what_if.with_closure(*centre.world.outline("{:.6f},{:.6f}".format(*plane.to_lat_lon(x, y))))
-            if not centre.world.affects_roads(supposed.closures[-1]):
-                raise BoxalarmError("There is no road there. Zoom in, and click on one.")
-            return supposed
+        def found(road: Closure) -> None:
+            self._suppose(what_if.with_closure(road.label, road.points, road.heading_deg))
 
         what_if = self.adviser.asked.what_if
-        self._desk.ask(closed, self._suppose)
+        self._desk.find_road_to_close(x, y, found)
 
     def _offer(self, x: float, y: float, at: QPoint) -> None:
         what_if = self.adviser.asked.what_if

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QFileDialog, QMenu, QToolButton
 from boxalarm.base.wording import counted
 from boxalarm.geometry.arrays import Floats
 from boxalarm.gis.schema import SCHEMAS, schema_of
-from boxalarm.ui.desk import Desk, Overview
+from boxalarm.ui.desk import Desk
 from boxalarm.ui.forms import Form
 from boxalarm.ui.gis.bench import Bench, OpenLayer
 from boxalarm.ui.gis.draft_map import DraftMap
@@ -20,6 +20,7 @@ from boxalarm.ui.gis.findings_panel import FindingsPanel
 from boxalarm.ui.gis.layers_panel import LayersPanel
 from boxalarm.ui.gis.publish_dialogs import DisagreementsDialog, PublishDialog, ReleasesDialog
 from boxalarm.ui.gis.table_panel import TablePanel
+from boxalarm.ui.open_shift import Overview
 from boxalarm.ui.parts import column
 from boxalarm.ui.printing.box_cards import print_cards
 from boxalarm.ui.view_page import BOTTOM, LEFT, RIGHT, ViewPage

@@ -19,8 +19,9 @@ from boxalarm.planning import neris
 from boxalarm.planning.replay import replay_of
 from boxalarm.planning.reports import GROUPINGS, KINDS, Question, Report, answer
 from boxalarm.store.event_log import EventLog
-from boxalarm.ui.desk import Desk, Overview
+from boxalarm.ui.desk import Desk
 from boxalarm.ui.entries import Entry, EntryList
+from boxalarm.ui.open_shift import Overview
 from boxalarm.ui.parts import Panel, button, column, field, row, with_suffix
 from boxalarm.ui.printing.report_files import save_report
 from boxalarm.ui.reports.replay_panel import ReplayPanel

@@ -127,7 +127,7 @@ class CommandLine(QWidget):
         keys = (f"{a.shortcut().toString()} {a.text().replace('&', '').lower()}" for a in actions if a.text())
         first = f"Keys: {', '.join(keys)}"
         self.edit.setFocus()  # where Esc hides it again
-        self._desk.ask(lambda centre: centre.do("help").said, lambda said: self._show_lines([first, *said]))
+        self._desk.fetch_help(lambda said: self._show_lines([first, *said]))
 
     def _show_lines(self, lines: Sequence[str]) -> None:
         self.output.setPlainText("\n".join(lines))

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QMenu, QSplitter
 
 from boxalarm.base.wording import duration, ordinal
 from boxalarm.centre.board import Board, CallRow
-from boxalarm.centre.briefing import Story, story_of
+from boxalarm.centre.briefing import Story
 from boxalarm.dispatch.clock import local
 from boxalarm.dispatch.commands import Command
 from boxalarm.dispatch.state import Incident
@@ -127,9 +127,9 @@ class IncidentsPanel(QSplitter):
 
     def _fetch(self) -> None:
         if call := self.selected:
-            self._desk.ask(lambda centre: story_of(centre, call.id), self._show_story, key="story")
+            self._desk.fetch_story(call.id, self._show_story)
         else:
-            self._desk.worker.forget("story")
+            self._desk.cancel_story()
             self._show_story(None)
 
     def _show_story(self, story: Story | None) -> None:

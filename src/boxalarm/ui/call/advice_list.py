@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from boxalarm.base.wording import duration
-from boxalarm.centre.service import Advice
+from boxalarm.centre.advice import Advice
 from boxalarm.dispatch.recommendation import Ranked
 from boxalarm.ui.entries import Entry
 from boxalarm.ui.map import route_color
