@@ -6,4 +6,5 @@ class BoxalarmError(Exception):
 
 
 def own_fault(error: BaseException) -> str:
+    """Returns what a user is told of an error that is a bug, and not a refusal."""
     return f"Boxalarm met a fault of its own ({type(error).__name__}: {error})."

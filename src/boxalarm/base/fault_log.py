@@ -7,7 +7,8 @@ from pathlib import Path
 
 from boxalarm.base.user_folder import user_folder
 
-MAX_BYTES, KEPT = 1 << 20, 5
+MAX_BYTES = 1 << 20
+KEPT = 5  # older files
 
 
 class _SharedFile(RotatingFileHandler):
@@ -30,11 +31,10 @@ def log_path() -> Path:
 
 
 def start_logging() -> Path:
-    handler, logger = (
-        _SharedFile(log_path(), maxBytes=MAX_BYTES, backupCount=KEPT, encoding="utf-8", delay=True),
-        logging.getLogger("boxalarm"),
-    )
+    """Sends the program's warnings and faults to the log file, and returns its path."""
+    handler = _SharedFile(log_path(), maxBytes=MAX_BYTES, backupCount=KEPT, encoding="utf-8", delay=True)
     handler.setFormatter(logging.Formatter("%(asctime)s %(process)d %(levelname)s %(name)s: %(message)s"))
+    logger = logging.getLogger("boxalarm")
     logger.handlers = [handler]
     logger.setLevel(logging.INFO)
     return log_path()

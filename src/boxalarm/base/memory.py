@@ -3,7 +3,9 @@
 import ctypes
 from contextlib import suppress
 
-_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
+# mallopt's names for its settings
+_TRIM_THRESHOLD = -1
+_MMAP_THRESHOLD = -3
 
 
 def _call(name: str, *arguments: int) -> None:
@@ -12,7 +14,7 @@ def _call(name: str, *arguments: int) -> None:
 
 
 def keep_little_spare() -> None:
-    """Otherwise each thread keeps up to 64 MB after its largest piece of work."""
+    """Stops each thread from keeping up to 64 MB after its largest piece of work."""
     _call("mallopt", _MMAP_THRESHOLD, 2 << 20)
     _call("mallopt", _TRIM_THRESHOLD, 4 << 20)
 

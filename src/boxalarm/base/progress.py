@@ -11,5 +11,5 @@ def silent(step: str, done: float) -> None:
 
 
 def portion(progress: Progress, start: float, end: float) -> Progress:
-    """Progress for a part of the job."""
+    """Returns the progress of one part of a job, which takes the whole job from `start` to `end`."""
     return lambda step, done: progress(step, start + (end - start) * done)

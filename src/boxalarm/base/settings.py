@@ -19,7 +19,10 @@ class Settings(BaseModel):
             return data
         tidy = {}
         for key, value in data.items():
-            field = cls.model_fields.get(name := key.strip().lower())
+            name = key.strip().lower()
+            field = cls.model_fields.get(name)
             is_choice = field and get_origin(field.annotation) is Literal and isinstance(value, str)
-            tidy[key if name in tidy else name] = value.strip().lower() if is_choice else value
+            if name in tidy:
+                name = key  # given twice, in two spellings: as it stands, it is refused
+            tidy[name] = value.strip().lower() if is_choice else value
         return tidy

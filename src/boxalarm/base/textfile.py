@@ -9,6 +9,7 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 from boxalarm.base.errors import BoxalarmError
 
@@ -21,83 +22,117 @@ _MARKS = (
 )
 _CODE_PAGES = {"cp1252": "Windows-1252", "mac_roman": "Mac Roman", "cp850": "DOS 850"}
 _USUAL_SIGNS = "‘’“”–—…€°½¼¾ºª«»·•®©™\xa0"
+_HEAD_BYTES = 2000
+
+
+class Decoded(NamedTuple):
+    text: str
+    warning: str  # empty unless the encoding had to be guessed
 
 
 def check_size(path: Path, limit_mb: int) -> None:
+    """Refuses a file that is missing or too large, without reading it."""
     if not path.exists():
         raise BoxalarmError(f"There is no file {path}.")
-    if path.is_file() and (size := path.stat().st_size) > limit_mb * 2**20:
-        raise BoxalarmError(
-            f"{path.name} is {size / 2**20:,.0f} MB; the limit is {limit_mb:,} MB. Cut it down or split it."
-        )
+    size_mb = path.stat().st_size / 2**20 if path.is_file() else 0
+    if size_mb > limit_mb:
+        raise BoxalarmError(f"{path.name} is {size_mb:,.0f} MB; the limit is {limit_mb:,} MB. Cut it down or split it.")
 
 
-def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, str]:
-    """The text, and a warning if its encoding had to be guessed."""
-    declared = encoding or next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
-    if not declared and data[:2000].count(0) > len(data[:2000]) // 4:
-        declared = "utf-16-be" if data[:2000:2].count(0) > data[1:2000:2].count(0) else "utf-16-le"
+def read_text(path: Path) -> str:
+    """Returns a file's text, in whatever encoding it was saved."""
+    return decode(path.read_bytes(), path.name).text
+
+
+def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
+    """Reads the bytes of the file called `name`. What is not text, or cannot be told for sure, is refused."""
+    declared = encoding or _marked_encoding(data)
     warning = ""
     try:
         text = data.decode(declared or "utf-8")
     except LookupError:
         raise BoxalarmError(f"There is no encoding named {encoding}. Try utf-8, cp1252 or utf-16.") from None
     except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        is_mostly_utf8 = _oddness(data.decode("utf-8", "ignore")) > 2 * data.decode("utf-8", "replace").count("\ufffd")
-        if b"\0" in data[:2000] and not declared:
-            raise BoxalarmError(f"{name} is not a text file.") from None
-        if declared or is_mostly_utf8:
-            raise BoxalarmError(
-                f"{name}, line {line}: this is not valid {declared or 'UTF-8'} like the rest of the file. "
-                "Type that line again, and save the file as UTF-8."
-            ) from None
-        if re.search(rb"[\x80-\xff]{4}|(?:[\x80-\xff][\x40-\xff]){4}", data.replace(b"\xa0", b" ")):
-            raise BoxalarmError(
-                f"{name}, line {line}: the text is in a code page that cannot be told for sure. "
-                "Save the file as UTF-8, or give --encoding, such as cp1251."
-            ) from None
-        text, page = _legacy(data)
-        sample = text[max(0, error.start - 12) : error.start + 12].split("\n")
-        warning = (
-            f"{name} does not say its encoding. It was read as {page}, so line {line} has "
-            f'"{max(sample, key=_oddness).strip()}". If that is wrong, save it as UTF-8 or give --encoding.'
-        )
+        text, warning = _decode_legacy(data, name, declared, error.start)
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
         raise BoxalarmError(f"{name} is not a text file.")
-    return unicodedata.normalize("NFC", text), warning
+    return Decoded(unicodedata.normalize("NFC", text), warning)
 
 
-def _oddness(text: str) -> int:
+def _marked_encoding(data: bytes) -> str | None:
+    """Returns the encoding that a byte-order mark names, or UTF-16 where every other byte is zero."""
+    for mark, codec in _MARKS:
+        if data.startswith(mark):
+            return codec
+    head = data[:_HEAD_BYTES]
+    if head.count(0) > len(head) // 4:
+        return "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
+    return None
+
+
+def _decode_legacy(data: bytes, name: str, declared: str | None, first_bad: int) -> Decoded:
+    """Reads a file that did not decode at byte `first_bad` in a Western code page, if that is what it is in."""
+    line = data.count(b"\n", 0, first_bad) + 1
+    if b"\0" in data[:_HEAD_BYTES] and not declared:
+        raise BoxalarmError(f"{name} is not a text file.") from None
+    if declared or _is_mostly_utf8(data):
+        raise BoxalarmError(
+            f"{name}, line {line}: this is not valid {declared or 'UTF-8'} like the rest of the file. "
+            "Type that line again, and save the file as UTF-8."
+        ) from None
+    # Whole words of such bytes are another alphabet, and not accents.
+    if re.search(rb"[\x80-\xff]{4}|(?:[\x80-\xff][\x40-\xff]){4}", data.replace(b"\xa0", b" ")):
+        raise BoxalarmError(
+            f"{name}, line {line}: the text is in a code page that cannot be told for sure. "
+            "Save the file as UTF-8, or give --encoding, such as cp1251."
+        ) from None
+    # Western text has few accents, too few for statistics: take the code page that makes them letters.
+    codec = min(_CODE_PAGES, key=lambda codec: _count_unlikely(data[:200_000].decode(codec, "replace")))
+    text = data.decode(codec, "replace")
+    lines_around = text[max(0, first_bad - 12) : first_bad + 12].split("\n")
+    sample = max(lines_around, key=_count_non_ascii).strip()
+    return Decoded(
+        text,
+        f"{name} does not say its encoding. It was read as {_CODE_PAGES[codec]}, so line {line} has "
+        f'"{sample}". If that is wrong, save it as UTF-8 or give --encoding.',
+    )
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    sound = _count_non_ascii(data.decode("utf-8", "ignore"))
+    broken = data.decode("utf-8", "replace").count("\ufffd")
+    return sound > 2 * broken
+
+
+def _count_non_ascii(text: str) -> int:
     return sum(not character.isascii() for character in text)
 
 
-def _legacy(data: bytes) -> tuple[str, str]:
-    """Western text has few accents, too few for statistics: take the code page that makes them letters."""
-
-    def blots(codec: str) -> int:
-        text = data[:200_000].decode(codec, "replace")
-        return sum(
-            (not c.isalpha() and c not in _USUAL_SIGNS)
-            or c in "ŠšŽžƒˆ"
-            or (c.isupper() and before.islower())
-            or (c in "–—…•“”‘" and before.isalpha() and after.isalpha())
-            for before, c, after in zip(" " + text, text, text[1:] + " ", strict=False)
-            if not c.isascii()
-        )
-
-    codec = min(_CODE_PAGES, key=blots)
-    return data.decode(codec, "replace"), _CODE_PAGES[codec]
+def _count_unlikely(text: str) -> int:
+    """Counts the characters that Western text would hardly have where they stand."""
+    with_neighbours = zip(" " + text, text, text[1:] + " ", strict=False)
+    return sum(
+        (not character.isalpha() and character not in _USUAL_SIGNS)
+        or character in "ŠšŽžƒˆ"
+        or (character.isupper() and before.islower())
+        or (character in "–—…•“”‘" and before.isalpha() and after.isalpha())
+        for before, character, after in with_neighbours
+        if not character.isascii()
+    )
 
 
 def check_folder(path: Path) -> None:
+    """Refuses a path to write to whose folder does not exist."""
     if not path.parent.is_dir():
         raise BoxalarmError(f"There is no folder {path.parent}.")
 
 
 def put_in_place(scratch: Path, path: Path) -> None:
-    """Windows replaces no file that is open. A virus scanner or another console lets go in a moment; Excel does not."""
+    """Renames `scratch` over `path`, trying again for a moment.
+
+    Windows replaces no file that is open. A virus scanner or another console soon lets go; Excel does not.
+    """
     for wait_s in (0.05, 0.2, 0.5, 0):
         try:
             scratch.replace(path)

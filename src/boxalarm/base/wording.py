@@ -13,16 +13,21 @@ def duration(seconds: float) -> str:
     ('2:10', '1:02:05')
     """
     minutes, rest = divmod(round(seconds), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}" if minutes >= 60 else f"{minutes}:{rest:02}"
+    if minutes < 60:
+        return f"{minutes}:{rest:02}"
+    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
 
 
 def roughly(seconds: float) -> str:
-    """For a guess, which should not look exact.
+    """Returns a length of time that is a guess, and should not look exact.
 
     >>> [roughly(60 * minutes) for minutes in (1, 28, 177, 101)]
     ['5 minutes', '30 minutes', '3 hours', '1.5 hours']
     """
-    return f"{5 * max(1, round(seconds / 300))} minutes" if seconds < 5400 else f"{round(seconds / 1800) / 2:g} hours"
+    if seconds < 5400:
+        return f"{5 * max(1, round(seconds / 300))} minutes"
+    half_hours = round(seconds / 1800)
+    return f"{half_hours / 2:g} hours"
 
 
 def distance(length_m: float, *, metric: bool) -> str:
@@ -43,7 +48,9 @@ def listing(items: Sequence[str], *, joint: str = "and", most: int | None = None
     """
     if most is not None and len(items) > most:
         items = [*items[:most], f"{len(items) - most:,} more"]
-    return f"{', '.join(items[:-1])} {joint} {items[-1]}" if len(items) > 1 else "".join(items)
+    if len(items) < 2:
+        return "".join(items)
+    return f"{', '.join(items[:-1])} {joint} {items[-1]}"
 
 
 def counted(count: int, noun: str) -> str:
@@ -51,7 +58,9 @@ def counted(count: int, noun: str) -> str:
     >>> counted(1, "row"), counted(2000, "row")
     ('1 row', '2,000 rows')
     """
-    return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith(('s', 'x')) else 's'}"
+    if count != 1:
+        noun += "es" if noun.endswith(("s", "x")) else "s"
+    return f"{count:,} {noun}"
 
 
 def ordinal(number: int) -> str:
@@ -59,13 +68,29 @@ def ordinal(number: int) -> str:
     >>> ordinal(2), ordinal(11), ordinal(23)
     ('2nd', '11th', '23rd')
     """
-    return f"{number}{'th' if 10 < number % 100 < 14 else {1: 'st', 2: 'nd', 3: 'rd'}.get(number % 10, 'th')}"
+    if 11 <= number % 100 <= 13:
+        return f"{number}th"
+    ending = {1: "st", 2: "nd", 3: "rd"}.get(number % 10, "th")
+    return f"{number}{ending}"
 
 
 def natural(text: str) -> list[object]:
-    """A key for sorting.
+    """Returns a key that sorts numbers by their value, and letters in either case together.
 
     >>> sorted(["E10", "e2", "10", "9"], key=natural)
     ['9', '10', 'e2', 'E10']
     """
-    return [int(part) if number % 2 else part for number, part in enumerate(re.split(r"([0-9]{1,18})", text.upper()))]
+    parts = re.split(r"([0-9]{1,18})", text.upper())  # text, number, text, and so on
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)]
+
+
+def closest(word: str, known: Sequence[str], *, least_score: float) -> str | None:
+    """Returns the known word that a mistyped one is most like, if any scores that much out of 100.
+
+    >>> closest("hieght", ["height", "weight"], least_score=60), closest("x", ["height"], least_score=60)
+    ('height', None)
+    """
+    from rapidfuzz import fuzz, process  # only a mistake needs it
+
+    match = process.extractOne(word, known, scorer=fuzz.ratio, score_cutoff=least_score)
+    return match[0] if match else None

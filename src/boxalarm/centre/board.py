@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from boxalarm.centre.service import Centre
 from boxalarm.dispatch.agency import Unit
@@ -9,12 +10,17 @@ from boxalarm.dispatch.announcements import address_of
 from boxalarm.dispatch.availability import Roster
 from boxalarm.dispatch.facts import units_on
 from boxalarm.dispatch.procedures import Stage
-from boxalarm.dispatch.state import Closure, Incident, State
+from boxalarm.dispatch.state import Closure, Incident, State, UnitState
 from boxalarm.dispatch.timers import running
 from boxalarm.feeds.feed_settings import GATEWAY_SILENT_S
 from boxalarm.roads.snapping import Spot
 
 _PHASES = {"onscene": "on scene", "enroute": "responding", "transport": "transporting"}
+
+
+class NextTimer(NamedTuple):
+    title: str
+    due_at: float
 
 
 @dataclass(frozen=True)
@@ -24,7 +30,7 @@ class CallRow:
     phase: str
     since: float
     units: tuple[str, ...]
-    timers: tuple[tuple[str, float], ...]  # title, and when it is next due
+    timers: tuple[NextTimer, ...]  # the soonest first
 
 
 @dataclass(frozen=True)
@@ -49,6 +55,8 @@ class ClosureRow:
 
 @dataclass(frozen=True)
 class Board:
+    """The shift at one moment. It never changes, so any thread may read it."""
+
     now: float
     state: State
     calls: Sequence[CallRow]  # those waiting first, by priority and then by age
@@ -61,37 +69,61 @@ class Board:
     avl: str
 
 
+def _phase(centre: Centre, call: Incident, units: Sequence[Unit]) -> str:
+    if call.due_at is not None:
+        return "booked"
+    if not units:
+        return "no units" if call.served else "waiting"
+    stages = {centre.policy.status(centre.state.of(unit).status).stage for unit in units}
+    return next((title for stage, title in _PHASES.items() if stage in stages), "dispatched")
+
+
 def _call_row(centre: Centre, call: Incident) -> CallRow:
     units = units_on(centre.world, centre.state, call)
-    stages = {centre.policy.status(centre.state.of(unit).status).stage for unit in units}
-    if call.due_at is not None:
-        phase = "booked"
-    elif not units:
-        phase = "no units" if call.served else "waiting"
-    else:
-        phase = next((title for stage, title in _PHASES.items() if stage in stages), "dispatched")
-    timers = sorted(
-        ((each.timer.title, each.due_at) for each in running(centre.world, centre.state, call)), key=lambda t: t[1]
+    timers = [NextTimer(each.timer.title, each.due_at) for each in running(centre.world, centre.state, call)]
+    return CallRow(
+        call=call,
+        address=address_of(call.place),
+        phase=_phase(centre, call, units),
+        since=call.due_at or call.reopened_at or call.marks.get("received", call.opened_at),
+        units=tuple(unit.id for unit in units),
+        timers=tuple(sorted(timers, key=lambda timer: timer.due_at)),
     )
-    since = call.due_at or call.reopened_at or call.marks.get("received", call.opened_at)
-    return CallRow(call, address_of(call.place), phase, since, tuple(unit.id for unit in units), tuple(timers))
+
+
+def _call_order(row: CallRow) -> tuple[bool, bool, int, float]:
+    """Waiting calls come first, and those with nothing going on last; then by priority, and by age."""
+    return row.phase != "waiting", row.phase in ("no units", "booked"), row.call.priority, row.since
+
+
+def _covering(standing: UnitState) -> str:
+    return f"covers {standing.covers}" if standing.covers and standing.keeps_own else ""
 
 
 def _unit_row(centre: Centre, roster: Roster, unit: Unit) -> UnitRow:
     standing = centre.state.of(unit)
     status = centre.policy.status(standing.status)
-    short = status.can_send and roster.crew_bar(unit)
+    crew_lacking = roster.crew_bar(unit) if status.can_send else ""
     return UnitRow(
         unit=unit.id,
         station=standing.quarters or unit.station,
         status=standing.status,
-        title="No crew" if short else status.title,
-        stage="out" if short else status.stage,
+        title="No crew" if crew_lacking else status.title,
+        stage="out" if crew_lacking else status.stage,
         since=standing.since,
         incident=standing.incident,
-        detail=short or standing.detail or f"covers {standing.covers}" * bool(standing.covers and standing.keeps_own),
-        can_send=status.can_send and not short,
+        detail=crew_lacking or standing.detail or _covering(standing),
+        can_send=status.can_send and not crew_lacking,
     )
+
+
+def _closure_row(centre: Centre, closure: Closure) -> ClosureRow:
+    return ClosureRow(closure, closure.is_in_force(centre.clock()), centre.world.closure_lines(closure))
+
+
+def _changed_units(before: State, after: State) -> set[str]:
+    changed = {name for name, standing in after.units.items() if before.units.get(name) is not standing}
+    return changed | (before.units.keys() - after.units.keys())
 
 
 class Boards:
@@ -101,61 +133,77 @@ class Boards:
         self.centre = centre
         self._last: Board | None = None
 
-    def _rows(self) -> tuple[Sequence[CallRow], Sequence[UnitRow]]:
-        centre, state, last = self.centre, self.centre.state, self._last
-        if last and last.state is state:
-            return last.calls, last.units
-        roster, fleet, calls = Roster(centre.world, state), centre.atlas.agency.units, []
-        was = last.state if last else State()
-        moved = {name for name, standing in state.units.items() if was.units.get(name) is not standing}
-        moved |= was.units.keys() - state.units.keys()
-        units = [
-            last.units[number] if last and name not in moved and not unit.crew else _unit_row(centre, roster, unit)
-            for number, (name, unit) in enumerate(fleet.items())
-        ]
-        touched = {each.of(name).incident for name in moved for each in (state, was)}
-        kept = {row.call.id: row for row in last.calls} if last and was.conditions == state.conditions else {}
-        for call in state.incidents.values():
-            is_same = call.id in kept and kept[call.id].call is call and call.id not in touched
-            calls.append(kept[call.id] if is_same else _call_row(centre, call))
-        calls.sort(
-            key=lambda row: (row.phase != "waiting", row.phase in ("no units", "booked"), row.call.priority, row.since)
-        )
-        return calls, units
-
     def make(self, *, with_positions: bool = True) -> Board:
-        """Without, they are as they last were."""
-        centre, state, last, now = self.centre, self.centre.state, self._last, self.centre.clock()
-        calls, units = self._rows()
-        spots, etas, avl = (last.spots, last.etas, last.avl) if last else ({}, {}, "")
+        """Returns the board as it is now. Without positions it is quicker, and keeps those of the last board."""
+        centre = self.centre
+        state = centre.state
+        now = centre.clock()
+        last = self._last
+        if last and last.state is state:
+            calls, units = last.calls, last.units
+        else:
+            changed = _changed_units(last.state if last else State(), state)
+            units = self._unit_rows(changed)
+            calls = self._call_rows(changed)
+
+        spots: Mapping[str, Spot] = {}
+        etas: Mapping[str, float] = {}
+        avl = ""
         if with_positions:
             spots = {name: position.spot for name, position in centre.world.fleet(state).positions.items()}
-            etas, avl = (
-                centre.etas.of(state, [row.unit.upper() for row in units if row.stage == "enroute"], now),
-                avl_health(centre),
-            )
-        closures = [_closure_row(centre, closure) for closure in state.closures if last or with_positions]
+            etas = centre.etas.of(state, [row.unit.upper() for row in units if row.stage == "enroute"], now)
+            avl = avl_health(centre)
+        elif last:
+            spots = last.spots
+            etas = last.etas
+            avl = last.avl
+
+        # Closures are drawn on the roads, which a first board without positions has no other need to load.
+        closures = state.closures if with_positions or last else ()
         self._last = Board(
-            now, state, calls, units, spots, etas, centre.world.stale, closures, centre.journal.trouble, avl
+            now=now,
+            state=state,
+            calls=calls,
+            units=units,
+            spots=spots,
+            etas=etas,
+            stale=centre.world.stale,
+            closures=[_closure_row(centre, closure) for closure in closures],
+            trouble=centre.journal.trouble,
+            avl=avl,
         )
         return self._last
 
+    def _unit_rows(self, changed: set[str]) -> Sequence[UnitRow]:
+        roster = Roster(self.centre.world, self.centre.state)
+        rows = []
+        for number, (name, unit) in enumerate(self.centre.agency.units.items()):
+            # The row of a unit that shares a crew depends on the other units too.
+            if self._last and name not in changed and not unit.crew:
+                rows.append(self._last.units[number])
+            else:
+                rows.append(_unit_row(self.centre, roster, unit))
+        return rows
 
-def _closure_row(centre: Centre, closure: Closure) -> ClosureRow:
-    closures, router = centre.world.closures, centre.atlas.router
-    outline: list[Sequence[tuple[float, float]]] = [[*closure.points, closure.points[0]]]
-    if closures and router and len(closure.points) == 1:
-        outline = [
-            router.graph.lines.line(road).tolist()
-            for road in set(closures.edges(closure.points, closure.heading_deg) // 2)
-        ]
-    return ClosureRow(closure, closure.is_in_force(centre.clock()), outline)
+    def _call_rows(self, changed_units: set[str]) -> Sequence[CallRow]:
+        state = self.centre.state
+        kept: dict[str, CallRow] = {}
+        if self._last and self._last.state.conditions == state.conditions:
+            touched = {each.of(name).incident for name in changed_units for each in (state, self._last.state)}
+            kept = {row.call.id: row for row in self._last.calls if row.call.id not in touched}
+        rows = []
+        for call in state.incidents.values():
+            row = kept.get(call.id)
+            rows.append(row if row and row.call is call else _call_row(self.centre, call))
+        return sorted(rows, key=_call_order)
 
 
 def avl_health(centre: Centre) -> str:
+    """Returns how many units are reporting, or that none can; an empty text where there is no AVL."""
     if not centre.policy.avl.is_on or centre.is_drill:
         return ""
-    health = centre.journal.log.feed_health()
+    health = centre.log.feed_health()
     if health is None or centre.clock() - health[0] > GATEWAY_SILENT_S:
         return "AVL DOWN"
-    return f"AVL {len(centre.world.fixes)} of {sum(bool(unit.device) for unit in centre.atlas.agency.units.values())}"
+    devices = sum(1 for unit in centre.agency.units.values() if unit.device)
+    return f"AVL {len(centre.world.fixes)} of {devices}"

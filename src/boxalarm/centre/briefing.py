@@ -28,12 +28,14 @@ class CallEntry:
     fix: str = ""
     radius_m: float = 0  # of the fix
     is_tower: bool = False
-    incident: str = ""  # an open call, in place of the three above
+    incident: str = ""  # an open call, in place of all of the above
     toggled: frozenset[str] = frozenset()  # units that the dispatcher has added or taken off
 
 
 @dataclass(frozen=True)
 class Briefing:
+    """What the call form shows for an entry. Any part may be missing."""
+
     warnings: Sequence[str] = ()
     place: Place | None = None
     around: Surroundings | None = None
@@ -44,55 +46,81 @@ class Briefing:
     routes: Mapping[str, Route] = field(default_factory=dict)
 
 
-def _read_fix(text: str) -> tuple[tuple[float, float] | None, list[str]]:
+def _read_fix(text: str) -> tuple[float, float] | None:
+    """Returns the phone's position on the plane, or None if none was given. One that cannot be read is refused."""
+    if lat_lon := parse_coordinates(text):
+        lat, lon = lat_lon
+        if abs(lat) <= 90 and abs(lon) <= 180:
+            return plane.to_xy(lat, lon)
+    if text.strip():
+        raise BoxalarmError("The phone's position should be LAT,LON.")
+    return None
+
+
+def _units_to_send(advice: Advice | None, toggled: frozenset[str]) -> tuple[str, ...]:
+    """Returns the recommended units, less those that were taken off, with those that were added."""
+    if advice is None:
+        return ()
+    ranking = advice.recommendation.put_in_words().ranking
+    chosen = {row.unit for row in ranking if row.role} ^ toggled
+    return tuple(row.unit for row in ranking if row.unit in chosen)
+
+
+def brief(centre: Centre, entry: CallEntry) -> Briefing:
+    """Gathers what the form shows for this entry. With a phone's position and no place, the position is the place."""
+    world = centre.world
+    warnings: list[str] = []
     try:
-        found = parse_coordinates(text)
+        fix = _read_fix(entry.fix)
     except BoxalarmError as error:
-        return None, [str(error)]
-    if found and abs(found[0]) <= 90 and abs(found[1]) <= 180:
-        return plane.to_xy(*found), []
-    return None, ["The phone's position should be LAT,LON."] if text.strip() else []
+        fix = None
+        warnings.append(str(error))
+    caller_at = None if entry.is_tower else fix
+    found = entry.found
+    if found is None and caller_at:
+        found = centre.pin(*caller_at)
 
-
-def brief(centre: Centre, draft: CallEntry) -> Briefing:
-    """With a phone's position and no place, the position is the place."""
-    geocoder, world, call = centre.atlas.geocoder, centre.world, centre.state.incidents.get(draft.incident)
-    fix, warnings = _read_fix(draft.fix)
-    if found := draft.found or (geocoder.pin(*fix) if fix and not draft.is_tower else None):
-        place, nature = world.place_of(found), centre.atlas.agency.natures.get(draft.nature.strip().upper())
+    if found:
+        place = world.place_of(found)
+        nature = centre.agency.natures.get(entry.nature.strip().upper())
         advice = centre.recommend(nature, place) if nature else None
-        far = geocoder.fix_warning(found, *fix, draft.radius_m) if fix and not draft.is_tower else ""
-        warnings += filter(None, [far, *found.notes])
+        if caller_at:
+            warnings.append(centre.fix_warning(found, *caller_at, entry.radius_m))
+        warnings += found.notes
         warnings += [f"May be a duplicate of {other}." for other in duplicates(world, centre.state, place)[:2]]
-    elif call:
-        place, advice = call.place, centre.recommend_for(call)
+    elif call := centre.state.incidents.get(entry.incident):
+        place = call.place
+        advice = centre.recommend_for(call)
     else:
         return Briefing(warnings, fix=fix)
-    around = geocoder.around(place.x, place.y)
-    warnings = [
-        *(f"HAZARD: {text}" for text in world.hazards(place)),
-        *filter(None, [place.doubt]),
-        *warnings,
-        *around.notes,
-    ]
-    ranking = advice.recommendation.put_in_words().ranking if advice else ()
-    units = tuple(row.unit for row in ranking if bool(row.role) != (row.unit in draft.toggled))
-    earlier = earlier_calls(world, place, draft.incident)
-    return Briefing(warnings, place, around, fix, earlier, advice, units, centre.routes(place, units))
+
+    around = centre.surroundings(place.x, place.y)
+    hazards = [f"HAZARD: {text}" for text in world.hazards(place)]
+    units = _units_to_send(advice, entry.toggled)
+    return Briefing(
+        warnings=[text for text in (*hazards, place.doubt, *warnings, *around.notes) if text],
+        place=place,
+        around=around,
+        fix=fix,
+        earlier=earlier_calls(world, place, entry.incident),
+        advice=advice,
+        units=units,
+        routes=centre.routes(place, units),
+    )
 
 
 @dataclass(frozen=True)
 class Story:
+    """What has happened on one call so far."""
+
     incident: str
     lines: Sequence[Line]
     routes: Mapping[str, Route]  # of the units on their way
 
 
 def story_of(centre: Centre, incident: str) -> Story:
-    call = centre.state.incidents.get(incident)
-    coming = [unit.id for unit in units_on(centre.world, centre.state, call, "assigned", "enroute")] if call else []
-    return Story(
-        incident,
-        timeline(centre.journal.log.history(incident)),
-        centre.routes(call.place, coming[:_MOST_ROUTES]) if call else {},
-    )
+    routes = {}
+    if call := centre.state.incidents.get(incident):
+        coming = [unit.id for unit in units_on(centre.world, centre.state, call, "assigned", "enroute")]
+        routes = centre.routes(call.place, coming[:_MOST_ROUTES])
+    return Story(incident, timeline(centre.history(incident)), routes)

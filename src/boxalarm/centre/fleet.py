@@ -21,6 +21,8 @@ _WALK_M_PER_S = 1.5
 
 @dataclass(frozen=True)
 class Position:
+    """Where a unit would set out from, and how long it would take to set out."""
+
     unit: Unit
     spot: Spot
     turnout_s: float
@@ -34,23 +36,26 @@ class Placer:
 
     def __init__(self, router: Router | None, vocabulary: Vocabulary) -> None:
         self.router = router
+        self._vocabulary = vocabulary
+        self._base_name = lru_cache(maxsize=20_000)(self._find_base_name)
+        self.origin = lru_cache(maxsize=2000)(self._snap_origin)
+        self.destination = lru_cache(maxsize=200)(self._snap_destination)
 
-        @lru_cache(maxsize=20_000)
-        def base(street: str) -> str:
-            # Directions and types are left out, because OpenStreetMap and the agency often differ on them.
-            return key(parse_street(vocabulary.words(street)).base)
+    def _find_base_name(self, street: str) -> str:
+        """Directions and types are left out, because OpenStreetMap and the agency often differ on them."""
+        return key(parse_street(self._vocabulary.words(street)).base)
 
-        self._base = base
-        self.origin = lru_cache(maxsize=2000)(lambda spot: router.origin(spot) if router else None)
-        self.destination = lru_cache(maxsize=200)(
-            lambda place: router.destination(self.spot(place)) if router else None
-        )
+    def _snap_origin(self, spot: Spot) -> Snap | None:
+        return self.router.origin(spot) if self.router else None
+
+    def _snap_destination(self, place: Place) -> Snap | None:
+        return self.router.destination(self.spot(place)) if self.router else None
 
     def spot(self, place: Place) -> Spot:
         if not (place.is_building and place.street):
             return Spot(place.x, place.y, place.is_building, place.heading_deg)
-        own = self._base(place.street)
-        return Spot(place.x, place.y, True, is_own_street=lambda name: self._base(name) == own)
+        own = self._base_name(place.street)
+        return Spot(place.x, place.y, is_building=True, is_own_street=lambda name: self._base_name(name) == own)
 
     def route(self, start: Spot, end: Snap | None) -> Route | None:
         return self.router.route(self.origin(start), end) if self.router else None
@@ -61,7 +66,8 @@ class Fleet:
 
     def __init__(self, placer: Placer, positions: Sequence[Position]) -> None:
         self.positions = {position.unit.id: position for position in positions}
-        self._placer, self._router = placer, placer.router
+        self._placer = placer
+        self._router = placer.router
         self._units = [position.unit for position in positions]
         self._turnout_s = np.array([position.turnout_s for position in positions], dtype=float)
         self._in_quarters = np.array([position.spot.is_building for position in positions], dtype=bool)
@@ -72,14 +78,18 @@ class Fleet:
         if self._router is None:
             return None
         spots = [position.spot for position in self.positions.values()]
-        moving = iter(self._router.snapper.snap_moving([spot for spot in spots if spot.heading_deg is not None]))
-        return self._router.origins([self._placer.origin(s) if s.heading_deg is None else next(moving) for s in spots])
+        moving = [spot for spot in spots if spot.heading_deg is not None]
+        moving_snaps = iter(self._router.snapper.snap_moving(moving))  # all at once, which is far quicker
+        snaps = [self._placer.origin(spot) if spot.heading_deg is None else next(moving_snaps) for spot in spots]
+        return self._router.origins(snaps)
 
     def rank(self, x: float, y: float, destination: Snap | None) -> Ranking:
+        """Ranks the units for a call at `x` and `y`, which joins the roads at `destination`."""
         travel_s = np.full(len(self._units), np.inf)
         if self._router and self.origins:
             travel_s = self._router.travel_s(self.origins, destination)
         straight_m = np.hypot(*(self._xy - (x, y)).T) * plane.scale(y)
         # Nobody drives round a one-way system to a call next door.
-        on_foot_s = np.where(self._in_quarters & (straight_m <= _NEXT_DOOR_M), straight_m / _WALK_M_PER_S, np.inf)
-        return Ranking(self._units, self._turnout_s, np.where(np.isfinite(on_foot_s), on_foot_s, travel_s), straight_m)
+        walks = self._in_quarters & (straight_m <= _NEXT_DOOR_M)
+        travel_s = np.where(walks, straight_m / _WALK_M_PER_S, travel_s)
+        return Ranking(self._units, self._turnout_s, travel_s, straight_m)

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -13,8 +14,8 @@ from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import distance
 from boxalarm.centre.closures import Closures
 from boxalarm.centre.fleet import Fleet, Placer, Position
-from boxalarm.centre.premises import Premises
-from boxalarm.dispatch.agency import Agency, CardRow, Station
+from boxalarm.centre.premises import CardIndex, Premises
+from boxalarm.dispatch.agency import Agency, CardRow, Station, Unit
 from boxalarm.dispatch.clock import local
 from boxalarm.dispatch.ranking import Ranking
 from boxalarm.dispatch.state import Closure, Place, State
@@ -31,21 +32,40 @@ _AGREES_M = 100.0
 _IN_QUARTERS_M = 80.0
 _WANDER_M = 25.0
 _JUNCTION_M = 10.0
+_TOUCHING = 30  # on the plane: station areas this near each other are neighbours
+_CORNERS = re.compile(r"(-?[\d.]+,-?[\d.]+( |$)){3,}")
+
+
+class _Departure(NamedTuple):
+    """How a unit differs from one that is waiting in its own quarters."""
+
+    quarters: str = ""
+    delay_s: float = 0
+    scene: Spot | None = None
 
 
 def _metres(ours: Spot, theirs: Spot | Station) -> float:
     return plane.distance_m(ours.x, ours.y, theirs.x, theirs.y)
 
 
+def _is_wandering(before: Spot, now: Spot) -> bool:
+    return before.heading_deg is None and now.heading_deg is None and _metres(before, now) < _WANDER_M
+
+
 class MapWorld:
+    """The `World` that commands are decided in, on one atlas. Its methods are described there."""
+
     def __init__(self, atlas: Atlas, archive: Archive, clock: Callable[[], float]) -> None:
-        self.atlas, self.archive, self.procedures = atlas, archive, atlas.policy
+        self.atlas = atlas
+        self.archive = archive
+        self.procedures = atlas.policy
         self.metric = atlas.policy.metric
         self.zone = atlas.policy.zone
         self.fixes: Mapping[str, Spot] = {}  # where units are known to be, by id in upper case
         self.stale: frozenset[str] = frozenset()
         self._clock = clock
-        self._fleet: tuple[object, Fleet] | None = None
+        self._fleet: Fleet | None = None
+        self._fleet_made_from: object = None
 
     @property
     def agency(self) -> Agency:
@@ -55,29 +75,49 @@ class MapWorld:
     def placer(self) -> Placer:
         return Placer(self.atlas.router, self.atlas.vocabulary)
 
+    # Places
+
+    def _geocode(self, text: str) -> Answer:
+        return self.atlas.geocoder.geocode(text)
+
     def locate(self, text: str, pick: int | None = None) -> Place:
-        """The place that the text names, or the candidate picked from its list. A guess is never made unasked."""
-        answer = self.atlas.geocoder.geocode(text)
+        """Returns the place that the text names, or the candidate picked from its list. It never guesses."""
+        answer = self._geocode(text)
         if pick is not None and 1 <= pick <= len(answer.candidates):
             return self.place_of(answer.candidates[pick - 1], text)
         if pick is None and answer.settled:
             return self.place_of(answer.settled, text)
-        offers = [f"{n}) {c.label} {c.community}".strip() for n, c in enumerate(answer.candidates[:5], 1)]
         cause = answer.problem.message if answer.problem and pick is None else f"There is no candidate {pick}."
-        fix = (
-            f"Candidates: {'; '.join(offers)}. Type one in full, or pick it by number."
-            if offers
-            else "LAT,LON always works."
-        )
-        raise BoxalarmError(f'"{text}": {cause} {fix}')
+        offers = [
+            f"{number}) {candidate.label} {candidate.community}".strip()
+            for number, candidate in enumerate(answer.candidates[:5], 1)
+        ]
+        advice = "LAT,LON always works."
+        if offers:
+            advice = f"Candidates: {'; '.join(offers)}. Type one in full, or pick it by number."
+        raise BoxalarmError(f'"{text}": {cause} {advice}')
 
     def place_of(self, found: Candidate, typed: str = "") -> Place:
-        reverse, territory, xy = self.atlas.geocoder.reverse, self.atlas.territory, np.array([[found.x, found.y]])
+        """Returns a candidate as the place of a call, with all that run cards can depend on."""
+        reverse = self.atlas.geocoder.reverse
+        territory = self.atlas.territory
+        xy = np.array([[found.x, found.y]])
         near = None if found.number else reverse.address(found.x, found.y)
         hydrants = reverse.hydrants(found.x, found.y, 1)
-        kept = ("label", "x", "y", "kind", "number", "street", "community", "esn", "box", "station_area", "district")
         return Place(
-            **{name: getattr(found, name) for name in (*kept, "cross_streets", "heading_deg")},
+            label=found.label,
+            x=found.x,
+            y=found.y,
+            kind=found.kind,
+            number=found.number,
+            street=found.street,
+            community=found.community,
+            esn=found.esn,
+            box=found.box,
+            station_area=found.station_area,
+            district=found.district,
+            cross_streets=found.cross_streets,
+            heading_deg=found.heading_deg,
             typed=typed,
             doubt=found.problem.message if found.problem else "",
             business=found.place,
@@ -90,97 +130,122 @@ class MapWorld:
 
     def disagreement(self, place: Place, other: Place) -> str:
         if other.kind == "coordinates":
-            return self.atlas.geocoder.fix_warning(
-                Candidate(place.label, place.x, place.y, "coordinates"), other.x, other.y
-            )
+            typed = Candidate(place.label, place.x, place.y, "coordinates")
+            return self.atlas.geocoder.fix_warning(typed, other.x, other.y)
         away_m = plane.distance_m(place.x, place.y, other.x, other.y)
         if other.address_key == place.address_key or (not place.number and away_m <= _AGREES_M):
             return ""
-        return (
-            f"ALI gives {other.label} {other.community}".strip()
-            + f", {distance(away_m, metric=self.metric)} from {place.label}."
-        )
+        given = f"ALI gives {other.label} {other.community}".strip()
+        return f"{given}, {distance(away_m, metric=self.metric)} from {place.label}."
 
     def addresses(self, names: list[str]) -> list[str]:
         groups = [member for name in names for member in self.procedures.groups.get(name.lower(), ())]
         return self.procedures.paging.addresses([*names, *groups])
 
-    def take_fixes(self, fixes: Iterable[Fix]) -> None:
-        """A unit whose fix is stale falls back to its quarters. One at a standstill stays put as its GPS wanders."""
-        oldest, fresh, stale = self._clock() - self.procedures.avl.stale_s, {}, set()
-        for fix in fixes:
-            spot, before = Spot(*plane.to_xy(fix.lat, fix.lon), heading_deg=fix.heading_deg), self.fixes.get(fix.unit)
-            if fix.at < oldest:
-                stale.add(fix.unit)
-            elif before and before.heading_deg is spot.heading_deg is None and _metres(before, spot) < _WANDER_M:
-                fresh[fix.unit] = before
-            else:
-                fresh[fix.unit] = spot
-        self.fixes, self.stale = fresh, frozenset(stale)
+    # Closures
 
     @cached_property
-    def closures(self) -> Closures | None:
+    def _closures(self) -> Closures | None:
         return Closures(self.atlas.router) if self.atlas.router else None
 
     def lay_closures(self, state: State) -> None:
-        """And sets the pace of the hour."""
-        if self.closures and self.atlas.router:
-            self.closures.lay(tuple(closure for closure in state.closures if closure.is_in_force(self._clock())))
+        """Gives the router the closures that are in force, and the pace of the hour."""
+        if self._closures and self.atlas.router:
+            self._closures.lay(tuple(closure for closure in state.closures if closure.is_in_force(self._clock())))
             self.atlas.router.pace = self.pace()
 
     def pace(self) -> float:
-        return self.procedures.roads.fitted.hour_factors[local(self._clock(), self.zone).hour]
+        """Returns what this hour of the day multiplies drive times by."""
+        hour = local(self._clock(), self.zone).hour
+        return self.procedures.roads.fitted.hour_factors[hour]
+
+    def affects_roads(self, closure: Closure) -> bool:
+        return self._closures is not None and len(self._closures.edges(closure)) > 0
+
+    def closure_lines(self, closure: Closure) -> list[Sequence[tuple[float, float]]]:
+        """Returns the lines to draw for a closure: the roads at its point, or the edge of its area."""
+        if self._closures and len(closure.points) == 1:
+            return self._closures.road_lines(closure)
+        return [[*closure.points, closure.points[0]]]
+
+    def outline(self, text: str) -> tuple[str, tuple[tuple[float, float], ...], float | None]:
+        if _CORNERS.fullmatch(text):
+            corners = [self.locate(corner) for corner in text.split()]
+            label = f"The area near {corners[0].near or corners[0].label}"
+            return (label, tuple((corner.x, corner.y) for corner in corners), None)
+        place = self.locate(text)
+        x, y = place.x, place.y
+        if place.kind == "coordinates":
+            label = f"The road near {place.near}" if place.near else place.label
+            return (label, ((x, y),), place.heading_deg)
+        if place.kind == "intersection":
+            reach = _JUNCTION_M / plane.scale(y)
+            diamond = ((x + reach, y), (x, y + reach), (x - reach, y), (x, y - reach))
+            return (place.label, diamond, place.heading_deg)
+        router = self.atlas.router
+        if router and place.is_building and (snap := self.placer.destination(place)):
+            road = router.graph.lines.shape(snap.anchors[0].edge // 2)
+            on_road = road.interpolate(road.project(shapely.Point(x, y)))
+            return (f"The road at {place.label}", ((on_road.x, on_road.y),), None)
+        return (place.label, ((x, y),), place.heading_deg)
+
+    # Where the units are
+
+    def take_fixes(self, fixes: Iterable[Fix]) -> None:
+        """A unit whose fix is stale falls back to its quarters. One at a standstill stays put as its GPS wanders."""
+        oldest = self._clock() - self.procedures.avl.stale_s
+        fresh = {}
+        stale = set()
+        for fix in fixes:
+            spot = Spot(*plane.to_xy(fix.lat, fix.lon), heading_deg=fix.heading_deg)
+            before = self.fixes.get(fix.unit)
+            if fix.at < oldest:
+                stale.add(fix.unit)
+            elif before and _is_wandering(before, spot):
+                fresh[fix.unit] = before
+            else:
+                fresh[fix.unit] = spot
+        self.fixes = fresh
+        self.stale = frozenset(stale)
 
     def position(self, state: State, unit: str) -> tuple[float, float, bool] | None:
         found = self.fleet(state).positions.get(unit)
         return (found.spot.x, found.spot.y, found.spot.is_building) if found else None
 
-    def affects_roads(self, closure: Closure) -> bool:
-        return self.closures is not None and len(self.closures.edges(closure.points, closure.heading_deg)) > 0
-
-    def outline(self, text: str) -> tuple[str, tuple[tuple[float, float], ...], float | None]:
-        if re.fullmatch(r"(-?[\d.]+,-?[\d.]+( |$)){3,}", text):
-            corners = [self.locate(corner) for corner in text.split()]
-            return f"The area near {corners[0].near or corners[0].label}", tuple((c.x, c.y) for c in corners), None
-        place = self.locate(text)
-        router, label = self.atlas.router, place.label
-        if place.kind == "coordinates":
-            label = f"The road near {place.near}" if place.near else label
-        elif place.kind == "intersection":
-            reach = _JUNCTION_M / plane.scale(place.y)
-            return (
-                label,
-                tuple((place.x + dx * reach, place.y + dy * reach) for dx, dy in ((1, 0), (0, 1), (-1, 0), (0, -1))),
-                place.heading_deg,
-            )
-        elif router and place.is_building and (snap := self.placer.destination(place)):
-            road = router.graph.lines.shape(snap.anchors[0].edge // 2)
-            on_road = road.interpolate(road.project(shapely.Point(place.x, place.y)))
-            return f"The road at {label}", ((on_road.x, on_road.y),), None
-        return label, ((place.x, place.y),), place.heading_deg
-
     def fleet(self, state: State) -> Fleet:
-        """Made again only when a unit has moved."""
-        status = self.procedures.status
-        moved = {
-            name: (standing.quarters, status(standing.status).delay_s, self._scene_of(state, name))
-            for name, standing in state.units.items()
-            if standing.quarters or standing.has_arrived or status(standing.status).delay_s
-        }
-        if self._fleet is None or self._fleet[0] != (moved, self.fixes):
-            positions = []
-            for name, unit in self.agency.units.items():
-                quarters, delay_s, scene = moved.get(name, ("", 0, None))
-                station = self.agency.stations.get(quarters.upper()) or self.agency.stations.get(unit.station.upper())
-                spot = self.fixes.get(name) or scene
-                is_parked = spot and station and spot.heading_deg is None and _metres(spot, station) <= _IN_QUARTERS_M
-                if spot and not is_parked:
-                    positions.append(Position(unit, spot, delay_s))  # the crew is with the unit already
-                elif station:
-                    turnout_s = self.procedures.dispatch.turnout_s if station.turnout_s is None else station.turnout_s
-                    positions.append(Position(unit, Spot(station.x, station.y, is_building=True), turnout_s + delay_s))
-            self._fleet = (moved, self.fixes), Fleet(self.placer, positions)
-        return self._fleet[1]
+        """Returns the units where they stand. It is made again only when one has moved."""
+        departures = self._departures(state)
+        made_from = (departures, self.fixes)
+        if self._fleet is None or self._fleet_made_from != made_from:
+            usual = _Departure()
+            positions = [
+                self._position_of(unit, self.fixes.get(name), departures.get(name, usual))
+                for name, unit in self.agency.units.items()
+            ]
+            self._fleet = Fleet(self.placer, [position for position in positions if position])
+            self._fleet_made_from = made_from
+        return self._fleet
+
+    def _departures(self, state: State) -> dict[str, _Departure]:
+        departures = {}
+        for name, standing in state.units.items():
+            delay_s = self.procedures.status(standing.status).delay_s
+            if standing.quarters or standing.has_arrived or delay_s:
+                departures[name] = _Departure(standing.quarters, delay_s, self._scene_of(state, name))
+        return departures
+
+    def _position_of(self, unit: Unit, fix: Spot | None, departure: _Departure) -> Position | None:
+        """Returns None for a unit that has no fix, no scene and no station on the map."""
+        stations = self.agency.stations
+        station = stations.get(departure.quarters.upper()) or stations.get(unit.station.upper())
+        if spot := fix or departure.scene:
+            is_parked = station and spot.heading_deg is None and _metres(spot, station) <= _IN_QUARTERS_M
+            if not is_parked:
+                return Position(unit, spot, departure.delay_s)  # the crew is with the unit already
+        if station is None:
+            return None
+        turnout_s = self.procedures.dispatch.turnout_s if station.turnout_s is None else station.turnout_s
+        return Position(unit, Spot(station.x, station.y, is_building=True), turnout_s + departure.delay_s)
 
     def _scene_of(self, state: State, unit: str) -> Spot | None:
         standing = state.of(unit)
@@ -189,7 +254,10 @@ class MapWorld:
         place = state.incidents[standing.incident].place
         return Spot(place.x, place.y, place.is_building, place.heading_deg)
 
+    # Driving
+
     def get_ready(self, state: State) -> None:
+        """Does the part of a ranking that does not depend on where the call is."""
         if self.atlas.router and (origins := self.fleet(state).origins):
             self.atlas.router.get_ready(origins)
 
@@ -218,30 +286,17 @@ class MapWorld:
         self.lay_closures(state)
         return self.fleet(state).rank(place.x, place.y, self.placer.destination(place))
 
-    @cached_property
-    def _cards(self) -> tuple[dict[tuple[str, str], list[CardRow]], Premises[CardRow]]:
-        rows, by_area = card_rows(self.atlas.release.read("runcards")), defaultdict(list)
-        for row in (row for row in rows if not row.address):
-            kind = next((kind for kind in ("box", "district", "jurisdiction") if getattr(row, kind)), "")
-            by_area[kind, getattr(row, kind).upper() if kind else ""].append(row)
-        return dict(by_area), Premises(((row.address, row) for row in rows if row.address), self._geocode)
+    # What is filed under a place
 
-    def _geocode(self, text: str) -> Answer:
-        return self.atlas.geocoder.geocode(text)
+    @cached_property
+    def _cards(self) -> CardIndex:
+        return CardIndex(card_rows(self.atlas.release.read("runcards")), self._geocode)
 
     def card_rows(self, place: Place) -> Sequence[CardRow]:
-        """Without a jurisdictions layer, a community serves as one."""
-        by_area, by_address = self._cards
-        keys = (
-            ("", ""),
-            ("jurisdiction", place.jurisdiction or place.community),
-            ("district", place.district),
-            ("box", place.box),
-        )
-        return [row for kind, name in keys for row in by_area.get((kind, name.upper()), ())] + by_address.at(place)
+        return self._cards.at(place)
 
     def box_card(self, box: str) -> Sequence[CardRow]:
-        return self._cards[0].get(("box", box.upper()), ())
+        return self._cards.of_box(box)
 
     @cached_property
     def _hazards(self) -> Premises[str]:
@@ -253,16 +308,21 @@ class MapWorld:
     @cached_property
     def _neighbours(self) -> dict[str, list[str]]:
         """Stations whose areas touch. Without areas named for them, each station is given what is nearest to it."""
-        stations, drawn = self.agency.stations, areas(self.atlas.release.read("station_areas"), "area")
+        stations = self.agency.stations
+        drawn = areas(self.atlas.release.read("station_areas"), "area")
         known = [index for index, name in enumerate(drawn.names) if name.upper() in stations]
-        names, shapes = [stations[drawn.names[index].upper()].id for index in known], drawn.shapes[known]
-        if not names:
+        if known:
+            names = [stations[drawn.names[index].upper()].id for index in known]
+            shapes = drawn.shapes[known]
+        else:
             sites = {(station.x, station.y): station.id for station in stations.values()}
             names = list(sites.values())
             shapes = shapely.get_parts(shapely.voronoi_polygons(shapely.MultiPoint(list(sites)), ordered=True))
+        pairs = shapely.STRtree(shapes).query(shapes, predicate="dwithin", distance=_TOUCHING)
         found: dict[str, list[str]] = defaultdict(list)
-        for ours, theirs in shapely.STRtree(shapes).query(shapes, predicate="dwithin", distance=30).T.tolist():
-            found[names[ours]] += [names[theirs]] * (ours != theirs)
+        for ours, theirs in pairs.T.tolist():
+            if ours != theirs:
+                found[names[ours]].append(names[theirs])
         return found
 
     def neighbours(self, station: str) -> Sequence[str]:

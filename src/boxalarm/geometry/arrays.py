@@ -14,19 +14,20 @@ Shapes = NDArray[np.object_]
 
 
 def group_starts(sorted_groups: Ints, count: int) -> Ints:
-    """Where each of `count` groups begins in a sorted column, with the end as a last entry."""
+    """Returns where each of `count` groups begins in a sorted column, with the end as a last entry."""
     return np.searchsorted(sorted_groups, np.arange(count + 1))
 
 
 def spread(starts: Ints, groups: Ints) -> tuple[Ints, Ints]:
-    """Every member of the chosen groups: which choice it belongs to, and its own index.
+    """Returns, for every member of the chosen groups, which choice it belongs to, and its own index.
 
     >>> spread(np.array([0, 2, 3, 6]), np.array([2, 0]))
     (array([0, 0, 0, 1, 1]), array([3, 4, 5, 0, 1]))
     """
     sizes = starts[groups + 1] - starts[groups]
     owner = np.repeat(np.arange(len(groups)), sizes)
-    return owner, np.arange(len(owner)) + (starts[groups] - (np.cumsum(sizes) - sizes))[owner]
+    first_in_result = np.cumsum(sizes) - sizes
+    return owner, np.arange(len(owner)) + (starts[groups] - first_in_result)[owner]
 
 
 @dataclass(frozen=True)
@@ -49,13 +50,14 @@ class Lines:
 
     def take(self, chosen: Ints) -> "Lines":
         sizes = self.starts[chosen + 1] - self.starts[chosen]
-        return Lines(self.xy[spread(self.starts, chosen)[1]], np.concatenate([[0], np.cumsum(sizes)]))
+        _, vertices = spread(self.starts, chosen)
+        return Lines(self.xy[vertices], np.concatenate([[0], np.cumsum(sizes)]))
 
     def shape(self, index: int) -> shapely.LineString:
         return shapely.linestrings(self.line(index))
 
     def shapes(self, chosen: Ints | None = None) -> Shapes:
-        """A whole map of them takes seconds and hundreds of megabytes, so a console makes only those that it needs."""
+        """Returns the chosen lines, or all, as shapely's. A whole map of them takes seconds and hundreds of MB."""
         if chosen is not None:
             return self.take(chosen).shapes()
         if not len(self):
@@ -65,7 +67,7 @@ class Lines:
 
 
 def only(values: Shapes, kept: Bools) -> Shapes:
-    """The rest become None, which shapely passes over, so that places in the array still mean the same."""
+    """Returns the shapes with None for those not kept. shapely passes over None, so indexes keep their meaning."""
     result = values.copy()
     result[~kept] = None
     return result

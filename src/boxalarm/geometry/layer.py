@@ -35,7 +35,10 @@ class Layer:
         return cls(columns, None if shapes is None else np.asarray(shapes, dtype=object))
 
     def __len__(self) -> int:
-        return len(self.shapes) if self.shapes is not None else len(next(iter(self.columns.values()), ()))
+        if self.shapes is not None:
+            return len(self.shapes)
+        any_column = next(iter(self.columns.values()), ())
+        return len(any_column)
 
     @property
     def geometry(self) -> Shapes:
@@ -59,14 +62,14 @@ class Layer:
 
 
 def factorize(values: Column) -> tuple[list[str], Ints]:
-    """The distinct texts in order of first use, and each value's place among them."""
+    """Returns the distinct texts in order of first use, and each value's place among them."""
     places: dict[str, int] = {}
     codes = np.fromiter((places.setdefault(value, len(places)) for value in values.tolist()), np.int32, len(values))
     return list(places), codes
 
 
 def joined(layers: Sequence[Layer]) -> Layer:
-    """One layer after another. A column that only some have is empty in the rest."""
+    """Returns the rows of one layer after another. A column that only some have is empty in the rest."""
     layers = [layer for layer in layers if len(layer)]
     kinds = {name: column.dtype.kind for layer in layers for name, column in layer.columns.items()}
     readers = {"O": Layer.texts, "f": Layer.floats}

@@ -26,7 +26,7 @@ def to_lat_lon(x: float, y: float) -> tuple[float, float]:
 
 
 def project(lon_lat: Floats) -> Floats:
-    """Rows of longitude and latitude as rows of x and y."""
+    """Returns rows of longitude and latitude as rows of x and y."""
     lat = np.radians(np.clip(lon_lat[:, 1], -MAX_LATITUDE, MAX_LATITUDE))
     return np.column_stack([RADIUS_M * np.radians(lon_lat[:, 0]), RADIUS_M * np.arcsinh(np.tan(lat))])
 
@@ -47,7 +47,7 @@ def unproject_shapes(shapes: Shapes) -> Shapes:
 
 
 def scale(y: float) -> float:
-    """Metres on the ground for one unit of the plane, at this northing."""
+    """Returns the metres on the ground for one unit of the plane, at this northing."""
     return 1 / math.cosh(y / RADIUS_M)
 
 
@@ -56,7 +56,7 @@ def distance_m(x1: float, y1: float, x2: float, y2: float) -> float:
 
 
 def bearing_deg(dx: float, dy: float) -> float:
-    """Degrees clockwise from north."""
+    """Returns the degrees clockwise from north."""
     return math.degrees(math.atan2(dx, dy)) % 360
 
 

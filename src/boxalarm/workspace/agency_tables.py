@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import fields
+from itertools import starmap
 from typing import Any
 
 from boxalarm.base.wording import FOOT_M, MILE_M
@@ -11,29 +12,39 @@ from boxalarm.gis.drawing import spots
 from boxalarm.gis.release import Release
 
 
-def _given(*choices: tuple[float, float]) -> float | None:
-    """The first value that is filled in, times its factor."""
-    return next((value * factor for value, factor in choices if not math.isnan(value)), None)
+def _given(value: float, factor: float = 1) -> float | None:
+    """Returns a cell's number in our own units, or None for a cell that was left empty."""
+    return None if math.isnan(value) else value * factor
+
+
+def _first(*values: float | None) -> float | None:
+    return next((value for value in values if value is not None), None)
 
 
 def _records(layer: Layer) -> list[dict[str, Any]]:
     return [dict(zip(layer.columns, row, strict=True)) for row in layer.rows(*layer.columns)]
 
 
-def read_agency(release: Release) -> Agency:
-    layer = release.read("stations")
-    stations = {
+def _stations(layer: Layer) -> dict[str, Station]:
+    positions = spots(layer, "station").xy.tolist()
+    return {
         row["station"].upper(): Station(
-            row["station"], x, y, row["name"], row["address"], _given((row["turnout_s"], 1))
+            id=row["station"], x=x, y=y, name=row["name"], address=row["address"], turnout_s=_given(row["turnout_s"])
         )
-        for row, (x, y) in zip(_records(layer), spots(layer, "station").xy.tolist(), strict=True)
+        for row, (x, y) in zip(_records(layer), positions, strict=True)
     }
-    rows = _records(release.read("units"))
+
+
+def _units(layer: Layer, stations: dict[str, Station]) -> dict[str, Unit]:
+    rows = _records(layer)
+    # Where the units of one crew give different numbers of crews, the largest counts.
     crews = {row["crew"].upper(): row["crews"] for row in sorted(rows, key=lambda row: row["crews"])}
-    units = {
-        row["unit"].upper(): Unit(
+    units = {}
+    for row in rows:
+        home = stations.get(row["station"].upper())
+        units[row["unit"].upper()] = Unit(
             id=row["unit"],
-            station=stations[home].id if (home := row["station"].upper()) in stations else row["station"],
+            station=home.id if home else row["station"],
             capabilities=frozenset(row["capabilities"].split()),
             crew=row["crew"].upper(),
             crews=crews[row["crew"].upper()],
@@ -43,29 +54,46 @@ def read_agency(release: Release) -> Agency:
             radio=row["radio"],
             device=row["device"],
         )
-        for row in rows
-    }
+    return units
+
+
+def _requirement(row: dict[str, Any]) -> Requirement:
+    return Requirement(
+        capability=row["capability"],
+        count=row["count"],
+        primary=row["kind"] == "primary",
+        unit=row["unit"],
+        max_s=_given(row["max_minutes"], 60),
+        max_m=_first(_given(row["max_miles"], MILE_M), _given(row["max_km"], 1000)),
+        alarm=row["alarm"],
+        hydrant_beyond_m=_first(_given(row["no_hydrant_ft"], FOOT_M), _given(row["no_hydrant_m"])),
+    )
+
+
+def _natures(layer: Layer) -> dict[str, Nature]:
+    rows = layer.rows("nature", "response", "description", "priority", "category", "refer_to")
+    return {nature.code.upper(): nature for nature in starmap(Nature, rows)}
+
+
+def read_agency(release: Release) -> Agency:
+    stations = _stations(release.read("stations"))
     responses: dict[str, tuple[Requirement, ...]] = {}
     orders: dict[str, Order] = {}
     for row in _records(release.read("responses")):
         name = row["response"].upper()
-        need = Requirement(
-            capability=row["capability"],
-            count=row["count"],
-            primary=row["kind"] == "primary",
-            unit=row["unit"],
-            max_s=_given((row["max_minutes"], 60)),
-            max_m=_given((row["max_miles"], MILE_M), (row["max_km"], 1000)),
-            alarm=row["alarm"],
-            hydrant_beyond_m=_given((row["no_hydrant_ft"], FOOT_M), (row["no_hydrant_m"], 1)),
-        )
-        responses[name] = (*responses.get(name, ()), need)
-        margin_s = _given((row["margin_s"], 1))
+        responses[name] = (*responses.get(name, ()), _requirement(row))
+        margin_s = _given(row["margin_s"])
         if row["order"] or margin_s is not None:
             orders[name] = Order(row["order"] or "margin", margin_s)
-    natures = release.read("natures").rows("nature", "response", "description", "priority", "category", "refer_to")
-    return Agency(stations, units, responses, {row[0].upper(): Nature(*row) for row in natures}, orders)
+    return Agency(
+        stations=stations,
+        units=_units(release.read("units"), stations),
+        responses=responses,
+        natures=_natures(release.read("natures")),
+        orders=orders,
+    )
 
 
 def card_rows(layer: Layer) -> list[CardRow]:
-    return [CardRow(*row) for row in layer.rows(*(field.name for field in fields(CardRow)))]
+    columns = [field.name for field in fields(CardRow)]
+    return [CardRow(*row) for row in layer.rows(*columns)]

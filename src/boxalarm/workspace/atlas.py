@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -38,25 +38,39 @@ _AREAS = {
 }
 
 
+class _Recipe(NamedTuple):
+    """How one cached part is made, and what it must be made again after."""
+
+    layers: tuple[str, ...]
+    settings: object
+    make: Callable[[], object]
+
+
 class Atlas:
+    """One release of the map under one policy, with its geocoder, its router and its tables."""
+
     def __init__(self, release: Release, policy: Policy, *caches: Path) -> None:
-        """New caches go in the first folder."""
-        self.release, self.policy, self._caches = with_fixes(release, metric=policy.metric), policy, caches
+        """Caches are looked for in each of the folders, and new ones go in the first."""
+        self.release = with_fixes(release, metric=policy.metric)
+        self.policy = policy
         self.vocabulary = Vocabulary(policy.geocoding.abbreviations)
-        self._recipes: dict[type, tuple[tuple[str, ...], object, Callable[[], object]]] = {
-            RoadGraph: (ROAD_LAYERS, policy.roads, self._build_graph),
-            Gazetteer: (
-                build.SOURCES,
-                policy.geocoding.abbreviations,
-                lambda: build.build_gazetteer(self._layers(build.SOURCES), self.vocabulary),
-            ),
-            Scene: (drawing.SOURCES, None, lambda: drawing.build_scene(self.release)),
-            Stretches: ((*ROAD_LAYERS, *build.SOURCES), policy.roads, self._cut_stretches),
+        self._caches = caches
+        self._recipes: dict[type, _Recipe] = {
+            RoadGraph: _Recipe(ROAD_LAYERS, policy.roads, self._build_graph),
+            Gazetteer: _Recipe(build.SOURCES, policy.geocoding.abbreviations, self._build_gazetteer),
+            Scene: _Recipe(drawing.SOURCES, None, self._build_scene),
+            Stretches: _Recipe((*ROAD_LAYERS, *build.SOURCES), policy.roads, self._cut_stretches),
         }
 
     def _build_graph(self) -> RoadGraph:
         roads, controls, restrictions = self._layers(ROAD_LAYERS).values()
         return build_graph(roads, controls, restrictions, self.policy.roads)
+
+    def _build_gazetteer(self) -> Gazetteer:
+        return build.build_gazetteer(self._layers(build.SOURCES), self.vocabulary)
+
+    def _build_scene(self) -> Scene:
+        return drawing.build_scene(self.release)
 
     def _cut_stretches(self) -> Stretches:
         return cut_stretches(self.roads().graph, self.gazetteer.points.xy)
@@ -65,28 +79,31 @@ class Atlas:
         return {name: self.release.read(name) for name in names}
 
     def _derived(self, kind: type[T], *, load: bool = True) -> T:
-        sources, settings, make = self._recipes[kind]
-        revisions = [self.release.layers[name].revision for name in sources if name in self.release.layers]
-        return cached(self._caches, kind, (revisions, settings), make, load=load)  # type: ignore[return-value,arg-type]
+        recipe = self._recipes[kind]
+        revisions = [self.release.layers[name].revision for name in recipe.layers if name in self.release.layers]
+        return cached(self._caches, kind, (revisions, recipe.settings), recipe.make, load=load)  # type: ignore[return-value,arg-type]
 
     def prepare(self, progress: Progress) -> None:
         """Makes the caches that are missing, so that no console waits for them."""
         steps = {RoadGraph: "Building the road graph", Gazetteer: "Indexing addresses", Scene: "Preparing the map"}
         for number, (kind, step) in enumerate(steps.items()):
-            if kind is not RoadGraph or self.release.count("roads"):
-                progress(step, number / len(steps))
-                self._derived(kind, load=False)
+            if kind is RoadGraph and not self.release.count("roads"):
+                continue
+            progress(step, number / len(steps))
+            self._derived(kind, load=False)
 
     def scene(self) -> Scene:
         return self._derived(Scene)
 
     @cached_property
     def router(self) -> Router | None:
-        return (
-            Router(self._derived(RoadGraph), self.policy.roads.fitted.start_s) if self.release.count("roads") else None
-        )
+        """None for a map that has no roads."""
+        if not self.release.count("roads"):
+            return None
+        return Router(self._derived(RoadGraph), self.policy.roads.fitted.start_s)
 
     def roads(self) -> Router:
+        """Returns the router, and refuses a map that has no roads."""
         if self.router is None:
             raise BoxalarmError("This workspace has no roads. Import the roads layer first.")
         return self.router
@@ -101,7 +118,7 @@ class Atlas:
 
     @cached_property
     def territory(self) -> Territory:
-        layers = {kind: drawing.areas(self.release.read(name), id_) for kind, (name, id_) in _AREAS.items()}
+        layers = {kind: drawing.areas(self.release.read(name), column) for kind, (name, column) in _AREAS.items()}
         bounds = self.release.bounds(without={"land_areas", "land_lines", "towns"})
         return Territory(layers, np.empty((0, 2)) if bounds is None else project(bounds.reshape(2, 2)))
 
@@ -114,5 +131,5 @@ class Atlas:
         return read_agency(self.release)
 
     def close(self) -> None:
-        if router := self.__dict__.get("router"):
+        if router := vars(self).get("router"):  # without loading one that was never used
             router.close()

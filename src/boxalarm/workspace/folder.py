@@ -21,6 +21,8 @@ _LOCK_WAIT_S = 120
 
 @dataclass(frozen=True)
 class Workspace:
+    """The paths in a workspace, and its releases. A folder that is not a workspace is refused."""
+
     folder: Path
 
     def __post_init__(self) -> None:
@@ -46,14 +48,15 @@ class Workspace:
         return self.folder / "map" / f"policy-{number:06}.toml"
 
     def policy_number(self) -> int:
-        return max(
-            (int(path.stem[-6:]) for path in (self.folder / "map").glob("policy-" + "[0-9]" * 6 + ".toml")), default=0
-        )
+        """Returns the number of the newest published policy that is here; 0 on a single seat."""
+        paths = (self.folder / "map").glob("policy-" + "[0-9]" * 6 + ".toml")
+        return max((int(path.stem.removeprefix("policy-")) for path in paths), default=0)
 
     @property
     def live_policy_path(self) -> Path:
         """In a centre, an edit does nothing until it is published, so that no console differs from the rest."""
-        return self.shared_policy_path(number) if (number := self.policy_number()) else self.policy_path
+        number = self.policy_number()
+        return self.shared_policy_path(number) if number else self.policy_path
 
     @property
     def policy_path(self) -> Path:
@@ -86,19 +89,18 @@ class Workspace:
         return sorted(int(found[1]) for found in names if found)
 
     def stamp(self) -> object:
-        """Changes whenever the policy or the live map does."""
-        return self.release_numbers()[-1:], (path := self.live_policy_path).exists() and (
-            path.name,
-            path.stat().st_mtime_ns,
-        )
+        """Returns a value that changes whenever the policy or the live map does."""
+        policy = self.live_policy_path
+        saved_at = policy.stat().st_mtime_ns if policy.exists() else None
+        return max(self.release_numbers(), default=0), policy.name, saved_at
 
     def live(self) -> Release:
-        """The release with the highest number. One appears whole, by a rename, or not at all."""
+        """Returns the release with the highest number. One appears whole, by a rename, or not at all."""
         numbers = self.release_numbers()
         return Release(self.release_path(numbers[-1]), numbers[-1]) if numbers else Release()
 
     def draft(self) -> Release:
-        """Only the layers that differ from the live map."""
+        """Returns the layers that were imported as drafts, and no others."""
         return Release(self.draft_path) if self.draft_path.exists() else Release()
 
     @contextmanager
@@ -115,7 +117,7 @@ class Workspace:
             yield
 
     def add_release(self, change: Callable[[Path], None], keep: int) -> int:
-        """Call while `editing`. `change` gets a copy of the live map, which goes live if it returns."""
+        """Gives `change` a copy of the live map, makes that live, and returns its number. Call it while `editing`."""
         live = self.live()
         with replacing(self.release_path(live.number + 1)) as scratch:
             if live.path:
@@ -132,6 +134,7 @@ def is_workspace(folder: Path) -> bool:
 
 
 def check_free(folder: Path) -> None:
+    """Refuses a folder in which a new workspace would overwrite something."""
     if is_workspace(folder):
         raise BoxalarmError(f"{folder} is already a workspace. Choose another folder.")
     if folder.exists() and not folder.is_dir():
@@ -145,7 +148,8 @@ def new_workspace(folder: Path, preset: str) -> Iterator[Workspace]:
     """Yields a workspace that moves into `folder` only if the block ends without an error."""
     policy = (preset_folder(preset) / "policy.toml").read_text(encoding="utf-8")
     check_free(folder)
-    existed, scratch = folder.exists(), folder / ".part-workspace"
+    existed = folder.exists()
+    scratch = folder / ".part-workspace"
     shutil.rmtree(scratch, ignore_errors=True)
     try:
         (scratch / "map").mkdir(parents=True)
@@ -153,6 +157,7 @@ def new_workspace(folder: Path, preset: str) -> Iterator[Workspace]:
         write_text(scratch / "policy.toml", policy)
         write_text(scratch / _MARKER, json.dumps({"format": FORMAT}) + "\n")
         yield Workspace(scratch)
+        # The marker goes last, so that the folder is not a workspace until it is whole.
         for part in sorted(scratch.iterdir(), key=lambda path: path.name == _MARKER):
             part.rename(folder / part.name)
     finally:

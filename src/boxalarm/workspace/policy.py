@@ -1,26 +1,24 @@
 """policy.toml: the agency's settings."""
 
 import re
-import tomllib
-from bisect import bisect_left
 from datetime import tzinfo
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import Field, ValidationError, field_validator
-from rapidfuzz import fuzz, process
 
 from boxalarm.address.geocoder import GeocodingSettings
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.resources import RESOURCES
 from boxalarm.base.settings import Settings
-from boxalarm.base.textfile import check_size, decode
+from boxalarm.base.textfile import check_size, read_text
 from boxalarm.base.wording import listing
 from boxalarm.dispatch.decide import mistakes
 from boxalarm.dispatch.procedures import Names, Procedures
 from boxalarm.feeds.feed_settings import AliSettings, AvlSettings, PagingSettings
 from boxalarm.roads.profile import Profile
+from boxalarm.workspace.policy_text import Mistake, explain, line_of, read_toml
 
 FORMAT = 1
 MAX_POLICY_MB = 1
@@ -107,7 +105,9 @@ def preset_names() -> list[str]:
 
 
 def preset_summary(name: str) -> str:
-    return (preset_folder(name) / "policy.toml").read_text(encoding="utf-8").partition("\n")[0].removeprefix("# ")
+    """Returns the comment that a preset's policy begins with."""
+    lines = (preset_folder(name) / "policy.toml").read_text(encoding="utf-8").splitlines()
+    return lines[0].removeprefix("# ")
 
 
 def preset_folder(name: str) -> Path:
@@ -118,84 +118,22 @@ def preset_folder(name: str) -> Path:
 
 def read_policy(path: Path) -> Policy:
     check_size(path, MAX_POLICY_MB)
-    return parse_policy(decode(path.read_bytes(), path.name)[0], path.name)
+    return parse_policy(read_text(path), path.name)
 
 
 def parse_policy(text: str, name: str = "policy.toml") -> Policy:
+    """Returns the policy in this text. The first mistake in it is refused, with its line."""
     text = re.sub("\r\n?", "\n", text)
-    try:
-        data = _parse(text)
-    except tomllib.TOMLDecodeError as error:
-        found = re.fullmatch(r"(.*) \(at (?:line (\d+).*|end of document)\)", str(error), re.DOTALL)
-        cause, line = (found[1], int(found[2] or text.rstrip().count("\n") + 1)) if found else (str(error), 1)
-        shown = text.split("\n")[line - 1].strip()[:60]
-        raise BoxalarmError(
-            f'{name}, line {line}: {cause.lower()} in "{shown}". Write name = value, with text in straight quotes '
-            "and a point for decimals."
-        ) from None
-    except RecursionError:
-        raise BoxalarmError(f"{name} is nested too deeply to be a policy.") from None
+    data = read_toml(text, name)
     if isinstance(data.get("format"), int) and data["format"] > FORMAT:
         raise BoxalarmError(f"{name} was written for a newer Boxalarm. Upgrade this one to open it.")
     try:
         policy = Policy.model_validate(data)
     except ValidationError as invalid:
-        raise BoxalarmError(_explain(invalid.errors()[0], text, name)) from None
-    for path, cause in mistakes(policy):
-        raise BoxalarmError(f"{name}, line {line_of(text, path)}: {cause}")
-    return policy
-
-
-def _parse(text: str) -> dict[str, Any]:
-    try:
-        return tomllib.loads(text)
-    except tomllib.TOMLDecodeError:
-        # Word processors and mail programs curl quotes and put in spaces that do not break.
-        return tomllib.loads(text.translate(str.maketrans("“”‘’\xa0\u202f−", "\"\"''  -", "\u200b")))
-
-
-def _explain(error: Any, text: str, name: str) -> str:
-    path = list(error["loc"])
-    path = [part for part in path if not (isinstance(part, str) and "[" in part)]  # pydantic's names for alternatives
-    setting = next((part for part in reversed(path) if isinstance(part, str)), "the policy")
-    if error["type"] == "extra_forbidden":
-        close = process.extractOne(setting, _names_beside(path), scorer=fuzz.ratio, score_cutoff=60)
-        cause = f"there is no setting {setting} here. " + (f"Is it {close[0]}?" if close else "Remove it.")
-    elif error["type"] == "missing":
-        cause = f"{setting} is missing. Add it."
+        mistake = explain(invalid, Policy)
     else:
-        cause = f"{setting} {re.sub('^(Value error,|Input|String|List|Tuple) ', '', error['msg'])}."
-    return f"{name}, line {line_of(text, path)}: {cause}"
-
-
-def _names_beside(path: list[Any]) -> list[str]:
-    schema = Policy.model_json_schema()
-    node = schema
-    for part in path[:-1]:
-        node = node.get("properties", {}).get(part) or node.get("items") or node.get("additionalProperties") or {}
-        node = schema["$defs"][node["$ref"].rpartition("/")[2]] if "$ref" in node else node
-    return list(node.get("properties", ()))
-
-
-def line_of(text: str, path: list[Any]) -> int:
-    """The line at which as much of the path as exists first appears.
-
-    tomllib keeps no positions, so this reads ever longer beginnings of the file.
-    """
-    lines = text.split("\n")
-
-    def depth(count: int) -> int:
-        try:
-            node: Any = _parse("\n".join(lines[:count]))
-        except tomllib.TOMLDecodeError:
-            return depth(count + 1)  # the cut fell inside a value of several lines
-        for reached, part in enumerate(path):
-            if isinstance(node, dict):
-                node = next((value for key, value in node.items() if key.lower() == str(part).lower()), None)
-            else:
-                node = node[part] if isinstance(node, list) and isinstance(part, int) and part < len(node) else None
-            if node is None:
-                return reached
-        return len(path)
-
-    return bisect_left(range(1, len(lines) + 1), depth(len(lines)), key=depth) + 1
+        first = next(mistakes(policy), None)
+        if first is None:
+            return policy
+        mistake = Mistake(*first)
+    raise BoxalarmError(f"{name}, line {line_of(text, mistake.path)}: {mistake.cause}")
