@@ -9,7 +9,8 @@ import numpy as np
 
 from boxalarm.address.answers import Candidate
 from boxalarm.centre.service import Centre
-from boxalarm.dispatch.state import Place, UnitState
+from boxalarm.dispatch.agency import Unit
+from boxalarm.dispatch.state import Incident, Place
 from boxalarm.geometry import plane
 from boxalarm.geometry.arrays import Floats
 from boxalarm.roads.router import Route
@@ -18,85 +19,128 @@ from boxalarm.roads.snapping import Spot
 _TURNOUT_S = (25, 70)
 _ON_SCENE_S = {"medical": (300, 600), "fire": (420, 1100)}
 _AT_HOSPITAL_S = (180, 360)
+_LOOK_AHEAD = 5  # on the plane: a heading is taken towards a point this much farther on
 
 
 @dataclass(frozen=True)
 class Trip:
+    """A drive along a route, at an even speed."""
+
     goal: tuple[float, float]
     xy: Floats
-    along: Floats
+    along: Floats  # the distance to each point of `xy`
     began_at: float
     ends_at: float
 
     @classmethod
     def along_route(cls, route: Route | None, goal: Place, now: float) -> Self:
+        """Returns a trip that begins now. With no route, it is at its goal at once."""
         xy = route.xy if route else np.array([[goal.x, goal.y]] * 2)
-        along = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(xy, axis=0).T))])
-        return cls((goal.x, goal.y), xy, along, now, now + (route.travel_s if route else 0))
+        steps = np.hypot(*np.diff(xy, axis=0).T)
+        return cls(
+            goal=(goal.x, goal.y),
+            xy=xy,
+            along=np.concatenate([[0], np.cumsum(steps)]),
+            began_at=now,
+            ends_at=now + (route.travel_s if route else 0),
+        )
+
+    def leads_to(self, place: Place) -> bool:
+        return self.goal == (place.x, place.y)
 
     def spot(self, now: float) -> Spot:
-        at = self.along[-1] * min(1.0, (now - self.began_at) / max(1.0, self.ends_at - self.began_at))
-        x, y, ahead_x, ahead_y = (
-            float(np.interp(d, self.along, self.xy[:, axis])) for d in (at, at + 5) for axis in (0, 1)
-        )
-        return Spot(x, y, heading_deg=plane.bearing_deg(ahead_x - x, ahead_y - y) if now < self.ends_at else None)
+        share = min(1.0, (now - self.began_at) / max(1.0, self.ends_at - self.began_at))
+        driven = self.along[-1] * share
+        x, y = self._point_at(driven)
+        if now >= self.ends_at:
+            return Spot(x, y)
+        ahead_x, ahead_y = self._point_at(driven + _LOOK_AHEAD)
+        return Spot(x, y, heading_deg=plane.bearing_deg(ahead_x - x, ahead_y - y))
+
+    def _point_at(self, distance: float) -> tuple[float, float]:
+        xs, ys = self.xy.T
+        return float(np.interp(distance, self.along, xs)), float(np.interp(distance, self.along, ys))
 
 
-def _wait_s(span: tuple[int, int], *seed: object) -> int:
-    """The same in every run of a drill."""
-    return span[0] + crc32(repr(seed).encode()) % (span[1] - span[0])
+def unnamed_place(x: float, y: float) -> Place:
+    return Place("", x, y, "place")
+
+
+def _wait_s(span: tuple[int, int], unit: str, incident: str) -> int:
+    """Returns a time within the span that looks random, but is the same in every run of a drill."""
+    least, most = span
+    return least + crc32(repr((unit, incident)).encode()) % (most - least)
 
 
 class Crews:
+    """The methods that act for a unit return what it says on the radio, or an empty text."""
+
     def __init__(self) -> None:
-        self._trips: dict[str, Trip] = {}
-        self._hospital: Sequence[Candidate] | None = None
+        self._trips: dict[str, Trip] = {}  # by id in upper case
+        self._hospitals: Sequence[Candidate] | None = None  # None until they are first wanted
 
     def step(self, centre: Centre, now: float) -> Iterator[str]:
         """Moves the units, and yields what they would say on the radio."""
         centre.world.fixes = {name: trip.spot(now) for name, trip in self._trips.items()}
         for name in list(centre.state.units):
-            if name in centre.atlas.agency.units and (said := self._act(centre, name, centre.state.of(name), now)):
+            unit = centre.agency.units.get(name)
+            if unit and (said := self._act(centre, unit, now)):
                 yield said
+        disposition = next(iter(centre.policy.dispatch.dispositions), "Completed")
         for call in list(centre.state.incidents.values()):
             if call.served and not centre.state.units_on(call.id):
-                yield f"close {call.id} {next(iter(centre.policy.dispatch.dispositions), 'Completed')}"
+                yield f"close {call.id} {disposition}"
 
-    def _act(self, centre: Centre, name: str, standing: UnitState, now: float) -> str:
-        unit, stage = centre.atlas.agency.units[name], centre.policy.status(standing.status).stage
-        call, waited_s = centre.state.incidents.get(standing.incident), now - (standing.since or now)
+    def _act(self, centre: Centre, unit: Unit, now: float) -> str:
+        name = unit.id.upper()
+        standing = centre.state.of(unit)
+        call = centre.state.incidents.get(standing.incident)
         if call is None:
-            station = centre.atlas.agency.stations.get(
-                (standing.bound_for or standing.quarters or unit.station).upper()
-            )
-            is_away = name in self._trips or standing.bound_for
-            if not (station and is_away and self._drive(centre, name, Place("", station.x, station.y, "place"), now)):
-                return ""
-            del self._trips[name]
-            return f"quarters {unit.id}" * bool(standing.bound_for)
+            return self._go_home(centre, unit, now)
+        stage = centre.policy.status(standing.status).stage
+        waited_s = now - (standing.since or now)
         if stage == "assigned":
-            return f"enroute {unit.id}" * (name in self._trips or waited_s >= _wait_s(_TURNOUT_S, name, call.id))
+            is_rolling = name in self._trips or waited_s >= _wait_s(_TURNOUT_S, name, call.id)
+            return f"enroute {unit.id}" if is_rolling else ""
         if stage == "enroute":
-            return f"onscene {unit.id}" * self._drive(centre, name, call.place, now)
-        if self._hospital is None:
-            self._hospital = centre.geocode("hospital").candidates[:1]
-        hospital = self._hospital
+            has_arrived = self._drive(centre, unit, call.place, now)
+            return f"onscene {unit.id}" if has_arrived else ""
+        hospital = self._hospital(centre)
         if standing.status == "transport":
-            return f"hospital {unit.id}" * (
-                not hospital or self._drive(centre, name, Place("", hospital[0].x, hospital[0].y, "place"), now)
-            )
+            has_arrived = hospital is None or self._drive(centre, unit, unnamed_place(hospital.x, hospital.y), now)
+            return f"hospital {unit.id}" if has_arrived else ""
         span = _AT_HOSPITAL_S if stage == "transport" else _ON_SCENE_S.get(call.category, _ON_SCENE_S["medical"])
         if waited_s < _wait_s(span, name, call.id):
             return ""
-        has_patient = (
-            stage == "onscene" and hospital and call.category == "medical" and "ambulance" in unit.capabilities
-        )
-        return f"transport {unit.id} {hospital[0].place}" if has_patient else f"available {unit.id}"
+        if stage == "onscene" and hospital and _carries_patient(unit, call):
+            return f"transport {unit.id} {hospital.place}"
+        return f"available {unit.id}"
 
-    def _drive(self, centre: Centre, name: str, goal: Place, now: float) -> bool:
-        """Whether it is there."""
-        if name not in self._trips or self._trips[name].goal != (goal.x, goal.y):
-            unit = centre.atlas.agency.units[name].id
-            route = centre.routes(goal, [unit]).get(unit)
+    def _go_home(self, centre: Centre, unit: Unit, now: float) -> str:
+        name = unit.id.upper()
+        standing = centre.state.of(unit)
+        station = centre.agency.stations.get((standing.bound_for or standing.quarters or unit.station).upper())
+        is_away = name in self._trips or standing.bound_for
+        if station is None or not is_away:
+            return ""
+        if not self._drive(centre, unit, unnamed_place(station.x, station.y), now):
+            return ""
+        del self._trips[name]
+        return f"quarters {unit.id}" if standing.bound_for else ""
+
+    def _hospital(self, centre: Centre) -> Candidate | None:
+        if self._hospitals is None:
+            self._hospitals = centre.geocode("hospital").candidates
+        return self._hospitals[0] if self._hospitals else None
+
+    def _drive(self, centre: Centre, unit: Unit, goal: Place, now: float) -> bool:
+        """Sets out for the goal, unless it is on its way already. Returns whether it is there."""
+        name = unit.id.upper()
+        if name not in self._trips or not self._trips[name].leads_to(goal):
+            route = centre.routes(goal, [unit.id]).get(unit.id)
             self._trips[name] = Trip.along_route(route, goal, now)
         return now >= self._trips[name].ends_at
+
+
+def _carries_patient(unit: Unit, call: Incident) -> bool:
+    return call.category == "medical" and "ambulance" in unit.capabilities

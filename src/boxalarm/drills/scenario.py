@@ -3,21 +3,30 @@
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from boxalarm.base.errors import BoxalarmError
-from boxalarm.base.textfile import check_size, decode
+from boxalarm.base.textfile import check_size, read_text
 
 MAX_SCENARIO_MB = 2
 _LONGEST_S = 14 * 86_400
 _TIME = r"(?:(\d{1,3}):)?(\d{1,4}):([0-5]\d)"
 
 
+class Expectation(NamedTuple):
+    line: int
+    should_be_seen: bool
+    text: str
+
+
 @dataclass(frozen=True)
 class Cue:
+    """A timed line of a scenario, with the lines under it."""
+
     line: int
     at_s: int
     command: str  # empty to let time pass
-    expected: list[tuple[int, bool, str]] = field(default_factory=list)  # line, whether it should be seen, text
+    expected: list[Expectation] = field(default_factory=list)
 
 
 @dataclass
@@ -32,35 +41,43 @@ class Scenario:
 
 def read_scenario(path: Path) -> Scenario:
     check_size(path, MAX_SCENARIO_MB)
-    return parse_scenario(decode(path.read_bytes(), path.name)[0], path.name)
+    return parse_scenario(read_text(path), path.name)
 
 
-def _seconds(found: re.Match[str]) -> int:
-    return int(found[1] or 0) * 3600 + int(found[2]) * 60 + int(found[3])
+def _seconds(text: str) -> int | None:
+    """Reads M:SS or H:MM:SS. Returns None for anything else."""
+    found = re.fullmatch(_TIME, text)
+    if found is None:
+        return None
+    hours, minutes, seconds = found.groups(default="0")
+    return int(hours) * 3600 + int(minutes) * 60 + int(seconds)
 
 
 def parse_scenario(text: str, name: str = "the scenario") -> Scenario:
     scenario = Scenario(name)
     for number, raw in enumerate(text.splitlines(), 1):
         line = " ".join(raw.split())
-        word, _, rest = line.partition(" ")
-        word, length = word.lower(), re.fullmatch(_TIME, rest)
         if not line or line.startswith("#"):
             continue
-        if timed := re.fullmatch(_TIME, word):
-            if not (scenario.cues[-1].at_s if scenario.cues else 0) <= _seconds(timed) <= _LONGEST_S:
+        word, _, rest = line.partition(" ")
+        word = word.lower()
+        at_s = _seconds(word)
+        length_s = _seconds(rest)
+        if at_s is not None:
+            earliest_s = scenario.cues[-1].at_s if scenario.cues else 0
+            if not earliest_s <= at_s <= _LONGEST_S:
                 raise BoxalarmError(f"{name}, line {number}: {word} is before the line above it, or past 14 days.")
-            scenario.cues.append(Cue(number, _seconds(timed), rest))
-        elif line[0] in ">!" and scenario.cues and line[1:].strip():
-            scenario.cues[-1].expected.append((number, line[0] == ">", line[1:].strip()))
+            scenario.cues.append(Cue(number, at_s, rest))
+        elif line.startswith((">", "!")) and scenario.cues and (expected := line[1:].strip()):
+            scenario.cues[-1].expected.append(Expectation(number, line.startswith(">"), expected))
         elif word == "start" and rest:
             scenario.start = rest
         elif line.lower() == "crews drive":
             scenario.has_crews = True
-        elif word == "dispatcher" and length:
-            scenario.dispatcher_s = _seconds(length)
-        elif word == "open" and length:
-            scenario.opens_at_s = _seconds(length)
+        elif word == "dispatcher" and length_s is not None:
+            scenario.dispatcher_s = length_s
+        elif word == "open" and length_s is not None:
+            scenario.opens_at_s = length_s
         else:
             raise BoxalarmError(
                 f'{name}, line {number}: "{line[:40]}" is not understood. Begin a line with a time such as 2:30, '

@@ -40,15 +40,19 @@ class Verdict:
 
 
 class _Examination:
+    """Each method checks one subject, and is named as that is shown. `positions` uses what those before it found."""
+
     def __init__(self, workspace: Workspace) -> None:
-        self.workspace, self.policy = workspace, workspace.policy()
+        self.workspace = workspace
+        self.policy = workspace.policy()
         self.feed_health: tuple[float, dict[str, int]] | None = None
         self.fix_times: list[float] = []
 
     def folder(self) -> Said:
         tempfile.TemporaryFile(dir=self.workspace.folder).close()
-        free_mb = shutil.disk_usage(self.workspace.folder).free >> 20
-        yield "warning" if free_mb < _LOW_DISK_MB else "ok", f"It can be written to, with {free_mb:,} MB free."
+        free_mb = shutil.disk_usage(self.workspace.folder).free // 2**20
+        level: Level = "warning" if free_mb < _LOW_DISK_MB else "ok"
+        yield level, f"It can be written to, with {free_mb:,} MB free."
 
     def map(self) -> Said:
         live = self.workspace.live()
@@ -58,8 +62,8 @@ class _Examination:
         if not (live.count("addresses") or live.count("centerlines")):
             yield "warning", "There are no address points or centerlines, so no address can be verified."
         atlas = Atlas(live, self.policy, self.workspace.cache)
-        _ = atlas.geocoder, atlas.router, atlas.agency
-        counts = (counted(live.count(name), name[:-1]) for name in ("roads", "stations", "units"))
+        _ = atlas.geocoder, atlas.router, atlas.agency  # loading them is the check
+        counts = (counted(live.count(name), name.removesuffix("s")) for name in ("roads", "stations", "units"))
         yield "ok", f"Release {live.number} loads: {', '.join(counts)}."
         if not is_available():
             yield "warning", "routingkit-cch cannot be loaded, so large maps rank more slowly."
@@ -70,7 +74,8 @@ class _Examination:
             state = log.snapshot()
             while events := log.read(state.position):
                 state = reduce(apply, events, state)
-            self.feed_health, self.fix_times = log.feed_health(), [fix.at for fix in log.positions()]
+            self.feed_health = log.feed_health()
+            self.fix_times = [fix.at for fix in log.positions()]
         yield "ok", f"It is sound, with {state.position:,} events."
         if state.outbox:
             yield "warning", f"{counted(len(state.outbox), 'page')} not yet delivered."
@@ -81,22 +86,23 @@ class _Examination:
             return
         from boxalarm.store.postgres import examine
 
-        with closing(Queue(self.workspace.folder / "queue.sqlite")) as queue:
+        with closing(Queue(self.workspace.queue_path)) as queue:
             if waiting := queue.entries():
                 yield "warning", f"{counted(len(waiting), 'command')} entered offline, and not yet replayed."
         found = examine(self.workspace.database)
-        self.feed_health, self.fix_times = found.feed_health, found.fix_times
-        yield "ok", f"Signed in as {found.user}, who may{' not' * (not found.may_dispatch)} dispatch."
-        if abs(found.clock_ahead_s) > _CLOCK_S:
-            yield (
-                "warning",
-                f"Its clock and this one differ by {duration(abs(found.clock_ahead_s))}. Timers will be off.",
-            )
+        self.feed_health = found.feed_health
+        self.fix_times = found.fix_times
+        may = "may" if found.may_dispatch else "may not"
+        yield "ok", f"Signed in as {found.user}, who {may} dispatch."
+        apart_s = abs(found.clock_ahead_s)
+        if apart_s > _CLOCK_S:
+            yield "warning", f"Its clock and this one differ by {duration(apart_s)}. Timers will be off."
         if not found.has_standby:
             yield "warning", "It has no synchronous standby, so a failover can lose commands."
 
     def positions(self) -> Said:
-        avl, now = self.policy.avl, time.time()
+        avl = self.policy.avl
+        now = time.time()
         if not avl.is_on:
             yield "ok", "No AVL port is set. Units rank from their quarters."
             return
@@ -108,7 +114,8 @@ class _Examination:
         devices = len(devices_of(read_agency(self.workspace.live())))
         fresh = sum(now - at <= avl.stale_s for at in self.fix_times)
         counts = ", ".join(f"{count:,} {name}" for name, count in sorted(self.feed_health[1].items())) or "none"
-        yield "ok" if fresh >= devices > 0 else "warning", f"{fresh} of {devices} devices report. Reports: {counts}."
+        level: Level = "ok" if devices and fresh >= devices else "warning"
+        yield level, f"{fresh} of {devices} devices report. Reports: {counts}."
 
     def callers(self) -> Said:
         if self.policy.ali.port is None:
@@ -137,13 +144,22 @@ class _Examination:
 
 
 def examine(folder: Path) -> list[Verdict]:
+    """Checks every subject. One that cannot be checked has failed, and the rest are checked all the same."""
     workspace = Workspace(folder)
     try:
-        it = _Examination(workspace)
+        checks = _Examination(workspace)
     except BoxalarmError as error:
         return [Verdict("policy", "failed", str(error))]
     verdicts = [Verdict("policy", "ok", f"{workspace.live_policy_path.name} is valid.")]
-    for check in (it.folder, it.map, it.log, it.database, it.positions, it.callers, it.paging):
+    for check in (
+        checks.folder,
+        checks.map,
+        checks.log,
+        checks.database,
+        checks.positions,
+        checks.callers,
+        checks.paging,
+    ):
         try:
             for level, text in check():
                 verdicts.append(Verdict(check.__name__, level, text))

@@ -24,41 +24,56 @@ from boxalarm.journal.sharing import open_journal
 from boxalarm.workspace.folder import Workspace
 from boxalarm.workspace.policy import Policy
 
-_STEP_S, _FIXES_EVERY_S, _TIDY_EVERY_S = 0.1, 1.0, 3600.0
-_MOST_AT_ONCE = 32
+_STEP_S = 0.1
+_FIXES_EVERY_S = 1.0
+_TIDY_EVERY_S = 3600.0
+_MOST_AT_ONCE = 32  # pages
+_LONGEST_RETRY = 6  # times the policy's retry_s
 log = logging.getLogger(__name__)
 
 
 def devices_of(agency: Agency) -> dict[str, str]:
+    """Returns the unit that each GPS device is in, both in upper case."""
     return {unit.device.upper(): name for name, unit in agency.units.items() if unit.device}
 
 
 class Gateway:
+    """Runs from when it is made until it is closed. It sends pages, and if it `listens`, takes in the feeds too."""
+
     def __init__(
         self, workspace: Workspace, policy: Policy, agency: Agency, *, listens: bool, complain: Callable[[str], None]
     ) -> None:
-        self._workspace, self._policy, self._complain = workspace, policy, complain
+        self._policy = policy
+        self._complain = complain
         self._callers: deque[Caller] = deque(maxlen=100)
         self._in_hand: dict[str, str | None] = {}  # by page: None while it is being sent, then why it failed, if it did
-        self._stop, self._fixes_at, self._tidied_at = threading.Event(), 0.0, 0.0
+        self._stop = threading.Event()
+        self._fixes_stored_at = 0.0
+        self._tidied_at = 0.0
         self._journal = open_journal(workspace)
-        self._sieve = ReportFilter(devices_of(agency), policy.avl.stale_s, self._journal.log.positions())
+        self._filter = ReportFilter(devices_of(agency), policy.avl.stale_s, self._journal.log.positions())
         self.listeners: Listeners | None = None
         try:
-            if listens and (policy.avl.is_on or policy.ali.port is not None):
+            if listens and policy.has_feeds:
                 token = os.environ.get("BOXALARM_AVL_TOKEN", "")
-                self.listeners = Listeners(policy.avl, policy.ali, self._sieve, token, self._callers.append)
+                self.listeners = Listeners(policy.avl, policy.ali, self._filter, token, self._callers.append)
         except BaseException:
             self._journal.close()
             raise
         self._thread = threading.Thread(target=self._run, name="gateway", daemon=True)
         self._thread.start()
 
+    @property
+    def ports(self) -> dict[str, int]:
+        """The ports that it listens on, by feed."""
+        return self.listeners.ports if self.listeners else {}
+
     def take_up(self, policy: Policy, agency: Agency) -> bool:
-        """False if the sockets would have to change, which takes a new gateway."""
+        """Changes over to a new policy and fleet. Returns false if the sockets differ, which takes a new gateway."""
         if (policy.avl, policy.ali) != (self._policy.avl, self._policy.ali):
             return False
-        self._policy, self._sieve.devices = policy, devices_of(agency)
+        self._policy = policy
+        self._filter.devices = devices_of(agency)
         return True
 
     def close(self) -> None:
@@ -68,7 +83,7 @@ class Gateway:
         self._thread.join()
 
     def _run(self) -> None:
-        told: dict[str, str] = {}
+        told: dict[str, str] = {}  # by job: its last failure, which is not told again at every step
         with closing(self._journal) as journal:
             while not self._stop.wait(_STEP_S):
                 for job in (self._log_callers, self._store_fixes, self._send_pages):
@@ -86,35 +101,40 @@ class Gateway:
             self._callers.popleft()
 
     def _store_fixes(self, journal: Journal, now: float) -> None:
-        if self.listeners and self._policy.avl.is_on and now - self._fixes_at >= _FIXES_EVERY_S:
-            self._fixes_at = now
-            journal.log.put_fixes(*self._sieve.take(), now)
-            if now - self._tidied_at >= _TIDY_EVERY_S:
-                self._tidied_at = now
-                journal.log.forget_fixes(now - self._policy.avl.keep_days * 86_400)
+        avl = self._policy.avl
+        if not (self.listeners and avl.is_on) or now - self._fixes_stored_at < _FIXES_EVERY_S:
+            return
+        self._fixes_stored_at = now
+        fixes, counts = self._filter.take()
+        journal.log.put_fixes(fixes, counts, now)
+        if now - self._tidied_at >= _TIDY_EVERY_S:
+            self._tidied_at = now
+            journal.log.forget_fixes(now - avl.keep_days * 86_400)
 
     def _send_pages(self, journal: Journal, now: float) -> None:
-        """One page at a time to each address, in order; a slow address holds up no other."""
-        settings = self._policy.paging
+        """Sends one page at a time to each address, in order; a slow address holds up no other."""
         if not journal.log.take_lease():
             return
-        outbox, busy = journal.catch_up().outbox, set()
-        for page in outbox.values():
-            is_late = now - page.at > settings.give_up_s
-            if page.id in self._in_hand and self._in_hand[page.id] is None:
-                pass
-            elif page.id in self._in_hand or is_late:
-                failure = self._in_hand.get(page.id, "it is too old to send now") or ""
+        busy_addresses: set[str] = set()
+        for page in journal.catch_up().outbox.values():
+            self._tend(page, journal, now, is_next=page.address not in busy_addresses)
+            busy_addresses.add(page.address)
+
+    def _tend(self, page: Page, journal: Journal, now: float, *, is_next: bool) -> None:
+        """Logs how a page fared, gives it up, or starts to send it; whichever is due."""
+        settings = self._policy.paging
+        is_late = now - page.at > settings.give_up_s
+        retry_at = page.tried_at + settings.retry_s * min(page.tries, _LONGEST_RETRY)
+        if page.id in self._in_hand:
+            failure = self._in_hand[page.id]
+            if failure is not None:
                 journal.commit(partial(page_tried, page.id, failure, is_late, now), who="pager")
-                self._in_hand.pop(page.id, None)
-            elif (
-                page.address not in busy
-                and len(self._in_hand) < _MOST_AT_ONCE
-                and now >= page.tried_at + settings.retry_s * min(page.tries, 6)
-            ):
-                self._in_hand[page.id] = None
-                threading.Thread(target=self._deliver, args=(page,), name="page", daemon=True).start()
-            busy.add(page.address)
+                del self._in_hand[page.id]
+        elif is_late:
+            journal.commit(partial(page_tried, page.id, "it is too old to send now", is_late, now), who="pager")
+        elif is_next and len(self._in_hand) < _MOST_AT_ONCE and now >= retry_at:
+            self._in_hand[page.id] = None
+            threading.Thread(target=self._deliver, args=(page,), name="page", daemon=True).start()
 
     def _deliver(self, page: Page) -> None:
         failure = "a fault in Boxalarm"

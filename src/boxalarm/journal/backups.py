@@ -19,40 +19,48 @@ _MEMBER = re.compile(r"policy\.toml|log\.sqlite|map/edits\.sqlite|map/(release-\
 
 
 def back_up(workspace: Workspace, path: Path) -> int:
-    """Safe while consoles are working. Returns how many events it holds."""
+    """Writes a backup, and returns how many events it holds. It is safe while consoles are working."""
     if path.exists():
         raise BoxalarmError(f"{path} is there already. Choose another name.")
     sharing.pull(workspace, everything=True)
     with closing(sharing.open_journal(workspace)) as journal, tempfile.TemporaryDirectory(dir=path.parent) as scratch:
         if journal.trouble:
             raise BoxalarmError(f"A backup would be incomplete. {journal.trouble}.")
-        with closing(SqliteLog(workspace.log_path, is_copy=True)) as live:
-            live.copy_to(Path(scratch) / "log.sqlite")
-        with closing(SqliteLog(Path(scratch) / "log.sqlite")) as log:
-            log.set_setting("shared", "")
-            count = log.end()
-            if workspace.database:
-                from boxalarm.store import central
-                from boxalarm.store.database import Database
-
-                with closing(Database(workspace.database)) as database:
-                    central.get_fixes(database, log)
-        with (
-            workspace.editing(),
-            replacing(path) as part,
-            zipfile.ZipFile(part, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
-        ):
-            archive.writestr("backup.json", json.dumps({"format": FORMAT}))
-            archive.write(Path(scratch) / "log.sqlite", "log.sqlite")
-            archive.write(workspace.live_policy_path, "policy.toml")
-            for file in (*workspace.folder.glob("map/*"), *workspace.folder.glob("*.txt")):
-                if _MEMBER.fullmatch(name := file.relative_to(workspace.folder).as_posix()):
-                    archive.write(file, name)
+        log_copy = Path(scratch) / "log.sqlite"
+        count = _copy_log(workspace, log_copy)
+        with workspace.editing(), replacing(path) as part:
+            _write_archive(workspace, log_copy, part)
     return count
 
 
+def _copy_log(workspace: Workspace, path: Path) -> int:
+    """Copies the log as a single seat would have it, and returns how many events it holds."""
+    with closing(SqliteLog(workspace.log_path, is_copy=True)) as live:
+        live.copy_to(path)
+    with closing(SqliteLog(path)) as log:
+        log.set_setting("shared", "")
+        if workspace.database:
+            from boxalarm.store import central
+            from boxalarm.store.database import Database
+
+            with closing(Database(workspace.database)) as database:
+                central.get_fixes(database, log)
+        return log.end()
+
+
+def _write_archive(workspace: Workspace, log_copy: Path, path: Path) -> None:
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("backup.json", json.dumps({"format": FORMAT}))
+        archive.write(log_copy, "log.sqlite")
+        archive.write(workspace.live_policy_path, "policy.toml")
+        for file in (*workspace.folder.glob("map/*"), *workspace.folder.glob("*.txt")):
+            name = file.relative_to(workspace.folder).as_posix()
+            if _MEMBER.fullmatch(name):
+                archive.write(file, name)
+
+
 def restore(path: Path, folder: Path, address: str | None = None) -> None:
-    """Into a new workspace, and with an address into a new centre as well."""
+    """Restores a backup into a new workspace, and given a database's address, into a new centre as well."""
     try:
         with zipfile.ZipFile(path) as archive, new_workspace(folder, "plain") as workspace:
             if json.loads(archive.read("backup.json"))["format"] > FORMAT:
@@ -60,6 +68,7 @@ def restore(path: Path, folder: Path, address: str | None = None) -> None:
             for name in filter(_MEMBER.fullmatch, archive.namelist()):
                 with archive.open(name) as source, (workspace.folder / name).open("wb") as target:
                     shutil.copyfileobj(source, target)
+            # Each of these refuses a part that is damaged.
             workspace.policy()
             workspace.live()
             sharing.open_journal(workspace).close()

@@ -31,8 +31,11 @@ def user_name() -> str:
 
 
 class Journal:
+    """Decides commands against the state, and appends their events to a log. By itself it serves a single seat."""
+
     def __init__(self, log: EventLog) -> None:
-        self.log, self.shared = log, log.snapshot()
+        self.log = log
+        self.shared = log.snapshot()  # the state that the log has led to, which every seat agrees on
         self.who = user_name()
         self.seat = os.environ.get("BOXALARM_SEAT") or platform.node()
         self.listeners: list[Callable[[Event], None]] = []
@@ -45,11 +48,11 @@ class Journal:
 
     @property
     def trouble(self) -> str:
-        """What the room should know about the log."""
+        """What the room should know about the log; empty while all is well."""
         return ""
 
     def watch(self, on_news: Callable[[], None]) -> None:
-        """To be told at once, on another thread, when there is something to catch up on. A single seat only polls."""
+        """Has `on_news` called, on another thread, when there is something to catch up on. A single seat only polls."""
 
     def newest_published(self) -> tuple[int, int] | None:
         """Returns the numbers of a centre's newest map release and policy, or None where they cannot be known."""
@@ -59,6 +62,7 @@ class Journal:
         self.log.close()
 
     def catch_up(self) -> State:
+        """Applies the events that are new in the log, and returns the state after them."""
         self.read_from(self.log)
         return self.shared
 
@@ -78,7 +82,10 @@ class Journal:
     def commit(
         self, decide: Callable[[State], Decision], *, who: str = "", identity: str = "", seat: str = ""
     ) -> Decision:
-        """Decides again whenever another console got in first. Returns only once the events are durable."""
+        """Appends the events that `decide` gives, and returns only once they are durable.
+
+        `decide` is asked again whenever another console got in first.
+        """
         for _ in range(_MOST_TRIES):
             state = self.catch_up()
             decision = decide(state)

@@ -1,6 +1,6 @@
 """The journal of a console whose database may go away."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial, reduce
@@ -19,6 +19,10 @@ from boxalarm.store.event_log import Offline
 from boxalarm.store.postgres import PostgresLog
 from boxalarm.store.queue import Entered, Queue
 
+_NOTHING = Decision(events=(), said=(), incident="")
+_ACKNOWLEDGE = ("ack", "k")
+_DISPATCH = ("dispatch", "d")
+
 
 def _sent(events: Sequence[Event]) -> list[str]:
     return [event.unit for event in events if event.kind == "assigned"]
@@ -34,8 +38,9 @@ class SharedJournal(Journal):
     log: PostgresLog
 
     def __init__(self, log: PostgresLog, queue: Queue) -> None:
-        self._queue, self.waiting = queue, queue.entries()
-        self._own: State | None = None
+        self._queue = queue
+        self.waiting = queue.entries()
+        self._own: State | None = None  # the shared state, with what is waiting on top
         self._is_reset = False
         super().__init__(log)
         if self.waiting:
@@ -47,9 +52,10 @@ class SharedJournal(Journal):
 
     @property
     def trouble(self) -> str:
+        count = len(self.waiting)
         if self.log.is_online:
-            return f"Replaying {len(self.waiting)} queued" * bool(self.waiting)
-        return "NO DATABASE: working alone" + f", {len(self.waiting)} queued" * bool(self.waiting)
+            return f"Replaying {count} queued" if count else ""
+        return f"NO DATABASE: working alone, {count} queued" if count else "NO DATABASE: working alone"
 
     def watch(self, on_news: Callable[[], None]) -> None:
         self.log.watch(on_news)
@@ -65,7 +71,7 @@ class SharedJournal(Journal):
         self._queue.close()
 
     def _resume(self) -> None:
-        """The queue's events, over the log as it stood when the first was entered."""
+        """Lays the queue's events over the log as it stood when the first was entered."""
         self.log.provisional = [event for entry in self.waiting for event in entry.events]
         with suppress(KeyError):  # the copy moved on without this console: the queue still replays, unseen till then
             self._own = reduce(apply, self.log.provisional, self.shared)
@@ -73,7 +79,8 @@ class SharedJournal(Journal):
     def catch_up(self) -> State:
         self.log.refresh()
         if self.log.lost and not self._is_reset:
-            self.shared, self._is_reset = self.log.snapshot(), True
+            self.shared = self.log.snapshot()
+            self._is_reset = True
         self.read_from(self.log.copy)
         return self.shared
 
@@ -82,43 +89,55 @@ class SharedJournal(Journal):
         try:
             self._replay(now, world)
             if command == TICK and not self.log.may_dispatch:
-                return Decision((), (), "")
+                return _NOTHING
             return self.commit(lambda state: decide(state, command, now, world), who=who, identity=identity)
         except Offline:
             return self._enter(identity, command, now, world)
 
     def _enter(self, identity: str, command: Command, now: float, world: World) -> Decision:
-        """Under the id that it was first tried with: that try may have got through."""
+        """Queues a command, under the id that it was first tried with: that try may have got through."""
         if not self.log.may_dispatch:
             if command == TICK:
-                return Decision((), (), "")
+                return _NOTHING
             raise BoxalarmError("Your role may not do that, with the database or without it.")
         decision = decide(self.state, command, now, world)
         if not decision.events:
             return decision
-        # What is replayed is who was sent, not whoever would be recommended by then.
-        units = " ".join(_sent(decision.events))
-        if units and command.options.get("send", "").lower() == "yes":
-            command = replace(command, options={**command.options, "send": units})
-        elif units and command.verb in ("dispatch", "d"):
-            command = replace(command, text=f"{decision.incident} {units}")
-        elif command.verb in ("ack", "k"):  # alerts raised here will get other numbers
-            known = [e.data["alert"] for e in decision.events if e.data["alert"] <= self.shared.last_alert]
-            command = replace(command, text=" ".join(map(str, known or [0])))
-        start = self.state.position + 1
         events = [
-            replace(e, position=n, who=self.who, seat=f"{self.seat} (queued)")
-            for n, e in enumerate(decision.events, start)
+            replace(event, position=position, who=self.who, seat=f"{self.seat} (queued)")
+            for position, event in enumerate(decision.events, self.state.position + 1)
         ]
         # A replay that was cut short has renumbered calls that this console still shows under their old numbers.
-        numbers = next((entry.numbers for entry in reversed(self._queue.entries())), {}) if self.waiting else {}
-        self._queue.add(entry := Entered(identity, now, self.who, command, events, numbers))
+        queued = self._queue.entries() if self.waiting else []
+        entry = Entered(
+            id=identity,
+            at=now,
+            who=self.who,
+            command=self._for_replay(command, decision),
+            events=events,
+            numbers=queued[-1].numbers if queued else {},
+        )
+        self._queue.add(entry)
         self.waiting.append(entry)
         self.log.provisional += events
         self._own = reduce(apply, events, self.state)
         return replace(decision, is_queued=True)
 
+    def _for_replay(self, command: Command, decision: Decision) -> Command:
+        """Returns the command with who was sent named in it, and not whoever would be recommended by then."""
+        units = " ".join(_sent(decision.events))
+        if units and command.options.get("send", "").lower() == "yes":
+            return replace(command, options={**command.options, "send": units})
+        if units and command.verb in _DISPATCH:
+            return replace(command, text=f"{decision.incident} {units}")
+        if command.verb in _ACKNOWLEDGE:  # alerts raised here will get other numbers
+            alerts = [event.data["alert"] for event in decision.events]
+            known = [str(alert) for alert in alerts if alert <= self.shared.last_alert]
+            return replace(command, text=" ".join(known) or "0")
+        return command
+
     def _replay(self, now: float, world: World) -> None:
+        """Catches up, and gives the database what is queued. Raises Offline if it is still away."""
         self.catch_up()
         if not self.log.is_online:
             raise Offline("The database cannot be reached.")
@@ -128,51 +147,55 @@ class SharedJournal(Journal):
                 f"They are in {self.log.lost.name}: enter them again."
             )
             self.commit(lambda state: alarm_bell(state, now, world, text, EMERGENCY))
-            self.log.lost, self._is_reset = None, False
+            self.log.lost = None
+            self._is_reset = False
         while self.log.may_dispatch and (waiting := self._queue.entries()):
-            entry, self.log.provisional = waiting[0], []
-            self.commit(
-                partial(self._again, entry, now, world),
-                identity=entry.id,
-                seat=f"{self.seat} (queued by {entry.who})",
-            )
-            real = _opened(self.log.events_of(entry.id))
-            # A call that could not be opened maps to none, so that its follow-ups do not land on somebody else's.
-            self._queue.settle(entry, dict(zip(_opened(entry.events), real or ["0"], strict=False)))
-        self.waiting, self._own, self.log.provisional = [], None, []
+            self._replay_one(waiting[0], now, world)
+        self.waiting = []
+        self._own = None
+        self.log.provisional = []
 
-    def _again(self, entry: Entered, now: float, world: World, state: State) -> Decision:
-        command, aired = entry.command, _sent(entry.events)
+    def _replay_one(self, entry: Entered, now: float, world: World) -> None:
+        self.log.provisional = []
+        self.commit(
+            partial(self._decide_again, entry, now, world),
+            identity=entry.id,
+            seat=f"{self.seat} (queued by {entry.who})",
+        )
+        real = _opened(self.log.events_of(entry.id))
+        # A call that could not be opened maps to none, so that its follow-ups do not land on somebody else's.
+        self._queue.settle(entry, dict(zip(_opened(entry.events), real or ["0"], strict=False)))
+
+    def _decide_again(self, entry: Entered, now: float, world: World, state: State) -> Decision:
+        """Returns what the entry does now, with an alert for each way in which that differs from what it did."""
         if self.log.events_of(entry.id):
-            return Decision((), (), "")
+            return _NOTHING
+        command = entry.command
+        aired = _sent(entry.events)
         try:
             decision = decide(state, replace(command, numbers=entry.numbers), entry.at, world)
-            if not set(_sent(decision.events)) <= set(aired):
-                raise BoxalarmError(
-                    f"It sent {listing(aired) or 'nobody'}, and would now send {listing(_sent(decision.events))}."
-                )
+            sent = _sent(decision.events)
+            if not set(sent) <= set(aired):
+                raise BoxalarmError(f"It sent {listing(aired) or 'nobody'}, and would now send {listing(sent)}.")
         except BoxalarmError as error:
-            if command.verb in ("ack", "k"):
-                return Decision((), (), "")
+            if command.verb in _ACKNOWLEDGE:
+                return _NOTHING
             when = f"{local(entry.at, world.zone):%H:%M:%S}"
             text = (
                 f'CONFLICT: "{command.verb} {command.text}", entered at {self.seat} at {when} without the database, '
                 f"was not applied. {error}"
             )
             return alarm_bell(state, now, world, text, EMERGENCY)
-        after, notes = reduce(apply, decision.events, state), []
-        if missed := [unit for unit in aired if unit not in _sent(decision.events)]:
+        events = list(decision.events)
+        for text, level in self._differences(entry.events, decision.events):
+            events += alarm_bell(reduce(apply, events, state), now, world, text, level).events
+        return replace(decision, events=events)
+
+    def _differences(self, alone: Sequence[Event], replayed: Sequence[Event]) -> Iterator[tuple[str, int]]:
+        """Yields the text and level of an alert for units that were left out, and for each call that was renumbered."""
+        if missed := [unit for unit in _sent(alone) if unit not in _sent(replayed)]:
             text = f"{listing(missed)} was sent from {self.seat} without the database, and is not on that call."
-            notes.append((f"CONFLICT: {text}", EMERGENCY))
-        notes += [
-            (f"Call {ours} at {self.seat} is now call {real}.", NOTICE)
-            for ours, real in zip(_opened(entry.events), _opened(decision.events), strict=False)
-            if ours != real
-        ]
-        for text, level in notes:
-            bell = alarm_bell(after, now, world, text, level)
-            decision, after = (
-                replace(decision, events=[*decision.events, *bell.events]),
-                reduce(apply, bell.events, after),
-            )
-        return decision
+            yield f"CONFLICT: {text}", EMERGENCY
+        for ours, real in zip(_opened(alone), _opened(replayed), strict=False):
+            if ours != real:
+                yield f"Call {ours} at {self.seat} is now call {real}.", NOTICE

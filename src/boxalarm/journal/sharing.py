@@ -5,7 +5,7 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from boxalarm.base.errors import BoxalarmError
-from boxalarm.base.textfile import decode, write_text
+from boxalarm.base.textfile import read_text, write_text
 from boxalarm.journal.local_journal import Journal
 from boxalarm.store.event_log import EventLog, Offline
 from boxalarm.store.sqlite import SqliteLog
@@ -20,15 +20,14 @@ def open_journal(workspace: Workspace) -> Journal:
     from boxalarm.store.postgres import PostgresLog
     from boxalarm.store.queue import Queue
 
-    return SharedJournal(PostgresLog(workspace.database, workspace.log_path), Queue(workspace.folder / "queue.sqlite"))
-
-
-def _text(path: Path) -> str:
-    return decode(path.read_bytes(), path.name)[0]
+    return SharedJournal(PostgresLog(workspace.database, workspace.log_path), Queue(workspace.queue_path))
 
 
 def pull(workspace: Workspace, *, everything: bool = False, also: int = 0) -> None:
-    """Fetches the newest map release and policy, if this workspace lacks them."""
+    """Fetches the newest map release and policy, if this workspace lacks them.
+
+    `also` is the number of an older release to fetch too, and `everything` fetches them all.
+    """
     if not workspace.database:
         return
     from boxalarm.store import central
@@ -36,13 +35,19 @@ def pull(workspace: Workspace, *, everything: bool = False, also: int = 0) -> No
 
     with closing(Database(workspace.database)) as database:
         release, policy = central.latest(database)
-        for number in central.release_numbers(database) if everything or also else [release] * bool(release):
-            if (everything or number in (release, also)) and not workspace.release_path(number).exists():
+        if everything:
+            wanted = central.release_numbers(database)
+        elif also:
+            wanted = [number for number in central.release_numbers(database) if number in (release, also)]
+        else:
+            wanted = [release] if release else []
+        for number in wanted:
+            if not workspace.release_path(number).exists():
                 central.get_release(database, number, workspace.release_path(number))
         if policy > workspace.policy_number():
-            text, before = central.get_policy(database, policy), workspace.live_policy_path
+            text = central.get_policy(database, policy)
             # policy.toml is a supervisor's working copy, and is left alone if it has been edited.
-            if _text(workspace.policy_path) == _text(before):
+            if read_text(workspace.policy_path) == read_text(workspace.live_policy_path):
                 write_text(workspace.policy_path, text)
             write_text(workspace.shared_policy_path(policy), text)
 
@@ -60,12 +65,14 @@ def push_release(workspace: Workspace, number: int, path: Path) -> None:
 
 
 def publish_policy(workspace: Workspace) -> int:
+    """Sends policy.toml to every console of the centre, and returns its number."""
     if not workspace.database:
         raise BoxalarmError("On a single seat, policy.toml is live as soon as it is saved.")
     from boxalarm.store import central
 
-    text, number = _text(workspace.policy_path), workspace.policy_number() + 1
-    parse_policy(text)
+    text = read_text(workspace.policy_path)
+    parse_policy(text)  # refuses one with a mistake
+    number = workspace.policy_number() + 1
     try:
         central.put_policy(workspace.database, number, text)
     finally:
@@ -81,13 +88,12 @@ def share(workspace: Workspace, address: str) -> int:
     check_address(address)
     if workspace.database:
         raise BoxalarmError("This workspace is part of a centre already.")
-    workspace.policy()
-    policy = _text(workspace.policy_path)
+    workspace.policy()  # refuses one with a mistake
+    policy = read_text(workspace.policy_path)
     # The log is locked throughout, and a console that still has it open is refused from then on.
     with workspace.editing(), closing(SqliteLog(workspace.log_path)) as log, log.transaction():
-        central.set_up(
-            address, log, {number: workspace.release_path(number) for number in workspace.release_numbers()}, policy
-        )
+        releases = {number: workspace.release_path(number) for number in workspace.release_numbers()}
+        central.set_up(address, log, releases, policy)
         write_text(workspace.shared_policy_path(1), policy)
         workspace.set_database(address)
         log.set_setting("shared", "yes")
@@ -95,6 +101,7 @@ def share(workspace: Workspace, address: str) -> int:
 
 
 def join(folder: Path, address: str) -> None:
+    """Makes a new workspace that is one more seat of the centre at that address."""
     from boxalarm.store.database import check_address
 
     check_address(address)
@@ -106,6 +113,6 @@ def join(folder: Path, address: str) -> None:
 
 @contextmanager
 def whole_log(workspace: Workspace) -> Iterator[EventLog]:
-    """For reading the past, on a connection of its own."""
+    """Yields the log on a connection of its own, for reading the past."""
     with closing(open_journal(workspace)) as journal:
         yield journal.log

@@ -75,6 +75,10 @@ class Workspace:
         return self.folder / "log.sqlite"
 
     @property
+    def queue_path(self) -> Path:
+        return self.folder / "queue.sqlite"
+
+    @property
     def cache(self) -> Path:
         return self.folder / "cache"
 
