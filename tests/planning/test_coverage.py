@@ -9,8 +9,8 @@ from boxalarm.dispatch.availability import Roster
 from boxalarm.dispatch.ranking import Contender
 from boxalarm.dispatch.selection import Rules, Selection
 from boxalarm.planning.coverage import BANDS
-from boxalarm.roads.reach import stretch_lines
 from boxalarm.roads.snapping import Spot
+from boxalarm.roads.stretches import stretch_lines
 from tests import ashby
 from tests.ashby import text
 

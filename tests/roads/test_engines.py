@@ -126,7 +126,7 @@ def test_the_answer_is_the_same_before_while_and_after_the_background_engine_run
         assert block.route("2", "1").travel_s == expected
         assert block.router.fast.ready.wait(60)
         with monkeypatch.context() as patch:
-            patch.setattr(block.router, "_plain", None)
+            patch.setattr(block.router, "_plain_engine", None)
             assert block.route("2", "1").travel_s == expected
         (dead := block.router.fast).process.kill()
         assert block.route("2", "1").travel_s == expected

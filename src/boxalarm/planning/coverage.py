@@ -17,8 +17,9 @@ from boxalarm.dispatch.state import Closure
 from boxalarm.geometry import plane
 from boxalarm.geometry.arrays import Floats, Ints
 from boxalarm.planning.situation import Post, Situation
-from boxalarm.roads.reach import Reach, Reached, stretches_at
+from boxalarm.roads.reach import Reach, Reached
 from boxalarm.roads.snapping import Spot
+from boxalarm.roads.stretches import stretches_at
 from boxalarm.workspace.atlas import Atlas
 
 Depth = Literal["first", "second", "alarm"]

@@ -66,8 +66,8 @@ class BackgroundEngine:
         if not self.ready.is_set():
             raise EngineError("The fast router is not running.")
         try:
-            changes, self._changes = self._changes, {}
-            self._pipe.send((changes, method, arguments))
+            self._pipe.send((self._changes, method, arguments))
+            self._changes = {}
             if not self._pipe.poll(_PATIENCE_S):
                 raise TimeoutError
             return self._pipe.recv()
@@ -78,7 +78,7 @@ class BackgroundEngine:
             raise EngineError("The fast router stopped.") from error
 
     def reweigh(self, weights_ms: Mapping[int, int]) -> None:
-        """They go with the next question."""
+        """Keeps the new weights, to send with the next question."""
         self._changes |= weights_ms
 
     def times_ms(self, sources: Ints, targets: Offsets) -> Floats:

@@ -3,15 +3,13 @@
 import importlib
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 
 from boxalarm.geometry.arrays import Floats, Ints
 from boxalarm.roads.engine import EngineError, Offsets
-
-if TYPE_CHECKING:  # the hierarchy's process has no use for scipy
-    from boxalarm.roads.graph import RoadGraph
+from boxalarm.roads.graph import RoadGraph
 
 
 def _library() -> Any:
@@ -30,7 +28,7 @@ def is_available() -> bool:
 
 
 def rank_junctions(ends: Ints, xy: Floats) -> Ints:
-    """Nested dissection of the junctions.
+    """Returns each junction's place in the order of contraction, by nested dissection.
 
     Ranking each edge by the junction that it reaches gives queries as fast as dissecting the turn graph itself,
     in a fifth of the time, and holds for any profile.
@@ -53,10 +51,16 @@ class Arcs:
     ends: Ints
 
     @classmethod
-    def of(cls, graph: "RoadGraph") -> Self:
+    def of(cls, graph: RoadGraph) -> Self:
         junction = graph.ends[:, ::-1].ravel()[graph.state_edge]
         return cls(
-            graph.tail, graph.head, graph.weight_ms, junction, graph.junction_rank, graph.junction_xy, graph.ends
+            tail=graph.tail,
+            head=graph.head,
+            weight_ms=graph.weight_ms,
+            junction=junction,
+            junction_rank=graph.junction_rank,
+            junction_xy=graph.junction_xy,
+            ends=graph.ends,
         )
 
 

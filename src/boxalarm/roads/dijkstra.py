@@ -1,6 +1,7 @@
 """The engine that needs no preparation."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -11,6 +12,13 @@ from boxalarm.roads.engine import Offsets
 from boxalarm.roads.graph import BLOCKED_MS, RoadGraph
 
 _MOST_TARGETS = 512
+
+
+class _Search(NamedTuple):
+    targets: Offsets
+    limit_ms: float
+    times_ms: Floats  # from each state
+    onward: Ints  # the next state on the way from each
 
 
 class DijkstraEngine:
@@ -26,7 +34,7 @@ class DijkstraEngine:
         tails = np.concatenate([graph.tail[order], np.zeros(_MOST_TARGETS, dtype=np.int32)])
         starts = np.concatenate([[0], np.cumsum(np.bincount(graph.head, minlength=self._goal)), [len(data)]])
         self._reverse = csr_array((data, tails, starts.astype(np.int32)), shape=(self._goal + 1,) * 2)
-        self._last: tuple[object, Floats, Ints] | None = None
+        self._last: _Search | None = None
         self.limit_ms = np.inf  # what is farther has no route
 
     def reweigh(self, weights_ms: Mapping[int, int]) -> None:
@@ -34,24 +42,27 @@ class DijkstraEngine:
         self._reverse.data[self._slot[list(weights_ms)]] = np.where(weights >= BLOCKED_MS, np.inf, weights)
         self._last = None
 
-    def _search(self, targets: Offsets) -> tuple[Floats, Ints]:
-        if self._last is None or self._last[0] != (targets, self.limit_ms):
-            arcs, nearest = self._reverse, sorted(targets, key=targets.__getitem__)[:_MOST_TARGETS]
-            arcs.indices[-_MOST_TARGETS:] = np.resize(nearest, _MOST_TARGETS)
-            # Each is 1 ms too long, since a weight of 0 is no arc.
-            arcs.data[-_MOST_TARGETS:] = np.resize([targets[state] + 1 for state in nearest], _MOST_TARGETS)
-            times, onward = dijkstra(arcs, indices=self._goal, return_predecessors=True, limit=self.limit_ms)
-            self._last = (dict(targets), self.limit_ms), times - 1, onward
-        return self._last[1], self._last[2]
+    def _search(self, targets: Offsets) -> _Search:
+        last = self._last
+        if last and last.targets == targets and last.limit_ms == self.limit_ms:
+            return last
+        arcs = self._reverse
+        nearest = sorted(targets, key=lambda state: targets[state])[:_MOST_TARGETS]
+        arcs.indices[-_MOST_TARGETS:] = np.resize(nearest, _MOST_TARGETS)
+        # Each is 1 ms too long, since a weight of 0 is no arc.
+        arcs.data[-_MOST_TARGETS:] = np.resize([targets[state] + 1 for state in nearest], _MOST_TARGETS)
+        times, onward = dijkstra(arcs, indices=self._goal, return_predecessors=True, limit=self.limit_ms)
+        self._last = _Search(targets=dict(targets), limit_ms=self.limit_ms, times_ms=times - 1, onward=onward)
+        return self._last
 
     def times_ms(self, sources: Ints, targets: Offsets) -> Floats:
-        return self._search(targets)[0][sources]
+        return self._search(targets).times_ms[sources]
 
     def path(self, sources: Offsets, targets: Offsets) -> list[int]:
-        times, onward = self._search(targets)
-        state = min(sources, key=lambda source: sources[source] + times[source])
+        search = self._search(targets)
+        state = min(sources, key=lambda source: sources[source] + search.times_ms[source])
         states = []
-        while np.isfinite(times[state]) and state != self._goal:
+        while np.isfinite(search.times_ms[state]) and state != self._goal:
             states.append(state)
-            state = int(onward[state])
+            state = int(search.onward[state])
         return states

@@ -15,10 +15,10 @@ class EngineError(Exception):
 
 class Engine(Protocol):
     def times_ms(self, sources: Ints, targets: Offsets) -> Floats:
-        """From each source to the best of the targets; infinite where there is no route."""
+        """Returns the time from each source to the best of the targets; infinite where there is no route."""
 
     def path(self, sources: Offsets, targets: Offsets) -> list[int]:
-        """The states of the fastest path, both ends included; empty where there is none."""
+        """Returns the states of the fastest path, both ends included; empty where there is none."""
 
     def reweigh(self, weights_ms: Mapping[int, int]) -> None:
-        """By arc."""
+        """Gives these arcs new weights."""

@@ -7,8 +7,6 @@ turn followed by the whole of the next edge. Times are whole milliseconds, so ev
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from boxalarm.geometry import plane
 from boxalarm.geometry.arrays import Bools, Floats, Ints, Lines, group_starts, spread
@@ -24,6 +22,8 @@ _HEADING_REACH = 12.0  # a road's heading at a junction is taken over this much 
 
 @dataclass(frozen=True)
 class RoadGraph:
+    """The roads under one profile, in arrays that are cached with the map."""
+
     lines: Lines
     grid: Grid
     length_m: Floats
@@ -47,7 +47,7 @@ class RoadGraph:
 
 
 def junctions(roads: Layer) -> tuple[Ints, Ints]:
-    """The node ids in use, and each road's two ends as places among them."""
+    """Returns the node ids in use, and each road's two ends as places among them."""
     nodes, ends = np.unique(np.column_stack([roads.ints("from_node"), roads.ints("to_node")]), return_inverse=True)
     return nodes, ends.reshape(-1, 2)
 
@@ -72,9 +72,13 @@ def build_graph(roads: Layer, controls: Layer, restrictions: Layer, profile: Pro
     by_onto = np.argsort(onto, kind="stable")
     leads_out, leads_in = _reach(turns, travel_ms != CLOSED, length_m, profile.island_km)
     names, name = factorize(roads.texts("name"))
-    rank, xy = np.zeros(len(nodes), dtype=np.int64), np.zeros((len(nodes), 2))
-    rank[ends[:, 0]], rank[ends[:, 1]] = roads.ints("from_rank"), roads.ints("to_rank")
-    xy[ends[:, 0]], xy[ends[:, 1]] = lines.xy[lines.starts[:-1]], lines.xy[lines.starts[1:] - 1]
+    first_junction, last_junction = ends.T
+    rank = np.zeros(len(nodes), dtype=np.int64)
+    rank[first_junction] = roads.ints("from_rank")
+    rank[last_junction] = roads.ints("to_rank")
+    xy = np.zeros((len(nodes), 2))
+    xy[first_junction] = lines.xy[lines.starts[:-1]]
+    xy[last_junction] = lines.xy[lines.starts[1:] - 1]
     return RoadGraph(
         lines=lines,
         grid=Grid.of_lines(lines),
@@ -102,13 +106,15 @@ def build_graph(roads: Layer, controls: Layer, restrictions: Layer, profile: Pro
 def _restriction(kind: str, roads: str) -> Restriction:
     """Stored roads count from 1, and are negative when driven against their line."""
     signed = [int(word) for word in roads.split()]
-    return Restriction(kind == "only", tuple(2 * (abs(road) - 1) + (road < 0) for road in signed))
+    edges = tuple(2 * (road - 1) if road > 0 else 2 * (-road - 1) + 1 for road in signed)
+    return Restriction(only=kind == "only", edges=edges)
 
 
 def _leaving_bearings(lines: Lines) -> Floats:
-    """For each edge, its heading as it leaves its first junction."""
+    """Returns, for each edge, its heading as it leaves its first junction."""
     along = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(lines.xy, axis=0).T))])
-    first, last = lines.starts[:-1], lines.starts[1:] - 1
+    first = lines.starts[:-1]
+    last = lines.starts[1:] - 1
     reach = np.minimum(_HEADING_REACH, along[last] - along[first])
     at = np.column_stack([along[first] + reach, along[last] - reach]).ravel()
     origin = lines.xy[np.column_stack([first, last]).ravel()]
@@ -118,45 +124,64 @@ def _leaving_bearings(lines: Lines) -> Floats:
 
 
 def _turns(roads: Layer, lines: Lines, ends: Ints, is_open: Bools, delay_s: Floats, profile: Profile) -> Turns:
-    start, finish = ends.ravel(), ends[:, ::-1].ravel()
+    """Returns every way to go from one open edge onto the next, and what each costs."""
+    start = ends.ravel()  # the junction that each edge leaves
+    finish = ends[:, ::-1].ravel()
     edges = np.flatnonzero(is_open)
     leaving = edges[np.argsort(start[edges], kind="stable")]
     owner, member = spread(group_starts(start[leaving], len(delay_s)), finish[edges])
-    tail, head = edges[owner], leaving[member]
+    tail = edges[owner]
+    head = leaving[member]
     junction = finish[tail]
+    way_back = tail ^ 1
 
     bearing = _leaving_bearings(lines)
-    angle = (bearing[head] - bearing[tail ^ 1]) % 360 - 180
-    is_choice = np.bincount(start, minlength=len(delay_s))[junction] > 2
+    angle = (bearing[head] - bearing[way_back]) % 360 - 180
+    turn_s = turn_costs_s(profile, angle) * profile.fitted.turn_factor + profile.fitted.junction_s
+    is_choice = np.bincount(start, minlength=len(delay_s))[junction] > 2  # and not just a bend between two roads
+    cost_s = np.where(is_choice, turn_s, 0) + delay_s[junction]
     access = roads.texts("access")
     restricted = np.repeat((access == "private") | (access == "emergency"), 2)
-    cost_s = (
-        turn_costs_s(profile, angle) * profile.fitted.turn_factor + profile.fitted.junction_s
-    ) * is_choice + delay_s[junction]
-    cost_s += profile.restricted_entry_s * (restricted[head] & ~restricted[tail])
+    cost_s[restricted[head] & ~restricted[tail]] += profile.restricted_entry_s
     # Turning back passes nothing, so it is open even at a wall.
-    cost_s[head == tail ^ 1] = profile.u_turn_s
+    cost_s[head == way_back] = profile.u_turn_s
     possible = np.isfinite(cost_s)
-    return Turns(np.arange(len(is_open)), tail[possible], head[possible], np.rint(cost_s[possible] * 1000).astype(int))
+    return Turns(
+        state_edge=np.arange(len(is_open)),
+        tail=tail[possible],
+        head=head[possible],
+        cost_ms=np.rint(cost_s[possible] * 1000).astype(int),
+    )
 
 
 def _reach(turns: Turns, is_open: Bools, length_m: Floats, island_km: float) -> tuple[Bools, Bools]:
-    """Which edges lead to, and are led to from, the longest connected part or any part too long to be an island."""
+    """Returns which edges lead to the network, and which it leads to.
+
+    The network is the longest connected part, with any part that is too long to be an island.
+    """
+    # Only building a graph needs scipy, and a command that loads one from its cache must start quickly.
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import breadth_first_order, connected_components
+
     count = len(turns.state_edge)
+    edge_count = len(is_open)
     arcs = csr_array((np.ones(len(turns.tail), dtype=bool), (turns.tail, turns.head)), shape=(count, count))
     _, part = connected_components(arcs, connection="strong")
-    lanes = np.maximum(1, is_open.reshape(-1, 2).sum(axis=1))
-    part_m = np.bincount(part[: len(is_open)], np.repeat(length_m / lanes, 2) * is_open, minlength=count)
-    circuits = np.bincount(part, minlength=count) > 1
-    if not circuits.any():
+    open_ways = np.maximum(1, is_open.reshape(-1, 2).sum(axis=1))
+    edge_m = np.where(is_open, np.repeat(length_m / open_ways, 2), 0)  # so that a two-way road counts once
+    part_m = np.bincount(part[:edge_count], edge_m, minlength=count)
+    is_circuit = np.bincount(part, minlength=count) > 1
+    if not is_circuit.any():
         return is_open, is_open
-    part_m[~circuits] = -1
-    main = np.flatnonzero((part_m >= min(part_m.max(), island_km * 1000)) & circuits)
-    reached = []
-    for graph in (arcs.T.tocsr(), arcs):
-        mask = np.zeros(len(is_open), dtype=bool)
-        for seed in main:
-            states = breadth_first_order(graph, int(np.argmax(part == seed)), return_predecessors=False)
-            mask[turns.state_edge[states] if graph is arcs else states[states < len(mask)]] = True
-        reached.append(mask & is_open)
-    return reached[0], reached[1]
+    long_enough_m = min(part_m[is_circuit].max(), island_km * 1000)
+
+    backwards = arcs.T.tocsr()
+    leads_out = np.zeros(edge_count, dtype=bool)
+    leads_in = np.zeros(edge_count, dtype=bool)
+    for main in np.flatnonzero(is_circuit & (part_m >= long_enough_m)):
+        seed = int(np.argmax(part == main))
+        before = breadth_first_order(backwards, seed, return_predecessors=False)
+        leads_out[before[before < edge_count]] = True  # a trip never begins on one of a restriction's copies
+        after = breadth_first_order(arcs, seed, return_predecessors=False)
+        leads_in[turns.state_edge[after]] = True
+    return leads_out & is_open, leads_in & is_open

@@ -51,7 +51,7 @@ class Fitted(Settings):
     late_share: float = Field(default=0, ge=0, le=10)  # ...plus this share of the time
 
     def margin_s(self, travel_s: float) -> float | None:
-        """From the expected travel time to its 90th percentile."""
+        """Returns how much longer than expected a run takes at its 90th percentile; None if that is not known."""
         return None if self.late_s is None else self.late_s + self.late_share * travel_s
 
 
@@ -86,12 +86,12 @@ class Profile(Settings):
 
 
 def fits(profile: Profile, limits: Layer) -> Bools:
-    """Which roads or barriers the vehicle is low and light enough for."""
+    """Returns which roads or barriers the vehicle is low and light enough for."""
     return ~((limits.floats("max_height_m") < profile.height_m) | (limits.floats("max_weight_t") < profile.weight_t))
 
 
 def speeds_kmh(profile: Profile, roads: Layer) -> Floats:
-    """For each road, its speed along and against its line; 0 where it may not be driven."""
+    """Returns, for each road, its speed along and against its line; 0 where it may not be driven."""
     classes, codes = factorize(roads.texts("class"))
     usual = np.array([profile.speed_kmh.get(name, profile.speed_kmh["other"]) for name in classes])[codes]
     posted = np.column_stack([roads.floats("speed_kmh"), roads.floats("back_speed_kmh")])
@@ -103,26 +103,26 @@ def speeds_kmh(profile: Profile, roads: Layer) -> Floats:
         (access == "private", profile.private_kmh),
     ):
         speed[slow] = np.minimum(speed[slow], limit)
-    wrong_way = roads.ints("oneway")[:, None] == np.array([-1, 1])
+    oneway = roads.ints("oneway")
+    wrong_way = np.column_stack([oneway == -1, oneway == 1])
     if not profile.obey_one_ways:
         speed[wrong_way] = np.minimum(speed[wrong_way], profile.wrong_way_kmh)
         wrong_way &= is_freeway(roads)[:, None]
     speed[wrong_way] = 0
     speed[(access == "no") | (usual == 0) | ~fits(profile, roads)] = 0
-    speed /= np.array([profile.fitted.class_factors.get(name, profile.fitted.time_factor) for name in classes])[
-        codes, None
-    ]
+    factors = np.array([profile.fitted.class_factors.get(name, profile.fitted.time_factor) for name in classes])
+    speed /= factors[codes, None]
     return speed
 
 
 def is_freeway(roads: Layer) -> Bools:
-    """Roads that no building opens onto."""
+    """Returns which roads no building opens onto."""
     classes = roads.texts("class")
     return np.asarray((classes == "motorway") | (classes == "motorway_link"))
 
 
 def control_delays_s(profile: Profile, controls: Layer) -> Floats:
-    """The wait at each signal, sign or barrier; infinite where there is no way through."""
+    """Returns the wait at each signal, sign or barrier; infinite where there is no way through."""
     waits = {
         "signals": profile.signal_s,
         "stop": profile.stop_s,
@@ -135,7 +135,7 @@ def control_delays_s(profile: Profile, controls: Layer) -> Floats:
 
 
 def turn_costs_s(profile: Profile, angle_deg: Floats) -> Floats:
-    """Seconds lost to a change of heading (positive to the right): none to 25 degrees, the full cost at 90."""
+    """Returns the seconds lost to a change of heading (positive to the right): none to 25 degrees, all at 90."""
     near_side = (angle_deg > 0) == (profile.drives_on == "right")
     sharpness = np.clip((np.abs(angle_deg) - 25) / 65, 0, None)
     costs: Floats = sharpness * np.where(near_side, profile.near_side_turn_s, profile.far_side_turn_s)

@@ -18,7 +18,7 @@ Walk = tuple[int, ...]
 
 @dataclass(frozen=True)
 class Restriction:
-    only: bool
+    only: bool  # the edges must be followed to their end; or else, they must not be
     edges: Walk
 
 
@@ -33,7 +33,7 @@ class Turns:
 
 
 def restrict(turns: Turns, restrictions: Iterable[Restriction]) -> Turns:
-    """Takes turns sorted by tail that have no copies yet."""
+    """Returns the turns with the restrictions obeyed. They must be sorted by tail, and have no copies yet."""
     banned: dict[Walk, set[int]] = defaultdict(set)
     required: dict[Walk, set[int]] = defaultdict(set)
     walks: set[Walk] = set()
@@ -46,7 +46,8 @@ def restrict(turns: Turns, restrictions: Iterable[Restriction]) -> Turns:
             banned[rule.edges[:-1]].add(rule.edges[-1])
 
     edge_count = len(turns.state_edge)
-    copies = {walk: edge_count + index for index, walk in enumerate(sorted(w for w in walks if len(w) > 1))}
+    long_walks = sorted(walk for walk in walks if len(walk) > 1)
+    copies = {walk: state for state, walk in enumerate(long_walks, edge_count)}
     starts = group_starts(turns.tail, edge_count)
     kept = np.ones(len(turns.tail), dtype=bool)
     added = []
@@ -54,7 +55,8 @@ def restrict(turns: Turns, restrictions: Iterable[Restriction]) -> Turns:
         endings = [walk[index:] for index in range(len(walk))]
         for turn in range(starts[walk[-1]], starts[walk[-1] + 1]):
             onto = int(turns.head[turn])
-            kept[turn] &= len(walk) > 1
+            if len(walk) == 1:
+                kept[turn] = False  # the edge's own turns give way to those added here
             if any(onto in banned.get(end, ()) or onto not in required.get(end, (onto,)) for end in endings):
                 continue
             state = next((copies[*end, onto] for end in endings if (*end, onto) in copies), onto)
@@ -63,4 +65,5 @@ def restrict(turns: Turns, restrictions: Iterable[Restriction]) -> Turns:
     rows = np.column_stack([turns.tail, turns.head, turns.cost_ms])[kept]
     rows = np.concatenate([rows, np.array(added, dtype=np.int64).reshape(-1, 3)])
     copied = np.array([walk[-1] for walk in copies], dtype=np.int64)
-    return Turns(np.concatenate([turns.state_edge, copied]), rows[:, 0], rows[:, 1], rows[:, 2])
+    tail, head, cost_ms = rows.T
+    return Turns(np.concatenate([turns.state_edge, copied]), tail, head, cost_ms)

@@ -23,8 +23,8 @@ from boxalarm.gis.cache import cached
 from boxalarm.gis.release import Release
 from boxalarm.gis.road_fixes import ROAD_LAYERS, with_fixes
 from boxalarm.roads.graph import RoadGraph, build_graph
-from boxalarm.roads.reach import Stretches, cut_stretches
 from boxalarm.roads.router import Router
+from boxalarm.roads.stretches import Stretches, cut_stretches
 from boxalarm.workspace.agency_tables import read_agency
 from boxalarm.workspace.policy import Policy
 

@@ -2,12 +2,13 @@
 
 import math
 import re
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from boxalarm.base.wording import FOOT_M, MILE_M
-from boxalarm.gis.osm.extract import Tags
 from boxalarm.roads.profile import CLASS_SPEEDS_KMH
 
+Tags = Mapping[str, str]
 _ALLOWED = {"yes", "designated", "permissive", "official", "destination"}
 _PRIVATE = {"private", "permit", "agricultural", "forestry", "delivery", "residents", "military", "restricted"}
 _PATHS = {"path", "footway", "cycleway", "bridleway"}

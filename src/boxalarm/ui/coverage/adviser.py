@@ -13,7 +13,7 @@ from boxalarm.planning.coverage import HISTORY_S, Cover, Coverage, Depth
 from boxalarm.planning.moveups import MoveUpPlan, Planner
 from boxalarm.planning.situation import Situation, check_capability
 from boxalarm.planning.what_if import WhatIf
-from boxalarm.roads.reach import stretch_lines
+from boxalarm.roads.stretches import stretch_lines
 from boxalarm.ui.desk import Desk
 from boxalarm.ui.open_shift import Overview
 from boxalarm.ui.worker import Worker
