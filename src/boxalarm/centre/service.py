@@ -201,6 +201,11 @@ class Centre:
         """Returns the route to the place of each of those units that has to drive and can."""
         return self.world.routes(self.state, place, units)
 
+    def p90_s(self, route: Route) -> float | None:
+        """Returns the time that the route takes at most, nine times in ten; None until drive times are calibrated."""
+        margin_s = self.policy.roads.fitted.margin_s(route.travel_s)
+        return None if margin_s is None else route.travel_s + margin_s
+
     def streets_along(self, route: Route) -> list[str]:
         if self.atlas.router is None:
             return []

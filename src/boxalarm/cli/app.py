@@ -10,16 +10,29 @@ from boxalarm.cli.output import say
 
 
 def app_for(arguments: Sequence[str]) -> typer.Typer:
-    """The console does not wait for the other commands to be imported."""
+    """Returns an app that has the command in these arguments, and so far as it can, no others."""
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback(invoke_without_command=True)(_root)
-    app.add_typer(console.app)
-    if arguments and arguments[0] != "console":
-        from boxalarm.cli import ask, centre, planning, setup, shift, workbench
-
-        for commands in (setup, ask, shift, workbench, planning, centre):
-            app.add_typer(commands.app)
+    for group in _groups_for(arguments[0] if arguments else "console"):
+        app.add_typer(group)
     return app
+
+
+def _groups_for(command: str) -> list[typer.Typer]:
+    """Importing every group takes most of a second, so the commands that people wait on import only their own."""
+    if command == "console":
+        return [console.app]
+    if command in ("do", "board"):
+        from boxalarm.cli import shift
+
+        return [shift.app]
+    if command in ("geocode", "route", "recommend"):
+        from boxalarm.cli import ask
+
+        return [ask.app]
+    from boxalarm.cli import ask, centre, drills, planning, setup, shift, workbench
+
+    return [console.app, setup.app, ask.app, shift.app, drills.app, workbench.app, planning.app, centre.app]
 
 
 def _root(

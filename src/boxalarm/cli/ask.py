@@ -3,27 +3,27 @@
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from boxalarm.address.answers import Candidate
+from boxalarm.address.answers import Answer, Candidate
 from boxalarm.address.coordinates import parse_coordinates
-from boxalarm.address.surroundings import Landmark, Surroundings
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import distance, duration
 from boxalarm.centre.advice import Advice
 from boxalarm.centre.service import Centre
-from boxalarm.cli.output import AsJson, Folder, emit, say, table, warn
-from boxalarm.dispatch.state import Place
+from boxalarm.cli.arguments import TAKES_COORDINATES, AsJson, Folder, refuse_options
+from boxalarm.cli.json_forms import Json, advice_json, candidate_json, nearby_json
+from boxalarm.cli.output import emit, say, table, warn
 from boxalarm.geometry import plane
 from boxalarm.gis.batch_file import read_batch
 from boxalarm.gis.values import coordinate
+from boxalarm.roads.router import Route
 
 app = typer.Typer()
-# A latitude south of the equator begins with a minus sign, and is no option.
-TAKES_COORDINATES = {"ignore_unknown_options": True}
-_WORTH_A_HIERARCHY = 25
+_WORTH_A_HIERARCHY = 25  # routes
+_NEXT_UP = 2  # how many units are listed after the last one that is sent
 
 Location = Annotated[str | None, typer.Argument(help="What a call-taker would type, or LAT,LON.", show_default=False)]
 Batch = Annotated[
@@ -32,74 +32,57 @@ Batch = Annotated[
 Pick = Annotated[int | None, typer.Option(metavar="N", help="Use the Nth candidate of a location that is in doubt.")]
 
 
-def _answer_each(
-    centre: Centre,
-    typed: Sequence[str | None],
-    batch: Path | None,
-    columns: Sequence[str],
-    answer: Callable[..., None],
-    blank: dict[str, Any] | None,
-) -> None:
-    """`blank` is the JSON for a row that is refused; None when the output is for people."""
-    if unknown := [word for word in typed if word and word.startswith("--")]:
-        raise typer.BadParameter(f"There is no option {unknown[0]}.")
-    if any(word is not None for word in typed) if batch else None in typed:
+def _check_one_source(typed: Sequence[str | None], batch: Path | None) -> None:
+    """Refuses anything but all of the arguments, or a batch and none of them."""
+    refuse_options(typed)
+    given = [word for word in typed if word is not None]
+    wanted = 0 if batch else len(typed)
+    if len(given) != wanted:
         raise typer.BadParameter("Give either the arguments or --batch FILE.")
-    if not batch:
-        answer(*typed)
-        return
-    rows = read_batch(batch, columns)
-    if len(rows) > _WORTH_A_HIERARCHY and list(columns) != ["location"]:
-        centre.speed_up(background=False)
+
+
+def _answer_batch(
+    rows: Sequence[tuple[str, Sequence[str]]], answer: Callable[..., None], *, as_json: bool, blank: Json
+) -> None:
+    """Answers each row. For one that is refused, scripts get `blank` and the error, so that the lines stay in step."""
     for where, cells in rows:
         try:
             answer(*cells)
         except BoxalarmError as error:
             warn(f"{where}: {error}")
-            if blank is not None:
+            if as_json:
                 emit(blank | {"error": f"{where}: {error}"})
 
 
-def candidate_json(place: Candidate) -> dict[str, Any]:
-    lat, lon = place.lat_lon
-    fields = {name: value if value != "" else None for name, value in asdict(place).items() if name not in ("x", "y")}
-    return fields | {"lat": round(lat, 7), "lon": round(lon, 7)}
+def _read_routing_batch(centre: Centre, batch: Path, columns: Sequence[str]) -> list[tuple[str, Sequence[str]]]:
+    rows = read_batch(batch, columns)
+    if len(rows) > _WORTH_A_HIERARCHY:
+        centre.speed_up(background=False)
+    return rows
 
 
-def place_json(place: Place) -> dict[str, Any]:
-    names = (
-        "label",
-        "typed",
-        "kind",
-        "number",
-        "street",
-        "community",
-        "esn",
-        "box",
-        "station_area",
-        "district",
-        "doubt",
+def _candidate_cells(number: int, candidate: Candidate) -> list[str]:
+    lat, lon = candidate.lat_lon
+    return [
+        str(number),
+        candidate.label,
+        "" if candidate.kind == "place" else candidate.place,
+        candidate.community,
+        candidate.esn,
+        candidate.box,
+        candidate.station_area,
+        candidate.district,
+        " / ".join(candidate.cross_streets),
+        f"{lat:.5f},{lon:.5f}",
+    ]
+
+
+def _show_candidates(text: str, found: Answer) -> None:
+    say(f"{text}: {found.status}. {found.problem.message}" if found.problem else f"{text}: {found.status}")
+    table(
+        ["", "Location", "Place", "Community", "ESN", "Box", "Station", "District", "Cross streets", "Position"],
+        [_candidate_cells(number, candidate) for number, candidate in enumerate(found.candidates, 1)],
     )
-    lat, lon = plane.to_lat_lon(place.x, place.y)
-    return {name: getattr(place, name) or None for name in names} | {"lat": round(lat, 7), "lon": round(lon, 7)}
-
-
-def _landmark_json(near: Landmark | None) -> dict[str, Any] | None:
-    if near is None:
-        return None
-    lat, lon = plane.to_lat_lon(near.x, near.y)
-    where = {"lat": round(lat, 7), "lon": round(lon, 7), "meters": round(near.distance_m, 1)}
-    return {"label": near.label, "direction": near.direction} | where
-
-
-def _nearby_json(around: Surroundings) -> dict[str, Any]:
-    return {
-        "address": _landmark_json(around.address),
-        "intersection": _landmark_json(around.intersection),
-        "hydrants": [_landmark_json(hydrant) for hydrant in around.hydrants],
-        "out_of_area": around.out_of_area,
-        "notes": around.notes,
-    }
 
 
 @app.command(context_settings=TAKES_COORDINATES)
@@ -116,46 +99,37 @@ def geocode(
         raise typer.BadParameter("--fix takes LAT,LON.")
 
     def answer(text: str) -> None:
-        found, geocoder, metric = centre.geocode(text), centre.atlas.geocoder, centre.policy.metric
+        found = centre.geocode(text)
         best = found.candidates[0] if found.candidates else None
-        around = geocoder.around(best.x, best.y) if best else None
-        warning = geocoder.fix_warning(best, *plane.to_xy(*phone)) if best and phone else ""
+        around = centre.surroundings(best.x, best.y) if best else None
+        warning = centre.fix_warning(best, *plane.to_xy(*phone)) if best and phone else ""
         if as_json:
             emit(
                 {
                     "typed": text,
                     "status": found.status,
-                    "problem": found.problem and asdict(found.problem),
+                    "problem": asdict(found.problem) if found.problem else None,
                     "candidates": [candidate_json(place) for place in found.candidates],
-                    "nearby": around and _nearby_json(around),
+                    "nearby": nearby_json(around) if around else None,
                     "fix_warning": warning or None,
                 }
             )
             return
-        say(f"{text}: {found.status}" + (f". {found.problem.message}" if found.problem else ""))
-        table(
-            ["", "Location", "Place", "Community", "ESN", "Box", "Station", "District", "Cross streets", "Position"],
-            (
-                (
-                    *(str(number), c.label, "" if c.kind == "place" else c.place, c.community, c.esn, c.box),
-                    *(c.station_area, c.district, " / ".join(c.cross_streets), "{:.5f},{:.5f}".format(*c.lat_lon)),
-                )
-                for number, c in enumerate(found.candidates, 1)
-            ),
-        )
+        _show_candidates(text, found)
         if best and around:
-            for line in (
-                *around.lines(best.kind, bool(best.number), metric=metric),
-                *best.notes,
-                *around.notes,
-                *filter(None, [warning]),
-            ):
+            nearby = around.lines(best.kind, bool(best.number), metric=centre.policy.metric)
+            for line in (*nearby, *best.notes, *around.notes):
                 say(line)
+        if warning:
+            say(warning)
 
     with Centre(folder) as centre:
-        _answer_each(
-            centre, [location], batch, ["location"], answer, {"status": "none", "candidates": []} if as_json else None
-        )
+        _check_one_source([location], batch)
+        if batch:
+            rows = read_batch(batch, ["location"])
+            _answer_batch(rows, answer, as_json=as_json, blank={"status": "none", "candidates": []})
+        elif location is not None:
+            answer(location)
 
 
 def _position(lat: str, lon: str) -> str:
@@ -175,68 +149,70 @@ def route(
 ) -> None:
     """The travel time and distance between two locations. Batch columns: from_lat from_lon to_lat to_lon."""
 
-    def answer(*cells: str) -> None:
-        texts = cells if len(cells) == 2 else (_position(*cells[:2]), _position(*cells[2:]))
-        found = centre.route(*map(centre.locate, texts))
-        via = centre.streets_along(found) if found else []
-        margin_s = centre.policy.roads.fitted.margin_s(found.travel_s) if found else None
-        if as_json:
-            emit(
-                {
-                    "seconds": found and round(found.travel_s, 1),
-                    "seconds_p90": round(found.travel_s + margin_s, 1) if found and margin_s is not None else None,
-                    "meters": found and round(found.length_m, 1),
-                    "via": via,
-                }
-            )
-        elif found:
-            length = distance(found.length_m, metric=centre.policy.metric)
-            late = "" if margin_s is None else f" (90% within {duration(found.travel_s + margin_s)})"
-            say(f"{duration(found.travel_s)}{late}, {length}" + (f", via {', '.join(via)}" if via else ""))
+    def answer(start: str, end: str) -> None:
+        found = centre.route(centre.locate(start), centre.locate(end))
+        if found:
+            _show_route(centre, found, as_json)
+        elif as_json:
+            emit({"seconds": None, "seconds_p90": None, "meters": None, "via": []})
         else:
             say("There is no route.")
 
+    def answer_row(from_lat: str, from_lon: str, to_lat: str, to_lon: str) -> None:
+        answer(_position(from_lat, from_lon), _position(to_lat, to_lon))
+
     with Centre(folder) as centre:
-        columns = ["from_lat", "from_lon", "to_lat", "to_lon"]
-        _answer_each(
-            centre, [start, end], batch, columns, answer, {"seconds": None, "meters": None} if as_json else None
+        _check_one_source([start, end], batch)
+        if batch:
+            rows = _read_routing_batch(centre, batch, ["from_lat", "from_lon", "to_lat", "to_lon"])
+            _answer_batch(rows, answer_row, as_json=as_json, blank={"seconds": None, "meters": None})
+        elif start is not None and end is not None:
+            answer(start, end)
+
+
+def _show_route(centre: Centre, found: Route, as_json: bool) -> None:
+    via = centre.streets_along(found)
+    p90_s = centre.p90_s(found)
+    if as_json:
+        emit(
+            {
+                "seconds": round(found.travel_s, 1),
+                "seconds_p90": None if p90_s is None else round(p90_s, 1),
+                "meters": round(found.length_m, 1),
+                "via": via,
+            }
         )
+        return
+    text = duration(found.travel_s)
+    if p90_s is not None:
+        text += f" (90% within {duration(p90_s)})"
+    text += f", {distance(found.length_m, metric=centre.policy.metric)}"
+    if via:
+        text += f", via {', '.join(via)}"
+    say(text)
 
 
-def advice_json(advice: Advice) -> dict[str, Any]:
+def _show_advice(advice: Advice, *, everyone: bool) -> None:
     chosen = advice.recommendation
-    return {
-        "nature": advice.nature,
-        "response": advice.response,
-        "location": place_json(advice.place),
-        "ranking": [
-            row._asdict()
-            | {"seconds": round(row.seconds, 1), "travel_s": round(row.travel_s, 1), "seconds_p90": advice.p90_s(row)}
-            for row in chosen.ranking
-        ],
-        "units": chosen.units,
-        "unfilled": [asdict(shortfall) for shortfall in chosen.unfilled],
-        "unavailable": [{"unit": row.unit, "reason": row.reason} for row in chosen.unavailable],
-        "notes": advice.notes,
-    }
-
-
-def show_advice(advice: Advice, *, everyone: bool = False) -> None:
-    chosen, place = advice.recommendation, advice.place
-    where = f"{place.label} {place.community}".strip() + (f", box {place.box}" if place.box else "")
+    place = advice.place
+    where = f"{place.label} {place.community}".strip()
+    if place.box:
+        where += f", box {place.box}"
     say(f"{advice.nature} at {where}: {' '.join(chosen.units) or 'no units'}")
-    last = max((place for place, row in enumerate(chosen.ranking) if row.role), default=0)
-    rows = chosen.ranking if everyone else chosen.ranking[: last + 3]
-    late = {row.unit: duration(p90_s) for row in rows if (p90_s := advice.p90_s(row))}
-    table(
-        ["Send", "Unit", "Time", "90%", "Why"],
-        [(r.role, r.unit, duration(r.seconds), late.get(r.unit, ""), r.reason) for r in rows],
-    )
+    last_sent = max((index for index, row in enumerate(chosen.ranking) if row.role), default=0)
+    shown = chosen.ranking if everyone else chosen.ranking[: last_sent + 1 + _NEXT_UP]
+    rows = []
+    for row in shown:
+        p90_s = advice.p90_s(row)
+        rows.append((row.role, row.unit, duration(row.seconds), duration(p90_s) if p90_s else "", row.reason))
+    table(["Send", "Unit", "Time", "90%", "Why"], rows)
     for row in chosen.unavailable:
         say(f"Not free: {row.unit}. {row.reason}")
     for shortfall in chosen.unfilled:
         say(f"UNFILLED {shortfall.capability}: {shortfall.reason}")
-    for note in (*([f"Not verified. {place.doubt}"] if place.doubt else []), *advice.notes):
+    if place.doubt:
+        say(f"Not verified. {place.doubt}")
+    for note in advice.notes:
         say(note)
 
 
@@ -257,8 +233,12 @@ def recommend(
         if as_json:
             emit(advice_json(advice))
         else:
-            show_advice(advice, everyone=everyone)
+            _show_advice(advice, everyone=everyone)
 
     with Centre(folder) as centre:
-        blank: dict[str, Any] = {"ranking": [], "units": [], "unfilled": []}
-        _answer_each(centre, [nature, location], batch, ["nature", "location"], answer, blank if as_json else None)
+        _check_one_source([nature, location], batch)
+        if batch:
+            rows = _read_routing_batch(centre, batch, ["nature", "location"])
+            _answer_batch(rows, answer, as_json=as_json, blank={"ranking": [], "units": [], "unfilled": []})
+        elif nature is not None and location is not None:
+            answer(nature, location)

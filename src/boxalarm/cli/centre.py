@@ -11,7 +11,8 @@ import typer
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.service import Centre
-from boxalarm.cli.output import AsJson, Folder, answer, emit, table, warn
+from boxalarm.cli.arguments import AsJson, Folder
+from boxalarm.cli.output import answer, emit, table, warn
 from boxalarm.drills.simulator import simulate as drive
 from boxalarm.gateway.doctor import examine
 from boxalarm.gateway.runner import Gateway
@@ -59,30 +60,32 @@ def restore(
 @app.command()
 def gateway(folder: Folder, as_json: AsJson = False) -> None:
     """Take in positions and ANI/ALI, send pages and run the timers, until stopped."""
-    stop, centre = threading.Event(), Centre(folder)
+    stop = threading.Event()
+    centre = Centre(folder)
     for name in (signal.SIGINT, signal.SIGTERM):
         signal.signal(name, lambda *_: stop.set())
     while not stop.is_set():
-        with closing(
-            Gateway(centre.workspace, centre.policy, centre.atlas.agency, listens=True, complain=warn)
-        ) as running:
-            ports = running.listeners.ports if running.listeners else {}
-            answer(
-                as_json,
-                "Listening: " + (", ".join(f"{name} {port}" for name, port in ports.items()) or "on no port"),
-                ports=ports,
-            )
-            while not stop.wait(_TICK_S):
-                try:
-                    centre.tick()
-                    if centre.is_outdated():
-                        centre, old = centre.reloaded(), centre
-                        old.atlas.close()
-                        if not running.take_up(centre.policy, centre.atlas.agency):
-                            break
-                except BoxalarmError as error:
-                    warn(str(error))
+        with closing(Gateway(centre.workspace, centre.policy, centre.agency, listens=True, complain=warn)) as running:
+            listed = ", ".join(f"{name} {port}" for name, port in running.ports.items())
+            answer(as_json, f"Listening: {listed or 'on no port'}", ports=running.ports)
+            centre = _run_timers(centre, running, stop)
     centre.close()
+
+
+def _run_timers(centre: Centre, running: Gateway, stop: threading.Event) -> Centre:
+    """Goes on until it is stopped, or a new policy needs other ports. Returns the centre that is then open."""
+    while not stop.wait(_TICK_S):
+        try:
+            centre.tick()
+            if centre.is_outdated():
+                outdated = centre
+                centre = outdated.reloaded()
+                outdated.close_map()
+                if not running.take_up(centre.policy, centre.agency):
+                    break
+        except BoxalarmError as error:
+            warn(str(error))
+    return centre
 
 
 @app.command()
@@ -106,4 +109,5 @@ def doctor(folder: Folder, as_json: AsJson = False) -> None:
             emit(asdict(verdict))
     else:
         table(("Part", "Result", "Detail"), ((each.subject, each.level, each.text) for each in verdicts))
-    raise typer.Exit(int(any(verdict.level == "failed" for verdict in verdicts)))
+    if any(verdict.level == "failed" for verdict in verdicts):
+        raise typer.Exit(1)

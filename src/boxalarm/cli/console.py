@@ -8,8 +8,8 @@ import typer
 
 from boxalarm.base.display import has_display
 from boxalarm.base.errors import BoxalarmError
-from boxalarm.cli.output import Folder, progress_bar, warn
-from boxalarm.workbench import loading
+from boxalarm.cli.arguments import Folder
+from boxalarm.cli.output import progress_bar, warn
 from boxalarm.workspace import recent
 from boxalarm.workspace.folder import Workspace, is_workspace
 
@@ -28,7 +28,7 @@ def console(
     no_drill: Annotated[bool, typer.Option("--no-drill", help="Do not start the drill that the policy names.")] = False,
 ) -> None:
     """Open the dispatch console."""
-    Workspace(folder).policy()
+    Workspace(folder).policy()  # a mistake in it is refused before any window opens
     if not has_display() and not screenshot:
         command = os.environ.get("BOXALARM_COMMAND", "boxalarm")
         call = 'HOUSE "21 N Havenridge Dr"' if folder == recent.demo_folder() else 'NATURE "LOCATION"'
@@ -46,8 +46,11 @@ def console(
 
 
 def open_last() -> None:
+    """Opens the workspace that was open last, or else the demo county, which it makes if it must."""
     folder = recent.last_workspace() or recent.demo_folder()
     if not is_workspace(folder):
+        from boxalarm.workbench import loading
+
         warn("Making the demo county. This happens once.")
         with progress_bar() as progress:
             loading.create_demo(folder, progress=progress)

@@ -5,20 +5,9 @@ import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
-from typing import Annotated, Any
-
-import typer
-from rich.console import Console
-from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeElapsedColumn
-from rich.progress import Progress as Bars
-from rich.table import Table
-from rich.text import Text
+from typing import Any
 
 from boxalarm.base.progress import Progress
-
-Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The workspace folder.", show_default=False)]
-AsJson = Annotated[bool, typer.Option("--json", help="One JSON object per line, and nothing else on stdout.")]
 
 
 def _printable(text: str) -> str:
@@ -34,10 +23,12 @@ def warn(text: str) -> None:
 
 
 def emit(value: dict[str, Any]) -> None:
+    """Prints one line of JSON."""
     print(json.dumps(value), flush=True)
 
 
-def answer(as_json: bool, text: str, **fields: object) -> None:
+def answer(as_json: bool, text: str, /, **fields: object) -> None:
+    """Prints the fields as JSON for a script, or else the text for a person."""
     if as_json:
         emit(fields)
     else:
@@ -45,20 +36,30 @@ def answer(as_json: bool, text: str, **fields: object) -> None:
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    """Columns that are empty throughout are left out."""
+    """Prints a table, if it has rows. Columns that are empty throughout are left out."""
     body = list(rows)
+    if not body:
+        return
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
     shown = [index for index in range(len(headings)) if any(row[index] for row in body)]
     grid = Table(box=None, pad_edge=False)
     for index in shown:
         grid.add_column(headings[index], overflow="fold")
     for row in body:
         grid.add_row(*(Text(_printable(row[index])) for index in shown))
-    if body:
-        Console(width=None if sys.stdout.isatty() else 200).print(grid)
+    Console(width=None if sys.stdout.isatty() else 200).print(grid)
 
 
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
+    """Yields a progress callback that draws a bar on stderr, if that is a terminal."""
+    from rich.console import Console
+    from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeElapsedColumn
+    from rich.progress import Progress as Bars
+
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
     console = Console(stderr=True)
     with Bars(*columns, console=console, transient=True, disable=not console.is_terminal) as bars:

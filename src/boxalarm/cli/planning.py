@@ -1,8 +1,9 @@
 """Commands for supervisors."""
 
 import time
-from dataclasses import asdict, replace
-from datetime import datetime
+from collections.abc import Sequence
+from dataclasses import asdict
+from datetime import date, datetime
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -12,15 +13,14 @@ import typer
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import counted, duration
 from boxalarm.centre.service import Centre
-from boxalarm.cli.output import AsJson, Folder, answer, emit, progress_bar, say, table, warn
-from boxalarm.dispatch.commands import parse
-from boxalarm.dispatch.words import Words
+from boxalarm.cli.arguments import AsJson, Folder
+from boxalarm.cli.output import answer, emit, progress_bar, say, table, warn
 from boxalarm.geometry import plane
 from boxalarm.journal.sharing import whole_log
 from boxalarm.planning import neris as neris_records
 from boxalarm.planning import reports
 from boxalarm.planning.coverage import HISTORY_S, Coverage, Depth
-from boxalarm.planning.replay import replay_of
+from boxalarm.planning.replay import Seen, replay_of
 from boxalarm.planning.situation import check_capability, situation_of
 from boxalarm.planning.what_if import WhatIf
 from boxalarm.workspace.folder import Workspace
@@ -31,14 +31,37 @@ First = Annotated[datetime | None, typer.Option("--from", formats=["%Y-%m-%d"], 
 Last = Annotated[datetime | None, typer.Option("--to", formats=["%Y-%m-%d"], help="By default, today.")]
 Kind = StrEnum("Kind", list(reports.KINDS))  # type: ignore[misc]
 By = StrEnum("By", reports.GROUPINGS)  # type: ignore[misc]
+_WHAT_IF_USAGE = "--move UNIT=STATION, --close-station STATION"
+
+
+def _day(option: datetime | None) -> date | None:
+    return option.date() if option else None
 
 
 def _coverage(centre: Centre) -> Coverage:
-    return Coverage(centre.atlas, centre.journal.log.calls_since(centre.clock() - HISTORY_S))
+    return Coverage(centre.atlas, centre.recent_calls(HISTORY_S))
 
 
-def _words(centre: Centre, text: str) -> Words:
-    return Words(parse(f"what-if {text}"), "--move UNIT=STATION, --close-station STATION", centre.world, centre.state)
+def _what_if(
+    centre: Centre, *, moves: Sequence[str], stations: Sequence[str], roads: Sequence[str], sites: Sequence[str]
+) -> WhatIf:
+    """Reads the options of `coverage`: units that move, stations and roads that close, and stations that open."""
+    moved = {}
+    for pair in moves:
+        words = centre.read_words(pair.replace("=", " "), _WHAT_IF_USAGE)
+        unit = words.unit()
+        moved[unit.id] = words.station()
+    closed = tuple(centre.read_words(name, _WHAT_IF_USAGE).station().id for name in stations)
+    supposed = WhatIf(moves=moved, closed=closed)
+    for text in roads:
+        road = centre.road_to_close(text)
+        if road is None:
+            raise BoxalarmError(f"There is no road to close at {text}.")
+        supposed = supposed.with_closure(road.label, road.points, road.heading_deg)
+    for text in sites:
+        place = centre.locate(text)
+        supposed = supposed.with_site(place.x, place.y)
+    return supposed
 
 
 @app.command()
@@ -54,23 +77,23 @@ def coverage(
     as_json: AsJson = False,
 ) -> None:
     """The share of demand that the free units reach within the travel target."""
+    depth: Depth = "first"
+    if alarm:
+        depth = "alarm"
+    elif second:
+        depth = "second"
     with Centre(folder) as centre:
-        depth: Depth = "alarm" if alarm else "second" if second else "first"
-        model, now = _coverage(centre), situation_of(centre)
-        wanted = alarm or check_capability(centre.atlas.agency, capability)
-        pairs = [_words(centre, pair.replace("=", " ")) for pair in move or ()]
-        supposed = WhatIf({words.unit().id: words.station() for words in pairs})
-        supposed = replace(supposed, closed=tuple(_words(centre, name).station().id for name in close_station or ()))
-        for text in close_road or ():
-            supposed = supposed.with_closure(*centre.world.outline(text))
-            if not centre.world.affects_roads(supposed.closures[-1]):
-                raise BoxalarmError(f"There is no road to close at {text}.")
-        for place in map(centre.locate, site or ()):
-            supposed = supposed.with_site(place.x, place.y)
+        model = _coverage(centre)
+        now = situation_of(centre)
+        wanted = alarm or check_capability(centre.agency, capability)
+        supposed = _what_if(
+            centre, moves=move or (), stations=close_station or (), roads=close_road or (), sites=site or ()
+        )
         live = model.cover(now, wanted, depth)
         other = model.cover(supposed.applied(now, capability.lower()), wanted, depth).covered if supposed else None
     text = f"{live.covered:.1%} of demand ({live.demand}) is within {duration(live.target_s)} of travel."
-    text += "" if other is None else f" It would be {other:.1%} with: {'; '.join(supposed.lines())}."
+    if other is not None:
+        text += f" It would be {other:.1%} with: {'; '.join(supposed.lines())}."
     answer(as_json, text, covered=live.covered, target_s=live.target_s, demand=live.demand, what_if=other)
 
 
@@ -85,10 +108,11 @@ def moveups(
     from boxalarm.planning.moveups import Planner
 
     with Centre(folder) as centre:
-        plan = Planner(_coverage(centre)).plan(situation_of(centre), check_capability(centre.atlas.agency, capability))
+        planner = Planner(_coverage(centre))
+        plan = planner.plan(situation_of(centre), check_capability(centre.agency, capability))
         if apply and (plan.moves or plan.home):
             centre.do(plan.command)
-    emit(asdict(plan)) if as_json else say("\n".join([plan.summary, *plan.lines()]))
+    answer(as_json, "\n".join([plan.summary, *plan.lines()]), **asdict(plan))
 
 
 @app.command()
@@ -101,30 +125,26 @@ def calibrate(
     """Fit drive times to real runs. Columns: from_lat from_lon to_lat to_lon seconds, and optionally time."""
     from boxalarm.planning import calibration
 
+    workspace = Workspace(folder)
     with progress_bar() as progress:
-        found, skipped = calibration.calibrate_workspace(workspace := Workspace(folder), file, progress)
-    if is_applied := apply and found.is_better:
+        found, skipped = calibration.calibrate_workspace(workspace, file, progress)
+    is_applied = apply and found.is_better
+    if is_applied:
         calibration.apply(workspace, found.fitted)
     if as_json:
         emit(asdict(found) | {"fitted": found.fitted.model_dump(), "applied": is_applied, "skipped": skipped})
         return
     if skipped:
         warn("\n".join([f"{counted(len(skipped), 'row')} left out:", *skipped[:10]]))
-    fate = "It is in policy.toml." + " Send it to the consoles with: boxalarm publish --policy" * bool(
-        workspace.database
-    )
-    say(
-        "\n".join(
-            [
-                *found.lines(),
-                fate
-                if is_applied
-                else "Use it with --apply."
-                if found.is_better
-                else "That is no better, so nothing changes.",
-            ]
-        )
-    )
+    if not found.is_better:
+        fate = "That is no better, so nothing changes."
+    elif not is_applied:
+        fate = "Use it with --apply."
+    elif workspace.database:
+        fate = "It is in policy.toml. Send it to the consoles with: boxalarm publish --policy"
+    else:
+        fate = "It is in policy.toml."
+    say("\n".join([*found.lines(), fate]))
 
 
 @app.command()
@@ -139,8 +159,9 @@ def report(
     as_json: AsJson = False,
 ) -> None:
     """Response times, unit workload, overridden recommendations, or an incident's history."""
-    policy = (workspace := Workspace(folder)).policy()
-    question = reports.Question(kind.value, by.value, first and first.date(), last and last.date(), incident)
+    workspace = Workspace(folder)
+    policy = workspace.policy()
+    question = reports.Question(kind.value, by.value, _day(first), _day(last), incident)
     with whole_log(workspace) as log:
         found = reports.answer(question, log, policy, time.time())
     if out:
@@ -159,7 +180,8 @@ def report(
 @app.command()
 def neris(folder: Folder, file: Path, first: First = None, last: Last = None, as_json: AsJson = False) -> None:
     """Save closed incidents as a JSON list of NERIS dispatch records."""
-    workspace, question = Workspace(folder), reports.Question(first=first and first.date(), last=last and last.date())
+    workspace = Workspace(folder)
+    question = reports.Question(first=_day(first), last=_day(last))
     with whole_log(workspace) as log:
         count = neris_records.export(question, log, workspace.policy(), time.time(), file)
     answer(as_json, f"Saved {counted(count, 'incident')} in {file}.", incidents=count)
@@ -174,23 +196,28 @@ def replay(
 ) -> None:
     """Where an incident's units were at one moment, and the recommendation as it was given."""
     with Centre(folder) as centre:
-        found = replay_of(incident, centre.journal.log, centre.atlas)
-    now = found.span[0] + at
-    advice, seen = found.advice(now), [(u, *plane.to_lat_lon(u.spot.x, u.spot.y)) for u in found.units(now)]
-    rows = advice.rows if advice else ()
+        found = replay_of(incident, centre.log, centre.atlas)
+    received_at, _ = found.span
+    advice = found.advice(received_at + at)
+    advised = advice.rows if advice else ()
+    seen = found.units(received_at + at)
     if as_json:
-        units = [
-            {"unit": u.unit, "stage": u.stage, "lat": lat, "lon": lon, "gps": u.is_measured} for u, lat, lon in seen
+        ranking = [
+            {"unit": unit, "seconds": seconds, "role": role, "reason": reason}
+            for unit, seconds, role, reason in advised
         ]
-        emit(
-            {
-                "units": units,
-                "advice": [dict(zip(("unit", "seconds", "role", "reason"), row, strict=True)) for row in rows],
-            }
-        )
+        emit({"units": [_seen_json(unit) for unit in seen], "advice": ranking})
         return
-    table(["Send", "Unit", "Time", "Why"], [(role, unit, duration(seconds), why) for unit, seconds, role, why in rows])
-    table(
-        ["Unit", "Stage", "Position", ""],
-        [(u.unit, u.stage, f"{lat:.5f},{lon:.5f}", "GPS" if u.is_measured else "estimated") for u, lat, lon in seen],
-    )
+    rows = [(role, unit, duration(seconds), reason) for unit, seconds, role, reason in advised]
+    table(["Send", "Unit", "Time", "Why"], rows)
+    table(["Unit", "Stage", "Position", ""], [_seen_cells(unit) for unit in seen])
+
+
+def _seen_json(seen: Seen) -> dict[str, object]:
+    lat, lon = plane.to_lat_lon(seen.spot.x, seen.spot.y)
+    return {"unit": seen.unit, "stage": seen.stage, "lat": lat, "lon": lon, "gps": seen.is_measured}
+
+
+def _seen_cells(seen: Seen) -> list[str]:
+    lat, lon = plane.to_lat_lon(seen.spot.x, seen.spot.y)
+    return [seen.unit, seen.stage, f"{lat:.5f},{lon:.5f}", "GPS" if seen.is_measured else "estimated"]

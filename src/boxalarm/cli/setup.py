@@ -7,7 +7,8 @@ from typing import Annotated
 
 import typer
 
-from boxalarm.cli.output import AsJson, Folder, answer, emit, progress_bar, say, table, warn
+from boxalarm.cli.arguments import AsJson, Folder
+from boxalarm.cli.output import answer, emit, progress_bar, say, table, warn
 from boxalarm.gis.importer import Request
 from boxalarm.gis.osm.online import Servers
 from boxalarm.workbench import loading
@@ -30,7 +31,7 @@ class Size(StrEnum):
 def _show(reports: list[loading.ImportReport], as_json: bool) -> None:
     for report in reports:
         if as_json:
-            emit(asdict(report) | {"skipped_file": report.skipped_file and str(report.skipped_file)})
+            emit(asdict(report) | {"skipped_file": str(report.skipped_file) if report.skipped_file else None})
             continue
         say(report.summary)
         if renamed := [f"{ours}={theirs}" for ours, theirs in report.columns.items() if ours != theirs.lower()]:
@@ -81,6 +82,16 @@ def demo(
     _ready(folder, as_json)
 
 
+def _read_fields(pairs: list[str]) -> dict[str, str]:
+    fields = {}
+    for pair in pairs:
+        if "=" not in pair:
+            raise typer.BadParameter(f"--field takes OURS=THEIRS, such as station=SITE_NAME, not {pair}.")
+        ours, theirs = pair.split("=", 1)
+        fields[ours.strip()] = theirs.strip()
+    return fields
+
+
 @app.command("import")
 def import_layer(
     folder: Folder,
@@ -101,11 +112,16 @@ def import_layer(
     """Replace a layer of the map with the contents of files."""
     if not files and not place:
         raise typer.BadParameter("Name a FILE to import.")
-    if wrong := [pair for pair in field or () if "=" not in pair]:
-        raise typer.BadParameter(f"--field takes OURS=THEIRS, such as station=SITE_NAME, not {wrong[0]}.")
-    fields = {ours.strip(): theirs.strip() for ours, theirs in (pair.split("=", 1) for pair in field or ())}
-    servers = Servers(nominatim_url, overpass_url)
-    request = Request(layer, files or [], fields, crs, source_layer, encoding, place, servers)
+    request = Request(
+        layer=layer,
+        files=files or [],
+        fields=_read_fields(field or []),
+        crs=crs,
+        source_layer=source_layer,
+        encoding=encoding,
+        place=place,
+        servers=Servers(nominatim_url, overpass_url),
+    )
     with progress_bar() as progress:
         reports = loading.import_layers(Workspace(folder), [request], draft=draft, progress=progress)
     _show(reports, as_json)
@@ -118,5 +134,8 @@ def layers(folder: Folder, as_json: AsJson = False) -> None:
     if as_json:
         emit({"layers": [asdict(state) for state in states]})
         return
-    rows = [(s.layer, f"{s.rows:,}", s.source, "" if s.draft_rows is None else f"{s.draft_rows:,}") for s in states]
+    rows = []
+    for state in states:
+        in_draft = "" if state.draft_rows is None else f"{state.draft_rows:,}"
+        rows.append((state.layer, f"{state.rows:,}", state.source, in_draft))
     table(["Layer", "Rows", "From", "In the draft"], rows)

@@ -1,29 +1,20 @@
 """Commands that work a shift."""
 
 from contextlib import suppress
-from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import duration
-from boxalarm.centre.board import Boards, avl_health
+from boxalarm.centre.board import Board, Boards, avl_health
+from boxalarm.centre.briefing import with_incident
 from boxalarm.centre.service import Centre
-from boxalarm.cli.ask import TAKES_COORDINATES, place_json
-from boxalarm.cli.output import AsJson, Folder, emit, say, table, warn
-from boxalarm.dispatch.clock import in_utc
-from boxalarm.dispatch.events import Event
-from boxalarm.dispatch.timeline import wording_of
-from boxalarm.drills.player import Drill
-from boxalarm.drills.scenario import read_scenario
+from boxalarm.cli.arguments import TAKES_COORDINATES, AsJson, Folder, refuse_options
+from boxalarm.cli.json_forms import board_json, event_json
+from boxalarm.cli.output import emit, say, table, warn
 
 app = typer.Typer()
-
-
-def _event_json(event: Event) -> dict[str, Any]:
-    named = {"incident": event.incident or None, "unit": event.unit or None}
-    return {"kind": event.kind, "at": in_utc(event.at), "text": event.text} | named
 
 
 @app.command(context_settings=TAKES_COORDINATES)
@@ -33,8 +24,7 @@ def do(
     as_json: AsJson = False,
 ) -> None:
     """Give one dispatch command. It is on disk before it is answered."""
-    if unknown := [word for word in command if word.startswith("--")]:
-        raise typer.BadParameter(f"There is no option {unknown[0]}.")
+    refuse_options(command)
     with Centre(folder) as centre:
         decision = centre.do(" ".join(command))
         events = list(decision.events)
@@ -48,13 +38,15 @@ def do(
         emit(
             {
                 "incident": decision.incident or None,
-                "events": list(map(_event_json, events)),
+                "events": [event_json(event) for event in events],
                 "said": decision.said,
                 "queued": decision.is_queued,
             }
         )
         return
-    for line in (*(f"#{e.incident} " * bool(e.incident) + wording_of(e) for e in events), *decision.said):
+    for event in events:
+        say(with_incident(event))
+    for line in decision.said:
         say(line)
 
 
@@ -62,84 +54,38 @@ def do(
 def board(folder: Folder, as_json: AsJson = False) -> None:
     """The open incidents, the units and the alerts that are waiting."""
     with Centre(folder) as centre:
-        found, health, avl = (
-            Boards(centre).make(with_positions=False),
-            centre.journal.log.feed_health(),
-            avl_health(centre),
-        )
+        found = Boards(centre).make(with_positions=False)
+        feed_counts = centre.feed_counts()
+        avl = avl_health(centre)
     if found.trouble:
         warn(found.trouble)
-    alerts = found.state.worst_first()
     if as_json:
-        emit(
-            {
-                "incidents": [
-                    {
-                        "incident": row.call.id,
-                        "units": row.units,
-                        "nature": row.call.nature,
-                        "priority": row.call.priority,
-                        "alarm": row.call.alarm,
-                        "phase": row.phase,
-                        "since": in_utc(row.since),
-                        "location": place_json(row.call.place),
-                        "unfilled": row.call.unfilled,
-                    }
-                    for row in found.calls
-                ],
-                "units": [
-                    {
-                        "unit": u.unit,
-                        "status": u.status,
-                        "since": in_utc(u.since),
-                        "incident": u.incident or None,
-                        "station": u.station,
-                        "gps_stale": u.unit.upper() in found.stale,
-                    }
-                    for u in found.units
-                ],
-                "alerts": [
-                    {"alert": a.id, "level": a.level, "text": a.text, "incident": a.incident or None} for a in alerts
-                ],
-                "conditions": found.state.conditions,
-                "closures": [{"closure": c.id, "label": c.label, "reason": c.reason} for c in found.state.closures],
-                "pages_waiting": len(found.state.outbox),
-                "feeds": health[1] if health else {},
-                "offline": bool(found.trouble),
-            }
-        )
+        emit(board_json(found, feed_counts or {}))
         return
-
-    def age(since: float | None) -> str:
-        return duration(found.now - since) if since and since <= found.now else ""
-
-    say(f"{len(found.calls)} open" + "".join(f"; {name} is on" for name in found.state.conditions))
-    table(
-        ["#", "Priority", "Nature", "Location", "Phase", "For", "Units"],
-        [
-            (r.call.id, str(r.call.priority), r.call.nature, r.address, r.phase, age(r.since), " ".join(r.units))
-            for r in found.calls
-        ],
-    )
-    if health:
-        say(f"{avl}: " + ", ".join(f"{count:,} {reason}" for reason, count in health[1].items()))
-    table(["Alert", "#", "Text"], [(str(alert.id), alert.incident, alert.text) for alert in alerts])
-    table(
-        ["Unit", "Station", "Status", "For", "#", ""],
-        [(u.unit, u.station, u.title, age(u.since), u.incident, u.detail) for u in found.units],
-    )
+    _show_calls(found)
+    if feed_counts is not None:
+        say(f"{avl}: " + ", ".join(f"{count:,} {reason}" for reason, count in feed_counts.items()))
+    table(["Alert", "#", "Text"], [(str(alert.id), alert.incident, alert.text) for alert in found.state.worst_first()])
+    _show_units(found)
 
 
-@app.command()
-def drill(folder: Folder, file: Annotated[Path, typer.Argument(help="A scenario.")], as_json: AsJson = False) -> None:
-    """Play a scenario on a scripted clock, and check what it expects. The real log is not touched."""
-    playing = Drill(folder, read_scenario(file))
-    with playing.centre:
-        for heard in playing.play():
-            if as_json:
-                emit({"seconds": heard.at_s, "command" if heard.is_command else "text": heard.text})
-            else:
-                say(f"{duration(heard.at_s):>8} {'' if heard.is_command else '    '}{heard.text}")
-    if playing.failures:
-        warn("\n".join(playing.failures))
-        raise typer.Exit(1)
+def _age(since: float | None, now: float) -> str:
+    return duration(now - since) if since and since <= now else ""
+
+
+def _show_calls(found: Board) -> None:
+    conditions = [f"{name} is on" for name in found.state.conditions]
+    say("; ".join([f"{len(found.calls)} open", *conditions]))
+    rows = []
+    for row in found.calls:
+        call = row.call
+        age = _age(row.since, found.now)
+        rows.append((call.id, str(call.priority), call.nature, row.address, row.phase, age, " ".join(row.units)))
+    table(["#", "Priority", "Nature", "Location", "Phase", "For", "Units"], rows)
+
+
+def _show_units(found: Board) -> None:
+    rows = [
+        (row.unit, row.station, row.title, _age(row.since, found.now), row.incident, row.detail) for row in found.units
+    ]
+    table(["Unit", "Station", "Status", "For", "#", ""], rows)

@@ -1,5 +1,6 @@
 """Commands for checking, publishing and exporting the map."""
 
+from collections import defaultdict
 from dataclasses import asdict
 from enum import StrEnum
 from pathlib import Path
@@ -10,7 +11,9 @@ import typer
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.spreadsheet import write_csv
 from boxalarm.base.wording import counted
-from boxalarm.cli.output import AsJson, Folder, answer, emit, progress_bar, say, table
+from boxalarm.cli.arguments import AsJson, Folder
+from boxalarm.cli.json_forms import position_json
+from boxalarm.cli.output import answer, emit, progress_bar, say, table
 from boxalarm.geometry import plane
 from boxalarm.gis.export import export_layer
 from boxalarm.gis.schema import schema_of
@@ -35,24 +38,39 @@ class Proposal(StrEnum):
     msag_from_addresses = "msag-from-addresses"
 
 
+def _up_to_date(folder: Path) -> Workspace:
+    """Returns the workspace, with its centre's newest map if it has a centre and can reach it."""
+    workspace = Workspace(folder)
+    sharing.pull_if_possible(workspace)
+    return workspace
+
+
 def _finding_json(finding: Finding) -> dict[str, Any]:
-    lat, lon = (round(part, 7) for part in plane.to_lat_lon(*finding.xy)) if finding.xy else (None, None)
-    named = {name: getattr(finding, name) for name in ("id", "layer", "code", "severity", "message")}
-    return named | {"lat": lat, "lon": lon, "fixable": bool(finding.fix), "accepted": finding.accepted or None}
+    position = position_json(*finding.xy) if finding.xy else {"lat": None, "lon": None}
+    return {
+        "id": finding.id,
+        "layer": finding.layer,
+        "code": finding.code,
+        "severity": finding.severity,
+        "message": finding.message,
+        **position,
+        "fixable": bool(finding.fix),
+        "accepted": finding.accepted or None,
+    }
 
 
 def _show_findings(checked: checks.Checked, everything: bool) -> None:
-    kinds: dict[tuple[str, str, str], list[Finding]] = {}
+    kinds: dict[tuple[str, str, str], list[Finding]] = defaultdict(list)
     for finding in checked.findings:
-        kinds.setdefault(
-            ("accepted" if finding.accepted else finding.severity, finding.layer, finding.code), []
-        ).append(finding)
+        standing = "accepted" if finding.accepted else finding.severity
+        kinds[standing, finding.layer, finding.code].append(finding)
     for (severity, layer, code), found in kinds.items():
         say(f"{severity.upper()}: {layer}, {code} ({len(found):,})")
-        for finding in found if everything else found[:_LISTED]:
+        listed = found if everything else found[:_LISTED]
+        for finding in listed:
             where = " {:.5f},{:.5f}".format(*plane.to_lat_lon(*finding.xy)) if finding.xy else ""
             say(f"  {finding.id} {finding.message}{where}")
-        if len(found) > _LISTED and not everything:
+        if len(found) > len(listed):
             say(f"  and {len(found) - _LISTED:,} more, which --all lists")
     say(f"{checked.summary} {checked.match or ''}".strip())
 
@@ -70,21 +88,24 @@ def check(
     """Check the map as it would be published. Exits 1 on errors."""
     if live and (fix or accept):
         raise typer.BadParameter("--fix and --accept change the draft, so they do not go with --live.")
-    sharing.pull_if_possible(workspace := Workspace(folder))
-    draft = Draft(workspace)
+    draft = Draft(_up_to_date(folder))
     with progress_bar() as progress:
         checked = checks.check(draft, live=live, progress=progress)
         known = {finding.id: finding for finding in checked.findings}
         if unknown := [name for name in accept or () if name not in known]:
             raise BoxalarmError(f"There is no finding {unknown[0][:40]}.")
         steps = [publishing.accept(draft, known[name], reason) for name in accept or ()]
-        steps += publishing.fix_all(draft, checked.findings) if fix else []
-        checked = checks.check(draft, progress=progress) if steps else checked
+        if fix:
+            steps += publishing.fix_all(draft, checked.findings)
+        if steps:
+            checked = checks.check(draft, progress=progress)
     if as_json:
-        emit({"findings": list(map(_finding_json, checked.findings)), "match": checked.match and asdict(checked.match)})
+        findings = [_finding_json(finding) for finding in checked.findings]
+        emit({"findings": findings, "match": asdict(checked.match) if checked.match else None})
     else:
         _show_findings(checked, everything)
-    raise typer.Exit(int(checked.errors > 0))
+    if checked.errors:
+        raise typer.Exit(1)
 
 
 @app.command()
@@ -96,11 +117,16 @@ def draft(
     as_json: AsJson = False,
 ) -> None:
     """List what the draft holds."""
-    for is_asked, act in ((undo, Draft.undo), (redo, Draft.redo), (discard, Draft.discard)):
-        if is_asked:
-            act(Draft(Workspace(folder)))
-    found = Draft(Workspace(folder))
-    imported, edits = list(found.imported.layers), [step.title for step in found.steps]
+    workspace = Workspace(folder)
+    if undo:
+        Draft(workspace).undo()
+    if redo:
+        Draft(workspace).redo()
+    if discard:
+        Draft(workspace).discard()
+    found = Draft(workspace)
+    imported = list(found.imported.layers)
+    edits = [step.title for step in found.steps]
     text = "\n".join([*(f"Imported {name}" for name in imported), *edits]) or "There is no draft."
     answer(as_json, text, imported=imported, edits=edits)
 
@@ -143,15 +169,18 @@ def publish(
 @app.command()
 def releases(folder: Folder, as_json: AsJson = False) -> None:
     """List who published each map, and why."""
-    sharing.pull_if_possible(workspace := Workspace(folder))
-    records = releasing.history(workspace.live())
+    records = releasing.history(_up_to_date(folder).live())
     if as_json:
-        emit({"releases": [{k: v for k, v in asdict(record).items() if k != "last_edit"} for record in records]})
-    else:
-        table(
-            ["Release", "UTC", "Who", "Why", "Overridden"],
-            [(str(r.release), r.at[:16], r.who, r.reason, r.override) for r in records],
-        )
+        listed = [asdict(record) for record in records]
+        for fields in listed:
+            del fields["last_edit"]  # it is only for the draft's own use
+        emit({"releases": listed})
+        return
+    rows = []
+    for record in records:
+        to_the_minute = record.at[: len("YYYY-MM-DDTHH:MM")]
+        rows.append((str(record.release), to_the_minute, record.who, record.reason, record.override))
+    table(["Release", "UTC", "Who", "Why", "Overridden"], rows)
 
 
 @app.command()
@@ -175,9 +204,17 @@ def propose(
     as_json: AsJson = False,
 ) -> None:
     """Work out first-due areas or the cards' order from drive times, or an MSAG from the map, into the draft."""
-    work = {Proposal.first_due: proposals.first_due, Proposal.cards: proposals.line_ups}.get(what)
+    workspace = Workspace(folder)
     with progress_bar() as progress:
-        said = (work or proposals.msag)(Workspace(folder), capability if work else what.rpartition("-")[2], progress)
+        match what:
+            case Proposal.first_due:
+                said = proposals.first_due(workspace, capability, progress)
+            case Proposal.cards:
+                said = proposals.line_ups(workspace, capability, progress)
+            case Proposal.msag_from_centerlines:
+                said = proposals.msag(workspace, "centerlines", progress)
+            case Proposal.msag_from_addresses:
+                said = proposals.msag(workspace, "addresses", progress)
     answer(as_json, f"{said} It is in the draft.", said=said)
 
 
@@ -189,16 +226,16 @@ def cards(
     as_json: AsJson = False,
 ) -> None:
     """List the boxes whose card disagrees with the roads, or print the cards."""
-    with progress_bar() as progress:
-        if pdf:
-            from boxalarm.ui.printing.box_cards import print_cards
-
-            pages = print_cards(Workspace(folder), pdf, box or [], progress)
-        else:
-            found = proposals.disagreements(Workspace(folder), progress)
     if pdf:
+        from boxalarm.ui.printing.box_cards import print_cards
+
+        with progress_bar() as progress:
+            pages = print_cards(Workspace(folder), pdf, box or [], progress)
         answer(as_json, f"Saved {counted(pages, 'card')} in {pdf}.", cards=pages)
-    elif as_json:
+        return
+    with progress_bar() as progress:
+        found = proposals.disagreements(Workspace(folder), progress)
+    if as_json:
         emit({"disagreements": [asdict(each) | {"seconds_lost": round(each.seconds_lost, 1)} for each in found]})
     else:
         table(Disagreement.HEADINGS, [each.cells() for each in found])
@@ -215,6 +252,7 @@ def export(
     as_json: AsJson = False,
 ) -> None:
     """Save a layer as a file that imports back unchanged."""
-    sharing.pull_if_possible(workspace := Workspace(folder))
-    count = export_layer(Draft(workspace).map() if from_draft else workspace.live(), schema_of(layer), file, nena=nena)
+    workspace = _up_to_date(folder)
+    source = Draft(workspace).map() if from_draft else workspace.live()
+    count = export_layer(source, schema_of(layer), file, nena=nena)
     answer(as_json, f"Saved {counted(count, 'row')} in {file}.", rows=count)
