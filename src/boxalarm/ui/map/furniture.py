@@ -1,6 +1,7 @@
 """What is painted over the map and stays put: scale bar, credit, crosshair and hint."""
 
 import math
+from typing import NamedTuple
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
@@ -18,38 +19,56 @@ _LONGEST_BAR_PX = 110
 _FACE = Face(10)
 
 
-def scale_bar(m_per_px: float, metric: bool) -> tuple[float, str]:
-    """The length in pixels and the caption of the longest round distance that fits.
+class ScaleBar(NamedTuple):
+    length_px: float
+    caption: str
 
-    >>> scale_bar(10, metric=True), scale_bar(1, metric=False)[1], scale_bar(40, metric=False)[1]
-    ((100.0, '1 km'), '200 ft', '2 mi')
+
+def scale_bar(m_per_px: float, metric: bool) -> ScaleBar:
+    """Returns the bar for the longest round distance that fits: 1, 2 or 5 times a power of ten.
+
+    >>> scale_bar(10, metric=True)
+    ScaleBar(length_px=100.0, caption='1 km')
+    >>> scale_bar(1, metric=False).caption, scale_bar(40, metric=False).caption
+    ('200 ft', '2 mi')
     """
     most_m = m_per_px * _LONGEST_BAR_PX
+    unit, unit_m = _unit_for(most_m, metric)
+    power_of_ten = 10.0 ** math.floor(math.log10(most_m / unit_m))
+    count = power_of_ten
+    for multiple in (2, 5):
+        if multiple * power_of_ten * unit_m <= most_m:
+            count = multiple * power_of_ten
+    return ScaleBar(length_px=count * unit_m / m_per_px, caption=f"{count:,g} {unit}")
+
+
+def _unit_for(distance_m: float, metric: bool) -> tuple[str, float]:
+    """Returns the unit that suits a distance, and its length in metres."""
     if metric:
-        unit_m, unit = (1000.0, "km") if most_m >= 1000 else (1.0, "m")
-    else:
-        unit_m, unit = (MILE_M, "mi") if most_m >= MILE_M / 2 else (FOOT_M, "ft")
-    power = 10.0 ** math.floor(math.log10(most_m / unit_m))
-    count = max((n * power for n in (2, 5) if n * power * unit_m <= most_m), default=power)
-    return count * unit_m / m_per_px, f"{count:,g} {unit}"
+        return ("km", 1000.0) if distance_m >= 1000 else ("m", 1.0)
+    return ("mi", MILE_M) if distance_m >= MILE_M / 2 else ("ft", FOOT_M)
 
 
 def scale_box(view: View) -> Box:
+    """Returns the pixels that the scale bar covers at its longest."""
     return 6, view.height - 32, _LONGEST_BAR_PX + 16, view.height - 6
 
 
 def credit_box(view: View, look: Look) -> Box:
+    """Returns the pixels that the OpenStreetMap credit covers."""
     return view.width - width_px(CREDIT, _FACE, look) - 12, view.height - 17, view.width, view.height
 
 
 def draw_scale_bar(painter: QPainter, view: View, look: Look, metric: bool) -> None:
-    length, caption = scale_bar(view.step * plane.scale(view.y), metric)
-    left, y = 11.5, view.height - 10.5
-    right = left + round(length)
-    painter.fillRect(QRectF(left - 5.5, y - 19.5, right - left + 11, 24), faded(look.theme.land, 0.75))
-    bar = polyline([(left, y - 5), (left, y), (right, y), (right, y - 5)])
-    painter.strokePath(bar, pen(look.theme.street_text, 1))
-    write(painter, left + 5, y - 9.5, caption, Face(11), look, look.theme.street_text)
+    bar = scale_bar(view.step * plane.scale(view.y), metric)
+    left = 11.5
+    right = left + round(bar.length_px)
+    y = view.height - 10.5
+    backing = QRectF(left - 5.5, y - 19.5, right - left + 11, 24)
+    painter.fillRect(backing, faded(look.theme.land, 0.75))
+    bracket = polyline([(left, y - 5), (left, y), (right, y), (right, y - 5)])
+    painter.strokePath(bracket, pen(look.theme.street_text, 1))
+    write(painter, left + 5, y - 9.5, bar.caption, Face(11), look, look.theme.street_text)
 
 
 def draw_credit(painter: QPainter, view: View, look: Look) -> None:
@@ -60,12 +79,16 @@ def draw_credit(painter: QPainter, view: View, look: Look) -> None:
 
 def draw_crosshair(painter: QPainter, view: View, look: Look) -> None:
     x, y = view.width / 2, view.height / 2
-    for color, width in ((look.theme.land, 3.5), (look.theme.text, 1.4)):
+    halo = pen(look.theme.land, 3.5)
+    ink = pen(look.theme.text, 1.4)
+    for arm_pen in (halo, ink):
         for dx, dy in ((1, 0), (-1, 0), (0, 1), (0, -1)):
-            painter.strokePath(polyline([(x + 4 * dx, y + 4 * dy), (x + 11 * dx, y + 11 * dy)]), pen(color, width))
+            arm = polyline([(x + 4 * dx, y + 4 * dy), (x + 11 * dx, y + 11 * dy)])
+            painter.strokePath(arm, arm_pen)
 
 
 def draw_hint(painter: QPainter, view: View, look: Look, hint: str) -> None:
+    """Writes a message in the middle of the map."""
     painter.setFont(Face(13).font(look))
     painter.setPen(QColor(look.theme.faint_text))
     flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap

@@ -11,23 +11,27 @@ import numpy as np
 import shapely
 
 from boxalarm.geometry.arrays import Floats, Ints, Lines, Shapes
-from boxalarm.geometry.scene import ROAD_STYLES, Areas, Scene
+from boxalarm.geometry.scene import ROAD_STYLES, Areas, Scene, Streets
 from boxalarm.ui.map.dashes import Outline, outline_of
-from boxalarm.ui.map.layer_switches import ZONE_LAYERS
 from boxalarm.ui.map.render_thread import Pause
 from boxalarm.ui.map.view import Box, units_per_px
 
 _SMALLEST_ZONE_PX = {"station_areas": 14, "boxes": 75, "districts": 110}
+_MOST_HOME_POINTS = 20_000
 
 
 def touching(bounds: Floats, box: Box) -> Ints:
-    """`bounds` has four rows, in the order of a Box."""
-    return np.flatnonzero((bounds[0] <= box[2]) & (bounds[2] >= box[0]) & (bounds[1] <= box[3]) & (bounds[3] >= box[1]))
+    """Returns which columns of `bounds` overlap the box. Its four rows are in the order of a Box."""
+    west, south, east, north = box
+    low_x, low_y, high_x, high_y = bounds
+    return np.flatnonzero((low_x <= east) & (high_x >= west) & (low_y <= north) & (high_y >= south))
 
 
 def within(xy: Floats, box: Box) -> Ints:
-    near = np.flatnonzero((xy[:, 0] >= box[0]) & (xy[:, 0] <= box[2]))
-    inside: Ints = near[(xy[near, 1] >= box[1]) & (xy[near, 1] <= box[3])]
+    """Returns the indices of the points that are in the box."""
+    low_x, low_y, high_x, high_y = box
+    near = np.flatnonzero((xy[:, 0] >= low_x) & (xy[:, 0] <= high_x))
+    inside: Ints = near[(xy[near, 1] >= low_y) & (xy[near, 1] <= high_y)]
     return inside
 
 
@@ -35,12 +39,14 @@ def within(xy: Floats, box: Box) -> Ints:
 class LineSet:
     lines: Lines
     members: Ints  # which of `lines` are in the set
-    bounds: Floats
+    bounds: Floats  # a column for each member
 
     def find(self, box: Box) -> Ints:
+        """Returns the indices in `lines` of the members whose bounds overlap the box."""
         return self.members[touching(self.bounds, box)]
 
     def near(self, box: Box) -> Lines:
+        """Returns the members whose bounds overlap the box."""
         return self.lines.take(self.find(box))
 
 
@@ -50,9 +56,10 @@ class AreaSet:
     shapes: Shapes
     bounds: Floats
     sizes: Floats  # the side of a square of the same area
-    typical_size: float
+    typical_size: float  # the median
 
     def find(self, box: Box, min_size: float) -> Ints:
+        """Returns the indices of the areas of at least this size whose bounds overlap the box."""
         found = touching(self.bounds, box)
         return found[self.sizes[found] >= min_size]
 
@@ -66,54 +73,100 @@ class SceneIndex:
     rivers: LineSet
     streams: LineSet
     railways: LineSet
-    ties: Outline
+    ties: Outline  # the railways again, ready to be marked with cross ties
     zones: Mapping[str, AreaSet]
     outlines: Mapping[str, Outline]
 
     def shows_zones(self, layer: str, zoom: float) -> bool:
-        """By their size on screen, since a box is a block in one agency and a valley in another."""
+        """Returns whether a layer's zones are large enough on screen to be drawn.
+
+        The zoom alone cannot say, since a box is a block in one agency and a valley in another.
+        """
         return self.zones[layer].typical_size / units_per_px(zoom) >= _SMALLEST_ZONE_PX[layer]
 
 
 def build_index(scene: Scene, pause: Pause) -> SceneIndex:
-    streets = _line_set(scene.streets.lines)
-    roads = {}
-    for number, style in enumerate(ROAD_STYLES):
-        pause()
-        chosen = np.flatnonzero(scene.streets.style[streets.members] == number)
-        roads[style] = LineSet(streets.lines, streets.members[chosen], np.ascontiguousarray(streets.bounds[:, chosen]))
-    zones = {layer: _area_set(getattr(scene, layer), pause) for layer in ZONE_LAYERS}
+    roads = _roads_by_style(scene.streets, pause)
+    zones = {layer: _area_set(areas, pause) for layer, areas in _zones_by_layer(scene).items()}
     outlines = {}
-    for layer, areas in zones.items():
+    for layer, zone_set in zones.items():
         pause()
-        outlines[layer] = outline_of(Lines.of(shapely.get_rings(shapely.get_parts(areas.shapes))))
-    rivers, streams, railways = (
-        _line_set(Lines.of(shapely.get_parts(shapes))) for shapes in (scene.rivers, scene.streams, scene.railways)
+        rings = shapely.get_rings(shapely.get_parts(zone_set.shapes))
+        outlines[layer] = outline_of(Lines.of(rings))
+    railways = _lines_of(scene.railways)
+    return SceneIndex(
+        scene=scene,
+        roads=roads,
+        rivers=_line_set(_lines_of(scene.rivers)),
+        streams=_line_set(_lines_of(scene.streams)),
+        railways=_line_set(railways),
+        water=_area_set(scene.water, pause),
+        parks=_area_set(scene.parks, pause),
+        ties=outline_of(railways),
+        zones=zones,
+        outlines=outlines,
     )
-    water, parks = _area_set(scene.water, pause), _area_set(scene.parks, pause)
-    ties = outline_of(railways.lines)
-    return SceneIndex(scene, roads, water, parks, rivers, streams, railways, ties, zones, outlines)
 
 
 def home_points(scene: Scene) -> Floats:
-    """Points that span the agency's ground; few enough to be found on the GUI thread."""
-    corners = [shapely.bounds(getattr(scene, layer).shapes).reshape(-1, 2) for layer in ZONE_LAYERS]
-    own = np.concatenate([scene.stations.xy, *corners])
-    spots = (scene.house_numbers, scene.hydrants, scene.places, scene.towns)
-    for xy in (own, scene.streets.lines.xy, *(each.xy for each in spots)):
+    """Returns points that span the agency's ground, few enough to be found on the GUI thread."""
+    zone_corners = [_corners(areas.shapes) for areas in _zones_by_layer(scene).values()]
+    best_first = (
+        np.concatenate([scene.stations.xy, *zone_corners]),
+        scene.streets.lines.xy,
+        scene.house_numbers.xy,
+        scene.hydrants.xy,
+        scene.places.xy,
+        scene.towns.xy,
+    )
+    for xy in best_first:
         if len(xy):
-            return xy[:: 1 + len(xy) // 20_000]
-    land: Floats = shapely.bounds(np.concatenate([scene.water.shapes, scene.parks.shapes])).reshape(-1, 2)
-    return land
+            stride = 1 + len(xy) // _MOST_HOME_POINTS
+            return xy[::stride]
+    return _corners(np.concatenate([scene.water.shapes, scene.parks.shapes]))
+
+
+def _zones_by_layer(scene: Scene) -> dict[str, Areas]:
+    return {"station_areas": scene.station_areas, "boxes": scene.boxes, "districts": scene.districts}
+
+
+def _corners(shapes: Shapes) -> Floats:
+    """Returns two opposite corners of each shape's bounds."""
+    corners: Floats = shapely.bounds(shapes).reshape(-1, 2)
+    return corners
+
+
+def _lines_of(shapes: Shapes) -> Lines:
+    return Lines.of(shapely.get_parts(shapes))
+
+
+def _roads_by_style(streets: Streets, pause: Pause) -> dict[str, LineSet]:
+    every_road = _line_set(streets.lines)
+    roads = {}
+    for number, style in enumerate(ROAD_STYLES):
+        pause()
+        chosen = np.flatnonzero(streets.style[every_road.members] == number)
+        bounds = np.ascontiguousarray(every_road.bounds[:, chosen])
+        roads[style] = LineSet(streets.lines, every_road.members[chosen], bounds)
+    return roads
 
 
 def _line_set(lines: Lines) -> LineSet:
+    """Returns the set of those lines that have two vertices or more."""
     sizes = np.diff(lines.starts)
     filled = np.flatnonzero(sizes > 0)
     if not len(filled):
         return LineSet(lines, filled, np.empty((4, 0)))
     firsts = lines.starts[filled]
-    bounds = np.array([end.reduceat(lines.xy[:, axis], firsts) for end in (np.minimum, np.maximum) for axis in (0, 1)])
+    x, y = lines.xy.T
+    bounds = np.array(
+        [
+            np.minimum.reduceat(x, firsts),
+            np.minimum.reduceat(y, firsts),
+            np.maximum.reduceat(x, firsts),
+            np.maximum.reduceat(y, firsts),
+        ]
+    )
     drawable = sizes[filled] > 1
     return LineSet(lines, filled[drawable], np.ascontiguousarray(bounds[:, drawable]))
 
@@ -125,5 +178,10 @@ def _area_set(areas: Areas, pause: Pause) -> AreaSet:
     broken = ~shapely.is_valid(shapes)
     shapes[broken] = shapely.make_valid(shapes[broken], method="structure", keep_collapsed=False)
     sizes = np.sqrt(np.nan_to_num(shapely.area(shapes)))
-    typical = float(np.median(sizes)) if len(sizes) else 0.0
-    return AreaSet(areas.names, shapes, np.ascontiguousarray(shapely.bounds(shapes).T), sizes, typical)
+    return AreaSet(
+        names=areas.names,
+        shapes=shapes,
+        bounds=np.ascontiguousarray(shapely.bounds(shapes).T),
+        sizes=sizes,
+        typical_size=float(np.median(sizes)) if len(sizes) else 0.0,
+    )

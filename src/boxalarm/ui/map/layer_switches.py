@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from types import MappingProxyType
 
+# The key of each layer, and its title in the legend.
 LAYERS: Mapping[str, str] = MappingProxyType(
     {
         "station_areas": "Station areas",

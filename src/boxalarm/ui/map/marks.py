@@ -25,7 +25,7 @@ class UnitMark:
     x: float
     y: float
     status: Status
-    heading_deg: float | None = None
+    heading_deg: float | None = None  # set when the unit is moving
     color_index: int | None = None  # set when recommended for the current call
 
 
@@ -43,5 +43,5 @@ class PinMark:
     y: float
     label: str
     kind: PinKind
-    radius_m: float = 0
+    radius_m: float = 0  # of a circle drawn around the pin
     key: str = ""  # reported by `pin_clicked`; a pin without one is not clickable

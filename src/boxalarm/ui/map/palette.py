@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from PySide6.QtGui import QColor
 
@@ -11,8 +12,15 @@ _ROUTES_LIGHT = ("#0b6fd6", "#c25e00", "#8a3fd1", "#00806b", "#c92a86", "#6f7500
 
 
 def route_color(index: int, dark: bool) -> QColor:
+    """Returns the colour of a recommended unit and its route. The colours repeat once all are used."""
     colors = _ROUTES_DARK if dark else _ROUTES_LIGHT
     return QColor(colors[index % len(colors)])
+
+
+class RoadColors(NamedTuple):
+    fill: str
+    casing: str  # the line along each side
+    uncased: str  # in place of the fill, when the road is drawn too narrow for a casing
 
 
 @dataclass(frozen=True)
@@ -24,7 +32,7 @@ class Theme:
     rail: str
     bridge: str
     arrow: str
-    roads: Mapping[str, tuple[str, str, str]]  # fill, casing, and the colour when too narrow for a casing
+    roads: Mapping[str, RoadColors]
     zones: Mapping[str, str]
     statuses: Mapping[str, str]
     text: str
@@ -52,14 +60,14 @@ DARK = Theme(
     bridge="#080a0d",
     arrow="#8591a1",
     roads={
-        "freeway": ("#625b4d", "#11151a", "#6a6150"),
-        "ramp": ("#514c43", "#11151a", "#4d4941"),
-        "highway": ("#505359", "#11151a", "#5e626a"),
-        "arterial": ("#434c59", "#11151a", "#4f5968"),
-        "collector": ("#39424f", "#11151a", "#46505f"),
-        "street": ("#2f3743", "#13171d", "#36404d"),
-        "service": ("#272e38", "#171c23", "#282f3a"),
-        "track": ("#35332e", "#171c23", "#35332e"),
+        "freeway": RoadColors(fill="#625b4d", casing="#11151a", uncased="#6a6150"),
+        "ramp": RoadColors(fill="#514c43", casing="#11151a", uncased="#4d4941"),
+        "highway": RoadColors(fill="#505359", casing="#11151a", uncased="#5e626a"),
+        "arterial": RoadColors(fill="#434c59", casing="#11151a", uncased="#4f5968"),
+        "collector": RoadColors(fill="#39424f", casing="#11151a", uncased="#46505f"),
+        "street": RoadColors(fill="#2f3743", casing="#13171d", uncased="#36404d"),
+        "service": RoadColors(fill="#272e38", casing="#171c23", uncased="#282f3a"),
+        "track": RoadColors(fill="#35332e", casing="#171c23", uncased="#35332e"),
     },
     zones={"station_areas": "#c4857c", "boxes": "#a08fd0", "districts": "#62aaa4"},
     statuses={
@@ -94,14 +102,14 @@ LIGHT = Theme(
     bridge="#7f838a",
     arrow="#868d97",
     roads={
-        "freeway": ("#f3d39a", "#cba969", "#dfb975"),
-        "ramp": ("#f7e1b8", "#cfb480", "#e2c997"),
-        "highway": ("#fbebc3", "#cfbc8c", "#d8c391"),
-        "arterial": ("#fff8e2", "#c6c0ac", "#bfb8a4"),
-        "collector": ("#ffffff", "#c5c3bb", "#bdbbb3"),
-        "street": ("#ffffff", "#d4d2cb", "#d2d0c9"),
-        "service": ("#fafaf8", "#dddbd5", "#dedcd6"),
-        "track": ("#d6cdbb", "#f0efea", "#d6cdbb"),
+        "freeway": RoadColors(fill="#f3d39a", casing="#cba969", uncased="#dfb975"),
+        "ramp": RoadColors(fill="#f7e1b8", casing="#cfb480", uncased="#e2c997"),
+        "highway": RoadColors(fill="#fbebc3", casing="#cfbc8c", uncased="#d8c391"),
+        "arterial": RoadColors(fill="#fff8e2", casing="#c6c0ac", uncased="#bfb8a4"),
+        "collector": RoadColors(fill="#ffffff", casing="#c5c3bb", uncased="#bdbbb3"),
+        "street": RoadColors(fill="#ffffff", casing="#d4d2cb", uncased="#d2d0c9"),
+        "service": RoadColors(fill="#fafaf8", casing="#dddbd5", uncased="#dedcd6"),
+        "track": RoadColors(fill="#d6cdbb", casing="#f0efea", uncased="#d6cdbb"),
     },
     zones={"station_areas": "#a8544a", "boxes": "#7058ad", "districts": "#24776f"},
     statuses={
@@ -131,11 +139,11 @@ LIGHT = Theme(
 
 @dataclass(frozen=True)
 class Look:
-    """Everything about the screen that a picture depends on."""
+    """A look holds everything about the screen that a picture depends on."""
 
     dark: bool
     ratio: float  # device pixels per pixel
-    family: str
+    family: str  # of the font
 
     @property
     def theme(self) -> Theme:
@@ -143,6 +151,7 @@ class Look:
 
 
 def faded(color: str | QColor, opacity: float) -> QColor:
+    """Returns the colour with an opacity from 0 to 1."""
     result = QColor(color)
     result.setAlphaF(opacity)
     return result

@@ -18,6 +18,7 @@ def disc(radius: float) -> QPainterPath:
 
 
 def rounded(rect: QRectF, radius: float) -> QPainterPath:
+    """Returns the rectangle with its corners rounded."""
     path = QPainterPath()
     path.addRoundedRect(rect, radius, radius)
     return path
@@ -28,12 +29,16 @@ def diamond(radius: float) -> QPainterPath:
 
 
 def cross(radius: float, arm: float = 0.36) -> QPainterPath:
-    quarter = ((-arm, -1.0), (arm, -1.0), (arm, -arm))
-    turns = ((1, 0), (0, 1), (-1, 0), (0, -1))
-    return _polygon(radius, *((x * cos - y * sin, x * sin + y * cos) for cos, sin in turns for x, y in quarter))
+    """Returns an upright cross. `arm` is half the thickness of an arm, as a share of the radius."""
+    top = [(-arm, -1.0), (arm, -1.0), (arm, -arm)]
+    right = [(1.0, -arm), (1.0, arm), (arm, arm)]
+    bottom = [(arm, 1.0), (-arm, 1.0), (-arm, arm)]
+    left = [(-1.0, arm), (-1.0, -arm), (-arm, -arm)]
+    return _polygon(radius, *top, *right, *bottom, *left)
 
 
 def status_shape(status: Status, radius: float) -> QPainterPath:
+    """Returns a shape that only this status has, so that statuses can be told apart without colour."""
     match status:
         case "available":
             return disc(radius * 0.9)
@@ -50,12 +55,17 @@ def status_shape(status: Status, radius: float) -> QPainterPath:
 
 
 def pointer(radius: float, heading_deg: float) -> QPainterPath:
-    return QTransform().rotate(heading_deg).map(_polygon(radius, (0, -1), (0.72, 0.8), (0, 0.4), (-0.72, 0.8)))
+    """Returns an arrowhead that points along a compass heading."""
+    northward = _polygon(radius, (0, -1), (0.72, 0.8), (0, 0.4), (-0.72, 0.8))
+    return QTransform().rotate(heading_deg).map(northward)
 
 
 def firehouse(half_width: float, half_height: float) -> QPainterPath:
-    w, h = half_width, half_height
-    return polyline([(0, -h * 1.2), (w, -h * 0.45), (w, h), (-w, h), (-w, -h * 0.45)], closed=True)
+    ridge = -half_height * 1.2
+    eaves = -half_height * 0.45
+    floor = half_height
+    corners = [(0, ridge), (half_width, eaves), (half_width, floor), (-half_width, floor), (-half_width, eaves)]
+    return polyline(corners, closed=True)
 
 
 def hydrant(radius: float) -> QPainterPath:
@@ -68,7 +78,7 @@ def hydrant(radius: float) -> QPainterPath:
 
 
 def teardrop(radius: float) -> QPainterPath:
-    """The tip is at the origin, and the centre of the head two radii above it."""
+    """Returns a pin whose tip is at the origin, with the centre of its head two radii above."""
     path = QPainterPath()
     path.moveTo(0, 0)
     path.arcTo(QRectF(-radius, -3 * radius, 2 * radius, 2 * radius), -30, 240)

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from functools import lru_cache
 
-import numpy as np
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QTransform
 
@@ -11,10 +10,15 @@ from boxalarm.geometry.arrays import Floats
 from boxalarm.ui.map.palette import Look
 from boxalarm.ui.map.paths import pen, polyline
 from boxalarm.ui.map.sprites import Sprite, new_sprite, with_halo
+from boxalarm.ui.map.view import Box
+
+_HALO_ROOM_PX = 2
 
 
 @dataclass(frozen=True)
 class Face:
+    """A face is the size and style of some text. The font's family comes from the look."""
+
     size_px: int
     bold: bool = False
     italic: bool = False
@@ -31,12 +35,13 @@ class Face:
 
     @property
     def baseline_px(self) -> float:
-        """How far below the middle of the line the baseline is."""
+        """Returns how far below the middle of the line the baseline is."""
         return round(self.size_px * 0.36)
 
 
 def shortened(text: str, limit: int = 36) -> str:
-    """
+    """Returns the text on one line, cut to `limit` characters.
+
     >>> shortened("Fire  Company\\n2"), shortened("Fire Headquarters", 10)
     ('Fire Company 2', 'Fire Head…')
     """
@@ -50,44 +55,60 @@ def width_px(text: str, face: Face, look: Look) -> float:
 
 
 def write(painter: QPainter, left: float, middle: float, text: str, face: Face, look: Look, color: str) -> None:
+    """Draws the text from the x of `left`, with the middle of its line at the y of `middle`."""
     painter.setFont(face.font(look))
     painter.setPen(QColor(color))
     painter.drawText(QPointF(left, middle + face.baseline_px), text)
 
 
-def text_box(text: str, face: Face, look: Look) -> tuple[float, float, float, float]:
-    dx, dy = width_px(text, face, look) / 2 + 2, face.size_px * 0.62 + 1
+def text_box(text: str, face: Face, look: Look) -> Box:
+    """Returns the box that the text and its halo fill, about their centre."""
+    dx = width_px(text, face, look) / 2 + _HALO_ROOM_PX
+    dy = face.size_px * 0.62 + 1
     return -dx, -dy, dx, dy
 
 
 @lru_cache(maxsize=768)
 def level_text(text: str, face: Face, look: Look, color: str) -> Sprite:
+    """Returns horizontal text with a halo, centred on the sprite's origin."""
     box = text_box(text, face, look)
+    left, _, _, _ = box
     with new_sprite(look, box) as (sprite, painter):
-        write(painter, box[0] + 2, 0, text, face, look, color)
+        write(painter, left + _HALO_ROOM_PX, 0, text, face, look, color)
     return with_halo(sprite, look, look.theme.land)
 
 
-def slanted_text(runs: list[str], centres: Floats, angles_deg: Floats, face: Face, look: Look, color: str) -> Sprite:
-    """Each run centred and turned on its own: one for a straight label, one per letter for a curved one."""
-    font, outline, spine = face.font(look), QPainterPath(), QPainterPath()
-    for run, (x, y), angle in zip(runs, centres.tolist(), np.asarray(angles_deg).tolist(), strict=True):
-        letters, half = QPainterPath(), width_px(run, face, look) / 2
-        letters.addText(-half, face.baseline_px, font, run)
-        turn = QTransform().translate(x, y).rotate(angle)
-        outline.addPath(turn.map(letters))
-        if " " in run:
-            spine.addPath(turn.map(polyline([(-half, 0), (half, 0)])))
+def slanted_text(parts: list[str], centres: Floats, angles_deg: Floats, face: Face, look: Look, color: str) -> Sprite:
+    """Returns text with a halo, of which each part is centred and turned on its own.
+
+    A straight label is one part. A curved one has a part for each letter.
+    """
+    font = face.font(look)
+    outline = QPainterPath()
+    midline = QPainterPath()  # of the parts that hold a space
+    for part, (x, y), angle in zip(parts, centres.tolist(), angles_deg.tolist(), strict=True):
+        half_width = width_px(part, face, look) / 2
+        letters = QPainterPath()
+        letters.addText(-half_width, face.baseline_px, font, part)
+        into_place = QTransform().translate(x, y).rotate(angle)
+        outline.addPath(into_place.map(letters))
         outline.setFillRule(letters.fillRule())
-    rect = outline.controlPointRect().adjusted(-2, -2, 2, 2)
+        if " " in part:
+            midline.addPath(into_place.map(polyline([(-half_width, 0), (half_width, 0)])))
+    rect = outline.controlPointRect().adjusted(-_HALO_ROOM_PX, -_HALO_ROOM_PX, _HALO_ROOM_PX, _HALO_ROOM_PX)
     with new_sprite(look, (rect.left(), rect.top(), rect.right(), rect.bottom())) as (sprite, painter):
         painter.fillPath(outline, QColor(color))
     sprite = with_halo(sprite, look, look.theme.land)
+    _cover_spaces(sprite, midline, look)
+    return sprite
+
+
+def _cover_spaces(sprite: Sprite, midline: QPainterPath, look: Look) -> None:
     # Boundaries often run down a street, and would show between its words like hyphens.
+    left, top, _, _ = sprite.box
     with QPainter(sprite.image) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_DestinationOver)
         painter.scale(look.ratio, look.ratio)
-        painter.translate(-sprite.box[0], -sprite.box[1])
-        painter.strokePath(spine, pen(look.theme.land, 5, flat=True))
-    return sprite
+        painter.translate(-left, -top)
+        painter.strokePath(midline, pen(look.theme.land, 5, flat=True))
