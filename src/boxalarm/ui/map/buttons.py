@@ -1,7 +1,7 @@
 """The buttons on the map. They paint themselves, so as to match the map under any application style."""
 
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPainterPath, QPaintEvent
+from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPainterPath, QPaintEvent, QPen
 from PySide6.QtWidgets import QAbstractButton, QWidget
 
 from boxalarm.ui.map.palette import DARK
@@ -9,15 +9,17 @@ from boxalarm.ui.map.paths import pen, polyline
 from boxalarm.ui.map.symbols import rounded
 
 BUTTON_PX = 28
-Strokes = tuple[tuple[tuple[float, float], ...], ...]
+Strokes = tuple[tuple[tuple[float, float], ...], ...]  # an icon: lines through points, in pixels about its centre
 
 PLUS: Strokes = (((-5, 0), (5, 0)), ((0, -5), (0, 5)))
 MINUS: Strokes = (((-5, 0), (5, 0)),)
 HOUSE: Strokes = (((-7, 0), (0, -6), (7, 0)), ((-4.5, -1), (-4.5, 6), (4.5, 6), (4.5, -1)))
-SHEETS: Strokes = (((0, -6.5), (7, -2.5), (0, 1.5), (-7, -2.5), (0, -6.5)), ((-7, 2), (0, 6), (7, 2)))
+LAYER_STACK: Strokes = (((0, -6.5), (7, -2.5), (0, 1.5), (-7, -2.5), (0, -6.5)), ((-7, 2), (0, 6), (7, 2)))
 
 
 class MapButton(QAbstractButton):
+    """A map button shows an icon. Its tooltip gives its title and the key that does the same."""
+
     def __init__(self, parent: QWidget, title: str, key: str, strokes: Strokes) -> None:
         super().__init__(parent)
         self.theme = DARK
@@ -42,8 +44,14 @@ class MapButton(QAbstractButton):
         theme = self.theme
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            body = rounded(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 5)
+            body = rounded(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), radius=5)
             painter.fillPath(body, QColor(theme.border if self.isDown() or self.isChecked() else theme.panel))
-            edge = theme.focus if self.hasFocus() else theme.faint_text if self.underMouse() else theme.border
-            painter.strokePath(body, pen(edge, 2.5 if self.hasFocus() else 1))
+            painter.strokePath(body, self._edge_pen())
             painter.strokePath(self._icon, pen(theme.text, 1.5))
+
+    def _edge_pen(self) -> QPen:
+        if self.hasFocus():
+            return pen(self.theme.focus, 2.5)
+        if self.underMouse():
+            return pen(self.theme.faint_text, 1)
+        return pen(self.theme.border, 1)

@@ -15,15 +15,19 @@ from boxalarm.ui.map.text import Face, width_px, write
 _ROW_PX = 22
 _FACE = Face(12)
 _KEY_FACE = Face(11)
+_KEY_ROWS = 3
+_KEY_ROW_PX = 19
 
 
 def _draw_sample(painter: QPainter, layer: str, look: Look) -> None:
+    """Draws a small example of the layer about the painter's origin."""
     theme = look.theme
     if line := ZONE_LINES.get(layer):
-        stroke = pen(theme.zones[layer], line.width_px, flat=True)
+        line_pen = pen(theme.zones[layer], line.width_px, flat=True)
         if line.period_px:
-            stroke.setDashPattern([line.dash_px / line.width_px, (line.period_px - line.dash_px) / line.width_px])
-        painter.strokePath(polyline([(-10, 0), (10, 0)]), stroke)
+            gap_px = line.period_px - line.dash_px
+            line_pen.setDashPattern([line.dash_px / line.width_px, gap_px / line.width_px])  # Qt counts in widths
+        painter.strokePath(polyline([(-10, 0), (10, 0)]), line_pen)
     elif layer == "stations":
         painter.fillPath(symbols.firehouse(6, 6), QColor(theme.station))
     elif layer == "hydrants":
@@ -31,10 +35,16 @@ def _draw_sample(painter: QPainter, layer: str, look: Look) -> None:
     elif layer == "land":
         painter.fillRect(QRectF(-10, -5, 10, 10), QColor(theme.stream))
         painter.fillRect(QRectF(0, -5, 10, 10), QColor(theme.park).lighter(150 if look.dark else 95))
+    elif layer == "places":
+        _write_sample(painter, "Aa", look, theme.place_text)
+    elif layer == "house_numbers":
+        _write_sample(painter, "21", look, theme.faint_text)
     else:
-        samples = {"places": ("Aa", theme.place_text), "house_numbers": ("21", theme.faint_text)}
-        text, color = samples.get(layer, ("St", theme.street_text))
-        write(painter, -width_px(text, _KEY_FACE, look) / 2, 0, text, _KEY_FACE, look, color)
+        _write_sample(painter, "St", look, theme.street_text)
+
+
+def _write_sample(painter: QPainter, text: str, look: Look, color: str) -> None:
+    write(painter, -width_px(text, _KEY_FACE, look) / 2, 0, text, _KEY_FACE, look, color)
 
 
 class _Switch(QCheckBox):
@@ -49,12 +59,15 @@ class _Switch(QCheckBox):
         return self.rect().contains(pos)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        theme, middle = self.look.theme, self.height() / 2
+        theme = self.look.theme
+        middle = self.height() / 2
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             if self.hasFocus():
-                painter.strokePath(symbols.rounded(QRectF(self.rect()).adjusted(1, 1, -1, -1), 3), pen(theme.focus, 1))
-            painter.strokePath(symbols.rounded(QRectF(5.5, middle - 6.5, 13, 13), 2.5), pen(theme.faint_text, 1))
+                focus_ring = symbols.rounded(QRectF(self.rect()).adjusted(1, 1, -1, -1), radius=3)
+                painter.strokePath(focus_ring, pen(theme.focus, 1))
+            tick_box = symbols.rounded(QRectF(5.5, middle - 6.5, 13, 13), radius=2.5)
+            painter.strokePath(tick_box, pen(theme.faint_text, 1))
             if self.isChecked():
                 tick = polyline([(8.5, middle), (11, middle + 3), (15.5, middle - 3)])
                 painter.strokePath(tick, pen(theme.text, 1.7))
@@ -77,14 +90,17 @@ class _StatusKey(QWidget):
             painter.fillRect(4, 4, self.width() - 8, 1, QColor(theme.border))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for number, (status, title) in enumerate(STATUS_TITLES.items()):
-                x, y = 12 + number // 3 * self.width() * 0.43, 19 + number % 3 * 19
-                painter.fillPath(symbols.status_shape(status, 4.4).translated(x, y), QColor(theme.statuses[status]))
+                column, row = divmod(number, _KEY_ROWS)
+                x = 12 + column * self.width() * 0.43
+                y = (row + 1) * _KEY_ROW_PX
+                glyph = symbols.status_shape(status, radius=4.4).translated(x, y)
+                painter.fillPath(glyph, QColor(theme.statuses[status]))
                 write(painter, x + 11, y, title, _KEY_FACE, self.look, theme.street_text)
 
 
 class Legend(QScrollArea):
-    switched = Signal(str, bool)
-    dismissed = Signal()
+    switched = Signal(str, bool)  # a layer, and whether it is to be shown
+    dismissed = Signal()  # by a key
 
     def __init__(self, parent: QWidget, look: Look) -> None:
         super().__init__(parent)
@@ -111,8 +127,8 @@ class Legend(QScrollArea):
         self.hide()
 
     def set_look(self, look: Look) -> None:
-        for part in self.switches.values():
-            part.look = look
+        for switch in self.switches.values():
+            switch.look = look
         self._key.look = look
         self.setStyleSheet(
             f"QScrollArea {{ border: 1px solid {look.theme.border}; background: {look.theme.panel}; }}"

@@ -14,19 +14,23 @@ _ARROWS: dict[int, tuple[int, int]] = {
     Qt.Key.Key_Down: (0, 1),
 }
 _ZOOMS: dict[int, int] = {Qt.Key.Key_Plus: 1, Qt.Key.Key_Equal: 1, Qt.Key.Key_Minus: -1, Qt.Key.Key_Underscore: -1}
-_PAN_PX, _FINE_PAN_PX = 80, 8
+_PAN_PX = 80
+_FINE_PAN_PX = 8
+_WHEEL_NOTCH = 120  # in the eighths of a degree that Qt reports
 _ZOOM_PER_NOTCH = 0.5
 
 
 class MapSurface(QWidget):
+    """Turns keys and the mouse into moves of the camera, and into signals that name a place on the plane."""
+
     clicked = Signal(float, float)
-    pin_clicked = Signal(str)
+    pin_clicked = Signal(str)  # the pin's key
     context_requested = Signal(float, float, QPoint)  # the QPoint is global, ready for QMenu.exec
 
     def __init__(self, parent: QWidget | None) -> None:
         super().__init__(parent)
         self._camera = Camera(self, self.width(), self.height())
-        self._grip: QPointF | None = None
+        self._grip: QPointF | None = None  # where the mouse holds the map, while a button is down
         self._dragging = False
         self._second_click = False
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -44,22 +48,26 @@ class MapSurface(QWidget):
         return self.view.to_plane(point.x(), point.y())
 
     def _pin_at(self, point: QPointF) -> str:
+        """Returns the key of the clickable pin at this pixel, or the empty text."""
         raise NotImplementedError
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() in (Qt.MouseButton.LeftButton, Qt.MouseButton.MiddleButton):
-            self._grip, self._dragging = event.position(), False
+            self._grip = event.position()
+            self._dragging = False
             self._second_click = event.type() == QMouseEvent.Type.MouseButtonDblClick
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self._grip is None:
             return
         moved = event.position() - self._grip
-        if self._dragging or moved.manhattanLength() >= QApplication.startDragDistance():
-            if not self._dragging:
-                self.setCursor(Qt.CursorShape.ClosedHandCursor)
-            self._grip, self._dragging = event.position(), True
-            self._camera.drag(moved.x(), moved.y())
+        if not self._dragging:
+            if moved.manhattanLength() < QApplication.startDragDistance():
+                return
+            self.setCursor(Qt.CursorShape.ClosedHandCursor)
+            self._dragging = True
+        self._grip = event.position()
+        self._camera.drag(moved.x(), moved.y())
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if self._grip is None or event.button() == Qt.MouseButton.RightButton:
@@ -75,7 +83,8 @@ class MapSurface(QWidget):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         about = event.position().x(), event.position().y()
-        self._camera.zoom_by(event.angleDelta().y() / 120 * _ZOOM_PER_NOTCH, about)
+        notches = event.angleDelta().y() / _WHEEL_NOTCH
+        self._camera.zoom_by(notches * _ZOOM_PER_NOTCH, about)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         by_mouse = event.reason() == QContextMenuEvent.Reason.Mouse
@@ -86,7 +95,8 @@ class MapSurface(QWidget):
         key = event.key()
         if key in _ARROWS:
             stride = _FINE_PAN_PX if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else _PAN_PX
-            self._camera.pan(_ARROWS[key][0] * stride, _ARROWS[key][1] * stride)
+            across, down = _ARROWS[key]
+            self._camera.pan(across * stride, down * stride)
         elif key in _ZOOMS:
             self._camera.zoom_by(_ZOOMS[key])
         elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
