@@ -2,90 +2,132 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 from PySide6.QtGui import QColor, QImage, QPainter
 
 from boxalarm.geometry.arrays import Ints, Lines
+from boxalarm.geometry.scene import Streets
 from boxalarm.ui.map import symbols
 from boxalarm.ui.map.index import AreaSet, SceneIndex, within
 from boxalarm.ui.map.palette import faded
-from boxalarm.ui.map.paths import distances, even_lines, points_at, stroke, to_path
+from boxalarm.ui.map.paths import distances, even_lines, points_at, quarter_turned, stroke, to_path
 from boxalarm.ui.map.render_thread import Pause
 from boxalarm.ui.map.tiles import Tile
-from boxalarm.ui.map.view import units_per_px
 
-HYDRANT_ZOOM = 16.0
-_ARROW_ZOOM = 16.0
-_CASED_PX = 2.2
+# The zoom from which each of these is drawn.
+_RAILWAY_ZOOM = 10.0
+_STREAM_ZOOM = 11.5
 _CASED_ZOOM = 13.5
-_ZOOMS = (8, 11, 13, 14, 15, 16, 18, 20)
-# The zoom at which each class appears, and its widths at _ZOOMS. Later ones are drawn on top.
-_ROADS: Mapping[str, tuple[float, tuple[float, ...]]] = {
-    "track": (13, (0.5, 0.5, 0.7, 1, 1, 1.6, 3, 7)),
-    "service": (13.5, (0.5, 0.5, 0.7, 1, 1, 2.6, 7, 18)),
-    "street": (9.5, (0.4, 0.7, 1, 1, 3.4, 6.5, 15, 38)),
-    "ramp": (11.5, (0.5, 0.8, 1, 2, 3.4, 5.5, 13, 32)),
-    "collector": (8.5, (0.8, 1, 1.3, 3, 5, 8.5, 18, 44)),
-    "arterial": (7, (1, 1.2, 2.2, 4, 6.5, 10, 21, 48)),
-    "highway": (0, (1.1, 1.8, 2.8, 4.6, 7, 11, 22, 50)),
-    "freeway": (0, (1.4, 2.4, 3.4, 5, 7.5, 12, 24, 54)),
+_TIE_ZOOM = 14.0
+_BRIDGE_ZOOM = 14.0  # further out, a bridge is drawn as any other road
+_ARROW_ZOOM = 16.0
+_HYDRANT_DOT_ZOOM = 16.0
+HYDRANT_SYMBOL_ZOOM = 17.0
+
+_SMALLEST_AREA_PX = 1.5
+_AREAS_PER_PAUSE = 12
+_TIE_SPACING_PX = 14
+_TIE_REACH_PX = 2.5  # to each side of the track
+_NARROWEST_CASED_PX = 2.2
+_NARROWEST_ROUND_CASING_PX = 8
+_CASING_PX = 1.6  # added to a road's width
+_BRIDGE_CASING_PX = 2.6
+_NARROWEST_ARROWED_PX = 5
+_SHORTEST_ARROWED_PX = 44
+_ARROW_SPACING_PX = 220
+_ARROW_REACH_PX = 5.0  # from its middle to its tip
+
+
+class _RoadSize(NamedTuple):
+    first_zoom: float  # at which the class appears
+    widths_px: tuple[float, ...]  # at each of _WIDTH_ZOOMS
+
+
+_WIDTH_ZOOMS = (8, 11, 13, 14, 15, 16, 18, 20)
+# Later classes are drawn on top.
+_ROADS: Mapping[str, _RoadSize] = {
+    "track": _RoadSize(13, (0.5, 0.5, 0.7, 1, 1, 1.6, 3, 7)),
+    "service": _RoadSize(13.5, (0.5, 0.5, 0.7, 1, 1, 2.6, 7, 18)),
+    "street": _RoadSize(9.5, (0.4, 0.7, 1, 1, 3.4, 6.5, 15, 38)),
+    "ramp": _RoadSize(11.5, (0.5, 0.8, 1, 2, 3.4, 5.5, 13, 32)),
+    "collector": _RoadSize(8.5, (0.8, 1, 1.3, 3, 5, 8.5, 18, 44)),
+    "arterial": _RoadSize(7, (1, 1.2, 2.2, 4, 6.5, 10, 21, 48)),
+    "highway": _RoadSize(0, (1.1, 1.8, 2.8, 4.6, 7, 11, 22, 50)),
+    "freeway": _RoadSize(0, (1.4, 2.4, 3.4, 5, 7.5, 12, 24, 54)),
 }
 
 
 @dataclass(frozen=True)
 class ZoneLine:
+    """This is how the boundaries of one layer of zones are drawn."""
+
     width_px: float
     opacity: float
     dash_px: float = 0
-    period_px: float = 0  # none for a solid line
+    period_px: float = 0  # from one dash's start to the next; 0 for a solid line
 
 
 ZONE_LINES = {
-    "station_areas": ZoneLine(2.0, 0.55),
-    "boxes": ZoneLine(1.3, 0.7, 7, 12),
-    "districts": ZoneLine(1.9, 0.75, 1.9, 6),
+    "station_areas": ZoneLine(width_px=2.0, opacity=0.55),
+    "boxes": ZoneLine(width_px=1.3, opacity=0.7, dash_px=7, period_px=12),
+    "districts": ZoneLine(width_px=1.9, opacity=0.75, dash_px=1.9, period_px=6),
 }
 
 
 def render_tile(index: SceneIndex, tile: Tile, pause: Pause) -> QImage:
-    layers = tile.sheet.layers
-    with tile.painting(tile.sheet.look.theme.land) as (image, painter):
+    layers = tile.tile_set.layers
+    with tile.painting(tile.look.theme.land) as (image, painter):
         if "land" in layers:
             _draw_land(painter, index, tile, pause)
         _draw_roads(painter, index, tile, pause)
         for layer in ZONE_LINES:
-            if layer in layers and index.shows_zones(layer, tile.sheet.zoom):
+            if layer in layers and index.shows_zones(layer, tile.zoom):
                 _draw_zones(painter, index, layer, tile, pause)
-        if "hydrants" in layers and tile.sheet.zoom >= HYDRANT_ZOOM:
+        if "hydrants" in layers and tile.zoom >= _HYDRANT_DOT_ZOOM:
             _draw_hydrants(painter, index, tile, pause)
     return image
 
 
+def _width_at(zoom: float, *, zooms: tuple[float, ...], widths_px: tuple[float, ...]) -> float:
+    return float(np.interp(zoom, zooms, widths_px))
+
+
 def _draw_land(painter: QPainter, index: SceneIndex, tile: Tile, pause: Pause) -> None:
-    theme, zoom, box = tile.sheet.look.theme, tile.sheet.zoom, tile.box(12)
+    theme = tile.look.theme
+    zoom = tile.zoom
+    box = tile.box(margin_px=12)
     _fill(painter, index.parks, tile, theme.park, pause)
-    if zoom >= 11.5:
-        width = float(np.interp(zoom, (11.5, 13, 15, 19), (0.5, 1, 1, 4)))
+    if zoom >= _STREAM_ZOOM:
+        width = _width_at(zoom, zooms=(_STREAM_ZOOM, 13, 15, 19), widths_px=(0.5, 1, 1, 4))
         stroke(painter, tile.project_lines(index.streams.near(box)), theme.stream, width, pause)
-    width = float(np.interp(zoom, (8, 12, 15, 19), (0.8, 1.6, 3.5, 12)))
+    width = _width_at(zoom, zooms=(8, 12, 15, 19), widths_px=(0.8, 1.6, 3.5, 12))
     stroke(painter, tile.project_lines(index.rivers.near(box)), theme.stream, width, pause)
     _fill(painter, index.water, tile, theme.water, pause)
-    if zoom >= 10:
+    if zoom >= _RAILWAY_ZOOM:
         stroke(painter, tile.project_lines(index.railways.near(box)), theme.rail, 1, pause)
-    if zoom >= 14:
-        step = units_per_px(zoom)
-        spots = tile.project(index.ties.dashes(box, step, 14 * step))
-        across = (spots[:, 2] - spots[:, 0])[:, ::-1] * (2.5, -2.5)
-        stroke(painter, even_lines(np.stack([spots[:, 0] - across, spots[:, 0] + across], 1)), theme.rail, 1, pause)
+    if zoom >= _TIE_ZOOM:
+        _draw_ties(painter, index, tile, pause)
+
+
+def _draw_ties(painter: QPainter, index: SceneIndex, tile: Tile, pause: Pause) -> None:
+    # A dash one pixel long gives both the place of a tie and the direction of the track there.
+    dashes = index.ties.dashes(tile.box(margin_px=12), length=tile.step, period=_TIE_SPACING_PX * tile.step)
+    pixels = tile.project(dashes)
+    starts = pixels[:, 0]
+    ends = pixels[:, -1]
+    across = quarter_turned(ends - starts) * _TIE_REACH_PX
+    ties = even_lines(np.stack([starts - across, starts + across], axis=1))
+    stroke(painter, ties, tile.look.theme.rail, 1, pause)
 
 
 def _fill(painter: QPainter, areas: AreaSet, tile: Tile, color: str, pause: Pause) -> None:
-    step = units_per_px(tile.sheet.zoom)
-    found = areas.find(tile.box(), 1.5 * step)
-    for first in range(0, len(found), 12):
-        clipped = shapely.clip_by_rect(areas.shapes[found[first : first + 12]], *tile.box(4))
+    found = areas.find(tile.box(), min_size=_SMALLEST_AREA_PX * tile.step)
+    for first in range(0, len(found), _AREAS_PER_PAUSE):
+        batch = areas.shapes[found[first : first + _AREAS_PER_PAUSE]]
+        clipped = shapely.clip_by_rect(batch, *tile.box(margin_px=4))
         parts = shapely.orient_polygons(shapely.get_parts(clipped))
         rings = tile.project_lines(Lines.of(shapely.get_rings(parts)))
         painter.fillPath(to_path(rings.xy, rings.starts), QColor(color))
@@ -93,68 +135,113 @@ def _fill(painter: QPainter, areas: AreaSet, tile: Tile, color: str, pause: Paus
 
 
 def _draw_roads(painter: QPainter, index: SceneIndex, tile: Tile, pause: Pause) -> None:
-    theme, zoom, streets = tile.sheet.look.theme, tile.sheet.zoom, index.scene.streets
-    widths = {style: float(np.interp(zoom, _ZOOMS, px)) for style, (first, px) in _ROADS.items() if zoom >= first}
+    streets = index.scene.streets
+    widths = {}
     found = {}
-    for style, width in widths.items():
-        found[style] = index.roads[style].find(tile.box(width / 2 + 8))
-        pause()
-    cased = {style for style, width in widths.items() if width >= _CASED_PX and zoom >= _CASED_ZOOM}
+    for style, size in _ROADS.items():
+        if tile.zoom >= size.first_zoom:
+            widths[style] = _width_at(tile.zoom, zooms=_WIDTH_ZOOMS, widths_px=size.widths_px)
+            found[style] = index.roads[style].find(tile.box(margin_px=widths[style] / 2 + 8))
+            pause()
     for raised in (False, True):
-        level = {}
-        for style, chosen in found.items():
-            # Far out, a bridge is drawn as any other road.
-            chosen = chosen[(streets.bridge[chosen] & (zoom >= 14)) == raised]
-            if len(chosen):
-                level[style] = tile.project_lines(streets.lines.take(chosen))
-                pause()
-        for style, lines in level.items():
-            if raised:
-                stroke(painter, lines, theme.bridge, widths[style] + 2.6, pause, flat=True)
-            elif style in cased:
-                stroke(painter, lines, theme.roads[style][1], widths[style] + 1.6, pause, flat=widths[style] < 8)
-        for style, lines in level.items():
-            fill, _, plain = theme.roads[style]
-            stroke(painter, lines, fill if style in cased else plain, widths[style], pause)
-    if zoom >= _ARROW_ZOOM:
-        chosen = np.concatenate([found[style] for style in found if widths[style] >= 5])
-        _draw_arrows(painter, index, chosen[streets.oneway[chosen] != 0], tile, pause)
+        level = _roads_on_level(streets, found, tile, pause, raised=raised)
+        _draw_level(painter, level, widths, tile, pause, raised=raised)
+    if tile.zoom >= _ARROW_ZOOM:
+        wide = np.concatenate([found[style] for style in found if widths[style] >= _NARROWEST_ARROWED_PX])
+        one_way = wide[streets.oneway[wide] != 0]
+        _draw_arrows(painter, streets, one_way, tile, pause)
 
 
-def _draw_arrows(painter: QPainter, index: SceneIndex, chosen: Ints, tile: Tile, pause: Pause) -> None:
-    if not len(chosen):
+def _roads_on_level(
+    streets: Streets, found: Mapping[str, Ints], tile: Tile, pause: Pause, *, raised: bool
+) -> dict[str, Lines]:
+    """Returns, by class and in pixels, the bridges among the roads found; or if not `raised`, the rest."""
+    shows_bridges = tile.zoom >= _BRIDGE_ZOOM
+    level = {}
+    for style, roads in found.items():
+        is_raised = streets.bridge[roads] & shows_bridges
+        chosen = roads[is_raised == raised]
+        if len(chosen):
+            level[style] = tile.project_lines(streets.lines.take(chosen))
+            pause()
+    return level
+
+
+def _draw_level(
+    painter: QPainter,
+    level: Mapping[str, Lines],
+    widths: Mapping[str, float],
+    tile: Tile,
+    pause: Pause,
+    *,
+    raised: bool,
+) -> None:
+    """Draws every casing before any fill, so that no casing cuts across a junction."""
+    theme = tile.look.theme
+    cased = {style for style in level if widths[style] >= _NARROWEST_CASED_PX and tile.zoom >= _CASED_ZOOM}
+    for style, lines in level.items():
+        width = widths[style]
+        if raised:
+            stroke(painter, lines, theme.bridge, width + _BRIDGE_CASING_PX, pause, flat=True)
+        elif style in cased:
+            flat = width < _NARROWEST_ROUND_CASING_PX
+            stroke(painter, lines, theme.roads[style].casing, width + _CASING_PX, pause, flat=flat)
+    for style, lines in level.items():
+        colors = theme.roads[style]
+        stroke(painter, lines, colors.fill if style in cased else colors.uncased, widths[style], pause)
+
+
+def _draw_arrows(painter: QPainter, streets: Streets, one_way: Ints, tile: Tile, pause: Pause) -> None:
+    """Draws evenly spaced arrows along these one-way roads."""
+    if not len(one_way):
         return
-    lines = index.scene.streets.lines.take(chosen)
+    lines = streets.lines.take(one_way)
     xy = tile.project(lines.xy)
     along = distances(xy)
-    begin, length = along[lines.starts[:-1]], along[lines.starts[1:] - 1] - along[lines.starts[:-1]]
-    counts = np.where(length < 44, 0, 1 + length // 220).astype(np.int64)
-    owner = np.repeat(np.arange(len(chosen)), counts)
-    number = np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
-    at = begin[owner] + length[owner] * (number + 0.5) / counts[owner]
-    reach = 5.0 * index.scene.streets.oneway[chosen][owner]
-    tail, tip = points_at(xy, along, at - reach), points_at(xy, along, at + reach)
-    neck, across = tip - (tip - tail) * 0.35, (tip - tail)[:, ::-1] * (0.23, -0.23)
+    begins = along[lines.starts[:-1]]
+    lengths = along[lines.starts[1:] - 1] - begins
+    counts = np.where(lengths < _SHORTEST_ARROWED_PX, 0, 1 + lengths // _ARROW_SPACING_PX).astype(np.int64)
+
+    # From here on, the arrays have an entry for each arrow.
+    road = np.repeat(np.arange(len(one_way)), counts)
+    arrows_before_road = (np.cumsum(counts) - counts)[road]
+    number_on_road = np.arange(len(road)) - arrows_before_road
+    middle = begins[road] + lengths[road] * (number_on_road + 0.5) / counts[road]
+    reach = _ARROW_REACH_PX * streets.oneway[one_way][road]  # negative where traffic runs against the line
+    tail = points_at(xy, along, middle - reach)
+    tip = points_at(xy, along, middle + reach)
+    neck = tip - (tip - tail) * 0.35
+    across = quarter_turned(tip - tail) * 0.23
     arrows = even_lines(np.stack([tail, tip, neck + across, tip, neck - across], axis=1))
-    stroke(painter, arrows, tile.sheet.look.theme.arrow, 1.1, pause)
+    stroke(painter, arrows, tile.look.theme.arrow, 1.1, pause)
 
 
 def _draw_zones(painter: QPainter, index: SceneIndex, layer: str, tile: Tile, pause: Pause) -> None:
-    line, outline, step = ZONE_LINES[layer], index.outlines[layer], units_per_px(tile.sheet.zoom)
+    line = ZONE_LINES[layer]
+    outline = index.outlines[layer]
+    step = tile.step
     if line.period_px:
-        lines = even_lines(tile.project(outline.dashes(tile.box(12), line.dash_px * step, line.period_px * step)))
+        dashes = outline.dashes(tile.box(margin_px=12), length=line.dash_px * step, period=line.period_px * step)
+        lines = even_lines(tile.project(dashes))
     else:
-        lines = tile.project_lines(outline.solid(tile.box(4)))
-    # Small polygons put more line on the screen, so their lines are made quieter.
-    weight = float(np.interp(index.zones[layer].typical_size / step, (30, 600), (0.55, 1)))
-    color = faded(tile.sheet.look.theme.zones[layer], line.opacity * weight)
+        lines = tile.project_lines(outline.solid(tile.box(margin_px=4)))
+    # Small polygons put more line on the screen, so their lines are made fainter and thinner.
+    typical_px = index.zones[layer].typical_size / step
+    weight = float(np.interp(typical_px, (30, 600), (0.55, 1)))
+    color = faded(tile.look.theme.zones[layer], line.opacity * weight)
     stroke(painter, lines, color, max(1.05, line.width_px * weight), pause, flat=True)
 
 
 def _draw_hydrants(painter: QPainter, index: SceneIndex, tile: Tile, pause: Pause) -> None:
-    theme, xy = tile.sheet.look.theme, index.scene.hydrants.xy
-    close = tile.sheet.zoom >= 17
-    shape = symbols.hydrant(5.5) if close else symbols.disc(1.9)
-    for x, y in tile.project(xy[within(xy, tile.box(8))]).tolist():
-        painter.fillPath(shape.translated(x, y), faded(theme.hydrant, 0.9 if close else 0.75))
+    if tile.zoom >= HYDRANT_SYMBOL_ZOOM:
+        shape = symbols.hydrant(5.5)
+        opacity = 0.9
+    else:
+        shape = symbols.disc(1.9)
+        opacity = 0.75
+    color = faded(tile.look.theme.hydrant, opacity)
+    xy = index.scene.hydrants.xy
+    near = within(xy, tile.box(margin_px=8))
+    for x, y in tile.project(xy[near]).tolist():
+        painter.fillPath(shape.translated(x, y), color)
         pause()

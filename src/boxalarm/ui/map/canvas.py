@@ -18,40 +18,46 @@ from boxalarm.ui.map.index import home_points
 from boxalarm.ui.map.layer_switches import LAYERS
 from boxalarm.ui.map.marks import PinMark, RouteMark, UnitMark
 from boxalarm.ui.map.palette import Look
+from boxalarm.ui.map.render_settings import Content, RenderSettings
 from boxalarm.ui.map.render_thread import stop_workers
-from boxalarm.ui.map.renderer import Content, Renderer, RenderSettings
+from boxalarm.ui.map.renderer import Renderer
 from boxalarm.ui.map.routes import Traces
 from boxalarm.ui.map.surface import MapSurface
 from boxalarm.ui.map.view import Box, box_around
 from boxalarm.ui.map.wash import Wash
 from boxalarm.ui.parts import tooltip
 
-_MERGE_MS = 15
+_MERGE_MS = 15  # changes within this time share one request to the renderer
 _FRAME_MS = 15
-_FIT_MARGIN_PX, _HOME_MARGIN_PX = 56, 20
+_FIT_MARGIN_PX = 56
+_HOME_MARGIN_PX = 20
 _HOME_SPAN_M = 1500
 _EMPTY_HINT = "No map yet. Import roads, stations or addresses to see them here."
 _FAILED_HINT = "The base map could not be drawn. The log has the details."
 
 
 class MapCanvas(MapSurface):
-    settled = Signal()
+    """Shows a scene with units, routes and pins over it. Call `shutdown` to end its background threads."""
+
+    settled = Signal()  # after a change, once `is_settled` holds again
     layers_changed = Signal()
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._content = Content()
         self._home: Box | None = None
-        self._dark, self._metric = True, False
-        self._announced = self._stopped = False
+        self._dark = True
+        self._metric = False
+        self._settled_emitted = False
+        self._stopped = False
         self._requested: RenderSettings | None = None
-        self._refresh = QTimer(self, singleShot=True)
-        self._refresh.timeout.connect(self._request)
+        self._request_timer = QTimer(self, singleShot=True)
+        self._request_timer.timeout.connect(self._request)
         self._painted_at = 0.0
-        self._frame = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
-        self._frame.timeout.connect(self.update)
+        self._repaint_timer = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
+        self._repaint_timer.timeout.connect(self.update)
         self.renderer = Renderer(self)
-        self.renderer.changed.connect(self._receive)
+        self.renderer.changed.connect(self._request_and_repaint)
         self.controls = Controls(self, self._look())
         self.controls.zoomed.connect(self._camera.zoom_by)
         self.controls.home.clicked.connect(self.home)
@@ -76,6 +82,7 @@ class MapCanvas(MapSurface):
         return self._content.pins
 
     def set_scene(self, scene: Scene) -> None:
+        """Replaces the base map. The view goes home only if it has not been placed yet."""
         if scene is self._content.scene:
             return
         self._home = box_around(home_points(scene), _HOME_SPAN_M)
@@ -110,7 +117,8 @@ class MapCanvas(MapSurface):
         if key not in LAYERS:
             raise KeyError(f"{key!r} is not a map layer; the layers are {', '.join(LAYERS)}")
         if visible != (key in self._content.layers):
-            self._show(replace(self._content, layers=self._content.layers ^ {key}))
+            layers = self._content.layers | {key} if visible else self._content.layers - {key}
+            self._show(replace(self._content, layers=layers))
             self.controls.legend.switches[key].setChecked(visible)
             self.layers_changed.emit()
 
@@ -118,31 +126,34 @@ class MapCanvas(MapSurface):
         return self._content.layers
 
     def fit(self, xy: Floats, *, min_span_m: float = 400) -> None:
-        """Frame these points, and keep them framed through resizes until the map is moved."""
+        """Frames these points, and keeps them framed through resizes until the map is moved."""
         if box := box_around(xy, min_span_m):
             self._camera.frame(box, _FIT_MARGIN_PX)
             if not self._stopped:
-                self._refresh.start(0)
+                self._request_timer.start(0)
 
     def centre_on(self, x: float, y: float) -> None:
         if math.isfinite(x) and math.isfinite(y):
             self._camera.centre_on(x, y)
 
     def home(self) -> None:
+        """Frames all of the agency's ground."""
         if self._home:
             self._camera.frame(self._home, _HOME_MARGIN_PX)
 
     def is_settled(self) -> bool:
-        """Whether the next frame shows everything asked for, at full detail."""
+        """Returns whether the next frame shows everything asked for, at full detail."""
         return self._camera.at_rest and self.renderer.is_ready(self._settings())
 
     def shows_routes(self) -> bool:
+        """Returns whether the next frame shows the routes, even if the streets under them are still to come."""
         return self.renderer.has_traces(self._settings())
 
     def shutdown(self) -> None:
+        """Stops the timers and background threads for good."""
         self._stopped = True
-        self._refresh.stop()
-        self._frame.stop()
+        self._request_timer.stop()
+        self._repaint_timer.stop()
         self._camera.stop()
         stop_workers(self.renderer.workers)
 
@@ -152,8 +163,8 @@ class MapCanvas(MapSurface):
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
             under = self.renderer.marks.at(self.view, QPointF(event.pos()))
-            text = "\n".join(dict.fromkeys(stamp.text for stamp in under if stamp.text))
-            QToolTip.showText(event.globalPos(), tooltip(text), self)
+            distinct_texts = dict.fromkeys(stamp.text for stamp in under if stamp.text)
+            QToolTip.showText(event.globalPos(), tooltip("\n".join(distinct_texts)), self)
             return True
         return super().event(event)
 
@@ -179,11 +190,13 @@ class MapCanvas(MapSurface):
             self.renderer.between_frames.set()
 
     def _paint(self, painter: QPainter) -> None:
-        view, settings, content = self.view, self._settings(), self._content
+        view = self.view
+        settings = self._settings()
+        content = self._content
         look = settings.look
         if self._requested and self._requested.look != look:  # moved to a screen with other scaling, or a new font
-            self._announced = False
-            self._schedule()
+            self._settled_emitted = False
+            self._request_soon()
         self.renderer.draw(painter, view, settings, self.paint_under_labels)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         if self._home is None and not (content.pins or content.units or content.traces):
@@ -198,42 +211,50 @@ class MapCanvas(MapSurface):
             furniture.draw_crosshair(painter, view, look)
 
     def paint_under_labels(self, painter: QPainter) -> None:
-        """For lines of a subclass's own, which must not strike through the street names."""
+        """Lets a subclass draw lines of its own that must not strike through the street names."""
 
     def _pin_at(self, point: QPointF) -> str:
         keys = {pin.key for pin in self.pins if pin.key}  # the picture can be a moment behind the pins
-        return next((stamp.key for stamp in self.renderer.marks.at(self.view, point) if stamp.key in keys), "")
+        for stamp in self.renderer.marks.at(self.view, point):
+            if stamp.key in keys:
+                return stamp.key
+        return ""
 
     def _look(self) -> Look:
-        return Look(self._dark, self.devicePixelRatioF(), self.font().family())
+        return Look(dark=self._dark, ratio=self.devicePixelRatioF(), family=self.font().family())
 
     def _settings(self) -> RenderSettings:
         self._camera.resize(self.width(), self.height())
-        view, look = self._camera.target, self._look()
-        credit = (furniture.credit_box(view, look),) if self._content.scene.from_osm else ()
-        return RenderSettings(self._content, view, look, (furniture.scale_box(view), *credit, *self.controls.boxes()))
+        view = self._camera.target
+        look = self._look()
+        reserved = [furniture.scale_box(view)]
+        if self._content.scene.from_osm:
+            reserved.append(furniture.credit_box(view, look))
+        reserved += self.controls.boxes()
+        return RenderSettings(content=self._content, view=view, look=look, reserved=tuple(reserved))
 
     def _show(self, content: Content) -> None:
         self._content = content
         self._invalidate()
 
     def _invalidate(self) -> None:
-        self._announced = False
-        self._receive()
+        self._settled_emitted = False
+        self._request_and_repaint()
 
-    def _receive(self) -> None:
-        self._schedule()
+    def _request_and_repaint(self) -> None:
+        self._request_soon()
         # A mouse can report a thousand moves a second; painting them all would leave no time to render.
-        if not self._announced and not self._frame.isActive() and not self._stopped:
-            self._frame.start(max(0, round(_FRAME_MS - (time.perf_counter() - self._painted_at) * 1000)))
+        if not self._settled_emitted and not self._repaint_timer.isActive() and not self._stopped:
+            since_paint_ms = (time.perf_counter() - self._painted_at) * 1000
+            self._repaint_timer.start(max(0, round(_FRAME_MS - since_paint_ms)))
 
-    def _schedule(self) -> None:
-        if not self._refresh.isActive() and not self._stopped:
-            self._refresh.start(_MERGE_MS)
+    def _request_soon(self) -> None:
+        if not self._request_timer.isActive() and not self._stopped:
+            self._request_timer.start(_MERGE_MS)
 
     def _request(self) -> None:
         self._requested = self._settings()
         self.renderer.request(self._requested)
-        if not self._announced and self.is_settled():
-            self._announced = True
+        if not self._settled_emitted and self.is_settled():
+            self._settled_emitted = True
             self.settled.emit()

@@ -2,37 +2,48 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
+from typing import NamedTuple
 
 from PySide6.QtGui import QColor
 
+from boxalarm.geometry.arrays import Floats
 from boxalarm.geometry.scene import Spots
 from boxalarm.ui.map import badges
 from boxalarm.ui.map.index import within
-from boxalarm.ui.map.marks import STATUS_TITLES, PinMark, UnitMark
+from boxalarm.ui.map.mark_placer import MARGIN_PX, NEAR_GAPS_PX, MarkPlacer
+from boxalarm.ui.map.marks import STATUS_TITLES, PinMark, RouteMark, UnitMark
 from boxalarm.ui.map.palette import Look, route_color
 from boxalarm.ui.map.render_thread import Pause
 from boxalarm.ui.map.routes import TRAIL_STRIDE_PX, Traces, trails
-from boxalarm.ui.map.space import Space, beside
-from boxalarm.ui.map.sprites import Stamp, Stamps
+from boxalarm.ui.map.sprites import Sprite, Stamp, Stamps
 from boxalarm.ui.map.stacks import Stack, block, gather, room_per_unit_px2
 from boxalarm.ui.map.text import Face, level_text, shortened
-from boxalarm.ui.map.view import Box, View
+from boxalarm.ui.map.view import Box, View, box_contains
 
-_MARGIN_PX = 240  # laid out beyond the edges, ready for a drag
 _COUNTY_ZOOM = 10.0
-_NAMED_ZOOM = 11.0
-_NAMED_HYDRANT_ZOOM = 14.0
-_SHORTEST_NAMED_ROUTE_PX = 60
-# With less room than this for each unit, stacks become counts; with less again, whole neighbourhoods do.
-_CROWDED_PX2, _PACKED_PX2 = 5000, 4000
-_MANY_UNITS = 120
+_NAMED_UNIT_ZOOM = 11.0
+_NAMED_STATION_ZOOM = 12.0
 _ROOMY_ZOOM = 13.5  # from here in, even a full station lists its units
+_NAMED_HYDRANT_ZOOM = 14.0
+
+# With less room than this for each unit, stacks become counts; with less again, whole neighbourhoods do.
+_COLLAPSED_PX2 = 5000
+_PACKED_PX2 = 4000
+_MANY_UNITS = 120
 _CROWD_PX = 52
-_NEAR, _FAR = (0, 14), (0, 14, 30, 50, 75, 105, 140)
-_PIN_ORDER = ("hydrant", "incident", "candidate", "fix", "call")
+
+_MOST_POINTERS = 3  # in one stack
+_MOST_DESCRIBED = 20
+_SHORTEST_NAMED_ROUTE_PX = 60
+# How far along a route its label is tried. Routes converge on the call, so a label is least ambiguous early on.
+_ROUTE_LABEL_SHARES = (0.35, 0.25, 0.45, 0.18, 0.55, 0.65, 0.1, 0.75, 0.85)
+_ROUTE_GAPS_PX = (14, 30, 50, 75)
+_QUARTERS_GAPS_PX = (0, 14, 30, 50)
+_NO_SYMBOL: Box = (0, 0, 0, 0)
+_PIN_ORDER = ("hydrant", "incident", "candidate", "fix", "call")  # later kinds are drawn on top
 
 
 @dataclass(frozen=True)
@@ -46,184 +57,236 @@ class OverlaySettings:
     reserved: tuple[Box, ...]
 
 
+class _Density(NamedTuple):
+    collapsed: bool  # a stack shows a count in place of its units' names
+    packed: bool  # all but the recommended units are counted by neighbourhood
+
+
 def lay_out_overlay(settings: OverlaySettings, pause: Pause) -> Stamps:
-    """In order of importance, since what comes first gets the best place."""
-    layout, view = _Layout(settings, pause), settings.view
-    units = [unit for unit in settings.units if layout.near(unit.x, unit.y)]
-    room_px2 = room_per_unit_px2(settings.units, view) if view.zoom < _ROOMY_ZOOM else math.inf
-    packed = room_px2 < _PACKED_PX2 and len(settings.units) > (
-        _MANY_UNITS if view.zoom >= _COUNTY_ZOOM else _MANY_UNITS / 4
-    )
-    collapse = room_px2 < _CROWDED_PX2 or view.zoom < _NAMED_ZOOM
-    stations, pins = layout.stations(small=packed or view.zoom < _COUNTY_ZOOM), layout.pins()
-    stacks = gather([u for u in units if not packed or u.color_index is not None], view, stations, pause)
-    positions = [stamp for stack in stacks for stamp in layout.positions(stack)]
+    """Returns the stamps of the marks. They are placed in order of importance, since the first get the best places."""
+    view = settings.view
+    layout = _OverlayLayout(settings, pause)
+    density = _density(settings.units, view)
+    units = [unit for unit in settings.units if layout.is_near(unit.x, unit.y)]
+    crowded = []
+    if density.packed:
+        crowded = [unit for unit in units if unit.color_index is None]
+        units = [unit for unit in units if unit.color_index is not None]
+
+    stations = layout.place_stations(small=density.packed or view.zoom < _COUNTY_ZOOM)
+    pins = layout.place_pins()
+    stacks = gather(units, view, stations, pause)
+    positions = []
+    for stack in stacks:
+        positions += layout.place_positions(stack)
+
     for pin, stamp in pins:
         if pin.kind == "call":
             layout.name_pin(pin, stamp)
     for stack in stacks:
         if stack.recommended:
-            layout.name_units(stack, collapse=collapse)
+            layout.name_units(stack, collapsed=density.collapsed)
     layout.name_routes()
     for pin, stamp in reversed(pins):
-        if pin.kind != "call" and not (packed and pin.kind == "incident"):
+        if pin.kind != "call" and not (density.packed and pin.kind == "incident"):
             layout.name_pin(pin, stamp)
     for stack in stacks:
         if not stack.recommended:
-            layout.name_units(stack, collapse=collapse)
-    if packed:
-        for stack in gather([u for u in units if u.color_index is None], view, (), pause, _CROWD_PX):
-            positions += layout.crowd(stack)
-    elif view.zoom >= _NAMED_ZOOM + 1:
+            layout.name_units(stack, collapsed=density.collapsed)
+    if density.packed:
+        for stack in gather(crowded, view, stations=(), pause=pause, together_px=_CROWD_PX):
+            positions += layout.place_crowd(stack)
+    elif view.zoom >= _NAMED_STATION_ZOOM:
         layout.name_stations(stations)
-    return Stamps([*stations, *positions, *reversed(layout.names), *(stamp for _, stamp in pins)])
+
+    pin_stamps = [stamp for _, stamp in pins]
+    return Stamps([*stations, *positions, *reversed(layout.placer.names), *pin_stamps])
 
 
-class _Layout:
+def _density(units: Sequence[UnitMark], view: View) -> _Density:
+    room_px2 = room_per_unit_px2(units, view) if view.zoom < _ROOMY_ZOOM else math.inf
+    many = _MANY_UNITS if view.zoom >= _COUNTY_ZOOM else _MANY_UNITS / 4
+    return _Density(
+        collapsed=room_px2 < _COLLAPSED_PX2 or view.zoom < _NAMED_UNIT_ZOOM,
+        packed=room_px2 < _PACKED_PX2 and len(units) > many,
+    )
+
+
+class _OverlayLayout:
+    """The `place_` methods return symbols, which stay on their spots. The `name_` methods give names to the placer."""
+
     def __init__(self, settings: OverlaySettings, pause: Pause) -> None:
-        self.names: list[Stamp] = []
-        self._settings, self._pause = settings, pause
-        self._view, self._look, self._theme = settings.view, settings.look, settings.look.theme
-        self._reach, self._screen = self._view.box(_MARGIN_PX), self._view.box()
-        self._space = Space(self._view, _MARGIN_PX)
-        self._space.take(settings.reserved)
-        self._roads = Space(self._view, _MARGIN_PX)  # where routes run: covered only for want of a better place
-        self._trails = trails(settings.traces, self._view)
-        for xy in self._trails:
-            self._roads.take_points(xy, 1, pause)
+        self._settings = settings
+        self._view = settings.view
+        self._look = settings.look
+        self._theme = settings.look.theme
+        self._near_box = settings.view.box(MARGIN_PX)
+        self._trails = trails(settings.traces, settings.view)
+        self.placer = MarkPlacer(settings.view, settings.reserved, self._trails, pause)
 
-    def near(self, x: float, y: float) -> bool:
-        return self._reach[0] <= x <= self._reach[2] and self._reach[1] <= y <= self._reach[3]
+    def is_near(self, x: float, y: float) -> bool:
+        """Returns whether a place is in view or within the margin that is laid out around it."""
+        return box_contains(self._near_box, x, y)
 
-    def seen(self, x: float, y: float) -> bool:
-        return self._screen[0] <= x <= self._screen[2] and self._screen[1] <= y <= self._screen[3]
-
-    def stations(self, *, small: bool) -> list[Stamp]:
+    def place_stations(self, *, small: bool) -> list[Stamp]:
         spots = self._settings.stations
         stamps = []
-        for number in within(spots.xy, self._reach).tolist():
-            name, (x, y) = spots.names[number], spots.xy[number].tolist()
-            sprite = badges.station(name if len(name) <= badges.SHORT_NAME and not small else "", small, self._look)
-            if not self._space.is_free(Stamp(x, y, sprite).boxes(*self._view.to_screen(x, y))[0]):
-                sprite = badges.station("", True, self._look)
-            stamps.append(self._fix(Stamp(x, y, sprite, text=name, kind="station")))
+        for number in within(spots.xy, self._near_box).tolist():
+            name = spots.names[number]
+            x, y = spots.xy[number].tolist()
+            name_fits = len(name) <= badges.SHORT_NAME and not small
+            sprite = badges.station(name if name_fits else "", self._look, small=small)
+            stamp = Stamp(x, y, sprite, text=name, kind="station")
+            if not self.placer.is_free(stamp):
+                stamp = replace(stamp, sprite=badges.station("", self._look, small=True))
+            self.placer.take(stamp)
+            stamps.append(stamp)
         return stamps
 
-    def pins(self) -> list[tuple[PinMark, Stamp]]:
-        placed, count = [], 0
+    def place_pins(self) -> list[tuple[PinMark, Stamp]]:
+        placed = []
+        candidate_count = 0
         for pin in sorted(self._settings.pins, key=lambda pin: _PIN_ORDER.index(pin.kind)):
             number = ""
             if pin.kind == "candidate":
-                count += 1
-                number = pin.label if 0 < len(pin.label) <= 2 else str(count)
-            if self.near(pin.x, pin.y):
+                candidate_count += 1
+                label_fits = 0 < len(pin.label) <= 2
+                number = pin.label if label_fits else str(candidate_count)
+            if self.is_near(pin.x, pin.y):
                 sprite = badges.pin(pin.kind, number, self._look)
-                placed.append((pin, self._fix(Stamp(pin.x, pin.y, sprite, text=pin.label, kind="pin", key=pin.key))))
+                stamp = Stamp(pin.x, pin.y, sprite, text=pin.label, kind="pin", key=pin.key)
+                self.placer.take(stamp)
+                placed.append((pin, stamp))
         return placed
 
-    def positions(self, stack: Stack) -> Iterator[Stamp]:
-        """A station's symbol stands for the units in it, unless they are rolling."""
-        rolling = [unit for unit in stack.units if unit.heading_deg is not None and math.isfinite(unit.heading_deg)]
-        for unit in rolling[:3] or (() if stack.station else stack.units[:1]):
-            heading = round((unit.heading_deg or 0) / 10) * 10 % 360 if rolling else None
-            sprite = badges.position(unit.status, heading, unit.color_index, self._look)
-            yield self._fix(Stamp(unit.x, unit.y, sprite, text=_describe(stack.units), kind="position"))
+    def place_positions(self, stack: Stack) -> list[Stamp]:
+        """Shows a pointer for each moving unit, or else one symbol for the stack. A station stands for those in it."""
+        moving = [unit for unit in stack.units if _rounded_heading(unit) is not None]
+        if moving:
+            shown = moving[:_MOST_POINTERS]
+        elif stack.station:
+            shown = []
+        else:
+            shown = stack.units[:1]
+        stamps = []
+        for unit in shown:
+            sprite = badges.position(unit.status, _rounded_heading(unit), unit.color_index, self._look)
+            stamp = Stamp(unit.x, unit.y, sprite, text=_describe(stack.units), kind="position")
+            self.placer.take(stamp)
+            stamps.append(stamp)
+        return stamps
 
-    def crowd(self, stack: Stack) -> list[Stamp]:
+    def place_crowd(self, stack: Stack) -> list[Stamp]:
+        """Shows a count in the middle of a neighbourhood's units. If that is taken, it goes nearby, as a name."""
         if len(stack.units) == 1:
-            return list(self.positions(stack))
+            return self.place_positions(stack)
         available = sum(unit.status == "available" for unit in stack.units)
-        x, y = fmean(unit.x for unit in stack.units), fmean(unit.y for unit in stack.units)
+        x = fmean(unit.x for unit in stack.units)
+        y = fmean(unit.y for unit in stack.units)
         sprite = badges.crowd(available, len(stack.units), self._look)
         stamp = Stamp(x, y, sprite, text=_describe(stack.units), kind="units")
-        clear = self._space.is_free(self._space.boxes_of(stamp)[0])
-        return [self._fix(stamp)] if clear or not self._place(stamp, (0, 0, 0, 0)) else []
+        if not self.placer.is_free(stamp):
+            is_placed = self.placer.put_beside(stamp, _NO_SYMBOL)
+            if is_placed:
+                return []
+        self.placer.take(stamp)
+        return [stamp]
 
     def name_pin(self, pin: PinMark, stamp: Stamp) -> None:
-        theme, text = self._theme, shortened(pin.label, 40 if pin.kind == "call" else 24)
-        if not text or pin.kind == "candidate" or (pin.kind == "hydrant" and self._view.zoom < _NAMED_HYDRANT_ZOOM):
+        theme = self._theme
+        is_call = pin.kind == "call"
+        text = shortened(pin.label, 40 if is_call else 24)
+        if not text or pin.kind == "candidate":
             return
-        if pin.kind == "call":
-            fill = QColor(theme.call).darker(125 if self._look.dark else 100).name()
-            sprite, color = badges.tag(text, fill, "#ffffff", "#ffffff", 13, self._look), theme.call
+        if pin.kind == "hydrant" and self._view.zoom < _NAMED_HYDRANT_ZOOM:
+            return
+        if is_call:
+            color = theme.call
+            fill = QColor(color).darker(125 if self._look.dark else 100).name()
+            sprite = badges.tag(text, self._look, fill=fill, ink=badges.WHITE, edge=badges.WHITE, size_px=13)
         else:
             color = {"incident": theme.incident, "hydrant": theme.hydrant}.get(pin.kind, theme.focus)
-            sprite = badges.tag(text, theme.panel, theme.text, color, 10, self._look)
+            sprite = badges.tag(text, self._look, fill=theme.panel, ink=theme.text, edge=color, size_px=10)
         name = replace(stamp, sprite=sprite, kind="tag", leader=QColor(color))
-        self._place(name, stamp.sprite.box, insist=pin.kind == "call")
+        self.placer.put_beside(name, stamp.sprite.box, insist=is_call)
 
-    def name_units(self, stack: Stack, *, collapse: bool) -> None:
-        reach = 7 if all(unit.heading_deg is None for unit in stack.units) else 10
-        look, core = self._look, stack.station.sprite.box if stack.station else (-reach, -reach, reach, reach)
-        color = QColor(self._theme.faint_text)
+    def name_units(self, stack: Stack, *, collapsed: bool) -> None:
+        """Places the fullest form of the stack's names that fits. Those of recommended units are always placed."""
         if stack.recommended:
-            color = route_color(stack.recommended[0].color_index or 0, look.dark)
-        chips = [badges.chip(unit.unit, unit.status, unit.color_index, look) for unit in stack.units]
-        choices = [] if collapse and len(chips) > 1 else [tuple(chips)]
-        counts = Counter(unit.status for unit in stack.units if unit.color_index is None)
-        if counts and (stack.station or len(chips) > 1):
-            tally = badges.tally(tuple((status, counts[status]) for status in STATUS_TITLES if counts[status]), look)
-            choices.append((*chips[: len(stack.recommended)], tally))
-        choices = choices or [tuple(chips)]
-        if collapse and stack.station and not stack.recommended:
-            choices = choices[-1:]
-        for sprites in choices:
-            name = Stamp(stack.x, stack.y, block(sprites, look), 0, 0, _describe(stack.units), "units", leader=color)
-            last = sprites is choices[-1]
+            leader = route_color(stack.recommended[0].color_index or 0, self._look.dark)
+        else:
+            leader = QColor(self._theme.faint_text)
+        symbol = _symbol_box(stack)
+        forms = _name_forms(stack, self._look, collapsed=collapsed)
+        for form in forms:
+            sprite = block(form, self._look)
+            name = Stamp(stack.x, stack.y, sprite, text=_describe(stack.units), kind="units", leader=leader)
+            is_last = form is forms[-1]
             # Units in quarters have no symbol of their own, so their count is worth a longer search.
-            gaps = _FAR[:4] if last and stack.station else _NEAR
-            if self._place(name, core, insist=last and bool(stack.recommended), gaps=gaps):
+            gaps_px = _QUARTERS_GAPS_PX if is_last and stack.station else NEAR_GAPS_PX
+            if self.placer.put_beside(name, symbol, insist=is_last and bool(stack.recommended), gaps_px=gaps_px):
                 return
 
     def name_routes(self) -> None:
-        for route, xy in zip(self._settings.traces.routes, self._trails, strict=True):
-            if not route.label or len(xy) * TRAIL_STRIDE_PX < _SHORTEST_NAMED_ROUTE_PX:
-                continue
-            color = route_color(route.color_index, self._look.dark).name()
-            sprite = badges.tag(shortened(route.label, 24), self._theme.panel, color, color, 11, self._look)
-            # Routes converge on the call, so a label is least ambiguous early on.
-            shares = (0.35, 0.25, 0.45, 0.18, 0.55, 0.65, 0.1, 0.75, 0.85)
-            places = [self._view.to_plane(*xy[int(share * len(xy))].tolist()) for share in shares]
-            stamps = [Stamp(x, y, sprite, text=route.label, kind="route") for x, y in places]
-            if clear := next((stamp for stamp in stamps if self._space.fits(self._space.boxes_of(stamp))), None):
-                self.names.append(self._fix(clear))
-            else:
-                self._place(replace(stamps[0], leader=QColor(color)), (0, 0, 0, 0), gaps=_FAR[1:5])
+        for route, trail in zip(self._settings.traces.routes, self._trails, strict=True):
+            if route.label and len(trail) * TRAIL_STRIDE_PX >= _SHORTEST_NAMED_ROUTE_PX:
+                self._name_route(route, trail)
+
+    def _name_route(self, route: RouteMark, trail: Floats) -> None:
+        """Places the label on the route where there is room, or else beside it."""
+        color = route_color(route.color_index, self._look.dark).name()
+        text = shortened(route.label, 24)
+        sprite = badges.tag(text, self._look, fill=self._theme.panel, ink=color, edge=color, size_px=11)
+        tries = []
+        for share in _ROUTE_LABEL_SHARES:
+            px, py = trail[int(share * len(trail))].tolist()
+            x, y = self._view.to_plane(px, py)
+            tries.append(Stamp(x, y, sprite, text=route.label, kind="route"))
+        for name in tries:
+            if self.placer.fits(name):
+                self.placer.put(name)
+                return
+        self.placer.put_beside(replace(tries[0], leader=QColor(color)), _NO_SYMBOL, gaps_px=_ROUTE_GAPS_PX)
 
     def name_stations(self, stations: Sequence[Stamp]) -> None:
+        """Places the names that are too long to go inside their stations' symbols."""
         for stamp in stations:
             if len(stamp.text) > badges.SHORT_NAME:
                 sprite = level_text(shortened(stamp.text, 24), Face(11), self._look, self._theme.station)
-                self._place(replace(stamp, sprite=sprite, kind="tag"), stamp.sprite.box, gaps=(0,))
+                self.placer.put_beside(replace(stamp, sprite=sprite, kind="tag"), stamp.sprite.box, gaps_px=(0,))
 
-    def _fix(self, stamp: Stamp) -> Stamp:
-        self._space.take(self._space.boxes_of(stamp))
-        self._pause()
-        return stamp
 
-    def _place(self, stamp: Stamp, core: Box, *, insist: bool = False, gaps: Sequence[float] = _NEAR) -> bool:
-        sprite = stamp.sprite
-        (px, py), (width, height) = self._view.to_screen(stamp.x, stamp.y), sprite.size
-        seen = self.seen(stamp.x, stamp.y)
-        best: tuple[float, float, float] | None = None
-        for x, y, gap in beside(core, sprite.size, _FAR if insist else gaps):
-            if best and gap > best[2] + 1:
-                break
-            box = (px + x, py + y, px + x + width, py + y + height)
-            if (not seen or self._space.on_screen(box)) and self._space.is_free(box):
-                if self._roads.is_free(box):
-                    best = x, y, gap
-                    break
-                best = best or (x, y, gap)
-        self._pause()
-        if best is None and not insist:
-            return False
-        x, y, gap = best or next(beside(core, sprite.size, _NEAR))
-        leader = stamp.leader if gap else None
-        self.names.append(self._fix(replace(stamp, dx=x - sprite.box[0], dy=y - sprite.box[1], leader=leader)))
-        return True
+def _rounded_heading(unit: UnitMark) -> int | None:
+    """Returns the heading to the nearest ten degrees, so that few sprites serve, or None if there is no usable one."""
+    if unit.heading_deg is None or not math.isfinite(unit.heading_deg):
+        return None
+    return round(unit.heading_deg / 10) * 10 % 360
+
+
+def _symbol_box(stack: Stack) -> Box:
+    if stack.station:
+        return stack.station.sprite.box
+    is_still = all(unit.heading_deg is None for unit in stack.units)
+    reach = badges.STILL_REACH_PX if is_still else badges.MOVING_REACH_PX
+    return -reach, -reach, reach, reach
+
+
+def _name_forms(stack: Stack, look: Look, *, collapsed: bool) -> list[tuple[Sprite, ...]]:
+    """Returns the ways to name a stack, the fullest first: a chip for each unit, or a count of the unrecommended."""
+    chips = tuple(badges.chip(unit.unit, unit.status, unit.color_index, look) for unit in stack.units)
+    counts = Counter(unit.status for unit in stack.units if unit.color_index is None)
+    is_lone_unit = len(chips) == 1 and not stack.station
+    if not counts or is_lone_unit:
+        return [chips]
+    tally = badges.tally(tuple((status, counts[status]) for status in STATUS_TITLES if counts[status]), look)
+    recommended_chips = chips[: len(stack.recommended)]
+    counted = (*recommended_chips, tally)
+    return [counted] if collapsed else [chips, counted]
 
 
 def _describe(units: Sequence[UnitMark]) -> str:
-    lines = [f"{unit.unit}: {STATUS_TITLES[unit.status].lower()}" for unit in units[:20]]
-    return "\n".join([*lines, f"and {len(units) - 20} more"] if len(units) > 20 else lines)
+    """Returns the tooltip for these units."""
+    lines = [f"{unit.unit}: {STATUS_TITLES[unit.status].lower()}" for unit in units[:_MOST_DESCRIBED]]
+    if len(units) > _MOST_DESCRIBED:
+        lines.append(f"and {len(units) - _MOST_DESCRIBED} more")
+    return "\n".join(lines)

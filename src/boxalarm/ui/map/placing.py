@@ -15,29 +15,41 @@ _GAP_PX = 2
 
 
 class LabelPlacer:
+    """Places labels one at a time, each clear of the routes and of all that was placed before it."""
+
     def __init__(self, view: View, look: Look, earlier: Stamps, pause: Pause) -> None:
-        self.view, self.look, self.pause = view, look, pause
-        self.space = Space(view)
-        self.routes = Space(view)
+        self.view = view
+        self.look = look
+        self.pause = pause
+        self.space = Space(view)  # taken by labels, marks and buttons
+        self.routes = Space(view)  # taken by routes
         self.placed: list[Stamp] = []
         self._earlier = earlier
+        # The pixels at which each kind and text has been placed.
         self._places: defaultdict[tuple[str, str], list[tuple[float, float]]] = defaultdict(list)
         # Room that labels of one kind leave each other, and that other kinds may use.
         self._elbow_room: defaultdict[str, Space] = defaultdict(lambda: Space(view))
 
     def keep(self, kind: str, apart_px: float = 0) -> None:
-        """Put back the earlier labels of this kind that still fit."""
+        """Puts back the labels of this kind from the earlier layout that still fit."""
         for stamp in self._earlier.all:
             if stamp.kind == kind:
                 boxes = self.space.boxes_of(stamp)
-                if self.space.fits(boxes) and all(map(self.routes.is_free, boxes)):
+                if self.space.fits(boxes) and self.routes.all_free(boxes):
                     self.put(stamp, apart_px)
                 self.pause()
 
+    def has(self, kind: str, text: str) -> bool:
+        """Returns whether a label of this kind and text has been placed."""
+        return (kind, text) in self._places
+
     def has_near(self, kind: str, text: str, px: float, py: float, reach_px: float) -> bool:
-        return any(math.hypot(x - px, y - py) < reach_px for x, y in self._places.get((kind, text), ()))
+        """Returns whether a label of this kind and text has been placed within reach of a pixel."""
+        places = self._places.get((kind, text), ())
+        return any(math.hypot(x - px, y - py) < reach_px for x, y in places)
 
     def put(self, stamp: Stamp, apart_px: float = 0) -> None:
+        """Places the stamp, whether or not it fits. Others of its kind must then stay `apart_px` away."""
         boxes = self.space.boxes_of(stamp)
         self.space.take(boxes, _GAP_PX)
         if apart_px:
@@ -49,12 +61,13 @@ class LabelPlacer:
         return self.space.fits([box]) and self.routes.is_free(box) and self._elbow_room[kind].is_free(box)
 
     def put_text(self, kind: str, text: str, face: Face, color: str, centres: Floats, *, apart_px: float) -> None:
-        """At the first of these pixels that has room."""
+        """Places level text at the first of these pixels that has room, if any has."""
         self.pause()
         left, top, right, bottom = text_box(text, face, self.look)
         for x, y in centres.tolist():
             # A pixel more, since a sprite is rounded out to whole device pixels.
             if self.has_room(kind, (x + left - 1, y + top - 1, x + right + 1, y + bottom + 1)):
                 sprite = level_text(text, face, self.look, color)
-                self.put(Stamp(*self.view.to_plane(x, y), sprite, text=text, kind=kind), apart_px)
+                plane_x, plane_y = self.view.to_plane(x, y)
+                self.put(Stamp(plane_x, plane_y, sprite, text=text, kind=kind), apart_px)
                 return

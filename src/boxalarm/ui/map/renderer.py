@@ -4,74 +4,49 @@ import threading
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QPainter
 
-from boxalarm.geometry.scene import Scene, Spots
+from boxalarm.geometry.scene import Spots
 from boxalarm.ui.map.basemap import render_tile
 from boxalarm.ui.map.index import SceneIndex, build_index
 from boxalarm.ui.map.labels import LabelSettings, clear_of, lay_out_labels
-from boxalarm.ui.map.layer_switches import LAYERS, TILE_LAYERS
-from boxalarm.ui.map.marks import PinMark, UnitMark
 from boxalarm.ui.map.overlay import OverlaySettings, lay_out_overlay
-from boxalarm.ui.map.palette import Look
 from boxalarm.ui.map.paths import pen
+from boxalarm.ui.map.render_settings import RenderSettings
 from boxalarm.ui.map.render_thread import RenderJob, RenderThread
 from boxalarm.ui.map.routes import Traces, render_traces
 from boxalarm.ui.map.sprites import Stamps
 from boxalarm.ui.map.tiles import TILE_PX, Tile, TileCache, TileSet
-from boxalarm.ui.map.view import MIN_ZOOM, Box, View
+from boxalarm.ui.map.view import MIN_ZOOM, View
 
-_BASE_BYTES = 32 << 20
-_TRACE_BYTES = 8 << 20
-
-
-@dataclass(frozen=True)
-class Content:
-    """What is on the map."""
-
-    scene: Scene = field(default_factory=Scene)
-    edition: int = 0  # counts scenes, which are too large to compare
-    layers: frozenset[str] = frozenset(LAYERS)
-    units: tuple[UnitMark, ...] = ()
-    pins: tuple[PinMark, ...] = ()
-    traces: Traces = field(default_factory=Traces)
+_BASE_BYTES = 32 * 1024 * 1024
+_TRACE_BYTES = 8 * 1024 * 1024
+_TRACE_MARGIN_PX = 64
+_BACKDROP_ZOOMS = 2  # how much further out than the view its backdrop is
+# Labels for a very different zoom would pile up or float free of their streets.
+_LABELS_ZOOM_OUT = 0.51
+_LABELS_ZOOM_IN = 1.01
 
 
-@dataclass(frozen=True)
-class RenderSettings:
-    content: Content
-    view: View
-    look: Look
-    reserved: tuple[Box, ...]  # under the buttons and the scale bar
+class _LabelsKey(NamedTuple):
+    """Labels avoid the marks, so they depend on the `label_key` of both."""
 
-    @property
-    def base_sheet(self) -> TileSet:
-        return TileSet(self.content.edition, self.view.zoom, self.look, self.content.layers & TILE_LAYERS)
+    labels: Hashable
+    marks: Hashable
 
-    @property
-    def trace_sheet(self) -> TileSet:
-        return TileSet(self.content.traces, self.view.zoom, self.look)
 
-    @property
-    def label_style(self) -> Hashable:
-        return self.content.edition, self.view.zoom, self.look, self.content.layers
-
-    @property
-    def label_key(self) -> Hashable:
-        """Leaves out where units are: labels that dodged every move would never keep still."""
-        content = self.content
-        roles = tuple(unit.color_index for unit in content.units)
-        return self.label_style, self.view, self.reserved, content.pins, content.traces, roles
-
-    @property
-    def mark_key(self) -> Hashable:
-        return self.label_key, self.content.units
+class _ClearingKey(NamedTuple):
+    labels: Stamps
+    marks: Stamps
 
 
 @dataclass(frozen=True)
 class _Layout:
+    """A layout is the stamps that a job made, with the job's key and the settings that they were made for."""
+
     stamps: Stamps = field(default_factory=Stamps)
     key: Hashable = None
     settings: RenderSettings | None = None
@@ -84,57 +59,75 @@ class Renderer(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.between_frames = threading.Event()
+        self.between_frames = threading.Event()  # the widget clears it while it paints, and the threads wait
         self.between_frames.set()
-        self.workers = RenderThread("map base", self.between_frames), RenderThread("map overlay", self.between_frames)
+        self._base_thread = RenderThread("map base", self.between_frames)
+        self._overlay_thread = RenderThread("map overlay", self.between_frames)
+        self.workers = (self._base_thread, self._overlay_thread)
         for worker in self.workers:
             worker.produced.connect(self._collect)
-        self.base, self._traces = TileCache(_BASE_BYTES), TileCache(_TRACE_BYTES)
+        self._base_tiles = TileCache(_BASE_BYTES)
+        self._trace_tiles = TileCache(_TRACE_BYTES)
         self._index: SceneIndex | None = None
-        self._indexed = -1
-        self._traced: Traces | None = None
-        self._marks, self._labels, self._clear_labels = _Layout(), _Layout(), _Layout()
+        self._indexed_edition: int | None = None
+        self._drawn_traces: Traces | None = None
+        self._marks = _Layout()
+        self._labels = _Layout()
+        self._clear_labels = _Layout()  # `_labels` without those that a mark has since covered
 
     @property
     def marks(self) -> Stamps:
+        """Returns the stations, units and pins that are drawn, with their names."""
         return self._marks.stamps
 
     @property
     def labels(self) -> Stamps:
+        """Returns the base map's labels that are drawn."""
         return self._clear_labels.stamps
 
     @property
     def failed(self) -> bool:
-        return self._indexed >= 0 and self._index is None
+        """Returns whether the scene could not be indexed, which leaves no base map."""
+        return self._indexed_edition is not None and self._index is None
 
     def request(self, settings: RenderSettings) -> None:
-        self.workers[1].want(self._overlay_jobs(settings))
+        """Sets the threads to work on what these settings still lack, in place of anything asked for before."""
+        traces = settings.content.traces
+        self._overlay_thread.want(self._overlay_jobs(settings))
         if self.has_traces(settings):
-            self._traced = settings.content.traces
+            self._drawn_traces = traces
         # New routes are drawn before the streets under them, and not by turns with them.
-        is_waiting = settings.content.traces.routes and settings.content.traces is not self._traced
-        self.workers[0].want([] if is_waiting else self._base_jobs(settings))
+        if traces.routes and traces is not self._drawn_traces:
+            self._base_thread.want([])
+        else:
+            self._base_thread.want(self._base_jobs(settings))
 
     def render_now(self, settings: RenderSettings) -> None:
-        """On this thread, for a picture that nobody is waiting at."""
+        """Renders all that is lacking on the calling thread, for a picture that is not for the screen."""
         while not self.is_ready(settings):
-            job = next(iter([*self._overlay_jobs(settings), *self._base_jobs(settings)]))
-            job.deliver(job.run(lambda: None))
+            jobs = [*self._overlay_jobs(settings), *self._base_jobs(settings)]
+            most_urgent = jobs[0]
+            most_urgent.deliver(most_urgent.run(_never_pause))
 
     def has_traces(self, settings: RenderSettings) -> bool:
-        tiles = settings.trace_sheet.covering(settings.view) if settings.content.traces else ()
-        return all(tile in self._traces for tile in tiles)
+        """Returns whether all the routes, circles and wash that are in view have been rendered."""
+        if not settings.content.traces:
+            return True
+        return all(tile in self._trace_tiles for tile in settings.trace_tile_set.covering(settings.view))
 
     def is_ready(self, settings: RenderSettings) -> bool:
-        if self._indexed != settings.content.edition or self._marks.key != settings.mark_key:
+        """Returns whether `draw` would show all that these settings ask for, apart from what has failed."""
+        if self._indexed_edition != settings.content.edition or self._marks.key != settings.mark_key:
             return False
-        view = settings.view
         if not self.has_traces(settings):
             return False
-        return self._index is None or (
-            self._labels.key == (settings.label_key,) * 2
-            and self._clear_labels.key == (self._labels.stamps, self.marks)
-            and all(tile in self.base for tile in settings.base_sheet.covering(view))
+        if self.failed:
+            return True
+        label_key = settings.label_key
+        return (
+            self._labels.key == _LabelsKey(labels=label_key, marks=label_key)
+            and self._clear_labels.key == self._clearing_key()
+            and all(tile in self._base_tiles for tile in settings.base_tile_set.covering(settings.view))
         )
 
     def draw(
@@ -144,82 +137,132 @@ class Renderer(QObject):
         settings: RenderSettings,
         under_labels: Callable[[QPainter], None] = lambda _: None,
     ) -> None:
-        """`view` is where the map is now; during a glide, `settings` holds where it is going."""
+        """Draws what is ready. `view` is where the map is now; during a glide, `settings` holds where it is going."""
         ratio = settings.look.ratio
         painter.save()
+        # Tiles and stamps are drawn in device pixels, but `under_labels` works in the widget's own.
         painter.scale(1 / ratio, 1 / ratio)
-        self.base.draw(painter, view, settings.base_sheet, settings.look.theme.land)
+        self._base_tiles.draw(painter, view, settings.base_tile_set, background=settings.look.theme.land)
         if settings.content.traces:
-            self._traces.draw(painter, view, settings.trace_sheet, None)
+            self._trace_tiles.draw(painter, view, settings.trace_tile_set, background=None)
         painter.scale(ratio, ratio)
         painter.save()
         under_labels(painter)
         painter.restore()
         painter.scale(1 / ratio, 1 / ratio)
-        # Labels for a very different zoom would pile up or float free of their streets.
-        if (made := self._clear_labels.settings) and -0.51 < view.zoom - made.view.zoom < 1.01:
+        if self._labels_suit(view):
             self.labels.draw(painter, view, ratio)
+        self._draw_marks(painter, view, ratio)
+        painter.restore()
+
+    def _labels_suit(self, view: View) -> bool:
+        made_for = self._clear_labels.settings
+        return made_for is not None and -_LABELS_ZOOM_OUT < view.zoom - made_for.view.zoom < _LABELS_ZOOM_IN
+
+    def _draw_marks(self, painter: QPainter, view: View, ratio: float) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for start, end, color in self.marks.leaders(view):
             painter.setPen(pen(color, ratio, flat=True))
             painter.drawLine(start * ratio, end * ratio)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
         self.marks.draw(painter, view, ratio)
-        painter.restore()
 
     def _base_jobs(self, settings: RenderSettings) -> list[RenderJob]:
-        content, view, index, sheet = settings.content, settings.view, self._index, settings.base_sheet
-        if self._indexed != content.edition:
+        """Returns what the base thread has to do, in order: the index, the tiles in view, labels, and other tiles."""
+        content = settings.content
+        if self._indexed_edition != content.edition:
             keep = partial(self._keep_index, content.edition)
-            return [RenderJob(("index", content.edition), partial(build_index, content.scene), keep)]
+            return [RenderJob(key=("index", content.edition), run=partial(build_index, content.scene), deliver=keep)]
+        index = self._index
         if index is None:
             return []
-        visible = sheet.covering(view)
-        # A coarse backdrop and a ring of neighbours, so that zooming out or dragging uncovers a map.
-        wide = replace(view, zoom=max(MIN_ZOOM, view.zoom - 2))
-        backdrop = replace(sheet, zoom=wide.zoom).covering(wide)
-        ring = sheet.covering(view, TILE_PX / settings.look.ratio / 2)
-        missing = self.base.missing(list(dict.fromkeys([*visible, *ring, *backdrop])))
-        jobs = [RenderJob(tile, partial(render_tile, index, tile), partial(self.base.put, tile)) for tile in missing]
-        urgent = len(set(missing).intersection(visible))
-        if not urgent:
-            self.base.keep_only(sheet)
-        return [*jobs[:urgent], *self._label_jobs(settings, index), *jobs[urgent:]]
+        tile_set = settings.base_tile_set
+        visible = tile_set.covering(settings.view)
+        wanted = list(dict.fromkeys([*visible, *_spare_tiles(tile_set, settings.view)]))
+        missing = self._base_tiles.missing(wanted)
+        tile_jobs = [
+            RenderJob(key=tile, run=partial(render_tile, index, tile), deliver=partial(self._base_tiles.put, tile))
+            for tile in missing
+        ]
+        urgent_count = len(set(missing).intersection(visible))
+        if not urgent_count:
+            self._base_tiles.keep_only(tile_set)
+        return [*tile_jobs[:urgent_count], *self._label_jobs(settings, index), *tile_jobs[urgent_count:]]
 
     def _label_jobs(self, settings: RenderSettings, index: SceneIndex) -> list[RenderJob]:
-        marked = self._marks.settings
-        if marked is None or marked.label_style != settings.label_style:
+        """Returns a job to lay out the labels, unless they are up to date or the marks that they avoid are not."""
+        marks_made_for = self._marks.settings
+        if marks_made_for is None or marks_made_for.label_style != settings.label_style:
             return []
-        key = settings.label_key, marked.label_key
+        key = _LabelsKey(labels=settings.label_key, marks=marks_made_for.label_key)
         if self._labels.key == key:
             return []
-        before = self._labels.settings
-        earlier = self._labels.stamps if before and before.label_style == settings.label_style else Stamps()
-        view, layers, traces = settings.view, settings.content.layers, settings.content.traces
-        job = LabelSettings(index, view, settings.look, layers, settings.reserved, self.marks, traces, earlier)
+        labels_made_for = self._labels.settings
+        can_keep_labels = labels_made_for is not None and labels_made_for.label_style == settings.label_style
+        label_settings = LabelSettings(
+            index=index,
+            view=settings.view,
+            look=settings.look,
+            layers=settings.content.layers,
+            reserved=settings.reserved,
+            marks=self.marks,
+            traces=settings.content.traces,
+            earlier=self._labels.stamps if can_keep_labels else Stamps(),
+        )
+        run = partial(lay_out_labels, label_settings)
         keep = partial(self._keep_labels, key, settings)
-        return [RenderJob(key, partial(lay_out_labels, job), keep, family=settings.label_style)]
+        return [RenderJob(key=key, run=run, deliver=keep, family=settings.label_style)]
 
     def _overlay_jobs(self, settings: RenderSettings) -> list[RenderJob]:
-        content, view, jobs = settings.content, settings.view, []
-        if content.traces:
-            missing = self._traces.missing(settings.trace_sheet.covering(view, 64))
-            jobs += [self._trace_job(content.traces, tile) for tile in missing]
-        if not jobs:
-            self._traces.keep_only(settings.trace_sheet if content.traces else None)
-        pair, made = (self._labels.stamps, self.marks), self._labels.settings
-        if made and self._clear_labels.key != pair:
-            keep = partial(self._keep_clear_labels, pair, made)
-            jobs.append(RenderJob(pair, partial(clear_of, *pair, made.view), keep, family="clearing"))
-        if self._marks.key != (key := settings.mark_key):
-            stations = content.scene.stations if "stations" in content.layers else Spots()
-            marks = content.units, content.pins, content.traces
-            run = partial(lay_out_overlay, OverlaySettings(view, settings.look, stations, *marks, settings.reserved))
-            jobs.append(RenderJob(key, run, partial(self._keep_marks, key, settings), family=settings.label_style))
-        return jobs
+        """Returns what the overlay thread has to do, in order."""
+        return [*self._trace_jobs(settings), *self._clearing_jobs(), *self._mark_jobs(settings)]
 
-    def _trace_job(self, traces: Traces, tile: Tile) -> RenderJob:
-        return RenderJob(tile, partial(render_traces, traces, tile), partial(self._traces.put, tile))
+    def _trace_jobs(self, settings: RenderSettings) -> list[RenderJob]:
+        """Returns a job for each missing tile of traces. Once none is missing, it forgets those of earlier traces."""
+        traces = settings.content.traces
+        if not traces:
+            self._trace_tiles.keep_only(None)
+            return []
+        tile_set = settings.trace_tile_set
+        missing = self._trace_tiles.missing(tile_set.covering(settings.view, _TRACE_MARGIN_PX))
+        if not missing:
+            self._trace_tiles.keep_only(tile_set)
+        return [
+            RenderJob(key=tile, run=partial(render_traces, traces, tile), deliver=partial(self._trace_tiles.put, tile))
+            for tile in missing
+        ]
+
+    def _clearing_key(self) -> _ClearingKey:
+        return _ClearingKey(labels=self._labels.stamps, marks=self.marks)
+
+    def _clearing_jobs(self) -> list[RenderJob]:
+        """Returns a job to leave out the labels that are under marks, if either have changed."""
+        key = self._clearing_key()
+        made_for = self._labels.settings
+        if made_for is None or self._clear_labels.key == key:
+            return []
+        run = partial(clear_of, key.labels, key.marks, made_for.view)
+        keep = partial(self._keep_clear_labels, key, made_for)
+        return [RenderJob(key=key, run=run, deliver=keep, family="clearing")]
+
+    def _mark_jobs(self, settings: RenderSettings) -> list[RenderJob]:
+        """Returns a job to lay out the marks, unless they are up to date."""
+        key = settings.mark_key
+        if self._marks.key == key:
+            return []
+        content = settings.content
+        overlay_settings = OverlaySettings(
+            view=settings.view,
+            look=settings.look,
+            stations=content.scene.stations if "stations" in content.layers else Spots(),
+            units=content.units,
+            pins=content.pins,
+            traces=content.traces,
+            reserved=settings.reserved,
+        )
+        run = partial(lay_out_overlay, overlay_settings)
+        keep = partial(self._keep_marks, key, settings)
+        return [RenderJob(key=key, run=run, deliver=keep, family=settings.label_style)]
 
     def _collect(self) -> None:
         for worker in self.workers:
@@ -227,10 +270,12 @@ class Renderer(QObject):
         self.changed.emit()
 
     def _keep_index(self, edition: int, index: SceneIndex | None) -> None:
-        self._index, self._indexed = index, edition
+        self._index = index
+        self._indexed_edition = edition
         if index is None:
-            self.base.keep_only(None)
-            self._labels = self._clear_labels = _Layout()
+            self._base_tiles.keep_only(None)
+            self._labels = _Layout()
+            self._clear_labels = _Layout()
 
     def _keep_marks(self, key: Hashable, settings: RenderSettings, stamps: Stamps | None) -> None:
         self._marks = _Layout(stamps or Stamps(), key, settings)
@@ -240,3 +285,16 @@ class Renderer(QObject):
 
     def _keep_clear_labels(self, key: Hashable, settings: RenderSettings, stamps: Stamps | None) -> None:
         self._clear_labels = _Layout(stamps or Stamps(), key, settings)
+
+
+def _spare_tiles(tile_set: TileSet, view: View) -> list[Tile]:
+    """Returns the tiles in and around the view, then a coarse backdrop, so that a drag or zoom out uncovers a map."""
+    half_tile_px = TILE_PX / tile_set.look.ratio / 2
+    around = tile_set.covering(view, margin_px=half_tile_px)
+    wide_view = replace(view, zoom=max(MIN_ZOOM, view.zoom - _BACKDROP_ZOOMS))
+    backdrop = replace(tile_set, zoom=wide_view.zoom).covering(wide_view)
+    return [*around, *backdrop]
+
+
+def _never_pause() -> None:
+    pass

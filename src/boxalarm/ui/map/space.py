@@ -1,6 +1,7 @@
 """Which parts of the screen are taken, for placing labels and chips."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 from boxalarm.geometry.arrays import Floats
 from boxalarm.ui.map.render_thread import Pause
@@ -9,55 +10,103 @@ from boxalarm.ui.map.view import Box, View
 
 _CELL_PX = 3
 _CLEAR_PX = _CELL_PX + 0.1  # any nearer, and neighbours could share a cell
+_SCREEN_EDGE_PX = 2
 
 
 class Space:
-    """A row of cells is the bits of one integer, which makes a test a few machine words long."""
+    """Records which cells of a grid over the screen are taken. All boxes are in pixels.
+
+    A row of cells is the bits of one integer, which makes a test a few machine words long.
+    """
 
     def __init__(self, view: View, margin_px: int = 0) -> None:
         self._view = view
         self._margin = margin_px
-        self._rows = [0] * ((view.height + 2 * margin_px) // _CELL_PX + 1)
+        row_count = (view.height + 2 * margin_px) // _CELL_PX + 1
+        self._rows = [0] * row_count
 
     def on_screen(self, box: Box) -> bool:
-        return box[0] >= 2 and box[1] >= 2 and box[2] <= self._view.width - 2 and box[3] <= self._view.height - 2
+        """Returns whether the whole box is on screen, and a little clear of its edges."""
+        left, top, right, bottom = box
+        return (
+            left >= _SCREEN_EDGE_PX
+            and top >= _SCREEN_EDGE_PX
+            and right <= self._view.width - _SCREEN_EDGE_PX
+            and bottom <= self._view.height - _SCREEN_EDGE_PX
+        )
 
     def is_free(self, box: Box) -> bool:
-        top, bottom, bits = self._cells(box, 0)
-        return not any(map(bits.__and__, self._rows[top:bottom]))
+        rows, columns = self._cells(box, 0)
+        # `any` with a generator is slower, and every label asks this many times.
+        for taken in self._rows[rows]:  # noqa: SIM110
+            if taken & columns:
+                return False
+        return True
+
+    def all_free(self, boxes: Iterable[Box]) -> bool:
+        return all(map(self.is_free, boxes))
 
     def fits(self, boxes: Iterable[Box]) -> bool:
+        """Returns whether every box is both on screen and free."""
         return all(self.on_screen(box) and self.is_free(box) for box in boxes)
 
     def take(self, boxes: Iterable[Box], gap_px: float = 0) -> None:
+        """Marks the boxes, and a gap around each, as taken."""
         for box in boxes:
-            top, bottom, bits = self._cells(box, gap_px)
-            self._rows[top:bottom] = map(bits.__or__, self._rows[top:bottom])
+            rows, columns = self._cells(box, gap_px)
+            self._rows[rows] = [taken | columns for taken in self._rows[rows]]
 
     def take_points(self, xy: Floats, reach_px: float, pause: Pause) -> None:
+        """Marks a square around each of these pixels as taken."""
         for x, y in xy.tolist():
             self.take([(x, y, x, y)], reach_px)
             pause()
 
+    def take_stamps(self, stamps: Iterable[Stamp], pause: Pause) -> None:
+        for stamp in stamps:
+            self.take(self.boxes_of(stamp))
+            pause()
+
     def boxes_of(self, stamp: Stamp) -> list[Box]:
+        """Returns the pixels that the stamp covers in this view."""
         return stamp.boxes(*self._view.to_screen(stamp.x, stamp.y))
 
-    def _cells(self, box: Box, gap_px: float) -> tuple[int, int, int]:
-        low, high = self._margin - gap_px, self._margin + gap_px
-        left, top = max(0, int((box[0] + low) // _CELL_PX)), max(0, int((box[1] + low) // _CELL_PX))
-        right = int(min(box[2] + high, self._view.width + 2 * self._margin) // _CELL_PX) + 1
-        bottom = int((box[3] + high) // _CELL_PX) + 1
-        return (top, bottom, ((1 << (right - left)) - 1) << left) if right > left and bottom > top else (0, 0, 0)
+    def _cells(self, box: Box, gap_px: float) -> tuple[slice, int]:
+        """Returns the rows that the box and a gap around it touch, and an integer with a bit set for each column."""
+        left, top, right, bottom = box
+        # The grid begins a margin above and to the left of the screen.
+        start_shift = self._margin - gap_px
+        end_shift = self._margin + gap_px
+        grid_width = self._view.width + 2 * self._margin
+        first_column = max(0, int((left + start_shift) // _CELL_PX))
+        first_row = max(0, int((top + start_shift) // _CELL_PX))
+        stop_column = int(min(right + end_shift, grid_width) // _CELL_PX) + 1
+        stop_row = int((bottom + end_shift) // _CELL_PX) + 1
+        if stop_column <= first_column or stop_row <= first_row:
+            return slice(0, 0), 0
+        return slice(first_row, stop_row), (1 << stop_column) - (1 << first_column)
 
 
-def beside(core: Box, size: tuple[float, float], gaps: Sequence[float]) -> Iterator[tuple[float, float, float]]:
-    """Top left corners for something beside `core`, with how far off each is; the tidiest first."""
+class NameCorner(NamedTuple):
+    """This is where the top left corner of a name could go, in pixels about the place that it names."""
+
+    x: float
+    y: float
+    gap_px: float  # from the symbol. A diagonal counts as a pixel more
+
+
+def beside(symbol: Box, size: tuple[float, float], gaps_px: Sequence[float]) -> Iterator[NameCorner]:
+    """Yields eight places around a symbol for a name of this size, at each gap in turn, the tidiest first."""
+    symbol_left, symbol_top, symbol_right, symbol_bottom = symbol
     width, height = size
-    across, level = (core[0] + core[2] - width) / 2, (core[1] + core[3] - height) / 2
-    for gap in gaps:
-        right, left = core[2] + gap + _CLEAR_PX, core[0] - gap - width - _CLEAR_PX
-        below, above = core[3] + gap + _CLEAR_PX, core[1] - gap - height - _CLEAR_PX
-        for x, y in ((right, level), (left, level), (across, below), (across, above)):
-            yield x, y, gap
+    centred = (symbol_left + symbol_right - width) / 2
+    level = (symbol_top + symbol_bottom - height) / 2
+    for gap in gaps_px:
+        right = symbol_right + gap + _CLEAR_PX
+        left = symbol_left - gap - width - _CLEAR_PX
+        below = symbol_bottom + gap + _CLEAR_PX
+        above = symbol_top - gap - height - _CLEAR_PX
+        for x, y in ((right, level), (left, level), (centred, below), (centred, above)):
+            yield NameCorner(x, y, gap)
         for x, y in ((right, above), (right, below), (left, above), (left, below)):
-            yield x, y, gap + 1
+            yield NameCorner(x, y, gap + 1)

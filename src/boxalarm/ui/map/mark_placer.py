@@ -1,0 +1,88 @@
+"""Finds room for the names of units, pins and routes, beside their symbols."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from boxalarm.geometry.arrays import Floats
+from boxalarm.ui.map.render_thread import Pause
+from boxalarm.ui.map.space import NameCorner, Space, beside
+from boxalarm.ui.map.sprites import Stamp
+from boxalarm.ui.map.view import Box, View, box_contains
+
+MARGIN_PX = 240  # marks are laid out this far beyond the edges, ready for a drag
+# How far from its symbol a name is tried, in order.
+NEAR_GAPS_PX = (0, 14)
+_FAR_GAPS_PX = (0, 14, 30, 50, 75, 105, 140)
+
+
+class MarkPlacer:
+    """Records the room that marks have taken, and collects their names in the order in which they were placed."""
+
+    def __init__(self, view: View, reserved: Sequence[Box], trails: Sequence[Floats], pause: Pause) -> None:
+        self.names: list[Stamp] = []
+        self._view = view
+        self._in_view = view.box()
+        self._pause = pause
+        self._space = Space(view, MARGIN_PX)
+        self._space.take(reserved)
+        self._routes = Space(view, MARGIN_PX)  # covered only for want of a better place
+        for xy in trails:
+            self._routes.take_points(xy, reach_px=1, pause=pause)
+
+    def is_free(self, stamp: Stamp) -> bool:
+        """Returns whether the stamp would cover nothing that has been placed."""
+        return self._space.all_free(self._space.boxes_of(stamp))
+
+    def fits(self, stamp: Stamp) -> bool:
+        """Returns whether the stamp would be wholly on screen and cover nothing that has been placed."""
+        return self._space.fits(self._space.boxes_of(stamp))
+
+    def take(self, stamp: Stamp) -> None:
+        """Keeps later names off the stamp."""
+        self._space.take(self._space.boxes_of(stamp))
+        self._pause()
+
+    def put(self, name: Stamp) -> None:
+        """Places a name just where it is."""
+        self.take(name)
+        self.names.append(name)
+
+    def put_beside(
+        self, name: Stamp, symbol: Box, *, insist: bool = False, gaps_px: Sequence[float] = NEAR_GAPS_PX
+    ) -> bool:
+        """Places a name beside the box of its symbol, and returns whether it did.
+
+        With `insist`, it looks further off than `gaps_px`, and covers something else if there is still no room.
+        """
+        corner = self._find_room(name, symbol, _FAR_GAPS_PX if insist else gaps_px)
+        self._pause()
+        if corner is None:
+            if not insist:
+                return False
+            corner = next(beside(symbol, name.sprite.size, NEAR_GAPS_PX))
+        left, top, _, _ = name.sprite.box
+        leader = name.leader if corner.gap_px else None
+        self.put(replace(name, dx=corner.x - left, dy=corner.y - top, leader=leader))
+        return True
+
+    def _find_room(self, name: Stamp, symbol: Box, gaps_px: Sequence[float]) -> NameCorner | None:
+        """Returns the nearest free place for a name. Of places about as near, one off the routes is preferred."""
+        px, py = self._view.to_screen(name.x, name.y)
+        width, height = name.sprite.size
+        must_be_on_screen = box_contains(self._in_view, name.x, name.y)
+        over_route = None
+        for corner in beside(symbol, name.sprite.size, gaps_px):
+            if over_route is not None and corner.gap_px > over_route.gap_px + 1:
+                break
+            left = px + corner.x
+            top = py + corner.y
+            box = (left, top, left + width, top + height)
+            if must_be_on_screen and not self._space.on_screen(box):
+                continue
+            if not self._space.is_free(box):
+                continue
+            if self._routes.is_free(box):
+                return corner
+            if over_route is None:
+                over_route = corner
+        return over_route
