@@ -9,18 +9,17 @@ from PySide6.QtCore import QObject, Signal
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import listing
-from boxalarm.geometry import plane
 from boxalarm.geometry.arrays import Floats, Shapes
 from boxalarm.geometry.layer import Layer
 from boxalarm.geometry.scene import Scene
 from boxalarm.gis.drawing import with_layers
-from boxalarm.gis.release import LayerInfo
+from boxalarm.gis.release import LayerInfo, Release
 from boxalarm.gis.schema import SCHEMAS, Schema
 from boxalarm.ui.worker import Worker
 from boxalarm.workbench.draft import Draft, DraftStep
 from boxalarm.workbench.editing import Editor
 from boxalarm.workbench.impact import touched_by
-from boxalarm.workbench.tracing import XY, Guides
+from boxalarm.workbench.tracing import XY, Guides, LayerGuides
 from boxalarm.workspace.folder import Workspace
 
 
@@ -39,31 +38,61 @@ class OpenLayer:
     redo: str
 
 
-class _Open:
+class _OpenDraft:
     """Touched only by the worker."""
 
     def __init__(self, workspace: Workspace) -> None:
         self.draft = Draft(workspace)
-        self.scene = self._base = self.draft.atlas(self.draft.base).scene()
-        self._drawn: dict[str, str] = {}
+        self._base_scene = self.draft.atlas(self.draft.base).scene()
+        self._scene = self._base_scene
+        self._drawn: dict[str, str] = {}  # the revision of each edited layer, as the scene has it
+        self._guides = LayerGuides()
+        self._guided = ""  # the layer that they follow
 
     @cached_property
     def roads(self) -> Guides:
-        return Guides(self._base.streets.lines.shapes())
+        return Guides(self._base_scene.streets.lines.shapes())
 
-    def sheet(self, schema: Schema) -> OpenLayer:
-        draft, release = self.draft, self.draft.map()
-        revisions = {info.name: info.revision for info, _ in draft.edits()}
-        self.scene = with_layers(self.scene, release, {name for name, _ in revisions.items() ^ self._drawn.items()})
-        self._drawn = revisions
+    def open_layer(self, schema: Schema) -> OpenLayer:
+        draft = self.draft
+        release = draft.map()
+        self._redraw(release)
         layer = Layer() if schema.name == "roads" else draft.read(schema.stored_as)
-        own = Guides(plane.project_shapes(layer.geometry))
-        zones: Shapes = np.concatenate(
-            [getattr(self.scene, name).shapes for name in ("boxes", "station_areas", "districts")]
+        if self._guided != schema.name:
+            self._guides = LayerGuides()
+            self._guided = schema.name
+        own = self._guides.of(layer.geometry)
+        return OpenLayer(
+            schema=schema,
+            layer=layer,
+            own=own,
+            guides=self._snap_targets(schema, own),
+            scene=self._scene,
+            layers=release.layers,
+            changed=draft.changed(),
+            undo=draft.steps[-1].title if draft.steps else "",
+            redo=draft.undone[-1].title if draft.undone else "",
         )
-        guides = {"polygon": [own, Guides(zones), self.roads], "line": [own, self.roads]}.get(schema.geometry, [])
-        undo, redo = (steps[-1].title if steps else "" for steps in (draft.steps, draft.undone))
-        return OpenLayer(schema, layer, own, guides, self.scene, release.layers, draft.changed(), undo, redo)
+
+    def _redraw(self, release: Release) -> None:
+        """Brings the scene up to date, in the layers that have been edited or put back since it was drawn."""
+        revisions = {info.name: info.revision for info, _ in self.draft.edits()}
+        differing = {name for name, _ in revisions.items() ^ self._drawn.items()}
+        self._scene = with_layers(self._scene, release, differing)
+        self._drawn = revisions
+
+    def _snap_targets(self, schema: Schema, own: Guides) -> list[Guides]:
+        if schema.geometry == "polygon":
+            scene = self._scene
+            zones: Shapes = np.concatenate([scene.boxes.shapes, scene.station_areas.shapes, scene.districts.shapes])
+            return [own, Guides(zones), self.roads]
+        if schema.geometry == "line":
+            return [own, self.roads]
+        return []
+
+
+def _revision(layers: Mapping[str, LayerInfo], name: str) -> str:
+    return layers[name].revision if name in layers else ""
 
 
 class Bench(QObject):
@@ -75,20 +104,20 @@ class Bench(QObject):
         self.workspace: Workspace | None = None
         self.sheet: OpenLayer | None = None
         self.schema = SCHEMAS["boxes"]
-        self._open: _Open | None = None
+        self._open: _OpenDraft | None = None
         self.worker = Worker("bench", self)
         self.worker.failed.connect(lambda why: self.said.emit(why, "bad"))
 
-    def _current(self, workspace: Workspace) -> _Open:
+    def _current(self, workspace: Workspace) -> _OpenDraft:
         if self._open is None or self._open.draft.workspace != workspace or self._open.draft.is_outdated():
-            self._open = _Open(workspace)
+            self._open = _OpenDraft(workspace)
         return self._open
 
     def load(self, schema: Schema | None = None) -> None:
-        """Also takes up whatever a job, a command or another console has changed."""
+        """Opens a layer, or the same one again. It takes up what a job, a command or another console has changed."""
         self.schema = wanted = schema or self.schema
         if workspace := self.workspace:
-            self.worker.ask(lambda: self._current(workspace).sheet(wanted), self._show, key="load")
+            self.worker.ask(lambda: self._current(workspace).open_layer(wanted), self._show, key="load")
 
     def _show(self, sheet: OpenLayer) -> None:
         self.sheet = sheet
@@ -100,15 +129,18 @@ class Bench(QObject):
         then: Callable[[], None] = lambda: None,
         otherwise: Callable[[str], None] | None = None,
     ) -> None:
-        if (workspace := self.workspace) is None:
+        """Changes the draft, and says so. `work` returns the step that it made, or else what to say."""
+        workspace = self.workspace
+        if workspace is None:
             return
 
         def run() -> str:
             draft = self._current(workspace).draft
-            if isinstance(step := work(draft), str):
+            step = work(draft)
+            if isinstance(step, str):
                 return step
             cards = listing(touched_by(draft, step), most=8)
-            return f"{step.title}." + f" Cards touched: {cards}." * bool(cards)
+            return f"{step.title}. Cards touched: {cards}." if cards else f"{step.title}."
 
         def done(message: str) -> None:
             self.said.emit(message, "muted")
@@ -117,7 +149,10 @@ class Bench(QObject):
 
         def refused(message: str) -> None:
             self.load()
-            otherwise(message) if otherwise else self.said.emit(message, "bad")
+            if otherwise:
+                otherwise(message)
+            else:
+                self.said.emit(message, "bad")
 
         self.worker.ask(run, done, otherwise=refused)
 
@@ -128,14 +163,12 @@ class Bench(QObject):
         then: Callable[[], None] = lambda: None,
         otherwise: Callable[[str], None] | None = None,
     ) -> None:
-        """`sheet` is what the person was looking at, which the row numbers in `work` refer to."""
+        """Edits a layer. `sheet` is what the person was looking at, which the row numbers in `work` refer to."""
 
         def run(draft: Draft) -> DraftStep:
-            editor, name = Editor(draft, sheet.schema), sheet.schema.stored_as
-            now, seen = (
-                info.revision if (info := layers.get(name)) else "" for layers in (draft.map().layers, sheet.layers)
-            )
-            if now != seen:
+            editor = Editor(draft, sheet.schema)
+            name = sheet.schema.stored_as
+            if _revision(draft.map().layers, name) != _revision(sheet.layers, name):
                 raise BoxalarmError("The layer has changed meanwhile, so that was not done. Try again.")
             return work(editor)
 
