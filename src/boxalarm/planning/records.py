@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.dispatch.events import Event, from_json
@@ -10,27 +11,44 @@ from boxalarm.dispatch.state import Incident, Place
 from boxalarm.store.event_log import EventLog
 
 
+class RunStart(NamedTuple):
+    """Where a unit was when it was dispatched."""
+
+    x: float
+    y: float
+    is_building: bool
+
+
+class RunStep(NamedTuple):
+    """A status that a unit took on a call."""
+
+    at: float
+    status: str
+    stage: Stage
+
+
 @dataclass
 class Run:
     """One unit's part in a call."""
 
     unit: str
     station: str
-    start: tuple[float, float, bool] | None  # where it was, and whether that was a building
-    steps: list[tuple[float, str, Stage]]  # when, the status, and its stage
+    start: RunStart | None
+    steps: list[RunStep]
     cleared_at: float | None = None
     staffing: int | None = None
 
     def first(self, *stages: str) -> float | None:
-        return next((at for at, _, stage in self.steps if stage in stages), None)
+        """Returns when it first reached any of those stages, or None if it never did."""
+        return next((step.at for step in self.steps if step.stage in stages), None)
 
     @property
     def dispatched_at(self) -> float:
-        return self.steps[0][0]
+        return self.steps[0].at
 
     @property
     def turnout_s(self) -> float | None:
-        """None for a unit that added itself, which was on its way already."""
+        """Returns the time from dispatch to en route. A unit that added itself was on its way, and has none."""
         return _between(self.dispatched_at, self.first("enroute")) or None
 
     @property
@@ -38,10 +56,21 @@ class Run:
         return _between(self.first("enroute"), self.first("onscene")) or None
 
 
+class AdvisedRow(NamedTuple):
+    """One unit in a recommendation as it was logged."""
+
+    unit: str
+    seconds: int
+    role: str  # empty if it was passed over
+    reason: str
+
+
 @dataclass(frozen=True)
 class Advised:
+    """A recommendation as it was given, and the units that were then sent."""
+
     at: float
-    rows: Sequence[tuple[str, int, str, str]]  # unit, seconds, role and reason
+    rows: Sequence[AdvisedRow]
     sent: list[str]
     who: str
     is_overridden: bool
@@ -63,77 +92,120 @@ class CallRecord:
 
     @property
     def processing_s(self) -> float | None:
+        """Returns the time from the call's receipt to its first dispatch."""
         return _between(self.received_at, min((run.dispatched_at for run in self.runs), default=None))
 
     @property
     def first_in(self) -> Run | None:
-        return min(
-            (run for run in self.runs if run.first("onscene")), key=lambda run: run.first("onscene") or 0, default=None
-        )
+        arrived = [run for run in self.runs if run.first("onscene")]
+        return min(arrived, key=lambda run: run.first("onscene") or 0, default=None)
 
     def total_s(self, run: Run) -> float | None:
+        """Returns the time from the call's receipt to that unit's arrival."""
         return _between(self.received_at, run.first("onscene")) or None
 
 
 def _between(start: float | None, end: float | None) -> float | None:
-    return None if start is None or end is None or end < start else end - start
+    if start is None or end is None or end < start:
+        return None
+    return end - start
 
 
 def record_of(events: Sequence[Event], procedures: Procedures) -> CallRecord:
-    times = {e.data["corrects"]: e.data["time"] for e in events if e.data.get("time") and "corrects" in e.data}
-    call, opened_at = from_json(Incident, events[0].data["record"]), times.get(events[0].position, events[0].at)
+    """Returns what one call's events, from its opening on, say happened."""
+    corrected_times = _corrected_times(events)
+    opening = events[0]
+    opened_at = corrected_times.get(opening.position, opening.at)
+    call = from_json(Incident, opening.data["record"])
     record = CallRecord(
-        call.id, call.nature, call.category, call.place, min(opened_at, call.marks.get("verified", opened_at)), events
+        id=call.id,
+        nature=call.nature,
+        category=call.category,
+        place=call.place,
+        received_at=min(opened_at, call.marks.get("verified", opened_at)),
+        events=events,
     )
     overridden = {event.command for event in events if event.kind == "override"}
     for event in events:
-        at, changes = times.get(event.position, event.at), event.data.get("incident", {})
-        record.nature, record.category = changes.get("nature", record.nature), changes.get("category", record.category)
+        at = corrected_times.get(event.position, event.at)
+        changes = event.data.get("incident", {})
+        record.nature = changes.get("nature", record.nature)
+        record.category = changes.get("category", record.category)
         if event.kind == "relocated":
-            record.place, record.is_moved = from_json(Place, changes["place"]), bool(record.runs)
-        elif event.kind == "mark" and event.data.get("name") == "received" and at > events[0].at and not record.runs:
+            record.place = from_json(Place, changes["place"])
+            record.is_moved = bool(record.runs)
+        elif event.kind == "mark" and event.data.get("name") == "received" and at > opening.at and not record.runs:
             record.received_at = at  # a booked call counts from when it fell due
-        elif event.kind in ("closed", "reopened"):
-            record.closed_at, record.disposition = (
-                (at, event.data["disposition"]) if event.kind == "closed" else (None, "")
-            )
+        elif event.kind == "closed":
+            record.closed_at = at
+            record.disposition = event.data["disposition"]
+        elif event.kind == "reopened":
+            record.closed_at = None
+            record.disposition = ""
         elif event.kind == "advice":
-            record.advice.append(Advised(at, event.data["rows"], [], event.who, event.command in overridden))
+            rows = [AdvisedRow(*row) for row in event.data["rows"]]
+            advice = Advised(at=at, rows=rows, sent=[], who=event.who, is_overridden=event.command in overridden)
+            record.advice.append(advice)
         elif "unit" in event.data:
-            _follow(record, event, at, procedures)
+            _follow_unit(record, event, at, procedures)
     return record
 
 
-def _follow(record: CallRecord, event: Event, at: float, procedures: Procedures) -> None:
-    changes, run = (
-        event.data["unit"],
-        next((run for run in reversed(record.runs) if run.unit.upper() == event.unit.upper()), None),
-    )
-    step = at, changes.get("status", ""), procedures.status(changes.get("status", "dispatched")).stage
+def _corrected_times(events: Sequence[Event]) -> dict[int, float]:
+    """Returns the true time of each event that has been corrected, by its position in the log."""
+    corrections = [event.data for event in events if event.data.get("time") and "corrects" in event.data]
+    return {correction["corrects"]: correction["time"] for correction in corrections}
+
+
+def _follow_unit(record: CallRecord, event: Event, at: float, procedures: Procedures) -> None:
+    """Adds an event about a unit to that unit's latest run, or starts a run."""
+    changes = event.data["unit"]
+    stage = procedures.status(changes.get("status", "dispatched")).stage
+    step = RunStep(at=at, status=changes.get("status", ""), stage=stage)
     if event.kind == "assigned":
-        record.runs.append(Run(event.unit, event.data.get("station", ""), event.data.get("start"), [step]))
-        if record.advice and record.advice[-1].at == event.at:
-            record.advice[-1].sent.append(event.unit)
-    elif run and event.kind == "correction":  # the last status is taken back
-        if run.cleared_at is not None:
-            run.cleared_at = None
-        elif run.steps.pop() and not run.steps:
-            record.runs = [other for other in record.runs if other is not run]
-    elif run:
-        run.staffing = changes.get("staffing", run.staffing)
-        if changes.get("incident") == "":
-            run.cleared_at = at
-        elif "status" in changes:
-            run.steps.append(step)
+        _start_run(record, event, step)
+        return
+    run = next((run for run in reversed(record.runs) if run.unit.upper() == event.unit.upper()), None)
+    if run is None:
+        return
+    if event.kind == "correction":
+        _take_back_status(record, run)
+        return
+    run.staffing = changes.get("staffing", run.staffing)
+    if changes.get("incident") == "":
+        run.cleared_at = at
+    elif "status" in changes:
+        run.steps.append(step)
+
+
+def _start_run(record: CallRecord, event: Event, step: RunStep) -> None:
+    position = event.data.get("start")
+    start = RunStart(*position) if position else None
+    record.runs.append(Run(unit=event.unit, station=event.data.get("station", ""), start=start, steps=[step]))
+    if record.advice and record.advice[-1].at == event.at:
+        record.advice[-1].sent.append(event.unit)
+
+
+def _take_back_status(record: CallRecord, run: Run) -> None:
+    """Undoes the run's last status. If that was its dispatch, the run never happened."""
+    if run.cleared_at is not None:
+        run.cleared_at = None
+        return
+    run.steps.pop()
+    if not run.steps:
+        record.runs = [other for other in record.runs if other is not run]
 
 
 def read_record(log: EventLog, incident: str, procedures: Procedures) -> CallRecord:
-    if not (events := log.history(incident.strip().removeprefix("#"))):
+    """Returns the record of the incident with that number, which may be written with a #."""
+    events = log.history(incident.strip().removeprefix("#"))
+    if not events:
         raise BoxalarmError(f"There is no incident {incident[:40]}.")
     return record_of(events, procedures)
 
 
 def records(log: EventLog, procedures: Procedures, start: float, end: float) -> Iterator[CallRecord]:
+    """Yields the record of each call that was opened from `start` until `end`."""
     for event in log.calls_since(start):
         if event.kind == "opened" and event.at < end:
             yield read_record(log, event.incident, procedures)
