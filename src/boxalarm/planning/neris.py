@@ -8,27 +8,31 @@ from boxalarm.address.numbers import split_number
 from boxalarm.base.textfile import write_text
 from boxalarm.dispatch.announcements import address_of
 from boxalarm.dispatch.clock import in_utc
+from boxalarm.dispatch.state import Place
 from boxalarm.geometry import plane
 from boxalarm.planning.records import CallRecord, Run, records
 from boxalarm.planning.reports import Question
 from boxalarm.store.event_log import EventLog
 from boxalarm.workspace.policy import Policy
 
-_LONGEST = 255
+_LONGEST_TEXT = 255
+_HIGHEST_NUMBER = 1_000_000
 
 
 def _given(**values: Any) -> dict[str, Any]:
-    return {
-        name: v[:_LONGEST] if isinstance(v, str) else v for name, v in values.items() if v not in (None, "", [], {})
-    }
+    """Returns the values that are not empty, with any text cut to the longest that NERIS takes."""
+    given = {}
+    for name, value in values.items():
+        if value not in (None, "", [], {}):
+            given[name] = value[:_LONGEST_TEXT] if isinstance(value, str) else value
+    return given
 
 
-def _unit(run: Run, call: CallRecord) -> dict[str, Any]:
+def _unit_response(run: Run, call: CallRecord) -> dict[str, Any]:
     cleared_at = run.cleared_at or call.closed_at
-    staged_at, arrived_at = (
-        next((at for at, status, stage in run.steps if stage == "onscene" and (status == "staged") == is_staged), None)
-        for is_staged in (True, False)
-    )
+    on_scene = [step for step in run.steps if step.stage == "onscene"]
+    staged_at = next((step.at for step in on_scene if step.status == "staged"), None)
+    arrived_at = next((step.at for step in on_scene if step.status != "staged"), None)
     return _given(
         reported_unit_id=run.unit,
         staffing=run.staffing,
@@ -41,21 +45,27 @@ def _unit(run: Run, call: CallRecord) -> dict[str, Any]:
     )
 
 
-def dispatch_record(call: CallRecord) -> dict[str, Any]:
-    """The phone system's own times are not in the log, so the call's first entry stands for its arrival and answer."""
-    place, (lat, lon) = call.place, plane.to_lat_lon(call.place.x, call.place.y)
-    number = split_number(place.number)[0]
-    location = _given(
-        number=number.value if number and number.value <= 1_000_000 else None,
+def _location(place: Place) -> dict[str, Any]:
+    number, _ = split_number(place.number)
+    return _given(
+        number=number.value if number and number.value <= _HIGHEST_NUMBER else None,
         complete_number=place.number,
         street=place.street,
         postal_community=place.community,
         site=place.business,
         additional_info="" if place.number else address_of(place),
     )
-    notes = [{"timestamp": in_utc(e.at), "comment": e.text} for e in call.events if e.kind == "note" and e.text]
+
+
+def dispatch_record(call: CallRecord) -> dict[str, Any]:
+    """Returns the call as NERIS has it.
+
+    The phone system's own times are not in the log, so the call's first entry stands for its arrival and answer.
+    """
+    lat, lon = plane.to_lat_lon(call.place.x, call.place.y)
+    notes = [event for event in call.events if event.kind == "note" and event.text]
     command_at = next((event.at for event in call.events if event.kind == "command"), None)
-    return _given(
+    record = _given(
         incident_number=call.id,
         incident_code=call.nature,
         call_arrival=in_utc(call.received_at),
@@ -64,13 +74,19 @@ def dispatch_record(call: CallRecord) -> dict[str, Any]:
         incident_clear=in_utc(call.closed_at),
         disposition=call.disposition,
         point={"crs": 4326, "geometry": {"type": "Point", "coordinates": [round(lon, 7), round(lat, 7)]}},
-        comments=notes,
+        comments=[{"timestamp": in_utc(note.at), "comment": note.text} for note in notes],
         tactic_timestamps=_given(command_established=in_utc(command_at)),
-    ) | {"location": location, "unit_responses": [_unit(run, call) for run in call.runs]}
+    )
+    # These two are there even when they are empty.
+    record["location"] = _location(call.place)
+    record["unit_responses"] = [_unit_response(run, call) for run in call.runs]
+    return record
 
 
 def export(question: Question, log: EventLog, policy: Policy, now: float, path: Path) -> int:
-    start, end, _ = question.span(policy, now)
-    found = [dispatch_record(call) for call in records(log, policy, start, end) if call.closed_at is not None]
+    """Saves the closed calls of the question's period as a JSON list, and returns how many there are."""
+    period = question.span(policy, now)
+    calls = records(log, policy, period.start, period.end)
+    found = [dispatch_record(call) for call in calls if call.closed_at is not None]
     write_text(path, json.dumps(found, indent=1) + "\n")
     return len(found)
