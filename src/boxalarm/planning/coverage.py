@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import combinations
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -25,68 +25,111 @@ from boxalarm.workspace.atlas import Atlas
 Depth = Literal["first", "second", "alarm"]
 HISTORY_S = 365 * 86_400
 BANDS = (1.0, 1.5, 2.0)  # of the target. Nothing is searched for beyond the last
-# A stretch's tally holds, in ten bits for each band, how many units reach it that soon.
-_BITS, _MOST_TALLIES = 10, 20
-_ONE_FROM = np.array([sum(1 << _BITS * later for later in range(band, 3)) for band in range(4)], dtype=np.int32)
+# A stretch's tally is one integer with a field of ten bits for each band: how many units reach the stretch that soon.
+_FIELD_BITS = 10
+_FIELD_MASK = (1 << _FIELD_BITS) - 1
+# What one unit adds to a tally, by the band that it arrives in: one in that band's field, and in each later one's.
+_ONE_UNIT = np.array(
+    [
+        1 + (1 << _FIELD_BITS) + (1 << 2 * _FIELD_BITS),
+        (1 << _FIELD_BITS) + (1 << 2 * _FIELD_BITS),
+        1 << 2 * _FIELD_BITS,
+        0,
+    ],
+    dtype=np.int32,
+)
+_MOST_TALLIES = 20  # that are kept, besides the one last used
 _SAME_SPOT_M = 150.0  # a unit on the road is searched from again once it has gone this far
 
 
 @dataclass(frozen=True)
 class Demand:
+    """Where calls are expected, and in words what that is judged by."""
+
     weights: Floats  # by stretch; they add up to 1
     source: str
 
 
 @dataclass(frozen=True, eq=False)
 class Cover:
+    """How soon each stretch of road is reached."""
+
     bands: Ints  # by stretch: 0 within the target, and len(BANDS) beyond the last
     target_s: float
-    covered: float
-    demand: str
+    covered: float  # the share of demand that is within the target
+    demand: str  # its source
+
+
+class _Tally(NamedTuple):
+    units_at: Counter[Spot]  # those that have been counted
+    by_stretch: Ints
+
+
+class _SeatGroup(NamedTuple):
+    """Some of an alarm's capabilities, the units that have any of them, and how many seats they have in all."""
+
+    capabilities: tuple[str, ...]
+    posts: list[Post]
+    seats: int
 
 
 class Coverage:
-    """Use it from one thread at a time. It has a router of its own, so it never touches live routing."""
+    """Works out the cover that a situation gives.
+
+    Use it from one thread at a time. It has a router of its own, so it never touches live routing.
+    """
 
     def __init__(self, atlas: Atlas, calls: Sequence[Event] = ()) -> None:
-        self.atlas, self.stretches, self._calls = atlas, atlas.stretches, [c for c in calls if c.kind == "opened"]
+        self.atlas = atlas
+        self.stretches = atlas.stretches
+        self._calls = [call for call in calls if call.kind == "opened"]
         self.router = atlas.roads().fork()
         self._closures = Closures(self.router)
-        self._laid: tuple[Closure, ...] = ()
+        self._laid_closures: tuple[Closure, ...] = ()
         self._reach = Reach(self.router, self.stretches)
-        self._around = lru_cache(maxsize=800)(self._search)
-        self._tallies: dict[object, tuple[Counter[Spot], Ints]] = {}
+        self._cached_search = lru_cache(maxsize=800)(self._search)
+        self._tallies: dict[object, _Tally] = {}  # the one last used comes last
         self._last_spots: dict[str, Spot] = {}
         self.demand = cache(self._demand)
 
     def _demand(self, capability: str) -> Demand:
-        """Past calls that needed it, where there are enough; else addresses; else the length of road."""
-        cut, records = self.stretches, (call.data["record"] for call in self._calls)
-        xy = [
-            (r["place"]["x"], r["place"]["y"])
-            for r in records
-            if any(capability in ("", n["capability"]) for n in r["needs"])
-        ]
+        """Goes by past calls that needed it, where there are enough; else by addresses; else by the length of road."""
+        stretches = self.stretches
+        calls_xy = self._calls_needing(capability)
         # A few buildings that somebody happened to map say nothing of where people live.
-        has_addresses = self.atlas.release.count("addresses") or cut.addresses.sum() >= len(cut) / 4
-        weights, source = cut.length_m, "road length"
-        if len(xy) >= self.atlas.policy.planning.min_calls:
-            served = stretches_at(cut, self.router.graph, np.array(xy))
-            weights, source = (
-                np.bincount(served[served >= 0], minlength=len(cut)).astype(float),
-                f"the last year's {counted(len(xy), 'call')}",
-            )
-        elif has_addresses and cut.addresses.any():
-            weights, source = cut.addresses, "addresses"
+        has_addresses = self.atlas.release.count("addresses") or stretches.addresses.sum() >= len(stretches) / 4
+        if len(calls_xy) >= self.atlas.policy.planning.min_calls:
+            served = stretches_at(stretches, self.router.graph, np.array(calls_xy))
+            weights = np.bincount(served[served >= 0], minlength=len(stretches)).astype(float)
+            source = f"the last year's {counted(len(calls_xy), 'call')}"
+        elif has_addresses and stretches.addresses.any():
+            weights = stretches.addresses
+            source = "addresses"
+        else:
+            weights = stretches.length_m
+            source = "road length"
         return Demand(weights / max(weights.sum(), 1e-9), source)
 
+    def _calls_needing(self, capability: str) -> list[tuple[float, float]]:
+        """Returns where the past calls were that needed it. An empty capability stands for any."""
+        places = []
+        for call in self._calls:
+            record = call.data["record"]
+            if any(capability in ("", need["capability"]) for need in record["needs"]):
+                places.append((record["place"]["x"], record["place"]["y"]))
+        return places
+
     def lay(self, situation: Situation) -> None:
-        if (situation.closures, situation.pace) != (self._laid, self.router.pace):
-            self._tallies, self.router.pace = {}, situation.pace
-        if situation.closures != self._laid:
+        """Gives the router the situation's closures and pace, and forgets whatever they make untrue."""
+        has_other_closures = situation.closures != self._laid_closures
+        if has_other_closures or situation.pace != self.router.pace:
+            self._tallies = {}
+            self.router.pace = situation.pace
+        if has_other_closures:
             self._closures.lay(situation.closures)
-            self._laid, self._reach = situation.closures, Reach(self.router, self.stretches)
-            self._around.cache_clear()
+            self._reach = Reach(self.router, self.stretches)
+            self._laid_closures = situation.closures
+            self._cached_search.cache_clear()
 
     def _search(self, spot: Spot, limit_s: float, pace: float) -> Reached:
         origin = self.router.origin(spot)
@@ -95,61 +138,86 @@ class Coverage:
         return Reached(stretch, (delay_s + pace * travel_s).astype(np.float32))
 
     def around(self, spot: Spot, target_s: float) -> Reached:
-        return self._around(spot, target_s * BANDS[-1], self.router.pace)
+        """Returns the stretches that a unit at the spot reaches within the last band of the target, and how soon."""
+        return self._cached_search(spot, target_s * BANDS[-1], self.router.pace)
 
     def spot_of(self, post: Post) -> Spot:
-        spot, last = post.spot, self._last_spots.get(post.unit.id, post.spot)
-        is_near = (
-            not (spot.is_building or last.is_building)
-            and plane.distance_m(spot.x, spot.y, last.x, last.y) < _SAME_SPOT_M
-        )
-        self._last_spots[post.unit.id] = last if is_near else spot
-        return self._last_spots[post.unit.id]
+        """Returns where the unit is searched from. On the road, that stays the same until it has gone some way."""
+        spot = post.spot
+        last = self._last_spots.get(post.unit.id, spot)
+        is_on_the_road = not (spot.is_building or last.is_building)
+        if is_on_the_road and plane.distance_m(spot.x, spot.y, last.x, last.y) < _SAME_SPOT_M:
+            spot = last
+        self._last_spots[post.unit.id] = spot
+        return spot
 
     def counts(self, posts: Sequence[Post], crews: Mapping[str, int]) -> Counter[Spot]:
-        """How many could leave from each spot. Cross-staffed units count no higher than their crews."""
-        left, found = dict(crews), Counter[Spot]()
+        """Returns how many could leave from each spot. Cross-staffed units count no higher than their crews."""
+        crews_left = dict(crews)
+        units_at = Counter[Spot]()
         for post in posts:
-            if crew := post.unit.crew:
-                left[crew] = left.get(crew, 1) - 1
-            if not crew or left[crew] >= 0:
-                found[self.spot_of(post)] += 1
-        return found
+            crew = post.unit.crew
+            if crew:
+                crews_left[crew] = crews_left.get(crew, 1) - 1
+            if not crew or crews_left[crew] >= 0:
+                units_at[self.spot_of(post)] += 1
+        return units_at
 
-    def _bands(self, kind: object, counts: Counter[Spot], needed: int, target_s: float) -> Ints:
-        """When `needed` units can be there. The tallies are kept, so a change of status costs only its own unit's."""
-        if (key := (kind, target_s)) not in self._tallies:
-            self._tallies[key] = Counter(), np.zeros(len(self.stretches), dtype=np.int32)
-        before, tally = self._tallies.pop(key)
-        for spot in before.keys() | counts.keys():
-            if change := counts[spot] - before[spot]:
+    def _tally(self, kind: object, units_at: Counter[Spot], target_s: float) -> Ints:
+        """Returns each stretch's tally. Those of each kind are kept, so a change of status costs only its unit's."""
+        key = (kind, target_s)
+        if key in self._tallies:
+            counted_at, tally = self._tallies.pop(key)
+        else:
+            counted_at = Counter()
+            tally = np.zeros(len(self.stretches), dtype=np.int32)
+        for spot in counted_at.keys() | units_at.keys():
+            if change := units_at[spot] - counted_at[spot]:
                 stretch, travel_s = self.around(spot, target_s)
-                tally[stretch] += change * _ONE_FROM[np.searchsorted(np.multiply(BANDS, target_s), travel_s)]
-        self._tallies = dict([*self._tallies.items()][-_MOST_TALLIES:]) | {key: (counts, tally)}
-        late: Ints = sum(
-            (tally >> (_BITS * band) & (1 << _BITS) - 1 < needed).view(np.int8) for band in range(len(BANDS))
-        )  # type: ignore[assignment]
-        return late
+                band = np.searchsorted(np.multiply(BANDS, target_s), travel_s)
+                tally[stretch] += change * _ONE_UNIT[band]
+        self._tallies = dict(list(self._tallies.items())[-_MOST_TALLIES:])
+        self._tallies[key] = _Tally(units_at, tally)
+        return tally
+
+    def _bands(self, kind: object, units_at: Counter[Spot], needed: int, target_s: float) -> Ints:
+        """Returns, for each stretch, the first band in which `needed` units can be there."""
+        tally = self._tally(kind, units_at, target_s)
+        bands_missed = np.zeros(len(tally), dtype=np.int8)
+        for band in range(len(BANDS)):
+            arrived = (tally >> (_FIELD_BITS * band)) & _FIELD_MASK
+            bands_missed += (arrived < needed).view(np.int8)
+        return bands_missed
+
+    def _alarm_bands(self, situation: Situation, response: str, target_s: float) -> Ints:
+        """Returns, for each stretch, the first band in which all of the response's first alarm can be there."""
+        free = [post for post in situation.posts if not post.back_in_s]
+        by_group = [
+            self._bands(group.capabilities, self.counts(group.posts, situation.crews), group.seats, target_s)
+            for group in _seat_groups(free, self.seats(response))
+        ]
+        bands: Ints = np.max(by_group, axis=0)
+        return bands
 
     def cover(self, situation: Situation, capability: str, depth: Depth = "first") -> Cover:
-        """For a full alarm, `capability` names a response."""
+        """Returns the cover by a first unit, by a second, or by a full alarm. For that, `capability` is a response."""
         self.lay(situation)
-        targets, crews = self.atlas.policy.targets, situation.crews
+        targets = self.atlas.policy.targets
         if depth == "alarm":
-            target_s, demand = targets.full_alarm_s, self.demand("")
-            groups = _groups([post for post in situation.posts if not post.back_in_s], self.seats(capability))
-            each = [
-                self._bands(wanted, self.counts(posts, crews), needed, target_s) for wanted, posts, needed in groups
-            ]
-            bands = np.max(each, axis=0)
+            target_s = targets.full_alarm_s
+            demand = self.demand("")
+            bands = self._alarm_bands(situation, capability, target_s)
         else:
-            target_s, demand = targets.travel_s if depth == "first" else targets.second_unit_s, self.demand(capability)
-            bands = self._bands(
-                capability, self.counts(situation.free(capability), crews), 1 + (depth == "second"), target_s
-            )
-        return Cover(bands, target_s, float(demand.weights[bands == 0].sum()), demand.source)
+            target_s = targets.travel_s if depth == "first" else targets.second_unit_s
+            needed = 2 if depth == "second" else 1
+            demand = self.demand(capability)
+            units_at = self.counts(situation.free(capability), situation.crews)
+            bands = self._bands(capability, units_at, needed, target_s)
+        covered = float(demand.weights[bands == 0].sum())
+        return Cover(bands=bands, target_s=target_s, covered=covered, demand=demand.source)
 
     def seats(self, response: str) -> Counter[str]:
+        """Returns how many units of each capability the response's first alarm takes wherever the call is."""
         seats = Counter[str]()
         for need in self.atlas.agency.responses.get(response.upper(), ()):
             if need.primary and need.alarm == 1 and need.capability and need.hydrant_beyond_m is None:
@@ -159,20 +227,22 @@ class Coverage:
         return seats
 
 
-def _groups(posts: Sequence[Post], seats: Counter[str]) -> Iterator[tuple[object, list[Post], int]]:
-    """An alarm is filled once every set of its capabilities has as many units as seats (Hall's theorem).
+def _seat_groups(posts: Sequence[Post], seats: Counter[str]) -> Iterator[_SeatGroup]:
+    """Yields the sets of an alarm's capabilities to check.
 
-    Only sets that a quint or a shared crew ties together can add anything to what their members say alone.
+    An alarm is filled once every set has as many units as seats (Hall's theorem). Only sets that a quint or a shared
+    crew ties together can add anything to what their members say alone.
     """
     import networkx as nx
 
-    can: dict[str, set[str]] = {}
+    capabilities_by_crew: dict[str, set[str]] = {}
     for post in posts:
-        can.setdefault(post.unit.crew or f"unit {post.unit.id}", set()).update(post.unit.capabilities & seats.keys())
-    ties = nx.Graph([pair for each in can.values() for pair in combinations(each, 2)])
+        crew = post.unit.crew or f"unit {post.unit.id}"
+        capabilities_by_crew.setdefault(crew, set()).update(post.unit.capabilities & seats.keys())
+    ties = nx.Graph([pair for capabilities in capabilities_by_crew.values() for pair in combinations(capabilities, 2)])
     ties.add_nodes_from(seats)
     for size in range(1, len(seats) + 1):
         for wanted in combinations(seats, size):
             if nx.is_connected(ties.subgraph(wanted)):
                 able = [post for post in posts if not post.unit.capabilities.isdisjoint(wanted)]
-                yield wanted, able, sum(seats[name] for name in wanted)
+                yield _SeatGroup(capabilities=wanted, posts=able, seats=sum(seats[name] for name in wanted))

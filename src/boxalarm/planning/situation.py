@@ -7,17 +7,20 @@ from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.service import Centre
 from boxalarm.dispatch.agency import Agency, Station, Unit
 from boxalarm.dispatch.availability import Roster, relieved
-from boxalarm.dispatch.state import Closure, UnitState
+from boxalarm.dispatch.state import Closure, State, UnitState
 from boxalarm.roads.snapping import Spot
 from boxalarm.workspace.policy import PlanningSettings
 
 _LARGE_CALL = 4  # units
 _LEAST_LEFT_S = 600.0  # a call that has outlasted the usual is not about to end for that
-_OUT_S = 4 * 3600.0
+_OUT_OF_SERVICE_S = 4 * 3600.0  # when no end was given
+_USUAL_CALL_MINUTES = 30.0
 
 
 @dataclass(frozen=True)
 class Post:
+    """A unit, where it is, and whether it is free."""
+
     unit: Unit
     station: str  # its quarters, or those that it is bound for
     spot: Spot
@@ -38,11 +41,13 @@ class Situation:
         return [post for post in self.posts if not post.back_in_s and capability in post.unit.capabilities]
 
     def moved(self, moves: Mapping[str, Station]) -> "Situation":
-        """Once those units, by id, have arrived."""
-        posts = (
-            replace(p, station=to.id, spot=at_station(to), is_bound=False) if (to := moves.get(p.unit.id)) else p
-            for p in self.posts
-        )
+        """Returns the situation once those units, by id, have arrived at those stations."""
+        posts = []
+        for post in self.posts:
+            if station := moves.get(post.unit.id):
+                posts.append(replace(post, station=station.id, spot=at_station(station), is_bound=False))
+            else:
+                posts.append(post)
         return replace(self, posts=tuple(posts))
 
 
@@ -51,50 +56,75 @@ def at_station(station: Station) -> Spot:
 
 
 def check_capability(agency: Agency, capability: str) -> str:
-    if (wanted := capability.strip().lower()) not in (
-        known := {c for unit in agency.units.values() for c in unit.capabilities}
-    ):
-        raise BoxalarmError(
-            f"No unit has the capability {capability[:40]}. "
-            + (f"They have {', '.join(sorted(known))}." if known else "Import the units layer first.")
-        )
+    """Returns the capability as units have it, and refuses one that no unit has."""
+    wanted = capability.strip().lower()
+    known = {name for unit in agency.units.values() for name in unit.capabilities}
+    if wanted not in known:
+        hint = f"They have {', '.join(sorted(known))}." if known else "Import the units layer first."
+        raise BoxalarmError(f"No unit has the capability {capability[:40]}. {hint}")
     return wanted
 
 
 def expected_s(settings: PlanningSettings, category: str, units: int, alarm: int) -> float:
-    """How long a call should keep its units, from their dispatch."""
+    """Returns how long a call should keep its units, from their dispatch."""
     if units >= _LARGE_CALL:
         return 60 * settings.large_call_minutes * alarm
-    return 60 * next((settings.call_minutes[c] for c in (*category.split(), "*") if c in settings.call_minutes), 30.0)
+    for name in (*category.split(), "*"):
+        if name in settings.call_minutes:
+            return 60 * settings.call_minutes[name]
+    return 60 * _USUAL_CALL_MINUTES
 
 
 def _back_in_s(centre: Centre, standing: UnitState, now: float) -> float:
-    call = centre.state.incidents.get(standing.incident)
     if standing.until is not None:
         return max(_LEAST_LEFT_S, standing.until - now)
+    call = centre.state.incidents.get(standing.incident)
     if call is None:
-        return _OUT_S
+        return _OUT_OF_SERVICE_S
     usual_s = expected_s(centre.policy.planning, call.category, len(centre.state.units_on(call.id)), call.alarm)
-    return max(_LEAST_LEFT_S, usual_s - (now - (standing.busy_since or now)))
+    busy_s = now - (standing.busy_since or now)
+    return max(_LEAST_LEFT_S, usual_s - busy_s)
+
+
+def _on_calls_by_crew(agency: Agency, state: State) -> dict[str, list[UnitState]]:
+    """Returns, for each shared crew, the standing of its units that are on calls."""
+    on_calls: dict[str, list[UnitState]] = {}
+    for unit in agency.units.values():
+        if unit.crew and state.of(unit).incident:
+            on_calls.setdefault(unit.crew, []).append(state.of(unit))
+    return on_calls
 
 
 def situation_of(centre: Centre) -> Situation:
-    world, state, now = centre.world, centre.state, centre.clock()
-    roster, posts = Roster(world, state), []
-    sharing: dict[str, list[UnitState]] = {}
-    for unit in (unit for unit in world.agency.units.values() if unit.crew and state.of(unit).incident):
-        sharing.setdefault(unit.crew, []).append(state.of(unit))
+    """Returns the centre's fleet and roads as they are now."""
+    world = centre.world
+    state = centre.state
+    now = centre.clock()
+    roster = Roster(world, state)
+    on_calls = _on_calls_by_crew(world.agency, state)
+    posts = []
     for position in world.fleet(state).positions.values():
-        unit, standing, back_in_s = position.unit, state.of(position.unit), 0.0
+        unit = position.unit
+        standing = state.of(unit)
+        back_in_s = 0.0
         if roster.bar(unit):
             # A unit whose crew is out on another is back when that one is.
-            causes = [standing] if roster.status_bar(unit) else sharing.get(unit.crew, [standing])
+            causes = [standing] if roster.status_bar(unit) else on_calls.get(unit.crew, [standing])
             back_in_s = min(_back_in_s(centre, cause, now) for cause in causes)
         is_settled = not (standing.incident or standing.bound_for or standing.quarters or standing.covers)
-        is_movable = is_settled and standing.status == "available"
-        station = standing.bound_for or standing.quarters or unit.station
-        posts.append(Post(unit, station, position.spot, back_in_s, bool(standing.bound_for), is_movable))
-    closures = tuple(closure for closure in state.closures if closure.is_in_force(now))
+        post = Post(
+            unit=unit,
+            station=standing.bound_for or standing.quarters or unit.station,
+            spot=position.spot,
+            back_in_s=back_in_s,
+            is_bound=bool(standing.bound_for),
+            is_movable=is_settled and standing.status == "available",
+        )
+        posts.append(post)
     return Situation(
-        tuple(posts), roster.crews_free, closures, world.pace(), tuple(guest.id for guest, _ in relieved(world, state))
+        posts=tuple(posts),
+        crews=roster.crews_free,
+        closures=tuple(closure for closure in state.closures if closure.is_in_force(now)),
+        pace=world.pace(),
+        relieved=tuple(guest.id for guest, _ in relieved(world, state)),
     )

@@ -10,6 +10,8 @@ from boxalarm.planning.situation import Post, Situation, at_station
 
 @dataclass(frozen=True)
 class WhatIf:
+    """Changes to try on a situation. It is false while there are none."""
+
     moves: Mapping[str, Station] = field(default_factory=dict)  # by unit
     closed: tuple[str, ...] = ()  # stations
     closures: tuple[Closure, ...] = ()
@@ -24,10 +26,18 @@ class WhatIf:
     def with_closure(
         self, label: str, points: tuple[tuple[float, float], ...], heading_deg: float | None = None
     ) -> "WhatIf":
-        closure = Closure(-1 - len(self.closures), label, points, "what if", 0, heading_deg=heading_deg)
+        closure = Closure(
+            id=-1 - len(self.closures),  # below zero, where no real one is
+            label=label,
+            points=points,
+            reason="what if",
+            starts_at=0,
+            heading_deg=heading_deg,
+        )
         return replace(self, closures=(*self.closures, closure))
 
     def lines(self) -> list[str]:
+        """Returns each change in words."""
         return [
             *(f"{unit} at {station.called}" for unit, station in self.moves.items()),
             *(f"Station {name} closed" for name in self.closed),
@@ -36,6 +46,10 @@ class WhatIf:
         ]
 
     def applied(self, situation: Situation, capability: str) -> Situation:
+        """Returns the situation with the changes made. The unit at each new site has that capability."""
         kept = [post for post in situation.moved(self.moves).posts if post.station not in self.closed]
-        new = [Post(Unit(site.id, site.id, frozenset([capability])), site.id, at_station(site)) for site in self.sites]
+        new = []
+        for site in self.sites:
+            unit = Unit(id=site.id, station=site.id, capabilities=frozenset([capability]))
+            new.append(Post(unit=unit, station=site.id, spot=at_station(site)))
         return replace(situation, posts=(*kept, *new), closures=(*situation.closures, *self.closures))
