@@ -12,4 +12,6 @@ STATE_PLANE = "EPSG:3418"
 
 
 def to_lon_lat(xy: Floats) -> Floats:
-    return np.column_stack(Transformer.from_crs(LOCAL, WGS84, always_xy=True).transform(*xy.T))
+    x, y = xy.T
+    lon, lat = Transformer.from_crs(LOCAL, WGS84, always_xy=True).transform(x, y)
+    return np.column_stack([lon, lat])

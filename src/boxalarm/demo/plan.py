@@ -28,7 +28,7 @@ class CountyPlan:
 
     @property
     def scale(self) -> float:
-        """How far the river, the freeway and the railway are stretched from their county-sized courses."""
+        """Returns how far the river, the freeway and the railway are stretched from their county-sized courses."""
         return self.columns / 20
 
 

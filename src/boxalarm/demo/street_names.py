@@ -30,7 +30,7 @@ CIVIC = _words(
     "Church Market Mill Depot School Union Liberty Commerce Canal Foundry Prospect Orchard Grove College Summit"
     " Vine Pearl Spring High State Bank Federal Harbor Garden Academy Armory Granary Tannery"
 )
-_FIRST = _words(
+_FIRST_WORDS = _words(
     "Acorn Amber Apple Arbor Arrow Ash Aspen Autumn Badger Barley Bay Bear Beaver Beech Bell Berry Birch Black Blue"
     " Boulder Bramble Briar Bright Broad Buck Candle Canyon Cardinal Castle Cedar Cherry Clay Clear Clover Cobble"
     " Cold Copper Coral Cotton Crane Crown Crystal Cypress Deer Dove Dusk Eagle Echo Elk Elm Ember Fair Falcon Fawn"
@@ -40,15 +40,16 @@ _FIRST = _words(
     " River Rock Rose Rush Rye Saddle Sage Sand Shadow Silver Sky Slate Snow Sparrow Spring Spruce Star Still Stone"
     " Summer Sun Swan Sweet Teal Thistle Thorn Timber Trout Wheat White Wild Willow Wind Winter Wolf Wren"
 )
-_SECOND = _words(
+_JOINED_ENDINGS = _words(
     "bank bend bluff branch bridge brook bury chase cliff creek crest croft dale dell fall farm field ford gate glade"
     " glen grove haven hill hollow hurst knoll lake land lawn leaf ledge mead mere mill mont moor park point pond"
     " ridge run shire shore side spring stead stream vale valley view ville water well wick wood"
 )
-_APART = _words(
+_SECOND_WORDS = _words(
     "Acres Bend Bluff Canyon Creek Crossing Glen Harbor Heights Hollow Knoll Landing Meadow Orchard Prairie Run"
     " Springs Summit Valley Vista"
 )
+_BARE_NAMES = 1500  # how many are kept from the subdivisions
 
 
 @dataclass(frozen=True)
@@ -66,12 +67,13 @@ class Name:
 
     @property
     def undirected(self) -> str:
-        """As the MSAG has it, with the direction in a column of its own."""
+        """Returns the name as the MSAG has it, which keeps the direction in a column of its own."""
         suffix = _USPS_SUFFIXES.get(self.suffix, self.suffix)
         return " ".join(filter(None, (self.pre_type, self.base, suffix))).upper()
 
     @property
     def postal(self) -> str:
+        """Returns the name as it is on an envelope, such as N HAVENRIDGE DR."""
         return f"{self.direction[:1]} {self.undirected}".strip()
 
 
@@ -85,21 +87,23 @@ class NameSupply:
 
 @dataclass(frozen=True)
 class StreetNames:
-    """Never gives the same name twice."""
+    """Names for streets that go through and for dead ends. No name is given twice."""
 
     through: Iterator[Name]
     dead_end: Iterator[Name]
 
 
 def name_supply(rng: Random) -> NameSupply:
-    bases = [first + second for first in _FIRST for second in _SECOND if first.lower() != second]
-    bases = [base for base in bases if not any(letter * 3 in base for letter in "ls")]
-    bases += [f"{first} {second}" for first in _FIRST for second in _APART if first != second]
+    """Returns names such as Acornbrook and Acorn Hollow, shuffled."""
+    joined = [first + ending for first in _FIRST_WORDS for ending in _JOINED_ENDINGS if first.lower() != ending]
+    bases = [base for base in joined if "lll" not in base and "sss" not in base]
+    bases += [f"{first} {second}" for first in _FIRST_WORDS for second in _SECOND_WORDS if first != second]
     rng.shuffle(bases)
-    return NameSupply(bases[1500:], iter(bases[:1500]))
+    return NameSupply(bases=bases[_BARE_NAMES:], words=iter(bases[:_BARE_NAMES]))
 
 
 def street_names(bases: list[str]) -> StreetNames:
+    """Returns names made of each base with each suffix. Dead ends take their bases from the far end of the list."""
     return StreetNames(
         through=_with_suffixes(bases, _words("Drive Lane Way Trail Terrace Road Street Avenue")),
         dead_end=_with_suffixes(bases[::-1], _words("Court Place Circle Cove Row Walk")),
@@ -107,8 +111,8 @@ def street_names(bases: list[str]) -> StreetNames:
 
 
 def _with_suffixes(bases: list[str], suffixes: tuple[str, ...]) -> Iterator[Name]:
-    # The first pass is all that a county needs, so it keeps to the commoner half of the suffixes.
+    # The first lap is all that a county needs, so it keeps to the commoner half of the suffixes.
     common = len(suffixes) // 2
-    for turn in range(len(suffixes)):
+    for lap in range(len(suffixes)):
         for index, base in enumerate(bases):
-            yield Name(base, suffixes[(index % common + turn) % len(suffixes)])
+            yield Name(base, suffixes[(index % common + lap) % len(suffixes)])
