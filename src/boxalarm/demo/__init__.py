@@ -11,15 +11,18 @@ TIME_ZONE = "America/Chicago"
 
 @dataclass(frozen=True)
 class Source:
+    """A file that has been written, and the layer to import it as."""
+
     layer: str
     path: Path
 
 
 def drill_text(sources: list[Source]) -> str:
-    """A scenario of calls at the county's addresses."""
+    """Returns a scenario of calls at the county's addresses."""
     from boxalarm.demo import shift_files
 
-    return shift_files.drill_text(next(source.path for source in sources if source.layer == "addresses"))
+    addresses = next(source.path for source in sources if source.layer == "addresses")
+    return shift_files.drill_text(addresses)
 
 
 def write_sources(
@@ -29,7 +32,7 @@ def write_sources(
     seed: int = 47,
     progress: Callable[[str], None] = lambda _: None,
 ) -> list[Source]:
-    """Write one file for each layer, replacing any already there, and list them in the order to import them."""
+    """Writes one file for each layer, replacing any already there, and lists them in the order to import them."""
     # Imported here so that reading NAME does not load geopandas.
     from boxalarm.demo.county import make_county
     from boxalarm.demo.files import write_files

@@ -2,17 +2,30 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from boxalarm.demo.landmarks import StationLot
 
 
 @dataclass(frozen=True)
 class Apparatus:
+    """A row of the units table."""
+
     unit: str
     station: int
     capabilities: str
     crew: str
     staffing: int
+
+
+class DemoNature(NamedTuple):
+    """A row of the natures table."""
+
+    nature: str
+    description: str
+    response: str
+    priority: int
+    category: str
 
 
 # Capabilities and staffing by the letters that begin a unit's id.
@@ -51,45 +64,55 @@ _RESPONSES = {
 }
 
 NATURES = (
-    ("HOUSE", "House fire", "BOX", 1, "fire"),
-    ("APARTMENT", "Apartment fire", "COMMERCIAL", 1, "fire"),
-    ("BUILDING", "Commercial building fire", "COMMERCIAL", 1, "fire"),
-    ("BARN", "Barn or outbuilding fire", "RURAL", 2, "fire"),
-    ("CAR", "Vehicle fire", "ENGINE", 2, "fire"),
-    ("GRASS", "Grass or brush fire", "BRUSH", 3, "fire"),
-    ("TRASH", "Trash or dumpster fire", "ENGINE", 4, "fire"),
-    ("ALARM", "Automatic fire alarm", "ALARM", 3, "fire"),
-    ("SMOKE", "Smoke investigation", "ENGINE", 3, "fire"),
-    ("GAS", "Natural gas leak", "ALARM", 2, "fire"),
-    ("ARREST", "Cardiac arrest", "ARREST", 1, "medical"),
-    ("CHEST", "Chest pain", "ALS", 1, "medical"),
-    ("BREATH", "Difficulty breathing", "ALS", 1, "medical"),
-    ("STROKE", "Stroke", "ALS", 1, "medical"),
-    ("SEIZURE", "Seizure", "ALS", 2, "medical"),
-    ("OVERDOSE", "Overdose or poisoning", "ALS", 2, "medical"),
-    ("FALL", "Fall with injury", "BLS", 3, "medical"),
-    ("SICK", "Sick person", "BLS", 4, "medical"),
-    ("CRASH", "Vehicle crash with injuries", "CRASH", 2, "rescue"),
-    ("PINNED", "Vehicle crash with entrapment", "EXTRICATION", 1, "rescue"),
-    ("WATER", "Water rescue", "WATER", 1, "rescue"),
-    ("SPILL", "Hazardous materials spill", "HAZMAT", 2, "rescue"),
-    ("ELEVATOR", "Stuck elevator", "ALARM", 4, "rescue"),
-    ("WIRES", "Wires down", "ENGINE", 4, "service"),
-    ("CO", "Carbon monoxide alarm, nobody ill", "ENGINE", 4, "service"),
-    ("LIFT", "Lift assist", "ENGINE", 5, "service"),
+    DemoNature("HOUSE", "House fire", "BOX", 1, "fire"),
+    DemoNature("APARTMENT", "Apartment fire", "COMMERCIAL", 1, "fire"),
+    DemoNature("BUILDING", "Commercial building fire", "COMMERCIAL", 1, "fire"),
+    DemoNature("BARN", "Barn or outbuilding fire", "RURAL", 2, "fire"),
+    DemoNature("CAR", "Vehicle fire", "ENGINE", 2, "fire"),
+    DemoNature("GRASS", "Grass or brush fire", "BRUSH", 3, "fire"),
+    DemoNature("TRASH", "Trash or dumpster fire", "ENGINE", 4, "fire"),
+    DemoNature("ALARM", "Automatic fire alarm", "ALARM", 3, "fire"),
+    DemoNature("SMOKE", "Smoke investigation", "ENGINE", 3, "fire"),
+    DemoNature("GAS", "Natural gas leak", "ALARM", 2, "fire"),
+    DemoNature("ARREST", "Cardiac arrest", "ARREST", 1, "medical"),
+    DemoNature("CHEST", "Chest pain", "ALS", 1, "medical"),
+    DemoNature("BREATH", "Difficulty breathing", "ALS", 1, "medical"),
+    DemoNature("STROKE", "Stroke", "ALS", 1, "medical"),
+    DemoNature("SEIZURE", "Seizure", "ALS", 2, "medical"),
+    DemoNature("OVERDOSE", "Overdose or poisoning", "ALS", 2, "medical"),
+    DemoNature("FALL", "Fall with injury", "BLS", 3, "medical"),
+    DemoNature("SICK", "Sick person", "BLS", 4, "medical"),
+    DemoNature("CRASH", "Vehicle crash with injuries", "CRASH", 2, "rescue"),
+    DemoNature("PINNED", "Vehicle crash with entrapment", "EXTRICATION", 1, "rescue"),
+    DemoNature("WATER", "Water rescue", "WATER", 1, "rescue"),
+    DemoNature("SPILL", "Hazardous materials spill", "HAZMAT", 2, "rescue"),
+    DemoNature("ELEVATOR", "Stuck elevator", "ALARM", 4, "rescue"),
+    DemoNature("WIRES", "Wires down", "ENGINE", 4, "service"),
+    DemoNature("CO", "Carbon monoxide alarm, nobody ill", "ENGINE", 4, "service"),
+    DemoNature("LIFT", "Lift assist", "ENGINE", 5, "service"),
 )
 
 
 def roster(stations: list[StationLot]) -> Iterator[Apparatus]:
+    """Yields the units of every station."""
     for index, station in enumerate(stations):
         house = _VOLUNTEER_HOUSE if station.volunteer else _CAREER_HOUSES[index % len(_CAREER_HOUSES)]
         for letters in house.split():
             capabilities, staffing = _APPARATUS[letters]
             crew = f"crew{station.number}" if station.volunteer and letters in _CROSS_STAFFED else ""
-            yield Apparatus(f"{letters}{station.number}", station.number, capabilities, crew, staffing)
+            yield Apparatus(
+                unit=f"{letters}{station.number}",
+                station=station.number,
+                capabilities=capabilities,
+                crew=crew,
+                staffing=staffing,
+            )
 
 
 def requirements() -> Iterator[tuple[str, str, int, str]]:
+    """Yields the rows of the responses table: response, capability, count and kind."""
     for response, (primary, secondary) in _RESPONSES.items():
-        yield from ((response, capability, count, "primary") for capability, count in primary.items())
-        yield from ((response, capability, 1, "secondary") for capability in secondary)
+        for capability, count in primary.items():
+            yield response, capability, count, "primary"
+        for capability in secondary:
+            yield response, capability, 1, "secondary"

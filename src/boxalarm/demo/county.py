@@ -12,9 +12,12 @@ from boxalarm.demo.lots import LEFT, RIGHT, Lots, StretchRanges, assign_ranges, 
 from boxalarm.demo.plan import CountyPlan
 from boxalarm.demo.road_map import RoadMap, draw_road_map
 from boxalarm.demo.street_names import name_supply
+from boxalarm.demo.street_network import Network
 from boxalarm.demo.survey import lay_survey
 from boxalarm.demo.territories import Territories, divide_county, tracts_at
-from boxalarm.geometry.arrays import Floats, Ints
+from boxalarm.geometry.arrays import Floats, Ints, Shapes
+
+_OFF_THE_ROAD_M = 10  # borders follow roads, so a side's tract is looked up this far to that side
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +35,10 @@ class County:
 
 
 def make_county(plan: CountyPlan, seed: int, progress: Callable[[str], None]) -> County:
-    rng, names = np.random.default_rng(seed), name_supply(Random(seed))
+    """Returns the county that the seed gives. Each step takes its turn at the same random numbers and names."""
+    rng = np.random.default_rng(seed)
+    names = name_supply(Random(seed))
+
     progress("Surveying the county")
     survey = lay_survey(plan, rng)
     land = shape_landscape(plan, survey, names, rng)
@@ -48,9 +54,27 @@ def make_county(plan: CountyPlan, seed: int, progress: Callable[[str], None]) ->
     landmarks = site_landmarks(survey, land, network, lots, stations, names, rng)
 
     progress("Drawing boxes and districts")
-    territories = divide_county(plan, survey, land, lots.xy[[station.lot for station in stations]], lots.xy)
-    every = np.arange(len(network.street))
-    sides = [beside(network, every, np.full_like(every, side), np.full(len(every), 0.5), 10) for side in (LEFT, RIGHT)]
-    side_tract = np.column_stack([tracts_at(territories.tracts, xy) for xy in sides])
-    towns = [town.name for town in survey.towns]
-    return County(towns, roads, ranges, lots, stations, landmarks, site_hydrants(network, rng), territories, side_tract)
+    stations_xy = lots.xy[[station.lot for station in stations]]
+    territories = divide_county(plan, survey, land, stations_xy, lots.xy)
+    return County(
+        towns=[town.name for town in survey.towns],
+        roads=roads,
+        ranges=ranges,
+        lots=lots,
+        stations=stations,
+        landmarks=landmarks,
+        hydrants=site_hydrants(network, rng),
+        territories=territories,
+        side_tract=_side_tracts(network, territories.tracts),
+    )
+
+
+def _side_tracts(network: Network, tracts: Shapes) -> Ints:
+    """Returns the tract on each side of the middle of each stretch."""
+    stretches = np.arange(len(network.street))
+    halfway = np.full(len(stretches), 0.5)
+    columns = []
+    for side in (LEFT, RIGHT):
+        xy = beside(network, stretches, np.full_like(stretches, side), halfway, _OFF_THE_ROAD_M)
+        columns.append(tracts_at(tracts, xy))
+    return np.column_stack(columns)

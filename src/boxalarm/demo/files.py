@@ -35,17 +35,19 @@ _TABLES = (
 
 
 def write_files(county: County, folder: Path, progress: Callable[[str], None]) -> Iterator[tuple[str, Path]]:
+    """Writes each layer's file in turn, and yields the layer's name and the file's path."""
     writers = {".csv": _write_csv, ".geojson": _write_geojson, ".gpkg": _write_geopackage, ".zip": _write_shapefile}
     path = folder / "roads.osm.pbf"
     progress(f"Writing {path.name}")
     write_osm(county.roads, path)
     yield "roads", path
-    for layer, name, table in _TABLES:
+    for layer, name, make_table in _TABLES:
         progress(f"Writing {name}")
         path = folder / name
         # GDAL would otherwise update an old GeoPackage in place.
         path.unlink(missing_ok=True)
-        writers[path.suffix](table(county), path)
+        write = writers[path.suffix]
+        write(make_table(county), path)
         yield layer, path
 
 

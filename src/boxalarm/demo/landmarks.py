@@ -6,20 +6,27 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from boxalarm.demo.drawn_street import distances_from_m
 from boxalarm.demo.landscape import Landscape
 from boxalarm.demo.lots import Lots, beside
 from boxalarm.demo.plan import CountyPlan
 from boxalarm.demo.street_names import NameSupply
 from boxalarm.demo.street_network import Network
 from boxalarm.demo.survey import Survey
-from boxalarm.geometry.arrays import Bools, Floats
+from boxalarm.geometry.arrays import Floats
 
 _HYDRANT_SPACING_M = 170
+_HYDRANT_SETBACK_M = 6
+_VOLUNTEER_REACH_M = 2200  # homes this near a small town draw no career station
+_MOST_HOMES = 40_000  # a sample of this many is enough to site stations by
+_SITING_ROUNDS = 25
 _SHOPS = ("Grocery", "Pharmacy", "Hardware", "Laundry", "Bakery", "Dental Clinic", "Pizza Kitchen", "Barber Shop")
 
 
 @dataclass(frozen=True)
 class StationLot:
+    """A fire station, and the lot that it stands on."""
+
     number: int
     name: str
     lot: int
@@ -29,40 +36,86 @@ class StationLot:
 
 @dataclass(frozen=True)
 class NamedLot:
+    """A place that callers know by name, and the lot that it stands on."""
+
     name: str
     lot: int
     units: tuple[tuple[str, str], ...] = ()
     """Each apartment or suite, and the name over its door."""
 
 
+class _Landmarks:
+    """The named lots so far, which begin with the fire stations. No lot is given two names."""
+
+    def __init__(self, lots: Lots, stations: list[StationLot]) -> None:
+        self.named = [NamedLot(f"Fire Station {station.number}", station.lot) for station in stations]
+        self._taken = {station.lot for station in stations}
+        self._tree = KDTree(lots.xy)
+
+    def add(self, name: str, near: Floats, units: tuple[tuple[str, str], ...] = ()) -> None:
+        """Gives the name to the nearest lot that has none."""
+        _, nearest = self._tree.query(near, k=20)
+        lot = next(lot for lot in nearest.tolist() if lot not in self._taken)
+        self._taken.add(lot)
+        self.named.append(NamedLot(name, lot, units))
+
+
 def site_stations(
     plan: CountyPlan, survey: Survey, network: Network, lots: Lots, names: NameSupply, rng: np.random.Generator
 ) -> list[StationLot]:
-    """Career stations spread over the city and its suburbs, then a volunteer company in each small town."""
-    streets, towns = network.streets, survey.towns[1:]
-    on_main_road = np.flatnonzero(network.where([each.highway != "residential" for each in streets])[lots.stretch])
-    frontage = KDTree(lots.xy[on_main_road])
-    town_xy = survey.to_ground(np.array([town.centre for town in towns]))
-    built_up = network.where([each.setting != "rural" for each in streets])[lots.stretch]
-    homes = rng.permutation(lots.xy[built_up & (KDTree(town_xy).query(lots.xy)[0] > 2200)])[:40_000]
-    centres = homes[: plan.stations - len(towns)].copy()
-    for _ in range(25):
-        centres[0] = survey.to_ground(survey.seat.centre[None] + (170, 0))
-        nearest = KDTree(np.concatenate([centres, town_xy])).query(homes)[1]
-        for index in np.unique(nearest[(nearest > 0) & (nearest < len(centres))]):
-            centres[index] = homes[nearest == index].mean(axis=0)
-    centres[1:] = centres[1:][np.argsort(np.hypot(*centres[1:].T))]
+    """Returns career stations spread over the city and its suburbs, then a volunteer company in each small town."""
+    towns_xy = survey.to_ground(np.array([town.centre for town in survey.small_towns]))
+    is_built_up = network.where([street.setting != "rural" for street in network.streets])[lots.stretch]
+    from_town_m, _ = KDTree(towns_xy).query(lots.xy)
+    homes = rng.permutation(lots.xy[is_built_up & (from_town_m > _VOLUNTEER_REACH_M)])[:_MOST_HOMES]
+    headquarters = survey.point_to_ground(survey.seat.centre + np.array([170, 0]))
+    career_xy = _career_sites(plan.stations - len(towns_xy), headquarters, homes, towns_xy)
+    volunteer_xy = towns_xy + 130  # off the crossroads
 
-    sites = on_main_road[frontage.query(np.concatenate([centres, town_xy + 130]))[1]].tolist()
-    stations = []
-    for index, lot in enumerate(sites):
-        if index < len(centres):
-            label = next(names.words) if index else "Headquarters"
-            turnout_s = int(rng.choice((60, 70, 80)))
-        else:
-            label, turnout_s = f"{towns[index - len(centres)].name} Volunteers", int(rng.choice((180, 210, 240)))
-        stations.append(StationLot(index + 1, label, lot, index >= len(centres), turnout_s))
+    is_main_road = network.where([street.highway != "residential" for street in network.streets])
+    on_main_road = np.flatnonzero(is_main_road[lots.stretch])
+    frontage = KDTree(lots.xy[on_main_road])
+
+    def lot_near(xy: Floats) -> int:
+        _, nearest = frontage.query(xy)
+        return int(on_main_road[nearest])
+
+    stations: list[StationLot] = []
+    for xy in career_xy:
+        station = StationLot(
+            number=len(stations) + 1,
+            name=next(names.words) if stations else "Headquarters",
+            lot=lot_near(xy),
+            volunteer=False,
+            turnout_s=int(rng.choice((60, 70, 80))),
+        )
+        stations.append(station)
+    for town, xy in zip(survey.small_towns, volunteer_xy, strict=True):
+        station = StationLot(
+            number=len(stations) + 1,
+            name=f"{town.name} Volunteers",
+            lot=lot_near(xy),
+            volunteer=True,
+            turnout_s=int(rng.choice((180, 210, 240))),
+        )
+        stations.append(station)
     return stations
+
+
+def _career_sites(count: int, headquarters: Floats, homes: Floats, towns_xy: Floats) -> Floats:
+    """Returns headquarters and then, from the seat outward, sites that are each amid the homes nearest to them.
+
+    This is k-means, in which headquarters and the small towns stay where they are.
+    """
+    sites = homes[:count].copy()
+    sites[0] = headquarters
+    for _ in range(_SITING_ROUNDS):
+        _, nearest = KDTree(np.concatenate([sites, towns_xy])).query(homes)
+        for index in np.unique(nearest):
+            if 0 < index < len(sites):
+                sites[index] = homes[nearest == index].mean(axis=0)
+    others = sites[1:]
+    return np.vstack([headquarters, others[np.argsort(distances_from_m((0, 0), others))]])
 
 
 def site_landmarks(
@@ -74,54 +127,64 @@ def site_landmarks(
     names: NameSupply,
     rng: np.random.Generator,
 ) -> list[NamedLot]:
-    landmarks = [NamedLot(f"Fire Station {station.number}", station.lot) for station in stations]
-    taken = {station.lot for station in stations}
-    tree = KDTree(lots.xy)
+    """Returns the fire stations, public buildings, parks, schools, shops and apartments, each on a lot of its own."""
 
-    def add(name: str, near: Floats, units: tuple[tuple[str, str], ...] = ()) -> None:
-        lot = next(lot for lot in tree.query(near, k=20)[1].tolist() if lot not in taken)
-        taken.add(lot)
-        landmarks.append(NamedLot(name, lot, units))
+    def lots_on(chosen_streets: list[bool]) -> Floats:
+        is_chosen = network.where(chosen_streets)
+        return lots.xy[is_chosen[lots.stretch]]
 
-    def lots_on(chosen: list[bool]) -> Floats:
-        mask: Bools = network.where(chosen)[lots.stretch]
-        return lots.xy[mask]
+    collectors = lots_on([street.setting == "suburb" and street.speed_mph == 30 for street in network.streets])
+    arterials = lots_on([street.setting == "suburb" and street.speed_mph > 30 for street in network.streets])
+    country = lots_on([street.setting == "rural" and street.highway == "secondary" for street in network.streets])
 
-    suburbs = lots_on([each.setting == "suburb" and each.speed_mph == 30 for each in network.streets])
-    arterials = lots_on([each.setting == "suburb" and each.speed_mph > 30 for each in network.streets])
-    country = lots_on([each.setting == "rural" and each.highway == "secondary" for each in network.streets])
-    for town in survey.towns:
-        kinds = ["City Hall" if town is survey.seat else "Town Hall", "Library", "Post Office", "High School"]
-        for kind, spread_m in zip(kinds, (120, 250, 200, 0.8 * town.radius_m), strict=True):
-            add(f"{town.name} {kind}", survey.to_ground(town.centre + rng.uniform(-spread_m, spread_m, (1, 2)))[0])
-    add("Tamarack County Courthouse", survey.to_ground(np.array([[0.0, 70]]))[0])
-    add("Tamarack County Hospital", survey.to_ground(np.array([[-640.0, 620]]))[0])
-    add("Tamarack County Airport", rng.choice(country))
-    add("Tamarack County Fairgrounds", rng.choice(country))
+    landmarks = _Landmarks(lots, stations)
+    _add_town_buildings(landmarks, survey, rng)
+    landmarks.add("Tamarack County Courthouse", survey.point_to_ground(np.array([0.0, 70])))
+    landmarks.add("Tamarack County Hospital", survey.point_to_ground(np.array([-640.0, 620])))
+    landmarks.add("Tamarack County Airport", rng.choice(country))
+    landmarks.add("Tamarack County Fairgrounds", rng.choice(country))
     for name, park in land.parks.items():
-        add(name, shapely.get_coordinates(park.centroid)[0])
+        landmarks.add(name, np.array([park.centroid.x, park.centroid.y]))
 
     complexes = ["Fox Run Apartments", "Fox Hollow Apartments"]
-    for turn in range(len(stations) // 4):
+    for batch in range(len(stations) // 4):
         complexes += [f"{next(names.words)} Apartments" for _ in range(4)]
         for kind in ("Elementary School", "Elementary School", "Middle School", "Care Center"):
-            add(f"{next(names.words)} {kind}", rng.choice(suburbs))
-        if turn % 3 == 0:
-            add(f"{next(names.words)} Medical Center", rng.choice(arterials))
-            word = next(names.words) if turn else "Prairie Gate"
+            landmarks.add(f"{next(names.words)} {kind}", rng.choice(collectors))
+        if batch % 3 == 0:
+            landmarks.add(f"{next(names.words)} Medical Center", rng.choice(arterials))
+            word = "Prairie Gate" if batch == 0 else next(names.words)
             suites = tuple((f"STE {100 + 10 * door}", f"{word} {shop}") for door, shop in enumerate(_SHOPS))
-            add(f"{word} Shopping Center", rng.choice(arterials), suites)
+            landmarks.add(f"{word} Shopping Center", rng.choice(arterials), suites)
     for name in complexes:
-        floors, doors = rng.integers(2, 5), rng.integers(8, 17)
-        flats = tuple((f"APT {floor + 1}{door + 1:02}", name) for floor in range(floors) for door in range(doors))
-        add(name, rng.choice(suburbs), flats)
-    return landmarks
+        apartments = _apartments(name, rng)
+        landmarks.add(name, rng.choice(collectors), apartments)
+    return landmarks.named
+
+
+def _add_town_buildings(landmarks: _Landmarks, survey: Survey, rng: np.random.Generator) -> None:
+    for town in survey.towns:
+        hall = "City Hall" if town is survey.seat else "Town Hall"
+        spreads_m = {hall: 120, "Library": 250, "Post Office": 200, "High School": 0.8 * town.radius_m}
+        for kind, spread_m in spreads_m.items():
+            near = town.centre + rng.uniform(-spread_m, spread_m, 2)
+            landmarks.add(f"{town.name} {kind}", survey.point_to_ground(near))
+
+
+def _apartments(name: str, rng: np.random.Generator) -> tuple[tuple[str, str], ...]:
+    floors = rng.integers(2, 5)
+    doors = rng.integers(8, 17)
+    return tuple((f"APT {floor + 1}{door + 1:02}", name) for floor in range(floors) for door in range(doors))
 
 
 def site_hydrants(network: Network, rng: np.random.Generator) -> Floats:
-    """Only towns and suburbs have water mains."""
-    mains = network.where([each.setting in ("town", "suburb") for each in network.streets])
-    counts = mains * (shapely.length(network.shapes) / _HYDRANT_SPACING_M + rng.random(len(mains))).astype(np.int64)
+    """Returns where the hydrants stand. Only towns and suburbs have water mains."""
+    has_main = network.where([street.setting in ("town", "suburb") for street in network.streets])
+    # Rounded up or down at random, so that short stretches have their share.
+    wanted = shapely.length(network.shapes) / _HYDRANT_SPACING_M + rng.random(len(has_main))
+    counts = np.where(has_main, wanted.astype(np.int64), 0)
     stretch = np.repeat(np.arange(len(counts)), counts)
-    rank = np.arange(len(stretch)) - (np.cumsum(counts) - counts)[stretch]
-    return beside(network, stretch, stretch % 2, (rank + 0.15) / counts[stretch], 6)
+    first_of_stretch = np.cumsum(counts) - counts
+    rank = np.arange(len(stretch)) - first_of_stretch[stretch]
+    share = (rank + 0.15) / counts[stretch]
+    return beside(network, stretch, side=stretch % 2, share=share, offset_m=_HYDRANT_SETBACK_M)

@@ -34,7 +34,8 @@ def station_areas(county: County) -> gpd.GeoDataFrame:
 
 
 def boxes(county: County) -> gpd.GeoDataFrame:
-    return _polygons(county, "box", county.territories.box, digits=len(str(len(county.stations))) + 2)
+    station_digits = len(str(len(county.stations)))
+    return _polygons(county, "box", county.territories.box, digits=station_digits + 2)
 
 
 def districts(county: County) -> gpd.GeoDataFrame:
@@ -42,30 +43,34 @@ def districts(county: County) -> gpd.GeoDataFrame:
 
 
 def centerlines(county: County) -> gpd.GeoDataFrame:
+    """Returns a row for each named stretch, with NENA's column names."""
     network = county.roads.network
+    names = [street.name for street in network.streets]
     streets = pd.DataFrame(
-        [(s.name.direction, s.name.pre_type, s.name.base, s.name.suffix, "") for s in network.streets],
+        [(name.direction, name.pre_type, name.base, name.suffix, "") for name in names],
         columns=["St_PreDir", "St_PreTyp", "St_Name", "St_PosTyp", "St_PosDir"],
     )
     table = streets.iloc[network.street].reset_index(drop=True)
     for side, letter in ((LEFT, "L"), (RIGHT, "R")):
-        low, tract = county.ranges.low[:, side], county.side_tract[:, side]
+        low = county.ranges.low[:, side]
+        tract = county.side_tract[:, side]
         table[f"FromAddr_{letter}"] = low.astype(np.int32)
         table[f"ToAddr_{letter}"] = county.ranges.high[:, side].astype(np.int32)
         table[f"Parity_{letter}"] = np.where(low > 0, _PARITY[side], "Z")
         table[f"ESN_{letter}"] = county.territories.esn[tract].astype(str)
         table[f"MSAGComm_{letter}"] = _communities(county, tract)
         table[f"PostCode_{letter}"] = (_FIRST_ZIP + county.territories.town[tract]).astype(str)
-    table["Alias"] = np.array([street.tag("ref") or street.tag("old_name") for street in network.streets])[
-        network.street
-    ]
+    aliases = np.array([street.tag("ref") or street.tag("old_name") for street in network.streets])
+    table["Alias"] = aliases[network.street]
     layer = gpd.GeoDataFrame(table, geometry=shapely.simplify(network.shapes, 0.5), crs=LOCAL)
     # Ramps, crossovers and the roundabout have no name to look up.
     return layer[layer["St_Name"] != ""]
 
 
 def addresses(county: County) -> pd.DataFrame:
-    lots, network = county.lots, county.roads.network
+    """Returns a row for each lot, and one more for each apartment or suite."""
+    lots = county.lots
+    network = county.roads.network
     tract = county.side_tract[lots.stretch, lots.side]
     postal = np.array([street.name.postal for street in network.streets], dtype=object)
     table = pd.DataFrame(
@@ -81,16 +86,24 @@ def addresses(county: County) -> pd.DataFrame:
         }
     )
     table.loc[[each.lot for each in county.landmarks], "place"] = [each.name for each in county.landmarks]
-    lot, unit, place = zip(*((each.lot, *door) for each in county.landmarks for door in each.units), strict=True)
-    doors = table.loc[list(lot)].assign(unit=unit, place=place)
+    door_lots = []
+    door_units = []
+    door_names = []
+    for landmark in county.landmarks:
+        for unit, name in landmark.units:
+            door_lots.append(landmark.lot)
+            door_units.append(unit)
+            door_names.append(name)
+    doors = table.loc[door_lots].assign(unit=door_units, place=door_names)
     return pd.concat([table, doors]).sort_values(["community", "street", "number", "unit"])
 
 
 def msag(county: County) -> pd.DataFrame:
-    """One row for each run of block faces that share a street, community, parity and ESN."""
+    """Returns one row for each run of block faces that share a street, community, parity and ESN."""
     network = county.roads.network
     stretch, side = np.nonzero(county.ranges.low)
-    street, tract = network.street[stretch], county.side_tract[stretch, side]
+    street = network.street[stretch]
+    tract = county.side_tract[stretch, side]
     faces = pd.DataFrame(
         {
             "DI": np.array([each.name.direction[:1] for each in network.streets], dtype=object)[street],
@@ -102,9 +115,12 @@ def msag(county: County) -> pd.DataFrame:
             "ESN": county.territories.esn[tract],
         }
     ).sort_values(["COMM", "STREET", "DI", "O_E", "LOW"])
-    same = faces[["COMM", "STREET", "DI", "O_E", "ESN"]]
-    begins = (same != same.shift()).any(axis=1) | (faces["LOW"] > faces["HIGH"].shift() + 2)
-    return faces[begins].assign(HIGH=faces["HIGH"].groupby(begins.cumsum()).max().to_numpy())
+    shared = faces[["COMM", "STREET", "DI", "O_E", "ESN"]]
+    differs_from_last = (shared != shared.shift()).any(axis=1)
+    follows_gap = faces["LOW"] > faces["HIGH"].shift() + 2
+    begins_run = differs_from_last | follows_gap
+    run_highs = faces["HIGH"].groupby(begins_run.cumsum()).max()
+    return faces[begins_run].assign(HIGH=run_highs.to_numpy())
 
 
 def places(county: County) -> gpd.GeoDataFrame:
@@ -131,8 +147,8 @@ def natures(_: County) -> pd.DataFrame:
 
 
 def _polygons(county: County, field: str, labels: Ints, *, digits: int) -> gpd.GeoDataFrame:
-    kinds, shapes = county.territories.dissolve(labels)
-    return gpd.GeoDataFrame({field: [str(kind).zfill(digits) for kind in kinds]}, geometry=shapes, crs=LOCAL)
+    numbers, shapes = county.territories.dissolve(labels)
+    return gpd.GeoDataFrame({field: [str(number).zfill(digits) for number in numbers]}, geometry=shapes, crs=LOCAL)
 
 
 def _communities(county: County, tract: Ints) -> list[str]:
@@ -142,7 +158,9 @@ def _communities(county: County, tract: Ints) -> list[str]:
 
 def _address(county: County, lot: int) -> str:
     network = county.roads.network
-    return f"{county.lots.number[lot]} {network.streets[network.street[county.lots.stretch[lot]]].name.postal}"
+    stretch = county.lots.stretch[lot]
+    street = network.streets[network.street[stretch]]
+    return f"{county.lots.number[lot]} {street.name.postal}"
 
 
 def _lat_lon(xy: Floats) -> dict[str, Floats]:
