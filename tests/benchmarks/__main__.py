@@ -8,7 +8,7 @@ from pathlib import Path
 
 from tests.benchmarks.timing import steal_reported
 
-NAMES = ("routing", "geocoding", "importing", "log", "centre", "coverage", "month", "console")
+NAMES = ("routing", "geocoding", "importing", "commands", "log", "centre", "coverage", "month", "console")
 
 
 def python(*arguments):
@@ -21,6 +21,7 @@ def main():
     parser.add_argument("--folder", type=Path, help="keep the demo workspaces here, for the next run")
     parser.add_argument("--extract", type=Path, default="../shared/data/scale/porto.osm.pbf", help="for routing")
     parser.add_argument("--osrm", action="append", default=[], metavar="PYTHON", help="one that has osrm-bindings")
+    parser.add_argument("--against", action="append", default=[], metavar="PYTHON", help="one with another Boxalarm")
     parser.add_argument("--soak", type=float, default=30, metavar="MINUTES")
     asked = parser.parse_args()
     if unknown := set(asked.names) - set(NAMES):
@@ -42,6 +43,7 @@ def main():
         arguments = {
             "routing": lambda: (asked.extract, *asked.osrm),
             "importing": lambda: [addresses()],
+            "commands": lambda: (demo("county"), *asked.against),
             "log": list,
             "month": lambda: [demo("county")],
             "console": lambda: (demo("metro"), asked.soak),

@@ -1,0 +1,51 @@
+"""Whole `boxalarm do` and `board` processes, beside those of another installation.
+
+python -m tests.benchmarks.commands WORKSPACE [PYTHON]
+"""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections import defaultdict
+from pathlib import Path
+from statistics import median
+
+ROUNDS = 15
+CALL = (
+    ("do", "new HOUSE 21 N Havenridge Dr"),
+    ("do", "dispatch {call}"),
+    ("do", "note {call} nothing showing"),
+    ("board",),
+    ("board", "--json"),
+    ("do", "close {call} completed"),
+)
+
+
+def seconds(python, folder, verb, *words):
+    began = time.perf_counter()
+    subprocess.run([python, "-m", "boxalarm", verb, folder, *words], check=True, capture_output=True)
+    return time.perf_counter() - began
+
+
+def main(workspace, *others):
+    pythons = [sys.executable, *others]
+    times = defaultdict(list)
+    with tempfile.TemporaryDirectory() as scratch:
+        folders = [shutil.copytree(workspace, Path(scratch) / str(number)) for number in range(len(pythons))]
+        # The first call only warms the caches. The installations take turns, so that noise falls on each alike.
+        for call in range(1, ROUNDS + 2):
+            for command in CALL:
+                for python, folder in zip(pythons, folders, strict=True):
+                    taken = seconds(python, folder, *(word.format(call=call) for word in command))
+                    if call > 1:
+                        times[command, python].append(taken)
+    for command in CALL:
+        ours, *theirs = (median(times[command, python]) for python in pythons)
+        beside = "".join(f"  against {other:.2f} s: {ours / other:.2f}x" for other in theirs)
+        print(f"{' '.join(command):36} {ours:.2f} s{beside}")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
