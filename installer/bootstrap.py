@@ -13,43 +13,56 @@ ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 _PIP_INSTALL = (str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-deps")
 _STAMP = ENVIRONMENT / "installed.txt"
+_INTERRUPTED = 130  # the exit status that shells give to Ctrl+C
 
 
 def _fingerprint() -> str:
+    """Returns a hash of all that the environment depends on: the pins, this folder and Python's version."""
     pins = b"".join((ROOT / name).read_bytes() for name in ("requirements.lock", "pyproject.toml"))
     return hashlib.sha256(pins + f"{ROOT}{sys.version_info[:2]}".encode()).hexdigest()
 
 
-def _step(command: list[str | Path], failure: str) -> None:
-    if subprocess.run(command, cwd=ROOT, stdout=sys.stderr, check=False).returncode:
+def _run_or_exit(command: list[str | Path], failure: str) -> None:
+    if subprocess.run(command, cwd=ROOT, stdout=sys.stderr, check=False).returncode != 0:
         sys.exit(failure)
 
 
 def _install(lock: str) -> None:
-    _step(
+    _run_or_exit(
         [*_PIP_INSTALL, "--requirement", lock],
         "The packages could not be installed. Check the network connection and run this again.",
     )
 
 
 def make_environment() -> None:
+    """Makes .venv afresh, unless it is there and up to date."""
     if PYTHON.exists() and _STAMP.exists() and _STAMP.read_text(encoding="utf-8") == _fingerprint():
         return
     print("Setting up Boxalarm in .venv. This takes a few minutes, once.", file=sys.stderr)
     system_libraries.ensure_venv()
-    _step([sys.executable, "-m", "venv", "--clear", ENVIRONMENT], f"Python could not make {ENVIRONMENT}.")
+    _run_or_exit([sys.executable, "-m", "venv", "--clear", ENVIRONMENT], f"Python could not make {ENVIRONMENT}.")
     _install("requirements.lock")
-    _step([*_PIP_INSTALL, "--no-build-isolation", "--editable", "."], "Boxalarm itself could not be installed.")
+    _run_or_exit([*_PIP_INSTALL, "--no-build-isolation", "--editable", "."], "Boxalarm itself could not be installed.")
     _STAMP.write_text(_fingerprint(), encoding="utf-8")
 
 
+def _ensure_qt_for(verb: str) -> None:
+    has_display = bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
+    opens_console = not verb and has_display
+    if verb == "package":
+        system_libraries.ensure_qt(windowed=True)
+    elif verb == "test":
+        system_libraries.ensure_qt(windowed=False)
+    elif verb in ("setup", "console") or opens_console:
+        system_libraries.ensure_qt(windowed=has_display)
+
+
 def main(arguments: list[str]) -> int:
+    """Sets up whatever is missing, does what the arguments of run.py ask, and returns the exit status."""
     verb = arguments[0] if arguments else ""
     try:
         make_environment()
-        has_display = bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
-        if verb in ("test", "setup", "console", "package") or (not verb and has_display):
-            system_libraries.ensure_qt(windowed=verb == "package" or (has_display and verb != "test"))
+        _ensure_qt_for(verb)
         if verb == "setup":
             return 0
         if verb == "package":
@@ -57,7 +70,8 @@ def main(arguments: list[str]) -> int:
             return subprocess.call([PYTHON, "-m", "installer.package"], cwd=ROOT)
         if verb == "test":
             return subprocess.call([PYTHON, "-m", "pytest", *arguments[1:]], cwd=ROOT)
-        command = f"{'python' if os.name == 'nt' else 'python3'} {sys.argv[0]}"
-        return subprocess.call([PYTHON, "-m", "boxalarm", *arguments], env=os.environ | {"BOXALARM_COMMAND": command})
+        python = "python" if os.name == "nt" else "python3"
+        variables = os.environ | {"BOXALARM_COMMAND": f"{python} {sys.argv[0]}"}
+        return subprocess.call([PYTHON, "-m", "boxalarm", *arguments], env=variables)
     except KeyboardInterrupt:
-        return 130
+        return _INTERRUPTED

@@ -11,7 +11,9 @@ from pathlib import Path
 from installer.bootstrap import ROOT
 from installer.system_libraries import debian_packages
 
-HERE, BUILD, DIST = ROOT / "installer", ROOT / "build", ROOT / "dist"
+HERE = ROOT / "installer"
+BUILD = ROOT / "build"
+DIST = ROOT / "dist"
 ICON = ROOT / "resources/icons/boxalarm.svg"
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 
@@ -20,17 +22,22 @@ def _run(*command: object) -> None:
     subprocess.run([str(word) for word in command], check=True)
 
 
-def _need(tool: str, *folders: str) -> str:
+def _find_tool(tool: str, *folders: str) -> str:
+    """Returns the tool's path, looking on PATH and then in `folders`. Exits if it is in neither."""
     found = shutil.which(tool, path=os.pathsep.join([os.environ.get("PATH", ""), *folders]))
-    return found or sys.exit(f"{tool} is needed to build the installer. Install it, and run this again.")
+    if not found:
+        sys.exit(f"{tool} is needed to build the installer. Install it, and run this again.")
+    return found
 
 
 def wheel(folder: Path) -> Path:
+    """Builds the wheel in `folder`, and returns its path."""
     _run(sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", "--no-build-isolation", "-w", folder, ROOT)
     return folder / f"boxalarm-{PROJECT['version']}-py3-none-any.whl"
 
 
 def draw_icon(path: Path) -> Path:
+    """Saves the icon in the format of the path's suffix, and returns the path."""
     from PySide6.QtCore import QSize
     from PySide6.QtGui import QImageReader
 
@@ -42,51 +49,69 @@ def draw_icon(path: Path) -> Path:
 
 
 def freeze() -> Path:
+    """Builds the program with Python and every library inside it, and returns its folder."""
     places = ("--distpath", BUILD / "frozen", "--workpath", BUILD / "work")
     _run(sys.executable, "-m", "PyInstaller", "--noconfirm", "--log-level", "WARN", *places, HERE / "boxalarm.spec")
     return BUILD / "frozen/boxalarm"
 
 
 def deb(program: Path, scratch: Path, folder: Path) -> Path:
-    tool, tree = _need("dpkg-deb"), scratch / "deb"
+    """Builds a Debian package of the frozen `program` in `folder`, and returns its path."""
+    tool = _find_tool("dpkg-deb")
+    tree = scratch / "deb"
     shutil.rmtree(tree, ignore_errors=True)
+    _lay_out_deb(program, tree)
+    architecture = subprocess.check_output(["dpkg", "--print-architecture"], encoding="ascii").strip()
+    (tree / "DEBIAN/control").write_text(_deb_control(tree, architecture), encoding="utf-8")
+    made = folder / f"boxalarm_{PROJECT['version']}_{architecture}.deb"
+    _run(tool, "--root-owner-group", "-Zxz", "-z1", "--build", tree, made)
+    return made
+
+
+def _lay_out_deb(program: Path, tree: Path) -> None:
+    """Copies every file to the place under `tree` that it will have once installed."""
     shutil.copytree(program, tree / "opt/boxalarm", symlinks=True)
     for source, target in (
         (HERE / "boxalarm.desktop", "usr/share/applications/boxalarm.desktop"),
         (ICON, "usr/share/icons/hicolor/scalable/apps/boxalarm.svg"),
         (HERE / "boxalarm-gateway.service", "lib/systemd/system/boxalarm-gateway.service"),
         (ROOT / "LICENSE", "usr/share/doc/boxalarm/copyright"),
-        *((HERE / script, f"DEBIAN/{script}") for script in ("postinst", "prerm")),
+        (HERE / "postinst", "DEBIAN/postinst"),
+        (HERE / "prerm", "DEBIAN/prerm"),
     ):
         (tree / target).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(source, tree / target)
-        (tree / target).chmod(0o755 if target.startswith("DEBIAN") else 0o644)
+        is_script = target.startswith("DEBIAN")
+        (tree / target).chmod(0o755 if is_script else 0o644)
     shutil.copytree(ROOT / "docs", tree / "usr/share/doc/boxalarm/manual")
     (tree / "usr/bin").mkdir()
     (tree / "usr/bin/boxalarm").symlink_to("/opt/boxalarm/boxalarm")
-    architecture = subprocess.check_output(["dpkg", "--print-architecture"], encoding="ascii").strip()
+
+
+def _deb_control(tree: Path, architecture: str) -> str:
+    size_kb = sum(path.lstat().st_size for path in tree.rglob("*")) // 1024
+    _, libc_version = platform.libc_ver()
     fields = {
         "Package": "boxalarm",
         "Version": PROJECT["version"],
         "Architecture": architecture,
         "Maintainer": "The Boxalarm project",
-        "Installed-Size": sum(path.lstat().st_size for path in tree.rglob("*")) >> 10,
-        "Depends": ", ".join([f"libc6 (>= {platform.libc_ver()[1]})", "passwd", *debian_packages()]),
+        "Installed-Size": size_kb,
+        "Depends": ", ".join([f"libc6 (>= {libc_version})", "passwd", *debian_packages()]),
         "Section": "misc",
         "Priority": "optional",
         "Description": PROJECT["description"],
     }
-    (tree / "DEBIAN/control").write_text("".join(f"{k}: {v}\n" for k, v in fields.items()), encoding="utf-8")
-    made = folder / f"boxalarm_{PROJECT['version']}_{architecture}.deb"
-    _run(tool, "--root-owner-group", "-Zxz", "-z1", "--build", tree, made)
-    return made
+    return "".join(f"{name}: {value}\n" for name, value in fields.items())
 
 
 def setup_exe(program: Path, icon: Path, folder: Path) -> Path:
-    tool = _need("makensis", os.environ.get("PROGRAMFILES(X86)", "") + "\\NSIS")
+    """Builds the Windows installer of the frozen `program` in `folder`, and returns its path."""
+    tool = _find_tool("makensis", os.environ.get("PROGRAMFILES(X86)", "") + "\\NSIS")
     made = folder / f"boxalarm-{PROJECT['version']}-setup.exe"
     values = {"VERSION": PROJECT["version"], "SOURCE": program, "ICON": icon, "OUT": made}
-    _run(tool, "-V2", "-WX", *(f"-D{name}={value}" for name, value in values.items()), HERE / "boxalarm.nsi")
+    definitions = [f"-D{name}={value}" for name, value in values.items()]
+    _run(tool, "-V2", "-WX", *definitions, HERE / "boxalarm.nsi")
     return made
 
 
@@ -95,7 +120,11 @@ def main() -> None:
         folder.mkdir(exist_ok=True)
     print(wheel(DIST))
     icon = draw_icon(BUILD / "boxalarm.ico")
-    print(setup_exe(freeze(), icon, DIST) if os.name == "nt" else deb(freeze(), BUILD, DIST))
+    program = freeze()
+    if os.name == "nt":
+        print(setup_exe(program, icon, DIST))
+    else:
+        print(deb(program, BUILD, DIST))
 
 
 if __name__ == "__main__":

@@ -6,14 +6,17 @@ import os
 import shutil
 import subprocess
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 
-_TOOLS = (
-    ("apt-get", "install", "-y", "-qq", "--no-install-recommends"),
-    ("dnf", "install", "-y"),
-    ("pacman", "-S", "--needed", "--noconfirm"),
-)
-# Each library's package for the tools above, in turn.
+# Each package tool, with the arguments that make it install without asking.
+_TOOLS = {
+    "apt-get": ("install", "-y", "-qq", "--no-install-recommends"),
+    "dnf": ("install", "-y"),
+    "pacman": ("-S", "--needed", "--noconfirm"),
+}
+Packages = tuple[str, str, str]  # what one thing's package is called for each of those tools, in turn
+
 _ALWAYS = {
     "libEGL.so.1": ("libegl1", "libglvnd-egl", "libglvnd"),
     "libGL.so.1": ("libgl1", "libglvnd-glx", "libglvnd"),
@@ -31,16 +34,23 @@ _FOR_A_WINDOW = {
     "libxcb-image.so.0": ("libxcb-image0", "xcb-util-image", "xcb-util-image"),
     "libxcb-keysyms.so.1": ("libxcb-keysyms1", "xcb-util-keysyms", "xcb-util-keysyms"),
     "libxcb-render-util.so.0": ("libxcb-render-util0", "xcb-util-renderutil", "xcb-util-renderutil"),
-    **{
-        f"libxcb-{part}.so.{version}": (f"libxcb-{part}{version}", "libxcb", "libxcb")
-        for part, version in (("randr", 0), ("shape", 0), ("sync", 1), ("xfixes", 0), ("xkb", 1))
-    },
+    "libxcb-randr.so.0": ("libxcb-randr0", "libxcb", "libxcb"),
+    "libxcb-shape.so.0": ("libxcb-shape0", "libxcb", "libxcb"),
+    "libxcb-sync.so.1": ("libxcb-sync1", "libxcb", "libxcb"),
+    "libxcb-xfixes.so.0": ("libxcb-xfixes0", "libxcb", "libxcb"),
+    "libxcb-xkb.so.1": ("libxcb-xkb1", "libxcb", "libxcb"),
 }
 _FONT = ("fonts-dejavu-core", "dejavu-sans-fonts", "ttf-dejavu")
 
 
+def _package_names(tool: str, needs: Iterable[Packages]) -> list[str]:
+    place = list(_TOOLS).index(tool)
+    return sorted({packages[place] for packages in needs})
+
+
 def debian_packages() -> list[str]:
-    return sorted({packages[0] for packages in (*_ALWAYS.values(), *_FOR_A_WINDOW.values(), _FONT)})
+    """Returns every Debian package that the console needs to open its window."""
+    return _package_names("apt-get", [*_ALWAYS.values(), *_FOR_A_WINDOW.values(), _FONT])
 
 
 def _loads(library: str) -> bool:
@@ -52,8 +62,9 @@ def _loads(library: str) -> bool:
 
 
 def ensure_qt(*, windowed: bool) -> None:
+    """Installs the libraries and the font that Qt lacks: with `windowed`, also those that it needs for a window."""
     if sys.platform.startswith("linux"):
-        needed = _ALWAYS | (_FOR_A_WINDOW if windowed else {})
+        needed = (_ALWAYS | _FOR_A_WINDOW) if windowed else _ALWAYS
         missing = {library: packages for library, packages in needed.items() if not _loads(library)}
         if not any(Path("/usr/share/fonts").rglob("*.[ot]tf")):
             missing["a font"] = _FONT
@@ -61,26 +72,36 @@ def ensure_qt(*, windowed: bool) -> None:
 
 
 def ensure_venv() -> None:
-    """Debian and Ubuntu ship Python without it."""
+    """Installs Python's venv module if it is missing, since Debian and Ubuntu ship Python without it."""
     if importlib.util.find_spec("ensurepip") is None:
         install({"Python's venv module": (f"python3.{sys.version_info.minor}-venv", "python3", "python")})
 
 
-def install(missing: dict[str, tuple[str, str, str]]) -> None:
-    """As root, or through sudo. Where that is not possible, exits with the command to run."""
+def install(missing: dict[str, Packages]) -> None:
+    """Installs the packages of each missing thing, as root or through sudo, or else exits with the command to run."""
     if not missing:
         return
     lacks = f"This system lacks {', '.join(missing)}."
-    tool = next((index for index, words in enumerate(_TOOLS) if shutil.which(words[0])), None)
+    tool = next((name for name in _TOOLS if shutil.which(name)), None)
     if tool is None:
         sys.exit(f"{lacks} Install the packages that provide them, and run this again.")
-    command = [*_TOOLS[tool], *sorted({packages[tool] for packages in missing.values()})]
-    is_root = hasattr(os, "geteuid") and os.geteuid() == 0
-    sudo = [] if is_root else ["sudo"] if sys.stdin.isatty() else ["sudo", "-n"]
-    if is_root or shutil.which("sudo"):
-        print(f"{lacks} Running: {' '.join(sudo + command)}", file=sys.stderr)
-        if command[0] == "apt-get":
-            subprocess.run([*sudo, "apt-get", "update", "-qq"], stdout=sys.stderr, check=False)
-        if not subprocess.run(sudo + command, stdout=sys.stderr, check=False).returncode:
+    command = [tool, *_TOOLS[tool], *_package_names(tool, missing.values())]
+    as_root = _root_prefix()
+    if as_root is not None:
+        print(f"{lacks} Running: {' '.join(as_root + command)}", file=sys.stderr)
+        if tool == "apt-get":
+            subprocess.run([*as_root, "apt-get", "update", "-qq"], stdout=sys.stderr, check=False)
+        if subprocess.run(as_root + command, stdout=sys.stderr, check=False).returncode == 0:
             return
     sys.exit(f"{lacks} As an administrator, run: {' '.join(command)}")
+
+
+def _root_prefix() -> list[str] | None:
+    """Returns the words to put before a command to run it as root, or None if there is no way to."""
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        return []
+    if not shutil.which("sudo"):
+        return None
+    if sys.stdin.isatty():
+        return ["sudo"]
+    return ["sudo", "-n"]  # nobody is there to type a password
