@@ -13,6 +13,8 @@ from boxalarm.gis.osm.extract import Extract, Way, add_overpass
 
 MAX_PLACE_KM2 = 25_000
 _MARGIN_DEG = 0.02  # the fastest way between two places in town may run outside it
+_EQUAL_AREA_EPSG = 6933
+_TIMEOUT_S = 600
 _WANTED = (
     'way["highway"]',
     'relation["type"="restriction"]',
@@ -28,42 +30,26 @@ _WANTED = (
 
 @dataclass(frozen=True)
 class Servers:
-    """None for the public servers that OSMnx uses."""
+    """Where to find and download a place. None stands for the public server that OSMnx uses."""
 
     nominatim_url: str | None = None
     overpass_url: str | None = None
 
 
 def download_place(name: str, servers: Servers, into: Extract, progress: Progress) -> None:
-    """OSMnx's graphs drop turn restrictions, so its client is given a query of ours and the reply is read whole."""
-    import osmnx
+    """Adds the objects in and around a town or county.
+
+    OSMnx's graphs drop turn restrictions, so its client is given a query of ours and the reply is read whole.
+    """
     import requests
     from osmnx._overpass import _overpass_request
 
-    osmnx.settings.use_cache = False
-    osmnx.settings.doh_url_template = None
-    osmnx.settings.requests_timeout = 600
-    osmnx.settings.nominatim_url = servers.nominatim_url or osmnx.settings.nominatim_url
-    osmnx.settings.overpass_url = servers.overpass_url or osmnx.settings.overpass_url
-    # Only the public server rations its slots, and OSMnx waits a minute when it cannot ask about them.
-    osmnx.settings.overpass_rate_limit = servers.overpass_url is None
+    _use_servers(servers)
     try:
         progress(f"Finding {name}", 0)
-        try:
-            outline = osmnx.geocode_to_gdf(name)
-        except (TypeError, osmnx._errors.InsufficientResponseError):
-            raise BoxalarmError(
-                f'No town or county is named "{name}". Add its state, as in "Yuba County, California".'
-            ) from None
-        if (km2 := outline.to_crs(6933).area.sum() / 1e6) > MAX_PLACE_KM2:
-            raise BoxalarmError(
-                f"{name} covers {km2:,.0f} km²; the limit is {MAX_PLACE_KM2:,}. Use an extract instead."
-            )
-        ring = outline.union_all().convex_hull.buffer(_MARGIN_DEG, 2).simplify(_MARGIN_DEG / 4).exterior
-        area = " ".join(f"{lat:.5f} {lon:.5f}" for lon, lat in ring.coords[:-1])
-        parts = "".join(f'{wanted}(poly:"{area}");' for wanted in _WANTED)
+        query = _overpass_query(_find_outline(name))
         progress(f"Downloading {name}", 0.1)
-        add_overpass(_overpass_request(OrderedDict(data=f"[out:json][timeout:600];({parts});(._;>;);out;")), into)
+        add_overpass(_overpass_request(OrderedDict(data=query)), into)
     except (requests.RequestException, OSError, ValueError, KeyError) as error:
         raise BoxalarmError(
             f"The roads of {name} could not be downloaded ({type(error).__name__}). "
@@ -71,7 +57,44 @@ def download_place(name: str, servers: Servers, into: Extract, progress: Progres
         ) from error
 
 
+def _use_servers(servers: Servers) -> None:
+    import osmnx
+
+    osmnx.settings.use_cache = False
+    osmnx.settings.doh_url_template = None
+    osmnx.settings.requests_timeout = _TIMEOUT_S
+    osmnx.settings.nominatim_url = servers.nominatim_url or osmnx.settings.nominatim_url
+    osmnx.settings.overpass_url = servers.overpass_url or osmnx.settings.overpass_url
+    # Only the public server rations its slots, and OSMnx waits a minute when it cannot ask about them.
+    osmnx.settings.overpass_rate_limit = servers.overpass_url is None
+
+
+def _find_outline(name: str) -> Any:
+    import osmnx
+
+    try:
+        found = osmnx.geocode_to_gdf(name)
+    except (TypeError, osmnx._errors.InsufficientResponseError):
+        raise BoxalarmError(
+            f'No town or county is named "{name}". Add its state, as in "Yuba County, California".'
+        ) from None
+    km2 = found.to_crs(_EQUAL_AREA_EPSG).area.sum() / 1e6
+    if km2 > MAX_PLACE_KM2:
+        raise BoxalarmError(f"{name} covers {km2:,.0f} km²; the limit is {MAX_PLACE_KM2:,}. Use an extract instead.")
+    return found.union_all()
+
+
+def _overpass_query(outline: Any) -> str:
+    widened = outline.convex_hull.buffer(_MARGIN_DEG, quad_segs=2)
+    ring = widened.simplify(_MARGIN_DEG / 4).exterior
+    area = " ".join(f"{lat:.5f} {lon:.5f}" for lon, lat in ring.coords[:-1])
+    parts = "".join(f'{wanted}(poly:"{area}");' for wanted in _WANTED)
+    # (._;>;) adds the ways and nodes that the objects found are made of.
+    return f"[out:json][timeout:{_TIMEOUT_S}];({parts});(._;>;);out;"
+
+
 def read_graphml(path: Path, into: Extract) -> None:
+    """Adds a graph that OSMnx saved, with a way for each street between two of its nodes."""
     import networkx
     import osmnx
 
@@ -86,27 +109,38 @@ def read_graphml(path: Path, into: Extract) -> None:
         raise BoxalarmError(
             f"{path.name} is not a GraphML file from OSMnx ({error}). Save it with save_graphml."
         ) from error
-    made_up = itertools.count(min(0, *into.lon_lat, *into.ways) - 1, -1)
+    _add_edges(graph, into)
+
+
+def _add_edges(graph: Any, into: Extract) -> None:
+    # The graph has no ids for an edge or for its bends, so they get negative ones that nothing else has.
+    lowest_id = min(0, *into.lon_lat, *into.ways)
+    new_ids = itertools.count(lowest_id - 1, step=-1)
     seen = set()
     for start, end, data in graph.edges(data=True):
         points = list(data["geometry"].coords)[1:-1] if "geometry" in data else []
+        # An undirected graph gives the ends in either order, and notes which the geometry starts from.
         if not graph.is_directed() and data.get("from", start) not in (start, str(start)):
             start, end = end, start
         # OSMnx has an edge for each direction of a two-way street, and turns one-way streets to face their way.
-        stretch = frozenset((start, end)), frozenset((round(x, 7), round(y, 7)) for x, y in points)
-        if not data.get("oneway") and stretch in seen:
+        ends = frozenset((start, end))
+        course = frozenset((round(x, 7), round(y, 7)) for x, y in points)
+        if not data.get("oneway") and (ends, course) in seen:
             continue
-        seen.add(stretch)
-        bends = {next(made_up): point for point in points}
+        seen.add((ends, course))
+        bends = {next(new_ids): point for point in points}
         into.lon_lat |= bends
         tags = _tags(data) | {"oneway": "yes" if data.get("oneway") else "no"}
-        into.ways[next(made_up)] = Way(tags, [start, *bends, end])
+        into.ways[next(new_ids)] = Way(tags, [start, *bends, end])
 
 
 def _tags(data: dict[str, Any]) -> dict[str, str]:
-    """An edge made of several ways has a list for each tag that they differ in."""
-    return {
-        key: (";".join(value) if key in ("maxspeed", "ref") else min(value)) if isinstance(value, list) else value
-        for key, value in data.items()
-        if isinstance(value, str) or (isinstance(value, list) and all(isinstance(item, str) for item in value))
-    }
+    """Returns the texts among a node's or an edge's data."""
+    tags = {}
+    for key, value in data.items():
+        if isinstance(value, str):
+            tags[key] = value
+        elif isinstance(value, list) and all(isinstance(item, str) for item in value):
+            # An edge made of several ways has a list for each tag that they differ in.
+            tags[key] = ";".join(value) if key in ("maxspeed", "ref") else min(value)
+    return tags

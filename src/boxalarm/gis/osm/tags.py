@@ -17,6 +17,10 @@ _GATES = {"gate", "lift_gate", "swing_gate", "sliding_gate", "chain", "rope", "h
 _OPEN_BARRIERS = {"toll_booth", "cattle_grid", "entrance", "kerb", "border_control", "height_restrictor", "no"}
 _ZONE_SPEEDS_KMH = {"walk": 7.0, "living_street": 10.0, "urban": 50.0, "zone30": 30.0}
 _TONNES = {"": 1.0, "t": 1.0, "kg": 0.001, "st": 0.907185, "ton": 0.907185, "tons": 0.907185, "lt": 1.01605}
+_POUND_T = 0.000453592
+_KNOT_KMH = 1.852
+_ONEWAY_DIRECTIONS = {"yes": 1, "true": 1, "1": 1, "-1": -1, "reverse": -1}
+_TRAFFIC_CONTROLS = {"traffic_signals": "signals", "stop": "stop"}
 _NUMBER = r"(\d+(?:\.\d+)?)"
 
 
@@ -27,7 +31,7 @@ class RoadFacts(NamedTuple):
     name: str = ""
     alias: str = ""
     ref: str = ""
-    oneway: int = 0
+    oneway: int = 0  # 1 along its line, -1 against it, and 0 for both ways
     speed_kmh: float = math.nan
     back_speed_kmh: float = math.nan
     access: str = "yes"  # yes, private, emergency or no
@@ -38,48 +42,79 @@ class RoadFacts(NamedTuple):
     bridge: int = 0
 
 
+class NodeControl(NamedTuple):
+    """What holds a vehicle up at a node. A limit that it does not set is NaN."""
+
+    kind: str  # signals, stop, limit, gate, locked or block
+    max_height_m: float
+    max_weight_t: float
+
+
+FACT_COLUMNS = tuple("class" if name == "kind" else name for name in RoadFacts._fields)  # no field can be named class
+CONTROL_COLUMNS = ("node", *NodeControl._fields)
+
+
 def speed_kmh(text: str, *, bare_kmh: float = 1.0) -> float:
-    """The lowest of the limits given; a number without a unit is worth `bare_kmh`.
+    """Returns the lowest of the limits given, or NaN for none. A number without a unit is worth `bare_kmh`.
 
     >>> round(speed_kmh("35 mph")), speed_kmh("80; 50"), speed_kmh("none")
     (56, 50.0, nan)
     """
     text = text.lower().replace(",", ".")
-    units = {"mph": MILE_M / 1000, "knots": 1.852, "": bare_kmh}
+    units = {"mph": MILE_M / 1000, "knots": _KNOT_KMH, "": bare_kmh}
     found = re.findall(rf"(?:^|[;|])\s*{_NUMBER}\s*(mph|knots|k[mp]/?h|)", text)
     speeds = [float(number) * units.get(unit, 1.0) for number, unit in found if float(number) > 0]
-    return min(speeds, default=_ZONE_SPEEDS_KMH.get(text.rpartition(":")[2], math.nan))
+    if speeds:
+        return min(speeds)
+    _country, _, zone = text.rpartition(":")
+    return _ZONE_SPEEDS_KMH.get(zone, math.nan)
 
 
 def height_m(text: str) -> float:
-    """
+    """Returns a height given in metres or in feet and inches, or NaN for anything else.
+
     >>> round(height_m("10'6\\""), 2), round(height_m("10 ft"), 2), height_m("3,5 m"), height_m("default")
     (3.2, 3.05, 3.5, nan)
     """
     text = text.lower().replace(",", ".").strip()
-    if feet := re.match(rf"{_NUMBER}\s*(?:['’′]|ft|feet)\s*-?\s*{_NUMBER}?", text):
-        return (float(feet[1]) + float(feet[2] or 0) / 12) * FOOT_M
-    metres = re.match(rf"{_NUMBER}\s*m?$", text)
-    return float(metres[1]) if metres and float(metres[1]) > 0 else math.nan
+    if imperial := re.match(rf"{_NUMBER}\s*(?:['’′]|ft|feet)\s*-?\s*{_NUMBER}?", text):
+        feet, inches = imperial.groups(default="0")
+        return (float(feet) + float(inches) / 12) * FOOT_M
+    if metric := re.match(rf"{_NUMBER}\s*m?$", text):
+        metres = float(metric.group(1))
+        if metres > 0:
+            return metres
+    return math.nan
 
 
 def weight_t(text: str) -> float:
-    """
+    """Returns a weight in tonnes, or NaN for none, for 0 and for a unit that we do not know.
+
     >>> weight_t("7,5"), round(weight_t("10 st"), 1), round(weight_t("10,000 lbs"), 1)
     (7.5, 9.1, 4.5)
     """
-    found = re.match(rf"{_NUMBER}\s*([a-z]*)$", re.sub(r",(?=\d{3})", "", text.lower().strip()).replace(",", "."))
-    if not found or not float(found[1]):
+    without_thousands_marks = re.sub(r",(?=\d{3})", "", text.lower().strip())
+    found = re.match(rf"{_NUMBER}\s*([a-z]*)$", without_thousands_marks.replace(",", "."))
+    if not found:
         return math.nan
-    return float(found[1]) * (0.000453592 if found[2].startswith("lb") else _TONNES.get(found[2], math.nan))
+    number, unit = found.groups()
+    if float(number) == 0:
+        return math.nan
+    unit_t = _POUND_T if unit.startswith("lb") else _TONNES.get(unit, math.nan)
+    return float(number) * unit_t
 
 
-def _first(tags: Tags, *keys: str) -> str:
-    return next((tags[key] for key in keys if key in tags), "")
+def first_tag(tags: Tags, *keys: str) -> str:
+    """Returns the value of the first of the keys that is there, or an empty text."""
+    for key in keys:
+        if key in tags:
+            return tags[key]
+    return ""
 
 
 def access(tags: Tags) -> str:
-    general = set(_first(tags, "motorcar", "motor_vehicle", "vehicle", "access").split(";"))
+    """Returns who may drive there, as `RoadFacts.access` has it."""
+    general = set(first_tag(tags, "motorcar", "motor_vehicle", "vehicle", "access").split(";"))
     is_public = bool(general & _ALLOWED) or not general & {"no", "emergency", *_PRIVATE}
     if tags.get("emergency") == "no":
         return "no"
@@ -94,8 +129,9 @@ def access(tags: Tags) -> str:
 
 
 def _limits(tags: Tags) -> tuple[float, float]:
+    """Returns the limit on height in metres, and the limit on weight in tonnes."""
     heights = [height_m(tags[key]) for key in ("maxheight", "maxheight:physical") if key in tags]
-    weight = weight_t(_first(tags, "maxweight:emergency", "maxweight"))
+    weight = weight_t(first_tag(tags, "maxweight:emergency", "maxweight"))
     # A limit that lets traffic in to its destination keeps through trucks out; it protects no structure.
     if re.search(r"none\s*@.*(destination|emergency|delivery)", tags.get("maxweight:conditional", "")):
         weight = math.nan
@@ -103,28 +139,31 @@ def _limits(tags: Tags) -> tuple[float, float]:
 
 
 def road_facts(tags: Tags) -> RoadFacts | None:
-    """None for what no vehicle drives on."""
-    kind, entry = tags.get("highway", ""), access(tags)
-    if kind in _PATHS and (tags.get("emergency") in _ALLOWED or entry == "emergency"):
-        kind, entry = "path", "emergency"
+    """Returns what a way's tags say about it as a road, or None if no vehicle drives on it."""
+    kind = tags.get("highway", "")
+    open_to = access(tags)
+    if kind in _PATHS and (tags.get("emergency") in _ALLOWED or open_to == "emergency"):
+        kind = "path"
+        open_to = "emergency"
     elif kind == "road":
         kind = "other"
     elif kind not in CLASS_SPEEDS_KMH or kind == "path" or tags.get("area") == "yes":
         return None
     roundabout = tags.get("junction") in ("roundabout", "circular")
-    oneway = _first(tags, "oneway:emergency", "oneway") or ("yes" if roundabout or kind == "motorway" else "no")
+    implied_oneway = "yes" if roundabout or kind == "motorway" else "no"
+    oneway = first_tag(tags, "oneway:emergency", "oneway") or implied_oneway
     if oneway == "reversible" or tags.get("impassable") == "yes" or tags.get("smoothness") == "impassable":
-        entry = "no"
+        open_to = "no"
     height, weight = _limits(tags)
     return RoadFacts(
         kind=kind,
         name=tags.get("name", ""),
         alias=";".join(tags[key] for key in ("alt_name", "official_name", "old_name", "short_name") if key in tags),
         ref=tags.get("ref", ""),
-        oneway={"yes": 1, "true": 1, "1": 1, "-1": -1, "reverse": -1}.get(oneway, 0),
-        speed_kmh=speed_kmh(_first(tags, "maxspeed:forward", "maxspeed")),
-        back_speed_kmh=speed_kmh(_first(tags, "maxspeed:backward", "maxspeed")),
-        access=entry,
+        oneway=_ONEWAY_DIRECTIONS.get(oneway, 0),
+        speed_kmh=speed_kmh(first_tag(tags, "maxspeed:forward", "maxspeed")),
+        back_speed_kmh=speed_kmh(first_tag(tags, "maxspeed:backward", "maxspeed")),
+        access=open_to,
         max_height_m=height,
         max_weight_t=weight,
         unpaved=int(tags.get("surface", "").lower() in _UNPAVED),
@@ -133,21 +172,28 @@ def road_facts(tags: Tags) -> RoadFacts | None:
     )
 
 
-def control(tags: Tags) -> tuple[str, float, float] | None:
-    """What holds a vehicle up at a node: its kind, and its height and weight limits."""
-    barrier, entry = tags.get("barrier", "no"), access(tags)
+def control(tags: Tags) -> NodeControl | None:
+    """Returns what a node's tags say holds a vehicle up there, or None if nothing does."""
     height, weight = _limits(tags)
-    if barrier in _OPEN_BARRIERS:
-        kind = {"traffic_signals": "signals", "stop": "stop"}.get(tags.get("highway", ""), "limit")
-        return None if kind == "limit" and not (height > 0 or weight > 0) else (kind, height, weight)
-    if tags.get("emergency") == "no":
-        kind = "block"
-    elif tags.get("emergency") in _ALLOWED or entry == "emergency":
-        kind = "gate"
-    elif barrier in _GATES:
-        kind = "locked" if tags.get("locked") == "yes" or entry == "no" else "gate"
-    elif tags.get("bollard") in ("removable", "foldable", "rising", "flexible"):
-        kind = "locked"
+    if tags.get("barrier", "no") not in _OPEN_BARRIERS:
+        kind = _barrier_kind(tags)
+    elif tags.get("highway") in _TRAFFIC_CONTROLS:
+        kind = _TRAFFIC_CONTROLS[tags["highway"]]
+    elif height > 0 or weight > 0:
+        kind = "limit"
     else:
-        kind = "gate" if _first(tags, "motorcar", "motor_vehicle") in _ALLOWED else "block"
-    return kind, height, weight
+        return None
+    return NodeControl(kind, max_height_m=height, max_weight_t=weight)
+
+
+def _barrier_kind(tags: Tags) -> str:
+    open_to = access(tags)
+    if tags.get("emergency") == "no":
+        return "block"
+    if tags.get("emergency") in _ALLOWED or open_to == "emergency":
+        return "gate"
+    if tags["barrier"] in _GATES:
+        return "locked" if tags.get("locked") == "yes" or open_to == "no" else "gate"
+    if tags.get("bollard") in ("removable", "foldable", "rising", "flexible"):
+        return "locked"
+    return "gate" if first_tag(tags, "motorcar", "motor_vehicle") in _ALLOWED else "block"
