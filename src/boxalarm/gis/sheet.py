@@ -9,8 +9,14 @@ from typing import Any
 
 from boxalarm.geometry.arrays import Shapes
 
+DIMENSIONS = {"point": 0, "line": 1, "polygon": 2}  # of each kind of geometry
+# Straightens curly quotes, and removes invisible characters.
 _TIDY = str.maketrans("‘’“”", "''\"\"", "\u200b\u200e\u200f\u2060\ufeff\xad")
+_TERMINAL_CODES = re.compile(r"\x1b\[[\d;]*m|[\0-\x08\x0e-\x1b]")
+# ="012" and '012 are both ways to make a spreadsheet leave a value alone.
+_PROTECTED = re.compile(r"=\"(?P<formula>.*)\"|'(?P<quoted>[-+=@].*|\d[^']*)")
 _NOTHING = {"<null>", "null", "#n/a", "n/a", "nan", "\\n"}
+_SAMPLE_CELLS = 2000
 
 
 @dataclass(frozen=True)
@@ -28,8 +34,10 @@ class Wanted:
 
 @dataclass(frozen=True)
 class Sheet:
+    """One table or GIS layer, as its file has it."""
+
     file: str
-    cells: Mapping[str, Sequence[Any]]
+    cells: Mapping[str, Sequence[Any]]  # a column for each heading
     row_numbers: Sequence[int]
     shapes: Shapes | None = None
     crs: str | None = None
@@ -41,27 +49,33 @@ class Sheet:
         return len(self.row_numbers)
 
     def where(self, index: int) -> str:
-        return f"{self.file}, {'row' if self.shapes is None else 'feature'} {self.row_numbers[index]}"
+        """Returns a row's place as a message names it, such as "units.csv, row 3"."""
+        noun = "row" if self.shapes is None else "feature"
+        return f"{self.file}, {noun} {self.row_numbers[index]}"
 
     def text(self, heading: str) -> list[str]:
+        """Returns a column's cells as `cell_text` gives them."""
         column = self.cells[heading]
-        values = column.tolist() if hasattr(column, "tolist") else column
-        known: dict[Any, str] = {}
-        return [known[v] if v in known else known.setdefault(v, cell_text(v)) for v in _hashable(values)]
+        values = _with_lists_joined(column.tolist() if hasattr(column, "tolist") else column)
+        texts = {value: cell_text(value) for value in set(values)}
+        return [texts[value] for value in values]
 
 
-def _hashable(values: Sequence[Any]) -> Sequence[Any]:
-    """Some formats have list fields."""
-    if any(isinstance(value, list | dict) or hasattr(value, "shape") for value in values[:2000]):
-        return [
-            " ".join(map(str, value)) if hasattr(value, "__iter__") and not isinstance(value, str) else value
-            for value in values
-        ]
-    return values
+def _with_lists_joined(values: Sequence[Any]) -> Sequence[Any]:
+    """Returns the values with each list as one text, since some formats have list fields."""
+    has_lists = any(isinstance(value, list | dict) or hasattr(value, "shape") for value in values[:_SAMPLE_CELLS])
+    return [_joined_if_list(value) for value in values] if has_lists else values
+
+
+def _joined_if_list(value: Any) -> Any:
+    if hasattr(value, "__iter__") and not isinstance(value, str):
+        return " ".join(map(str, value))
+    return value
 
 
 def cell_text(value: object) -> str:
-    """
+    """Returns a cell as its author meant it, without what spreadsheets and databases add.
+
     >>> [cell_text(v) for v in (101.0, " 007 ", None, float("nan"), '="012"', "a\\xa0 b")]
     ['101', '007', '', '', '012', 'a b']
     """
@@ -73,16 +87,16 @@ def cell_text(value: object) -> str:
         return value.date().isoformat()
     text = str(value)
     if not (text.isascii() and text.isprintable()):
-        text = re.sub(r"\x1b\[[\d;]*m|[\0-\x08\x0e-\x1b]", "", text.translate(_TIDY))
+        text = _TERMINAL_CODES.sub("", text.translate(_TIDY))
     text = " ".join(text.split())
-    # Both are ways to make a spreadsheet leave a value alone.
-    if text[:1] in "='" and (kept := re.fullmatch(r"=\"(.*)\"|'([-+=@].*|\d[^']*)", text)):
-        return kept[1] or kept[2] or ""
+    if text.startswith(("=", "'")) and (protected := _PROTECTED.fullmatch(text)):
+        return protected["formula"] or protected["quoted"] or ""
     return "" if text.lower() in _NOTHING else text
 
 
 def heading_key(heading: str) -> str:
-    """
+    """Returns the form in which headings are compared.
+
     >>> heading_key(" Left From "), heading_key("L_FROM")
     ('leftfrom', 'lfrom')
     """
