@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -19,7 +20,16 @@ _WITH_IDS = ("stations", "units", "natures")
 _OVERLAP_M2 = 10.0
 
 
-def _plain(rows: Rows) -> dict[str, Layer]:
+class Deduplicated(NamedTuple):
+    """A layer with one row for each id, and what to tell the user about the rows that repeated one."""
+
+    layer: Layer
+    skipped: list[Skipped]
+    warnings: list[str]
+
+
+def _as_read(rows: Rows) -> dict[str, Layer]:
+    """Keeps every field. Rules and areas also keep where each row came from, for later messages to name."""
     names = [field.name for field in rows.schema.own_fields]
     if rows.schema.strict or rows.schema.geometry == "polygon":
         rows.values["origin"] = text_column([rows.sheet.where(index) for index in range(len(rows.sheet))])
@@ -28,49 +38,47 @@ def _plain(rows: Rows) -> dict[str, Layer]:
 
 
 def _responses(rows: Rows) -> dict[str, Layer]:
-    capability, unit = rows["capability"], rows["unit"]
-    rows.reject(np.flatnonzero((capability == "") & (unit == "")), "it has neither a capability nor a unit. Add one")
-    several = [index for index, words in enumerate(capability) if " " in words]
+    has_unit = rows["unit"] != ""
+    rows.reject_where((rows["capability"] == "") & ~has_unit, "it has neither a capability nor a unit. Add one")
+    several = [index for index, words in enumerate(rows["capability"]) if " " in words]
     rows.reject(several, "it has more than one capability. Give each a row, and join the words of one with a hyphen")
-    rows.reject(
-        np.flatnonzero((unit != "") & (rows["count"] > 1)),
-        "it asks for a named unit more than once. Set its count to 1",
-    )
-    return _plain(rows)
+    rows.reject_where(has_unit & (rows["count"] > 1), "it asks for a named unit more than once. Set its count to 1")
+    return _as_read(rows)
 
 
 def _natures(rows: Rows) -> dict[str, Layer]:
-    rows.reject(np.flatnonzero((rows["response"] == "") & (rows["refer_to"] == "")), "it has no response. Fill it in")
-    return _plain(rows)
+    rows.reject_where((rows["response"] == "") & (rows["refer_to"] == ""), "it has no response. Fill it in")
+    return _as_read(rows)
+
+
+def _count_filled(rows: Rows, *names: str) -> Ints:
+    counts: Ints = np.array([rows[name] != "" for name in names]).sum(axis=0)
+    return counts
 
 
 def _run_cards(rows: Rows) -> dict[str, Layer]:
-    def filled(*names: str) -> Ints:
-        return np.array([rows[name] != "" for name in names]).sum(axis=0)  # type: ignore[no-any-return]
-
-    for is_wrong, fault in (
-        (filled("address", "box", "district", "jurisdiction") > 1, "it names more than one area. Keep one"),
-        (filled("capability", "units") == 1, "a line-up needs both a capability and units. Fill in the other"),
-        (filled("units", "send", "order", "map_page") == 0, "it does nothing. Give it units, send, order or map_page"),
-        (
-            np.array([" " in text for text in rows["capability"] + rows["condition"]]),
-            "it has two words where one belongs. Give each a row",
-        ),
-    ):
-        rows.reject(np.flatnonzero(is_wrong), fault)
-    return _plain(rows)
+    areas = _count_filled(rows, "address", "box", "district", "jurisdiction")
+    rows.reject_where(areas > 1, "it names more than one area. Keep one")
+    line_up_parts = _count_filled(rows, "capability", "units")
+    rows.reject_where(line_up_parts == 1, "a line-up needs both a capability and units. Fill in the other")
+    effects = _count_filled(rows, "units", "send", "order", "map_page")
+    rows.reject_where(effects == 0, "it does nothing. Give it units, send, order or map_page")
+    several = [index for index, words in enumerate(rows["capability"] + rows["condition"]) if " " in words]
+    rows.reject(several, "it has two words where one belongs. Give each a row")
+    return _as_read(rows)
 
 
 def _road_fixes(rows: Rows) -> dict[str, Layer]:
-    rows.reject(np.flatnonzero((rows["fix"] == "speed") & ~(rows["speed"] >= 1)), "it has no speed. Fill it in")
-    shapes = rows.shapes = shapely.line_merge(rows.shapes, directed=True)
-    rows.reject(np.flatnonzero(shapely.get_num_geometries(shapes) > 1), "it is in several pieces. Give each a row")
-    return _plain(rows)
+    has_speed = rows["speed"] >= 1
+    rows.reject_where((rows["fix"] == "speed") & ~has_speed, "it has no speed. Fill it in")
+    rows.shapes = shapely.line_merge(rows.shapes, directed=True)
+    rows.reject_where(shapely.get_num_geometries(rows.shapes) > 1, "it is in several pieces. Give each a row")
+    return _as_read(rows)
 
 
 def _roads(rows: Rows) -> dict[str, Layer]:
     street_layers.leave_out_other_features(rows)
-    rows.values["street"] = street_layers.street_names(rows)[0]
+    rows.values["street"] = street_layers.street_names(rows).whole
     return {"roads": rows.layer("street", "alias", "class", "oneway", "speed")}
 
 
@@ -88,58 +96,83 @@ _CONVERTERS: Mapping[str, Callable[[Rows], dict[str, Layer]]] = {
 
 
 def convert(rows: Rows) -> dict[str, Layer]:
-    return _CONVERTERS.get(rows.schema.name, _plain)(rows)
+    """Returns the layer that the rows make, and any that come with it, by the names that they are stored as."""
+    return _CONVERTERS.get(rows.schema.name, _as_read)(rows)
 
 
 def has_ids(schema: Schema) -> bool:
-    """Whether its first field may not repeat."""
+    """Returns whether the layer's first field is an id, which no two rows may share."""
     return schema.geometry == "polygon" or schema.name in _WITH_IDS
 
 
-def one_row_per_id(schema: Schema, layer: Layer) -> tuple[Layer, list[Skipped], list[str]]:
-    """Across all the files of one import. Returns the layer, the rows left out, and warnings."""
-    name = schema.own_fields[0].name
+def one_row_per_id(schema: Schema, layer: Layer) -> Deduplicated:
+    """Joins the polygons that share an id, and leaves out other rows that repeat an earlier one.
+
+    `layer` holds all the files of one import. Raises BoxalarmError if two rows of a table share an id and differ.
+    """
     if not has_ids(schema):
-        return layer, [], []
-    groups = defaultdict(list)
-    for index, text in enumerate(layer.texts(name)):
-        groups[text.upper()].append(index)
-    firsts = layer.take(np.array([group[0] for group in groups.values()], dtype=np.int64))
-    origin, skipped, warnings = layer.texts("origin"), [], []
-    for place, (first, *others) in enumerate(groups.values()):
-        named = f"{name} {layer.texts(name)[first]}"
-        if others and schema.geometry == "polygon":
-            firsts.geometry[place] = shapely.union_all(layer.geometry[[first, *others]])
+        return Deduplicated(layer, skipped=[], warnings=[])
+    rows_by_id = defaultdict(list)
+    for index, text in enumerate(layer.texts(schema.id_name)):
+        rows_by_id[text.upper()].append(index)
+    groups = list(rows_by_id.values())
+    if schema.geometry == "polygon":
+        return _join_polygons(schema, layer, groups)
+    return _leave_out_repeats(schema, layer, groups)
+
+
+def _first_of_each(layer: Layer, groups: list[list[int]]) -> Layer:
+    return layer.take(np.array([group[0] for group in groups], dtype=np.int64))
+
+
+def _join_polygons(schema: Schema, layer: Layer, groups: list[list[int]]) -> Deduplicated:
+    ids = layer.texts(schema.id_name)
+    origin = layer.texts("origin")
+    areas = _first_of_each(layer, groups)
+    warnings = []
+    for place, (first, *others) in enumerate(groups):
+        if others:
+            areas.geometry[place] = shapely.union_all(layer.geometry[[first, *others]])
             warnings.append(
-                f"{origin[others[0]]}: {named} is also at {origin[first]}. They were joined as one; "
-                "if they are two, give each its own id."
+                f"{origin[others[0]]}: {schema.id_name} {ids[first]} is also at {origin[first]}. "
+                "They were joined as one; if they are two, give each its own id."
             )
-            continue
+    return Deduplicated(areas, skipped=[], warnings=warnings + _overlap_warnings(schema, areas))
+
+
+def _leave_out_repeats(schema: Schema, layer: Layer, groups: list[list[int]]) -> Deduplicated:
+    ids = layer.texts(schema.id_name)
+    origin = layer.texts("origin")
+    skipped = []
+    for first, *others in groups:
         for other in others:
             if _content(layer, other) != _content(layer, first):
                 raise BoxalarmError(
-                    f"{origin[other]}: {named} is already at {origin[first]}. Rename or remove one of them."
+                    f"{origin[other]}: {schema.id_name} {ids[first]} is already at {origin[first]}. "
+                    "Rename or remove one of them."
                 )
             skipped.append(Skipped(origin[other], f"it repeats {origin[first]}"))
-    if schema.geometry == "polygon":
-        warnings += _overlaps(schema, firsts)
-    return firsts, skipped, warnings
+    return Deduplicated(_first_of_each(layer, groups), skipped=skipped, warnings=[])
 
 
 def _content(layer: Layer, index: int) -> list[str]:
     cells = [column[index] for name, column in layer.columns.items() if name != "origin"]
-    return [str(cell).upper() for cell in (*cells, *layer.geometry[index : index + 1])]
+    if layer.shapes is not None:
+        cells.append(layer.shapes[index])
+    return [str(cell).upper() for cell in cells]
 
 
-def _overlaps(schema: Schema, layer: Layer) -> list[str]:
-    shapes, names = plane.project_shapes(layer.geometry), layer.texts(schema.own_fields[0].name)
-    shapes = shapely.make_valid(shapes)
-    a, b = shapely.STRtree(shapes).query(shapes, predicate="intersects")
-    a, b = a[a < b], b[a < b]
-    shared = shapely.intersection(shapes[a], shapes[b])
+def _overlap_warnings(schema: Schema, layer: Layer) -> list[str]:
+    ids = layer.texts(schema.id_name)
+    shapes = shapely.make_valid(plane.project_shapes(layer.geometry))
+    one, other = shapely.STRtree(shapes).query(shapes, predicate="intersects")
+    # The query gives each pair both ways round, and each shape with itself.
+    earlier = one[one < other]
+    later = other[one < other]
+    shared = shapely.intersection(shapes[earlier], shapes[later])
     # Hairlines along a border that was digitised twice hold no address.
-    real = shapely.area(shared) > np.maximum(_OVERLAP_M2, shapely.length(shared) / 2)
-    pairs = [f"{names[i]} with {names[j]}" for i, j in zip(a[real], b[real], strict=True)]
+    is_real = shapely.area(shared) > np.maximum(_OVERLAP_M2, shapely.length(shared) / 2)
+    pairs = [f"{ids[a]} with {ids[b]}" for a, b in zip(earlier[is_real], later[is_real], strict=True)]
     if not pairs:
         return []
     return [
