@@ -21,18 +21,25 @@ from boxalarm.gis.release import Release
 from boxalarm.gis.schema import Schema
 
 _DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON", ".shp": "ESRI Shapefile", ".zip": "ESRI Shapefile"}
-_DBF_HEADING, _DBF_TEXT = 10, 254
-_KINDS = {"point": "Point", "line": "LineString", "polygon": "MultiPolygon"}
+_TABLE_FORMATS = (".csv", ".xlsx")
+_SHAPEFILE_HEADING_LETTERS = 10
+_SHAPEFILE_TEXT_BYTES = 254
+_GEOMETRY_TYPES = {"point": "Point", "line": "LineString", "polygon": "MultiPolygon"}
 
 
 def formats_of(schema: Schema) -> list[str]:
-    tables = [".csv", ".xlsx"] * (schema.geometry in ("", "point"))
-    return [*_DRIVERS, *tables] if schema.geometry else [*tables, ".gpkg", ".geojson"]
+    """Returns the suffixes of the files that the layer can be saved as, the most suitable first."""
+    if not schema.geometry:
+        return [*_TABLE_FORMATS, ".gpkg", ".geojson"]
+    if schema.geometry == "point":
+        return [*_DRIVERS, *_TABLE_FORMATS]
+    return list(_DRIVERS)
 
 
 def export_layer(release: Release, schema: Schema, path: Path, *, nena: bool = False) -> int:
-    """Returns how many rows were written."""
-    suffix, name = path.suffix.lower(), schema.stored_as
+    """Writes the layer in the format of the path's suffix, and returns how many rows were written."""
+    suffix = path.suffix.lower()
+    name = schema.stored_as
     if suffix not in formats_of(schema):
         raise BoxalarmError(
             f"The {schema.name} layer can be saved as {', '.join(formats_of(schema))}; not as {path.name}."
@@ -40,25 +47,34 @@ def export_layer(release: Release, schema: Schema, path: Path, *, nena: bool = F
     if not release.count(name):
         raise BoxalarmError(f"The {schema.name} layer is empty, so there is nothing to export.")
     check_folder(path)
-    layer = flatten(release) if name == "roads" else release.read(name)
-    table: Mapping[str, Sequence[Cell]] = (
-        {heading: column.tolist() for heading, column in layer.columns.items()}
-        if name == "roads"
-        else cells_of(schema, layer)
-    )
+    table: Mapping[str, Sequence[Cell]]
+    if name == "roads":
+        layer = flatten(release)
+        table = {heading: column.tolist() for heading, column in layer.columns.items()}
+    else:
+        layer = release.read(name)
+        table = cells_of(schema, layer)
     if nena:
         name, table = as_nena(schema, table)
     if suffix in _DRIVERS:
         _write_features(path, name, schema, table, layer.shapes)
-        return len(layer)
-    if schema.geometry:
-        table = {**table, "lat": shapely.get_y(layer.geometry).tolist(), "lon": shapely.get_x(layer.geometry).tolist()}
-    rows = [list(table), *zip(*table.values(), strict=True)]
-    write_csv(path, rows) if suffix == ".csv" else write_xlsx(path, name, rows)
+    else:
+        _write_table(path, name, schema, table, layer.geometry)
     return len(layer)
 
 
+def _write_table(path: Path, name: str, schema: Schema, table: Mapping[str, Sequence[Cell]], points: Shapes) -> None:
+    if schema.geometry:
+        table = {**table, "lat": shapely.get_y(points).tolist(), "lon": shapely.get_x(points).tolist()}
+    rows = [list(table), *zip(*table.values(), strict=True)]
+    if path.suffix.lower() == ".csv":
+        write_csv(path, rows)
+    else:
+        write_xlsx(path, name, rows)
+
+
 def _column(cells: Sequence[Cell]) -> Column:
+    """Returns numbers if there are some and every other cell is empty, and otherwise texts."""
     kinds = {type(cell) for cell in cells if cell != ""}
     if not kinds or str in kinds:
         return text_column([str(cell) for cell in cells])
@@ -66,14 +82,19 @@ def _column(cells: Sequence[Cell]) -> Column:
 
 
 def _for_a_shapefile(schema: Schema, columns: dict[str, Column]) -> dict[str, Column]:
+    """Returns the columns under headings that are short enough, and that an import recognises."""
     for heading, column in columns.items():
-        if column.dtype == object and max(len(text.encode()) for text in column) > _DBF_TEXT:
-            raise BoxalarmError(f"A shapefile would cut {heading} short at {_DBF_TEXT} bytes. Save it as .gpkg.")
-    others = {field.name: field.known_as.split() for field in schema.fields}
-    return {
-        next(name for name in (heading, *others.get(heading, ())) if len(name) <= _DBF_HEADING): column
-        for heading, column in columns.items()
-    }
+        if column.dtype == object and max(len(text.encode()) for text in column) > _SHAPEFILE_TEXT_BYTES:
+            raise BoxalarmError(
+                f"A shapefile would cut {heading} short at {_SHAPEFILE_TEXT_BYTES} bytes. Save it as .gpkg."
+            )
+    known_as = {field.name: field.known_as.split() for field in schema.fields}
+    renamed = {}
+    for heading, column in columns.items():
+        names = [heading, *known_as.get(heading, ())]
+        short_name = next(name for name in names if len(name) <= _SHAPEFILE_HEADING_LETTERS)
+        renamed[short_name] = column
+    return renamed
 
 
 def _write_features(
@@ -82,31 +103,38 @@ def _write_features(
     import pyogrio.errors
     import pyogrio.raw
 
-    suffix, columns = path.suffix.lower(), {heading: _column(cells) for heading, cells in table.items()}
-    if is_shapefile := suffix in (".shp", ".zip"):
+    suffix = path.suffix.lower()
+    file_name = path.name
+    columns = {heading: _column(cells) for heading, cells in table.items()}
+    if suffix in (".shp", ".zip"):
+        file_name = f"{path.stem}.shp"
         columns = _for_a_shapefile(schema, columns)
     with tempfile.TemporaryDirectory(dir=path.parent, prefix=".part-") as scratch, warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
             pyogrio.raw.write(
-                str(Path(scratch) / (f"{path.stem}.shp" if is_shapefile else path.name)),
+                str(Path(scratch) / file_name),
                 geometry=None if shapes is None else shapely.to_wkb(shapes),
                 field_data=list(columns.values()),
                 fields=list(columns),
                 layer=name,
                 driver=_DRIVERS[suffix],
-                geometry_type=_KINDS.get(schema.geometry),
+                geometry_type=_GEOMETRY_TYPES.get(schema.geometry),
                 crs="EPSG:4326" if schema.geometry else None,
                 promote_to_multi=schema.geometry == "polygon",
                 encoding="UTF-8",
             )
         except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
             raise BoxalarmError(f"{path.name} could not be written ({str(error)[-120:]}).") from error
-        parts = sorted(Path(scratch).iterdir())
-        if suffix == ".zip":
-            with replacing(path) as packed, zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-                for part in parts:
-                    archive.write(part, part.name)
-        else:
+        _deliver(sorted(Path(scratch).iterdir()), path)
+
+
+def _deliver(parts: list[Path], path: Path) -> None:
+    """Packs the files that GDAL wrote into `path` if it is a zip, and otherwise moves them to its folder."""
+    if path.suffix.lower() == ".zip":
+        with replacing(path) as packed, zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
             for part in parts:
-                put_in_place(part, path.with_name(part.name))
+                archive.write(part, part.name)
+    else:
+        for part in parts:
+            put_in_place(part, path.with_name(part.name))
