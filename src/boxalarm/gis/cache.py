@@ -22,59 +22,85 @@ from boxalarm.base.textfile import replacing
 
 T = TypeVar("T")
 _VERSION = 1  # raise it whenever the same map and policy would give different arrays
-_KEPT = 3
-_ALIGNED = 64
+_FILES_KEPT = 3  # of each kind
+_ALIGNMENT_BYTES = 64
+_MAX_HEADER_BYTES = 2**20
 log = logging.getLogger(__name__)
 
 
 def cached(
     folders: Sequence[Path], kind: type[T], depends_on: object, build: Callable[[], T], *, load: bool = True
 ) -> T | None:
-    """Looks in each folder, and writes to the first. With `load` off, only makes sure that the cache exists."""
+    """Returns the value that one of `folders` holds for `depends_on`, or else builds it and saves it in the first.
+
+    With `load` off, a value that is already saved is not read, and None is returned.
+    """
     digest = hashlib.sha256(repr((_VERSION, depends_on)).encode()).hexdigest()[:20]
-    folder, name = folders[0], f"{kind.__name__.lower()}-{digest}.arrays"
-    if path := next((each / name for each in folders if (each / name).exists()), None):
+    prefix = kind.__name__.lower()
+    name = f"{prefix}-{digest}.arrays"
+    if path := _find(folders, name):
+        if not load:
+            return None
         try:
-            return typing.cast(T, _unpack(kind, "", _read(path))) if load else None
+            return typing.cast(T, _unpack(kind, "", _read(path)))
         except (OSError, ValueError, KeyError, TypeError, shapely.errors.ShapelyError) as error:
             log.warning("The cache %s is damaged (%s), and is being made again.", path.name, error)
     value = build()
+    folder = folders[0]
     # A full or read-only disk makes the next start slower, and that is all. Windows deletes no file that is mapped.
     with suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
         _write(folder / name, dict(_pack(value, "")))
-        for old in sorted(folder.glob(f"{kind.__name__.lower()}-*"), key=lambda p: p.stat().st_mtime)[:-_KEPT]:
-            old.unlink()
+        _delete_oldest(folder, prefix)
     return value
 
 
+def _find(folders: Sequence[Path], name: str) -> Path | None:
+    for folder in folders:
+        if (folder / name).exists():
+            return folder / name
+    return None
+
+
+def _delete_oldest(folder: Path, prefix: str) -> None:
+    oldest_first = sorted(folder.glob(f"{prefix}-*"), key=lambda path: path.stat().st_mtime)
+    for path in oldest_first[:-_FILES_KEPT]:
+        path.unlink()
+
+
+def _padding(offset: int) -> int:
+    """Returns how many bytes lie between `offset` and the next place where an array may start."""
+    return -offset % _ALIGNMENT_BYTES
+
+
 def _write(path: Path, arrays: Mapping[str, Any]) -> None:
+    header = [(name, array.dtype.str, array.shape) for name, array in arrays.items()]
     with replacing(path) as scratch, scratch.open("wb") as file:
-        file.write(
-            json.dumps([(name, array.dtype.str, array.shape) for name, array in arrays.items()]).encode() + b"\n"
-        )
+        file.write(json.dumps(header).encode() + b"\n")
         for array in arrays.values():
-            file.write(bytes(-file.tell() % _ALIGNED))
+            file.write(bytes(_padding(file.tell())))
             file.write(array.tobytes())
 
 
 def _read(path: Path) -> dict[str, Any]:
     with path.open("rb") as file:
-        listed, at = json.loads(file.readline(1 << 20)), file.tell()
+        header = json.loads(file.readline(_MAX_HEADER_BYTES))
+        offset = file.tell()
         content = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
     arrays = {}
-    for name, kind, shape in listed:
-        at += -at % _ALIGNED
-        arrays[name] = np.frombuffer(content, kind, int(np.prod(shape)), at).reshape(shape)
-        at += arrays[name].nbytes
+    for name, dtype, shape in header:
+        offset += _padding(offset)
+        arrays[name] = np.frombuffer(content, dtype, count=int(np.prod(shape)), offset=offset).reshape(shape)
+        offset += arrays[name].nbytes
     return arrays
 
 
 class _Texts(Sequence[str]):
-    """A million house numbers, of which the map shows a hundred at a time."""
+    """Texts that are decoded only when read: of a million house numbers, the map shows a hundred at a time."""
 
     def __init__(self, letters: Any, ends: Any) -> None:
-        self._letters, self._ends = letters, ends
+        self._letters = letters
+        self._ends = ends  # the place of the zero byte that follows each text
 
     def __len__(self) -> int:
         return len(self._ends)
@@ -82,11 +108,13 @@ class _Texts(Sequence[str]):
     def __getitem__(self, index: Any) -> Any:
         if isinstance(index, slice):
             return [self[each] for each in range(*index.indices(len(self)))]
-        index = range(len(self))[index]
-        return self._letters[self._ends[index - 1] + 1 if index else 0 : self._ends[index]].tobytes().decode()
+        index = range(len(self))[index]  # as a list does, this counts back from the end and raises IndexError
+        start = self._ends[index - 1] + 1 if index else 0
+        return self._letters[start : self._ends[index]].tobytes().decode()
 
 
 def _pack(value: Any, name: str) -> Iterator[tuple[str, Any]]:
+    """Yields the arrays that hold a value, each named by the path of fields that leads to it."""
     if is_dataclass(value):
         for field in fields(value):
             yield from _pack(getattr(value, field.name), f"{name}.{field.name}")
@@ -95,21 +123,23 @@ def _pack(value: Any, name: str) -> Iterator[tuple[str, Any]]:
         yield f"{name}:texts", letters
         yield f"{name}:ends", np.flatnonzero(letters == 0)
     elif isinstance(value, np.ndarray) and value.dtype == object:
-        yield f"{name}:shapes", np.frombuffer(shapely.to_wkb(shapely.GeometryCollection(list(value))), dtype=np.uint8)
+        wkb = shapely.to_wkb(shapely.GeometryCollection(list(value)))
+        yield f"{name}:shapes", np.frombuffer(wkb, dtype=np.uint8)
     else:
         yield name, np.asarray(value)
 
 
 def _unpack(kind: Any, name: str, arrays: Mapping[str, Any]) -> Any:
+    """Returns the value of type `kind` that `_pack` stored under `name`."""
     if isinstance(kind, type) and is_dataclass(kind):
         hints = typing.get_type_hints(kind)
-        return kind(
-            **{field.name: _unpack(hints[field.name], f"{name}.{field.name}", arrays) for field in fields(kind)}
-        )
-    if f"{name}:texts" in arrays and typing.get_origin(kind) is Sequence:
-        return _Texts(arrays[f"{name}:texts"], arrays[f"{name}:ends"])
+        parts = {field.name: _unpack(hints[field.name], f"{name}.{field.name}", arrays) for field in fields(kind)}
+        return kind(**parts)
     if f"{name}:texts" in arrays:
-        return arrays[f"{name}:texts"].tobytes().decode().split("\0")[:-1]
+        letters = arrays[f"{name}:texts"]
+        if typing.get_origin(kind) is Sequence:
+            return _Texts(letters, arrays[f"{name}:ends"])
+        return letters.tobytes().decode().split("\0")[:-1]
     if f"{name}:shapes" in arrays:
         return shapely.get_parts(shapely.from_wkb(arrays[f"{name}:shapes"].tobytes()))
     array = arrays[name]

@@ -13,12 +13,26 @@ from boxalarm.geometry.layer import Layer, factorize
 from boxalarm.geometry.scene import ROAD_STYLES, Areas, Scene, Spots, Streets
 from boxalarm.gis.release import Release
 
+# The layers that a scene is made from.
 SOURCES = (
-    *("roads", "centerlines", "addresses", "places", "stations", "hydrants", "station_areas", "boxes", "districts"),
-    *("land_areas", "land_lines", "towns", "osm_addresses", "osm_places"),
+    "roads",
+    "centerlines",
+    "addresses",
+    "places",
+    "stations",
+    "hydrants",
+    "station_areas",
+    "boxes",
+    "districts",
+    "land_areas",
+    "land_lines",
+    "towns",
+    "osm_addresses",
+    "osm_places",
 )
-_ZONES = {"station_areas": "area", "boxes": "box", "districts": "district"}
-_SPOTS = {"stations": "station", "hydrants": "name", "places": "name"}
+# The column that labels each layer of areas, and each layer of points.
+_AREA_LABELS = {"station_areas": "area", "boxes": "box", "districts": "district"}
+_SPOT_LABELS = {"stations": "station", "hydrants": "name", "places": "name"}
 _STYLES = {
     "motorway": "freeway",
     "motorway_link": "ramp",
@@ -38,27 +52,33 @@ _STYLES = {
 
 
 def spots(layer: Layer, column: str) -> Spots:
+    """Returns the layer's points on the plane, each labelled from `column`."""
     return Spots(layer.texts(column).tolist(), plane.project(shapely.get_coordinates(layer.geometry)))
 
 
 def areas(layer: Layer, column: str) -> Areas:
+    """Returns the layer's polygons on the plane, each labelled from `column`."""
     return Areas(layer.texts(column).tolist(), plane.project_shapes(layer.geometry))
 
 
 def _streets(release: Release) -> Streets:
     if release.count("roads"):
         roads = release.read("roads", "class", "name", "ref", "oneway", "bridge")
-        names, classes = roads.texts("name"), roads.texts("class")
+        names = roads.texts("name")
+        classes = roads.texts("class")
     else:
         roads = release.read("centerlines", "street", "oneway", "freeway")
-        names, classes = roads.texts("street"), np.where(roads.ints("freeway"), "motorway", "")
-    kinds, kind = factorize(classes)
-    texts, text = factorize(np.concatenate([names, roads.texts("ref")]))
+        names = roads.texts("street")
+        classes = np.where(roads.ints("freeway"), "motorway", "")
+    distinct_classes, class_codes = factorize(classes)
+    style_of_class = [ROAD_STYLES.index(_STYLES.get(name, "street")) for name in distinct_classes]
+    # Names and route numbers share one list of texts.
+    texts, text_codes = factorize(np.concatenate([names, roads.texts("ref")]))
     return Streets(
         lines=Lines.of(plane.project_shapes(roads.geometry)),
-        style=np.array([ROAD_STYLES.index(_STYLES.get(name, "street")) for name in kinds], dtype=np.int64)[kind],
-        name=text[: len(roads)],
-        ref=text[len(roads) :],
+        style=np.array(style_of_class, dtype=np.int64)[class_codes],
+        name=text_codes[: len(roads)],
+        ref=text_codes[len(roads) :],
         oneway=roads.ints("oneway"),
         bridge=roads.ints("bridge") > 0,
         texts=texts or [""],
@@ -66,37 +86,48 @@ def _streets(release: Release) -> Streets:
 
 
 def build_scene(release: Release) -> Scene:
-    land, lines, towns = release.read("land_areas"), release.read("land_lines"), release.read("towns")
+    """Returns all that the map draws of a release."""
+    land = release.read("land_areas")
+    lines = release.read("land_lines")
+    towns = release.read("towns")
+    largest_towns_first = towns.take(np.argsort(towns.ints("rank"), kind="stable"))
 
-    def cover(kind: str) -> Areas:
+    def land_areas(kind: str) -> Areas:
         return areas(land.take(land.texts("kind") == kind), "name")
 
-    def courses(kind: str) -> Shapes:
+    def land_lines(kind: str) -> Shapes:
         return plane.project_shapes(lines.geometry[lines.texts("kind") == kind])
 
     scene = Scene(
         streets=_streets(release),
-        water=cover("water"),
-        parks=cover("park"),
-        rivers=courses("river"),
-        streams=courses("stream"),
-        railways=courses("railway"),
-        towns=spots(towns.take(np.argsort(towns.ints("rank"), kind="stable")), "name"),
+        water=land_areas("water"),
+        parks=land_areas("park"),
+        rivers=land_lines("river"),
+        streams=land_lines("stream"),
+        railways=land_lines("railway"),
+        towns=spots(largest_towns_first, "name"),
         places=spots(release.read("osm_places"), "name"),
         from_osm=release.count("roads") > 0 and "OpenStreetMap" in release.layers["roads"].credit,
     )
-    return with_layers(scene, release, ["addresses", *filter(release.count, (*_ZONES, *_SPOTS))])
+    imported = [name for name in (*_AREA_LABELS, *_SPOT_LABELS) if release.count(name)]
+    return with_layers(scene, release, ["addresses", *imported])
 
 
 def with_layers(scene: Scene, release: Release, names: Collection[str]) -> Scene:
-    """The scene with those of its parts that are quick to make taken afresh."""
-    parts: dict[str, Any] = {name: areas(release.read(name), id_) for name, id_ in _ZONES.items() if name in names}
-    parts |= {name: spots(release.read(name), label) for name, label in _SPOTS.items() if name in names}
+    """Returns the scene with the named layers read again. Streets and land are slow to make, and stay as they are."""
+    parts: dict[str, Any] = {}
+    for name, label in _AREA_LABELS.items():
+        if name in names:
+            parts[name] = areas(release.read(name), label)
+    for name, label in _SPOT_LABELS.items():
+        if name in names:
+            parts[name] = spots(release.read(name), label)
     if "addresses" in names:
         parts["house_numbers"] = _house_numbers(release)
     return replace(scene, **parts) if parts else scene
 
 
 def _house_numbers(release: Release) -> Spots:
-    doors = release.read("addresses" if release.count("addresses") else "osm_addresses", "number", "unit")
-    return spots(doors.take(doors.texts("unit") == ""), "number")
+    source = "addresses" if release.count("addresses") else "osm_addresses"
+    addresses = release.read(source, "number", "unit")
+    return spots(addresses.take(addresses.texts("unit") == ""), "number")

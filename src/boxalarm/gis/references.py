@@ -7,29 +7,58 @@ from rapidfuzz import fuzz, process
 
 from boxalarm.geometry.layer import Layer
 
-# The table, its column, the table that it refers to, that table's column, and what follows until it is mended.
+_CLOSE_SCORE = 65  # out of 100: how like a known id a wrong one must be, for that id to be suggested
+
+
+class _Column(NamedTuple):
+    table: str
+    name: str
+
+
+class _Reference(NamedTuple):
+    column: _Column
+    to: _Column
+    outcome: str  # what follows until a broken one is mended
+
+
 _REFERENCES = (
-    ("units", "station", "stations", "station", "the unit cannot be recommended"),
-    ("natures", "response", "responses", "response", "the nature has no recommendation"),
-    ("responses", "unit", "units", "unit", "that requirement is always unfilled"),
-    ("responses", "capability", "units", "capabilities", "that requirement is always unfilled"),
-    ("units", "serves", "service_areas", "area", "the unit is not drawn for that area"),
-    ("runcards", "units", "units", "unit", "the card goes on to its next unit"),
-    ("runcards", "capability", "units", "capabilities", "that line-up is not used"),
-    ("runcards", "send", "responses", "response", "the card sends nobody"),
-    ("runcards", "response", "responses", "response", "that row never applies"),
-    ("runcards", "nature", "natures", "nature", "that row never applies"),
-    ("runcards", "box", "boxes", "box", "that row never applies"),
-    ("runcards", "district", "districts", "district", "that row never applies"),
+    _Reference(
+        _Column("units", "station"), to=_Column("stations", "station"), outcome="the unit cannot be recommended"
+    ),
+    _Reference(
+        _Column("natures", "response"), to=_Column("responses", "response"), outcome="the nature has no recommendation"
+    ),
+    _Reference(
+        _Column("responses", "unit"), to=_Column("units", "unit"), outcome="that requirement is always unfilled"
+    ),
+    _Reference(
+        _Column("responses", "capability"),
+        to=_Column("units", "capabilities"),
+        outcome="that requirement is always unfilled",
+    ),
+    _Reference(
+        _Column("units", "serves"), to=_Column("service_areas", "area"), outcome="the unit is not drawn for that area"
+    ),
+    _Reference(_Column("runcards", "units"), to=_Column("units", "unit"), outcome="the card goes on to its next unit"),
+    _Reference(
+        _Column("runcards", "capability"), to=_Column("units", "capabilities"), outcome="that line-up is not used"
+    ),
+    _Reference(_Column("runcards", "send"), to=_Column("responses", "response"), outcome="the card sends nobody"),
+    _Reference(_Column("runcards", "response"), to=_Column("responses", "response"), outcome="that row never applies"),
+    _Reference(_Column("runcards", "nature"), to=_Column("natures", "nature"), outcome="that row never applies"),
+    _Reference(_Column("runcards", "box"), to=_Column("boxes", "box"), outcome="that row never applies"),
+    _Reference(_Column("runcards", "district"), to=_Column("districts", "district"), outcome="that row never applies"),
 )
 
 
 def same_id(text: str) -> str:
-    """Letter case does not matter in an id."""
+    """Returns the form in which ids are compared, since letter case does not matter in one."""
     return text.upper()
 
 
 class Dangling(NamedTuple):
+    """A value in one table that names something which another table lacks."""
+
     table: str
     column: str
     value: str  # empty where the whole table referred to is missing
@@ -38,21 +67,49 @@ class Dangling(NamedTuple):
 
 
 def dangling(read: Callable[[str], Layer], changed: str | None = None) -> Iterator[Dangling]:
-    """Only those that involve the changed table, if one is named."""
-    for table, column, target, key, outcome in _REFERENCES:
-        if changed not in (None, table, target) or not len(rows := read(table)):
-            continue
-        texts = read(target).texts(key).tolist()
-        known = {same_id(word): word for text in texts for word in (text.split() if key == "capabilities" else [text])}
-        if not known:
-            if any(rows.texts(column)):
-                text = f"The {table} table refers to {target}, and there are none yet. Import the {target} layer."
-                yield Dangling(table, column, "", "", text)
-            continue
-        for cell, origin, box in rows.rows(column, "origin", "box"):
-            for value in cell.split(",") if column in ("units", "serves") else [cell]:
-                if value and same_id(value) not in known:
-                    close = process.extractOne(same_id(value), list(known), scorer=fuzz.ratio, score_cutoff=65)
-                    hint = f" (is it {known[close[0]]}?)" if close else ""
-                    text = f"{column} {value} is not in {target}{hint}. Correct it or add it; until then {outcome}."
-                    yield Dangling(table, column, value, box, f"{origin}: {text}")
+    """Yields the broken references among the tables that `read` gives by name.
+
+    If the `changed` table is named, only the references from it and to it are checked.
+    """
+    for reference in _REFERENCES:
+        if changed in (None, reference.column.table, reference.to.table):
+            yield from _check(reference, read)
+
+
+def _check(reference: _Reference, read: Callable[[str], Layer]) -> Iterator[Dangling]:
+    table, column = reference.column
+    target = reference.to.table
+    rows = read(table)
+    if not len(rows):
+        return
+    known = _known_ids(read(target), reference.to.name)
+    if not known:
+        if any(rows.texts(column)):
+            message = f"The {table} table refers to {target}, and there are none yet. Import the {target} layer."
+            yield Dangling(table, column, value="", box="", message=message)
+        return
+    for cell, origin, box in rows.rows(column, "origin", "box"):
+        values = cell.split(",") if column in ("units", "serves") else [cell]
+        for value in values:
+            if value and same_id(value) not in known:
+                message = (
+                    f"{origin}: {column} {value} is not in {target}{_hint(value, known)}. "
+                    f"Correct it or add it; until then {reference.outcome}."
+                )
+                yield Dangling(table, column, value=value, box=box, message=message)
+
+
+def _known_ids(table: Layer, column: str) -> dict[str, str]:
+    """Returns the ids in a column as they are written, by the form in which they are compared."""
+    ids = table.texts(column).tolist()
+    if column == "capabilities":
+        ids = [word for words in ids for word in words.split()]
+    return {same_id(written): written for written in ids}
+
+
+def _hint(value: str, known: dict[str, str]) -> str:
+    match = process.extractOne(same_id(value), list(known), scorer=fuzz.ratio, score_cutoff=_CLOSE_SCORE)
+    if not match:
+        return ""
+    closest, _score, _place = match
+    return f" (is it {known[closest]}?)"

@@ -10,36 +10,50 @@ import uuid
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
-from dataclasses import astuple, dataclass, field, fields, replace
+from dataclasses import astuple, dataclass, field, fields
 from datetime import UTC, datetime
 from pathlib import Path, PurePath
+from typing import Any
 from urllib.parse import quote
 
 import numpy as np
 import shapely
 
 from boxalarm.base.errors import BoxalarmError
-from boxalarm.geometry.arrays import Floats
+from boxalarm.geometry.arrays import Floats, Shapes
 from boxalarm.geometry.layer import Layer, text_column
 
 FORMAT = 1
 _INDEX = "boxalarm_layers"
+# A GeoPackage's geometry is a header, an envelope, and then WKB. Bits 1 to 3 of the header's flags give the envelope.
+_HEADER_BYTES = 8
+_FLAGS_BYTE = 3
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64)
 
 
-def _read_only(path: PurePath) -> str:
+def _read_only_uri(path: PurePath) -> str:
     r"""SQLite refuses a host in a URI, so a Windows share goes in its path.
 
     >>> from pathlib import PureWindowsPath
-    >>> _read_only(PureWindowsPath(r"\\gis\maps\Año #1")), _read_only(PureWindowsPath(r"C:\maps"))
+    >>> _read_only_uri(PureWindowsPath(r"\\gis\maps\Año #1")), _read_only_uri(PureWindowsPath(r"C:\maps"))
     ('file:////gis/maps/A%C3%B1o%20%231?mode=ro', 'file:///C:/maps?mode=ro')
     """
     text = quote(os.fsencode(path.as_posix()), safe="/:")
-    return f"file://{text if text.startswith('/') else '/' + text}?mode=ro"
+    if not text.startswith("/"):
+        text = f"/{text}"
+    return f"file://{text}?mode=ro"
+
+
+def _shapes(blobs: Iterable[bytes]) -> Shapes:
+    wkb = [blob[_HEADER_BYTES + _ENVELOPE_BYTES[(blob[_FLAGS_BYTE] >> 1) & 0b111] :] for blob in blobs]
+    shapes: Shapes = shapely.from_wkb(wkb)
+    return shapes
 
 
 @dataclass(frozen=True)
 class LayerInfo:
+    """What a release records about one of its layers: a row of its index table."""
+
     name: str
     rows: int
     source: str = ""
@@ -52,21 +66,23 @@ class LayerInfo:
 
 
 class Release:
-    """With no path, the empty map of a new workspace."""
+    """One version of the map, whose layers are read on demand. With no path, it is a new workspace's empty map."""
 
     def __init__(self, path: Path | None = None, number: int = 0) -> None:
-        self.path, self.number = path, number
+        self.path = path
+        self.number = number
         self.layers: dict[str, LayerInfo] = {}
         if path is not None:
             names = ", ".join(f'"{column.name}"' for column in fields(LayerInfo))
-            self.layers = {row[0]: LayerInfo(*row) for row in self._select(f"SELECT {names} FROM {_INDEX}")}
+            infos = [LayerInfo(*row) for row in self._select(f"SELECT {names} FROM {_INDEX}")]
+            self.layers = {info.name: info for info in infos}
             if any(info.format > FORMAT for info in self.layers.values()):
                 raise BoxalarmError(f"{path.name} was written by a newer Boxalarm. Upgrade this one to open it.")
 
-    def _select(self, query: str) -> list[tuple]:  # type: ignore[type-arg]
+    def _select(self, query: str) -> list[tuple[Any, ...]]:
         assert self.path is not None
         try:
-            with closing(sqlite3.connect(_read_only(self.path.absolute()), uri=True)) as database:
+            with closing(sqlite3.connect(_read_only_uri(self.path.absolute()), uri=True)) as database:
                 return database.execute(query).fetchall()
         except sqlite3.DatabaseError as error:
             raise BoxalarmError(
@@ -75,48 +91,73 @@ class Release:
             ) from error
 
     def count(self, name: str) -> int:
+        """Returns how many rows a layer has: 0 if the map has no such layer."""
         return self.layers[name].rows if name in self.layers else 0
 
     def read(self, name: str, *only: str) -> Layer:
-        """Empty if the map has no such layer. With `only`, just those columns and the geometry."""
+        """Returns a layer, empty if the map has none of that name. `only` limits it to those columns and its shapes."""
         if not self.count(name):
             return Layer()
-        described = [(row[1], row[2]) for row in self._select(f'PRAGMA table_info("{name}")') if row[1] != "fid"]
-        described = [(column, kind) for column, kind in described if not only or column in (*only, "geom")]
-        names = ", ".join(f'"{column}"' for column, _ in described)
-        cells = zip(*self._select(f'SELECT {names} FROM "{name}" ORDER BY fid'), strict=True)
-        columns, shapes = {}, None
-        for (column, kind), values in zip(described, cells, strict=True):
+        types = self._column_types(name)
+        if only:
+            types = {column: kind for column, kind in types.items() if column in (*only, "geom")}
+        names = ", ".join(f'"{column}"' for column in types)
+        values_by_column = zip(*self._select(f'SELECT {names} FROM "{name}" ORDER BY fid'), strict=True)
+        columns = {}
+        shapes = None
+        for (column, kind), values in zip(types.items(), values_by_column, strict=True):
             if column == "geom":
-                shapes = shapely.from_wkb([blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :] for blob in values])
+                shapes = _shapes(values)
             elif kind.startswith("TEXT"):
                 columns[column] = text_column([value or "" for value in values])
             else:
                 columns[column] = np.array(values, dtype=float if kind == "REAL" else np.int64)
         return Layer(columns, shapes)
 
+    def _column_types(self, name: str) -> dict[str, str]:
+        described = self._select(f'PRAGMA table_info("{name}")')
+        return {column: kind for _, column, kind, *_ in described if column != "fid"}
+
     def bounds(self, *, without: frozenset[str] | set[str] = frozenset()) -> Floats | None:
-        boxes = [box for name, info in self.layers.items() if name not in without and (box := json.loads(info.bounds))]
-        return np.concatenate([np.min(boxes, axis=0)[:2], np.max(boxes, axis=0)[2:]]) if boxes else None
+        """Returns the west, south, east and north of the layers not named in `without`; None if they have no shapes."""
+        recorded = [json.loads(info.bounds) for name, info in self.layers.items() if name not in without]
+        extents = [extent for extent in recorded if extent]
+        if not extents:
+            return None
+        west, south, _, _ = np.min(extents, axis=0)
+        _, _, east, north = np.max(extents, axis=0)
+        return np.array([west, south, east, north])
 
 
 class Overlay(Release):
-    """A map with some layers replaced. Each is made when it is first read."""
+    """A map with some layers replaced, each by a function that is called when the layer is read."""
 
     def __init__(self, base: Release, layers: Iterable[tuple[LayerInfo, Callable[[], Layer]]]) -> None:
-        self.path, self.number, self._base = base.path, base.number, base
-        replaced = list(layers)
-        self.layers = base.layers | {info.name: info for info, _ in replaced}
-        self._own = {info.name: make for info, make in replaced}
+        self.path = base.path
+        self.number = base.number
+        self.layers = dict(base.layers)
+        self._base = base
+        self._makers: dict[str, Callable[[], Layer]] = {}
+        for info, make in layers:
+            self.layers[info.name] = info
+            self._makers[info.name] = make
 
     def read(self, name: str, *only: str) -> Layer:
-        return self._own[name]() if name in self._own else self._base.read(name, *only)
+        if name in self._makers:
+            return self._makers[name]()
+        return self._base.read(name, *only)
 
 
 def describe(name: str, layer: Layer, source: str, columns: Mapping[str, str], credit: str = "") -> LayerInfo:
-    info = LayerInfo(name, len(layer), source, json.dumps(dict(columns)), credit)
-    return (
-        replace(info, bounds=json.dumps(shapely.total_bounds(layer.shapes).tolist())) if len(layer.geometry) else info
+    """Returns the record of a layer imported now, with a new revision."""
+    bounds = shapely.total_bounds(layer.shapes).tolist() if len(layer.geometry) else None
+    return LayerInfo(
+        name=name,
+        rows=len(layer),
+        source=source,
+        columns=json.dumps(dict(columns)),
+        credit=credit,
+        bounds=json.dumps(bounds),
     )
 
 
@@ -124,33 +165,53 @@ def write_layer(path: Path, info: LayerInfo, layer: Layer) -> None:
     """Adds the layer to a GeoPackage, or replaces it there."""
     import pyogrio
     import pyogrio.errors
-    import pyogrio.raw
 
-    kinds = set(shapely.get_type_id(layer.geometry).tolist())
-    kind = {0: "Point", 1: "LineString"}.get(max(kinds), "MultiPolygon") if kinds else None
     try:
         # An empty layer is written only to blank one that is there, or to bring the file into being.
-        if len(layer) or not path.exists() or info.name in pyogrio.list_layers(path)[:, 0]:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
-                columns = layer.columns or {"empty": np.zeros(len(layer), dtype=np.int64)}
-                pyogrio.raw.write(
-                    str(path),
-                    geometry=shapely.to_wkb(layer.shapes) if kind else None,
-                    field_data=list(columns.values()),
-                    fields=list(columns),
-                    layer=info.name,
-                    driver="GPKG",
-                    geometry_type=kind,
-                    crs="EPSG:4326" if kind else None,
-                    promote_to_multi=kind == "MultiPolygon",
-                )
-        names = ", ".join(f'"{c.name}" {"INTEGER" if c.type is int else "TEXT"}' for c in fields(LayerInfo))
-        with closing(sqlite3.connect(path)) as database, database:
-            database.execute(f'CREATE TABLE IF NOT EXISTS {_INDEX} ({names}, PRIMARY KEY ("name"))')
-            marks = ", ".join("?" for _ in fields(LayerInfo))
-            database.execute(f"INSERT OR REPLACE INTO {_INDEX} VALUES ({marks})", astuple(info))
+        if len(layer) or not path.exists() or any(name == info.name for name, _ in pyogrio.list_layers(path)):
+            _write_rows(path, info.name, layer)
+        _write_info(path, info)
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, sqlite3.Error) as error:
         raise BoxalarmError(
             f"The map could not be written ({str(error)[-120:]}). Check that the disk has room."
         ) from error
+
+
+def _geometry_type(layer: Layer) -> str | None:
+    if not len(layer.geometry):
+        return None
+    simple_types = {shapely.GeometryType.POINT: "Point", shapely.GeometryType.LINESTRING: "LineString"}
+    highest_type = int(shapely.get_type_id(layer.geometry).max())
+    return simple_types.get(highest_type, "MultiPolygon")
+
+
+def _write_rows(path: Path, name: str, layer: Layer) -> None:
+    import pyogrio.raw
+
+    geometry_type = _geometry_type(layer)
+    columns = layer.columns or {"empty": np.zeros(len(layer), dtype=np.int64)}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        pyogrio.raw.write(
+            str(path),
+            geometry=shapely.to_wkb(layer.shapes) if geometry_type else None,
+            field_data=list(columns.values()),
+            fields=list(columns),
+            layer=name,
+            driver="GPKG",
+            geometry_type=geometry_type,
+            crs="EPSG:4326" if geometry_type else None,
+            promote_to_multi=geometry_type == "MultiPolygon",
+        )
+
+
+def _write_info(path: Path, info: LayerInfo) -> None:
+    definitions = []
+    for column in fields(LayerInfo):
+        kind = "INTEGER" if column.type is int else "TEXT"
+        definitions.append(f'"{column.name}" {kind}')
+    placeholders = ", ".join("?" for _ in definitions)
+    # The first closes the connection, and the second commits.
+    with closing(sqlite3.connect(path)) as database, database:
+        database.execute(f'CREATE TABLE IF NOT EXISTS {_INDEX} ({", ".join(definitions)}, PRIMARY KEY ("name"))')
+        database.execute(f"INSERT OR REPLACE INTO {_INDEX} VALUES ({placeholders})", astuple(info))
