@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+_LONGEST_STATION_NUMBER = 4  # a longer id is a name, which needs no "Station" before it
+
 
 @dataclass(frozen=True)
 class Station:
@@ -16,10 +18,12 @@ class Station:
 
     @property
     def called(self) -> str:
-        return f"Station {self.id}" if len(self.id) < 5 else self.id
+        """Returns what it is called on the air, such as "Station 4"."""
+        return f"Station {self.id}" if len(self.id) <= _LONGEST_STATION_NUMBER else self.id
 
     @property
     def title(self) -> str:
+        """Returns what it is called, followed by its name if that says more."""
         return self.called if self.name in ("", self.id, self.called) else f"{self.called}, {self.name}"
 
 
@@ -36,14 +40,23 @@ class Unit:
     radio: str = ""
     device: str = ""  # what its GPS calls itself
 
+    def can_serve(self, service_area: str) -> bool:
+        """Says whether it may be sent there. Any unit may go to a place that is in no service area."""
+        return not self.serves or not service_area or service_area.upper() in self.serves
+
+
+def dropped_unit(name: str) -> Unit:
+    """Returns a stand-in for a unit that is in the log, but is no longer in the units table."""
+    return Unit(id=name, station="", capabilities=frozenset())
+
 
 @dataclass(frozen=True)
 class Requirement:
-    """`count` units with a capability, or one named unit."""
+    """A need for `count` units with a capability, or for one named unit."""
 
     capability: str
     count: int = 1
-    primary: bool = True
+    primary: bool = True  # it takes a unit of its own; a secondary one can be brought by any unit
     unit: str = ""
     max_s: float | None = None
     max_m: float | None = None
@@ -96,7 +109,7 @@ class CardRow:
 
 @dataclass(frozen=True)
 class Agency:
-    """Keys are in upper case, since nobody types the case of a code."""
+    """The tables, keyed in upper case, since nobody types the case of a code."""
 
     stations: Mapping[str, Station] = field(default_factory=dict)
     units: Mapping[str, Unit] = field(default_factory=dict)
@@ -106,23 +119,30 @@ class Agency:
 
     @cached_property
     def by_call_sign(self) -> dict[str, Unit]:
-        return {unit.radio.upper(): unit for unit in self.units.values() if unit.radio} | dict(self.units)
+        """Returns the units by id and by radio name. Where the two clash, the id wins."""
+        by_radio = {unit.radio.upper(): unit for unit in self.units.values() if unit.radio}
+        return by_radio | dict(self.units)
 
     @cached_property
     def places(self) -> dict[str, int]:
-        """Of each unit in its table."""
+        """Returns the place of each unit in the units table, from 0."""
         return {name: place for place, name in enumerate(self.units)}
 
     @cached_property
     def crews(self) -> dict[str, int]:
+        """Returns, by crew name, how many of its cross-staffed units can be out at once."""
         return {unit.crew: unit.crews for unit in self.units.values() if unit.crew}
 
     @cached_property
     def primary(self) -> frozenset[str]:
-        """The capabilities that a unit is sent as, rather than brings along."""
-        return frozenset(need.capability for needs in self.responses.values() for need in needs if need.primary) - {""}
+        """Returns the capabilities that a unit is sent as, rather than brings along."""
+        return frozenset(need.capability for need in self._all_needs() if need.primary and need.capability)
 
     @cached_property
     def capabilities(self) -> frozenset[str]:
-        asked = {need.capability for needs in self.responses.values() for need in needs if need.capability}
-        return frozenset(asked).union(*(unit.capabilities for unit in self.units.values()))
+        """Returns every capability that a response asks for or a unit has."""
+        asked = frozenset(need.capability for need in self._all_needs() if need.capability)
+        return asked.union(*(unit.capabilities for unit in self.units.values()))
+
+    def _all_needs(self) -> list[Requirement]:
+        return [need for needs in self.responses.values() for need in needs]

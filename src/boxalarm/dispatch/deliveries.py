@@ -11,34 +11,39 @@ _MOST_CALLERS = 20
 
 
 def page_tried(page_id: str, failure: str, is_last: bool, now: float, state: State) -> Decision:
-    """An alert at the first failure, while there is still time to use the radio, and another on giving up."""
-    if (page := state.outbox.get(page_id)) is None:
-        return Decision((), (), "")
+    """Records one try at delivering a page. `failure` is empty if it got through.
+
+    It raises an alert at the first failure, while there is still time to use the radio, and another on giving up.
+    """
+    page = state.outbox.get(page_id)
+    if page is None:
+        return Decision(events=(), said=(), incident="")
     # The path of a webhook is often its secret.
     to = urlsplit(page.address).hostname or page.address
+    data = {"page": page_id}
     if not failure:
-        return Decision(
-            [Event("delivered", now, f"Page delivered to {to}", page.incident, data={"page": page_id})], (), ""
-        )
-    again = {} if is_last else {"again": to_json(replace(page, tries=page.tries + 1, tried_at=now))}
-    outcome = "was NOT delivered" if is_last else "has not got through, and is being tried again"
-    text = f"The page to {to} {outcome}: {failure}."
-    events = [
-        Event("undelivered", now, text * (is_last or not page.tries), page.incident, data={"page": page_id} | again)
-    ]
-    if is_last or not page.tries:
+        delivered = Event("delivered", now, f"Page delivered to {to}", page.incident, data=data)
+        return Decision(events=[delivered], said=(), incident="")
+    if not is_last:
+        data["again"] = to_json(replace(page, tries=page.tries + 1, tried_at=now))
+    events = [Event("undelivered", now, "", page.incident, data=data)]
+    if is_last or page.tries == 0:
+        outcome = "was NOT delivered" if is_last else "has not got through, and is being tried again"
         alert = Alert(
-            state.last_alert + 1, now, EMERGENCY if is_last else WARNING, f"{text} It says: {page.text}", page.incident
+            id=state.last_alert + 1,
+            at=now,
+            level=EMERGENCY if is_last else WARNING,
+            text=f"The page to {to} {outcome}: {failure}. It says: {page.text}",
+            incident=page.incident,
         )
-        events = [
-            replace(events[0], text=""),
-            Event("alert", now, alert.text, page.incident, data={"record": to_json(alert)}),
-        ]
-    return Decision(events, (), "")
+        events.append(Event("alert", now, alert.text, page.incident, data={"record": to_json(alert)}))
+    return Decision(events=events, said=(), incident="")
 
 
 def caller_rang(caller: Caller, state: State) -> Decision:
-    """A re-bid takes the place of the screen before it."""
-    callers = [*(other for other in state.callers if other.phone != caller.phone), caller][-_MOST_CALLERS:]
+    """Records an ALI screen. A re-bid takes the place of the screen before it."""
+    others = [other for other in state.callers if other.phone != caller.phone]
+    latest = [*others, caller][-_MOST_CALLERS:]
     text = " ".join(filter(None, ("ALI:", caller.phone, caller.kind, caller.address)))
-    return Decision([Event("ali", caller.at, text, data={"centre": {"callers": to_json(callers)}})], (), "")
+    event = Event("ali", caller.at, text, data={"centre": {"callers": to_json(latest)}})
+    return Decision(events=[event], said=(), incident="")

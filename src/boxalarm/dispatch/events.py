@@ -36,8 +36,13 @@ def to_json(value: object) -> Any:
 
 
 @cache
-def _adapter(kind: Any, name: str = "") -> TypeAdapter[Any]:
-    return TypeAdapter(get_type_hints(kind)[name] if name else kind)
+def _adapter(kind: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(kind)
+
+
+@cache
+def _field_adapter(kind: Any, name: str) -> TypeAdapter[Any]:
+    return TypeAdapter(get_type_hints(kind)[name])
 
 
 def from_json(kind: type[T], value: Any) -> T:
@@ -45,16 +50,32 @@ def from_json(kind: type[T], value: Any) -> T:
 
 
 def _patched(record: Any, changes: Mapping[str, Any]) -> Any:
+    """Returns a copy of the record with some fields changed. The new values are given as JSON."""
     kind: Any = type(record)
-    return replace(record, **{name: _adapter(kind, name).validate_python(v) for name, v in changes.items()})
+    values = {name: _field_adapter(kind, name).validate_python(value) for name, value in changes.items()}
+    return replace(record, **values)
 
 
 def _without(mapping: Mapping[Any, T], key: object) -> dict[Any, T]:
     return {name: value for name, value in mapping.items() if name != key}
 
 
+def _new_pages(event: Event, position: int) -> dict[str, Page]:
+    pages = {}
+    for index, address in enumerate(event.data["addresses"]):
+        page_id = f"{position}-{index}"
+        pages[page_id] = Page(id=page_id, at=event.at, address=address, text=event.text, incident=event.incident)
+    return pages
+
+
 def apply(state: State, event: Event) -> State:
-    data, changes = event.data, dict[str, Any](position=state.position + 1)
+    """Returns the state after the event.
+
+    Whatever its kind, an event's data may hold new values for fields of its "incident", its "unit" or the "centre".
+    """
+    data = event.data
+    position = state.position + 1
+    changes: dict[str, Any] = {"position": position}
     if event.kind in ("opened", "reopened"):
         changes["incidents"] = {**state.incidents, event.incident: from_json(Incident, data["record"])}
         changes["last_incident"] = max(state.last_incident, int(event.incident))
@@ -62,21 +83,25 @@ def apply(state: State, event: Event) -> State:
         changes["incidents"] = _without(state.incidents, event.incident)
     elif event.kind == "alert":
         alert = from_json(Alert, data["record"])
-        changes |= {"alerts": {**state.alerts, alert.id: alert}, "last_alert": alert.id}
+        changes["alerts"] = {**state.alerts, alert.id: alert}
+        changes["last_alert"] = alert.id
     elif event.kind == "acknowledged":
         changes["alerts"] = _without(state.alerts, data["alert"])
     elif event.kind == "page" and data.get("addresses"):
-        ids = {f"{state.position + 1}-{n}": address for n, address in enumerate(data["addresses"])}
-        changes["outbox"] = {
-            **state.outbox,
-            **{id_: Page(id_, event.at, to, event.text, event.incident) for id_, to in ids.items()},
-        }
+        changes["outbox"] = {**state.outbox, **_new_pages(event, position)}
+    elif "page" in data and "again" in data:
+        retry = from_json(Page, data["again"])
+        changes["outbox"] = {**state.outbox, retry.id: retry}
     elif "page" in data:
-        again = from_json(Page, data["again"]) if "again" in data else None
-        changes["outbox"] = {**state.outbox, again.id: again} if again else _without(state.outbox, data["page"])
+        changes["outbox"] = _without(state.outbox, data["page"])
+
     if "incident" in data:
-        patched = _patched(state.incidents[event.incident], data["incident"])
-        changes["incidents"] = {**state.incidents, event.incident: patched}
+        incident = _patched(state.incidents[event.incident], data["incident"])
+        changes["incidents"] = {**state.incidents, event.incident: incident}
     if "unit" in data:
-        changes["units"] = {**state.units, event.unit.upper(): _patched(state.of(event.unit), data["unit"])}
-    return _patched(replace(state, **changes), data["centre"]) if "centre" in data else replace(state, **changes)
+        standing = _patched(state.of(event.unit), data["unit"])
+        changes["units"] = {**state.units, event.unit.upper(): standing}
+    after = replace(state, **changes)
+    if "centre" in data:
+        after = _patched(after, data["centre"])
+    return after

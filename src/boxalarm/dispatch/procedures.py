@@ -8,11 +8,19 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 from boxalarm.base.settings import Settings
 from boxalarm.dispatch.templates import check_template
 
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+_WEEK_S = 7 * 86_400
+_one_or_many = BeforeValidator(_as_list)
+
 Stage = Literal["available", "assigned", "enroute", "onscene", "transport", "out"]
-Seconds = Annotated[float, Field(ge=0, le=7 * 86_400)]
+Seconds = Annotated[float, Field(ge=0, le=_WEEK_S)]
 Template = Annotated[str, AfterValidator(check_template)]
-_one_or_many = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
-Names = Annotated[tuple[Annotated[str, AfterValidator(str.lower)], ...], _one_or_many]
+_LowerCase = Annotated[str, AfterValidator(str.lower)]
+Names = Annotated[tuple[_LowerCase, ...], _one_or_many]
 Texts = Annotated[tuple[str, ...], _one_or_many]
 Actions = Annotated[tuple[Template, ...], _one_or_many]
 
@@ -87,7 +95,8 @@ class Timer(Settings):
     @field_validator("steps")
     @classmethod
     def _in_order(cls, steps: tuple[Step, ...]) -> tuple[Step, ...]:
-        if [step.after_s for step in steps] != sorted(step.after_s for step in steps):
+        delays_s = [step.after_s for step in steps]
+        if delays_s != sorted(delays_s):
             raise ValueError("should be in order of after_s")
         return steps
 
@@ -104,7 +113,7 @@ class Item(Settings):
 
 
 class Channel(Settings):
-    role: Annotated[str, AfterValidator(str.lower)] = "channel"
+    role: _LowerCase = "channel"
     pool: Texts = Field(min_length=1)
     exclusive: bool = False  # to one call at a time
     when: When = When()
@@ -134,7 +143,17 @@ class DispatchSettings(Settings):
 
 
 def _lower_keys(table: Any) -> Any:
-    return {name.lower(): value for name, value in table.items()} if isinstance(table, dict) else table
+    """Returns the table keyed in lower case. Anything that is not a table is left for pydantic to refuse."""
+    if not isinstance(table, dict):
+        return table
+    return {name.lower(): value for name, value in table.items()}
+
+
+def _items_as_tables(checklist: Any) -> Any:
+    """Returns the checklist with each item that is a bare text written out as a table."""
+    if not isinstance(checklist, list):
+        return checklist
+    return [{"text": item} if isinstance(item, str) else item for item in checklist]
 
 
 class Procedures(Settings):
@@ -155,30 +174,33 @@ class Procedures(Settings):
     def _names_in_any_case(cls, table: Any) -> Any:
         return _lower_keys(table)
 
-    @field_validator("statuses", "texts", mode="before")
+    @field_validator("texts", mode="before")
     @classmethod
-    def _over_defaults(cls, table: Any, info: Any) -> Any:
+    def _over_default_texts(cls, table: Any) -> Any:
         if not isinstance(table, dict):
             return table
-        if info.field_name == "texts":
-            return TEXTS | _lower_keys(table)
+        return TEXTS | _lower_keys(table)
+
+    @field_validator("statuses", mode="before")
+    @classmethod
+    def _over_default_statuses(cls, table: Any) -> Any:
+        if not isinstance(table, dict):
+            return table
         merged: dict[str, Any] = {name: status.model_dump() for name, status in STATUSES.items()}
         for name, own in _lower_keys(table).items():
-            merged[name] = merged.get(name, {}) | _lower_keys(own) if isinstance(own, dict) else own
+            if isinstance(own, dict):
+                merged[name] = merged.get(name, {}) | _lower_keys(own)
+            else:
+                merged[name] = own
         return merged
 
     @field_validator("checklists", mode="before")
     @classmethod
     def _plain_items(cls, table: Any) -> Any:
-        def items(value: Any) -> Any:
-            return (
-                [{"text": item} if isinstance(item, str) else item for item in value]
-                if isinstance(value, list)
-                else value
-            )
-
-        return {name: items(value) for name, value in _lower_keys(table).items()} if isinstance(table, dict) else table
+        if not isinstance(table, dict):
+            return table
+        return {name: _items_as_tables(checklist) for name, checklist in _lower_keys(table).items()}
 
     def status(self, name: str) -> Status:
-        """A status that the policy has since dropped still has to be shown, and is taken to be unavailable."""
+        """Returns the named status. One that the policy has since dropped is taken to be unavailable."""
         return self.statuses.get(name) or Status(title=name.capitalize(), stage="out")

@@ -6,8 +6,12 @@ from functools import cached_property
 
 from boxalarm.dispatch.agency import Requirement, Unit
 
-NOTICE, WARNING, EMERGENCY = 1, 2, 3
-MOVE_UPS = "move-ups"
+# The levels of an alert.
+NOTICE = 1
+WARNING = 2
+EMERGENCY = 3
+
+MOVE_UPS = "move-ups"  # the topic of an alert
 
 
 @dataclass(frozen=True)
@@ -38,10 +42,11 @@ class Place:
 
     @property
     def address_key(self) -> str:
-        """Equal for every call to one building or corner."""
+        """Returns a key that is equal for every call to one building or corner."""
         if self.number:
             return f"{self.number} {self.street}|{self.community}"
-        return f"{' & '.join(sorted(self.label.split(' & ')))}|{self.community}"
+        streets = " & ".join(sorted(self.label.split(" & ")))
+        return f"{streets}|{self.community}"
 
     @property
     def is_building(self) -> bool:
@@ -161,7 +166,9 @@ class Closure:
     has_begun: bool = False  # units have been warned of it
 
     def is_in_force(self, now: float) -> bool:
-        return (self.has_begun or self.starts_at <= now) and (self.ends_at is None or now < self.ends_at)
+        has_started = self.has_begun or self.starts_at <= now
+        has_ended = self.ends_at is not None and self.ends_at <= now
+        return has_started and not has_ended
 
 
 @dataclass(frozen=True)
@@ -181,10 +188,12 @@ class State:
     last_alert: int = 0
 
     def of(self, unit: Unit | str) -> UnitState:
-        return self.units.get((unit if isinstance(unit, str) else unit.id).upper(), _AT_HOME)
+        """Returns the unit's state. One that the log has never mentioned is available in its own quarters."""
+        name = unit if isinstance(unit, str) else unit.id
+        return self.units.get(name.upper(), _AT_HOME)
 
     def units_on(self, incident: str) -> list[str]:
-        """In upper case, in the order that they first appeared in the log."""
+        """Returns the ids of the call's units, in upper case, in the order that they first appeared in the log."""
         return list(self._by_call.get(incident, ()))
 
     @cached_property
@@ -195,6 +204,7 @@ class State:
         return found
 
     def worst_first(self) -> list[Alert]:
+        """Returns the waiting alerts, the highest level first, and the oldest first within a level."""
         return sorted(self.alerts.values(), key=lambda alert: (-alert.level, alert.id))
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from boxalarm.dispatch.events import Event
 
-_HEADS = {"script": "Read out", "alert": "ALERT"}
+_HEADINGS = {"script": "Read out", "alert": "ALERT"}
 
 
 @dataclass(frozen=True)
@@ -19,21 +19,29 @@ class Line:
 
 
 def wording_of(event: Event) -> str:
-    head = f"Page to {', '.join(event.data['to'])}" if event.kind == "page" else _HEADS.get(event.kind)
-    return f"{head}: {event.text}" if head else event.text
+    """Returns the event's text, with a heading if it is a page, a script or an alert."""
+    if event.kind == "page":
+        return f"Page to {', '.join(event.data['to'])}: {event.text}"
+    if event.kind in _HEADINGS:
+        return f"{_HEADINGS[event.kind]}: {event.text}"
+    return event.text
 
 
 def timeline(events: Sequence[Event]) -> list[Line]:
+    """Returns a line for each event that has a text, marking those that another event corrects."""
     corrected = {event.data["corrects"] for event in events if "corrects" in event.data}
-    return [
-        Line(
-            e.position,
-            e.at,
-            e.kind,
-            wording_of(e) + " (corrected)" * (e.position in corrected),
-            f"{e.who} at {e.seat}",
-            e.position in corrected,
-        )
-        for e in events
-        if e.text
-    ]
+    return [_line(event, is_corrected=event.position in corrected) for event in events if event.text]
+
+
+def _line(event: Event, *, is_corrected: bool) -> Line:
+    text = wording_of(event)
+    if is_corrected:
+        text += " (corrected)"
+    return Line(
+        position=event.position,
+        at=event.at,
+        kind=event.kind,
+        text=text,
+        by=f"{event.who} at {event.seat}",
+        is_corrected=is_corrected,
+    )
