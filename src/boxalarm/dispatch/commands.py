@@ -24,16 +24,25 @@ class Command:
 
 
 def parse(line: str, *, incident: str = "") -> Command:
-    """
+    """Splits a typed line into its verb, its words and its options.
+
     >>> command = parse("new HOUSE 12 Elm St; rear door; Phone = 555 0100")
     >>> command.verb, command.text, command.options
     ('new', 'HOUSE 12 Elm St; rear door', {'phone': '555 0100'})
     """
     if len(line) > MAX_COMMAND_LENGTH:
         raise BoxalarmError(f"A command is at most {MAX_COMMAND_LENGTH:,} characters; this one has {len(line):,}.")
-    head, *rest = _OPTION.split(" ".join(line.encode("utf-8", "replace").decode().replace("\0", " ").split()))
+    head, *names_and_values = _OPTION.split(_cleaned(line))
     verb, _, text = head.strip().partition(" ")
     if not verb:
         raise BoxalarmError("Type a command. help lists them.")
-    options = {name.lower(): value.strip() for name, value in zip(rest[::2], rest[1::2], strict=True)}
-    return Command(verb.lower(), text, options, incident)
+    names = names_and_values[0::2]
+    values = names_and_values[1::2]
+    options = {name.lower(): value.strip() for name, value in zip(names, values, strict=True)}
+    return Command(verb=verb.lower(), text=text, options=options, incident=incident)
+
+
+def _cleaned(line: str) -> str:
+    """Returns the line with single spaces, and without the NULs and lone surrogates that a log cannot store."""
+    storable = line.encode("utf-8", "replace").decode().replace("\0", " ")
+    return " ".join(storable.split())

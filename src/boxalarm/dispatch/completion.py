@@ -11,11 +11,12 @@ from boxalarm.dispatch.verbs.registry import Verb
 
 
 def slots_of(verb: Verb) -> list[str]:
+    """Returns the words of the verb's usage, such as INCIDENT and [UNIT...]."""
     return verb.words.replace("[COUNT] ", "").split()
 
 
 def choices(slot: str, procedures: Procedures, agency: Agency, state: State) -> list[str]:
-    """What a word of a command's usage, such as UNIT or on|off, could be."""
+    """Returns what a word of a command's usage, such as UNIT or on|off, could be."""
     known: dict[str, Iterable[str]] = {
         "INCIDENT": state.incidents,
         "UNIT": (unit.id for unit in agency.units.values()),
@@ -27,31 +28,50 @@ def choices(slot: str, procedures: Procedures, agency: Agency, state: State) -> 
         "ALERT": (str(alert.id) for alert in state.worst_first()),
         "CLOSURE": (str(closure.id) for closure in state.closures),
         "WHO": procedures.groups,
-        "COMMAND": (each.name for each in verbs_of(procedures)),
+        "COMMAND": (verb.name for verb in verbs_of(procedures)),
         "CHECKLIST": procedures.checklists,
         "TIMER": procedures.timers,
         "CONDITION": procedures.conditions,
     }
-    kinds = slot.strip("[].").replace("...", "").split("|")
-    return [name for kind in kinds for name in known.get(kind, [kind] * kind.islower())]
+    names: list[str] = []
+    for kind in slot.strip("[].").replace("...", "").split("|"):
+        if kind in known:
+            names += known[kind]
+        elif kind.islower():  # a word that is typed as it stands
+            names.append(kind)
+    return names
 
 
 def complete(line: str, procedures: Procedures, agency: Agency, state: State) -> tuple[list[str], str]:
-    """The words that could finish the last one typed, and a line of help."""
-    *done, partial = line.lstrip().split(" ")
-    names: Sequence[str] = [each.name for each in verbs_of(procedures)]
+    """Returns the words that could finish the last one typed, and a line of help."""
+    *finished, partial = line.lstrip().split(" ")
+    finished = [word for word in finished if word]
+    verb_names = [verb.name for verb in verbs_of(procedures)]
+    first_word = finished[0] if finished else partial
     try:
-        verb = find_verb(procedures, (done[0] if done else partial).lower())
+        verb = find_verb(procedures, first_word.lower())
     except BoxalarmError:
-        return [] if done else _starting(names, partial), ""
+        if finished:
+            return [], ""
+        return _starting(verb_names, partial), ""
     if ";" in line:
-        names = [f"{option}=" for option in verb.options] if line.rpartition(";")[2].strip() == partial else []
-    elif done:
-        slots, index = slots_of(verb), len(list(filter(None, done))) - 1
-        slots = slots[: 1 + next((place for place, slot in enumerate(slots) if "..." in slot), len(slots))]
-        slot = slots[index] if index < len(slots) else slots[-1] if slots and "..." in slots[-1] else ""
+        _, _, last_option = line.rpartition(";")
+        is_naming_option = last_option.strip() == partial
+        names = [f"{option}=" for option in verb.options] if is_naming_option else []
+    elif finished:
+        slot = _slot_at(verb, len(finished) - 1)
         names = choices(slot, procedures, agency, state)
+    else:
+        names = verb_names
     return _starting(names, partial), f"{verb.usage}  —  {verb.help}"
+
+
+def _slot_at(verb: Verb, index: int) -> str:
+    """Returns the slot for a word, counted from 0 after the verb. A slot with dots takes all the words from there."""
+    for place, slot in enumerate(slots_of(verb)):
+        if place == index or "..." in slot:
+            return slot
+    return ""
 
 
 def _starting(names: Sequence[str], partial: str) -> list[str]:

@@ -1,75 +1,112 @@
 """Reading a command's words, one at a time, as the things that they name."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TypeVar
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import listing
-from boxalarm.dispatch.agency import Nature, Requirement, Station, Unit
+from boxalarm.dispatch.agency import Nature, Requirement, Station, Unit, dropped_unit
 from boxalarm.dispatch.commands import Command
 from boxalarm.dispatch.state import Incident, State
 from boxalarm.dispatch.world import World
 
 T = TypeVar("T")
-_LONGEST_NAME = 6
+_MOST_WORDS_IN_NAME = 6
+_MOST_DIGITS = 11
+_MOST_CHOICES_LISTED = 12
+_MOST_OF_A_KIND = 99
+MOST_QUOTED = 40  # characters of a mistake that a refusal repeats
+
+
+def _is_number_between(text: str, least: int, most: int) -> bool:
+    return text.isascii() and text.isdigit() and len(text) <= _MOST_DIGITS and least <= int(text) <= most
 
 
 def whole_number(text: str, what: str, least: int, most: int) -> int:
-    if not (text.isascii() and text.isdigit() and len(text) < 12 and least <= int(text) <= most):
+    """Returns the text as a number from `least` to `most`, or refuses it as the `what` that it should have been."""
+    if not _is_number_between(text, least, most):
         raise BoxalarmError(f'The {what} should be a number from {least} to {most:,}, not "{text}".')
     return int(text)
 
 
 class Words:
+    """The words of a command that are still to be read. It is true while any are left.
+
+    A method that reads takes its words from the front, and raises BoxalarmError if they are not what it needs.
+    """
+
     def __init__(self, command: Command, usage: str, world: World, state: State) -> None:
-        self.command, self.options, self._usage = command, command.options, usage
-        self._left, self._world, self._state = command.text.split(), world, state
+        self.command = command
+        self.options = command.options
+        self._usage = usage
+        self._left = command.text.split()
+        self._world = world
+        self._state = state
 
     def __bool__(self) -> bool:
         return bool(self._left)
 
     def wrong(self, cause: str) -> BoxalarmError:
+        """Returns an error to raise, which gives the cause and the command's usage."""
         return BoxalarmError(f"{cause} Usage: {self._usage}")
 
     def word(self, what: str) -> str:
+        """Reads one word. `what` names it if it is missing."""
         if not self._left:
             raise self.wrong(f"The {what} is missing.")
         return self._left.pop(0)
 
     def rest(self, what: str = "") -> str:
-        """Required if it is named."""
+        """Reads all that is left as one text. It may be empty, unless `what` names it."""
         if what and not self._left:
             raise self.wrong(f"The {what} is missing.")
-        text, self._left = " ".join(self._left), []
+        text = " ".join(self._left)
+        self._left = []
         return text
 
     def end(self) -> None:
+        """Refuses the command if any word is left."""
         if self._left:
-            raise self.wrong(f'"{" ".join(self._left)[:40]}" was not expected.')
+            unread = " ".join(self._left)
+            raise self.wrong(f'"{unread[:MOST_QUOTED]}" was not expected.')
 
     def maybe(self, known: Mapping[str, T]) -> T | None:
-        """The longest run of words that is a key. Names may have spaces in them."""
-        for size in range(min(len(self._left), _LONGEST_NAME), 0, -1):
-            if (name := " ".join(self._left[:size]).upper().rstrip(",")) in known:
+        """Reads the longest run of words that is a key in upper case, and returns its value; or reads nothing."""
+        longest = min(len(self._left), _MOST_WORDS_IN_NAME)
+        for size in range(longest, 0, -1):
+            name = _as_key(" ".join(self._left[:size]))
+            if name in known:
                 del self._left[:size]
                 return known[name]
         return None
 
     def one_of(self, known: Mapping[str, T], what: str) -> T:
-        if (found := self.maybe(known)) is None:
-            choices = f" There are {listing(list(known))}." if 0 < len(known) <= 12 else ""
-            raise BoxalarmError(f"There is no {what} {self.word(what)[:40]}.{choices}")
+        """Reads words as `maybe` does, but refuses the command if they are not a key."""
+        found = self.maybe(known)
+        if found is None:
+            word = self.word(what)
+            choices = f" There are {listing(list(known))}." if 0 < len(known) <= _MOST_CHOICES_LISTED else ""
+            raise BoxalarmError(f"There is no {what} {word[:MOST_QUOTED]}.{choices}")
         return found
+
+    def name(self, names: Iterable[str], what: str) -> str:
+        """Reads one of the names in any case, and returns it in its own."""
+        return self.one_of({name.upper(): name for name in names}, what)
+
+    def on_or_off(self) -> bool:
+        """Reads "on" as True, or "off" as False."""
+        return self.name(("on", "off"), "setting") == "on"
 
     def unit(self) -> Unit:
         return self.one_of(self._units(), "unit")
 
     def _units(self) -> Mapping[str, Unit]:
         known = self._world.agency.by_call_sign
-        dropped = {name: Unit(name, "", frozenset()) for name in self._state.units if name not in known}
-        return dropped | known if dropped else known
+        dropped = {name: dropped_unit(name) for name in self._state.units if name not in known}
+        return (dropped | known) if dropped else known
 
     def units(self) -> list[Unit]:
+        """Reads one unit or more, up to the first word that is not one. A repeated unit counts once."""
         found = [self.unit()]
         while unit := self.maybe(self._units()):
             found.append(unit)
@@ -82,40 +119,54 @@ class Words:
         return self.one_of(self._world.agency.natures, "nature")
 
     def number(self) -> str:
-        """Of a call, open or not. A unit stands for the call that it is on, and a dot for the selected one."""
+        """Reads the number of a call, open or not. A unit stands for its call, and a dot for the selected one."""
         if self.command.is_implied:
             if not self.command.incident:
                 raise BoxalarmError(f"{self.command.verb} needs a call, and this action has none.")
             return self.command.incident
         word = self.word("incident").removeprefix("#")
-        if word == "." and not self.command.incident:
-            raise BoxalarmError("No incident is selected. Give its number.")
-        word = self.command.incident if word == "." else word
+        if word == ".":
+            if not self.command.incident:
+                raise BoxalarmError("No incident is selected. Give its number.")
+            word = self.command.incident
         word = self.command.numbers.get(word, word)
         unit = self._world.agency.by_call_sign.get(word.upper())
         if unit and word not in self._state.incidents and self._state.of(unit).incident:
             return self._state.of(unit).incident
-        if not (word.isascii() and word.isdigit() and len(word) < 12 and 0 < int(word) <= self._state.last_incident):
-            raise BoxalarmError(f"{unit.id} is not on a call." if unit else f"There is no incident {word[:40]}.")
-        return str(int(word))
+        if _is_number_between(word, 1, self._state.last_incident):
+            return str(int(word))
+        if unit:
+            raise BoxalarmError(f"{unit.id} is not on a call.")
+        raise BoxalarmError(f"There is no incident {word[:MOST_QUOTED]}.")
 
     def incident(self) -> Incident:
+        """Reads a call as `number` does, but refuses one that is closed."""
         number = self.number()
         if number not in self._state.incidents:
             raise BoxalarmError(f"Incident {number} is closed. To open it again: reopen {number}")
         return self._state.incidents[number]
 
     def requirements(self) -> list[Requirement]:
-        """Such as "2 engine ladder BC4"."""
-        agency, needs = self._world.agency, list[Requirement]()
-        kinds = {name.upper() + plural: name for name in agency.capabilities for plural in ("S", "")}
-        while self._left or not needs:
-            has_count = len(self._left) > 1 and self._left[0].isdigit() and self._left[1].upper().rstrip(",") in kinds
-            count = whole_number(self.word("count"), "count", 1, 99) if has_count else 1
-            if capability := self.maybe(kinds):
-                needs.append(Requirement(capability, count))
-            elif unit := self.maybe(agency.by_call_sign):
-                needs.append(Requirement("", unit=unit.id))
-            else:
-                raise BoxalarmError(f"{self.word('unit or capability')[:40]} is neither a unit nor a capability.")
+        """Reads all that is left as one requirement or more, such as "2 engine ladder BC4"."""
+        capabilities = {}
+        for name in self._world.agency.capabilities:
+            capabilities[f"{name.upper()}S"] = name
+            capabilities[name.upper()] = name
+        needs = [self._requirement(capabilities)]
+        while self._left:
+            needs.append(self._requirement(capabilities))
         return needs
+
+    def _requirement(self, capabilities: Mapping[str, str]) -> Requirement:
+        has_count = len(self._left) > 1 and self._left[0].isdigit() and _as_key(self._left[1]) in capabilities
+        count = whole_number(self.word("count"), "count", 1, _MOST_OF_A_KIND) if has_count else 1
+        if capability := self.maybe(capabilities):
+            return Requirement(capability, count)
+        if unit := self.maybe(self._world.agency.by_call_sign):
+            return Requirement(capability="", unit=unit.id)
+        word = self.word("unit or capability")
+        raise BoxalarmError(f"{word[:MOST_QUOTED]} is neither a unit nor a capability.")
+
+
+def _as_key(text: str) -> str:
+    return text.upper().rstrip(",")
