@@ -12,34 +12,45 @@ from boxalarm.dispatch.state import Incident, Place, State
 from boxalarm.dispatch.templates import spoken_number
 from boxalarm.dispatch.world import World
 
+# A house number, or the number of an apartment or suite; but not the start of a decimal or a fraction.
+_NUMBER_TO_SPEAK = re.compile(r"(?:^|(?<=#)|(?<=APT )|(?<=UNIT )|(?<=STE ))\d{1,7}\b(?![./])")
+
 
 def nature_of(world: World, incident: Incident) -> Nature:
-    return world.agency.natures.get(incident.nature.upper()) or Nature(incident.nature, incident.response)
+    """Returns the call's nature, or a bare one with its code if that has since been dropped from the table."""
+    return world.agency.natures.get(incident.nature.upper()) or Nature(code=incident.nature, response=incident.response)
 
 
 def _is_within(typed: str, label: str) -> bool:
-    words = re.findall(r"\w+", label.upper())
-    return all(any(word.startswith(part) for word in words) for part in re.findall(r"\w+", typed.upper()))
+    """Says whether each typed word is the start of some word of the label."""
+    label_words = re.findall(r"\w+", label.upper())
+    for typed_word in re.findall(r"\w+", typed.upper()):
+        if not any(word.startswith(typed_word) for word in label_words):
+            return False
+    return True
 
 
 def address_of(place: Place) -> str:
-    """What crews can drive to. Numbers of degrees are no use on the air."""
-    if place.kind == "coordinates":
-        typed = place.typed if re.search("[A-Za-z]{3}", place.typed) else ""
-        return ", ".join(filter(None, (typed, f"near {place.near}" * bool(place.near)))) or place.label
-    return place.label.removeprefix(f"{place.business}, ")
+    """Returns what crews can drive to. Numbers of degrees are no use on the air, so they are the last resort."""
+    if place.kind != "coordinates":
+        return place.label.removeprefix(f"{place.business}, ")
+    clues = []
+    was_typed_in_words = re.search("[A-Za-z]{3}", place.typed)
+    if was_typed_in_words:
+        clues.append(place.typed)
+    if place.near:
+        clues.append(f"near {place.near}")
+    return ", ".join(clues) or place.label
 
 
 def location_of(place: Place) -> str:
-    """With what was typed, wherever that says something else: the caller's words may be the better clue."""
+    """Returns the address, with what was typed if that says something else: a caller's words may be the better clue."""
     address = address_of(place)
     if place.kind == "coordinates":
         return address if address == place.label else f"{address} ({place.label})"
-    return (
-        address
-        if _is_within(place.typed, f"{place.label} {place.community}")
-        else f"{address} (given as {place.typed})"
-    )
+    if _is_within(place.typed, f"{place.label} {place.community}"):
+        return address
+    return f"{address} (given as {place.typed})"
 
 
 def tone_of(incident: Incident) -> str:
@@ -47,38 +58,42 @@ def tone_of(incident: Incident) -> str:
 
 
 def _folded(world: World, state: State, incident: Incident, units: Sequence[Unit]) -> str:
-    """A station that is itself on the assignment stands for all its units."""
+    """Names the units, stations first. A station that is itself on the assignment stands for its units at home."""
     toned = {unit.station for unit in units if "station" in unit.capabilities} or {incident.place.station_area}
-    names = []
+    stations = []
+    others = []
     for unit in units:
-        station = world.agency.stations.get((state.of(unit).quarters or unit.station).upper())
-        is_home = station and station.id in toned and not state.of(unit).quarters
-        names.append((not is_home, station.called if station and is_home else unit.radio or unit.id))
-    return listing(list(dict.fromkeys(name for _, name in sorted(names, key=lambda pair: pair[0]))))
+        home = world.agency.stations.get(unit.station.upper())
+        if home and home.id in toned and not state.of(unit).quarters:
+            stations.append(home.called)
+        else:
+            others.append(unit.radio or unit.id)
+    return listing(list(dict.fromkeys(stations + others)))
 
 
 def values_of(
     world: World, state: State, now: float, incident: Incident | None, units: Sequence[Unit] | None = None
 ) -> dict[str, str]:
-    """`units` are those being told; all on the call if not given."""
+    """Returns the values of a template's fields. `units` are those being told: all on the call, if not given."""
     values = {"time": f"{local(now, world.zone):%H:%M}"}
     if incident is None:
         return values
-    place, address = incident.place, address_of(incident.place)
-    units = units_on(world, state, incident) if units is None else units
+    if units is None:
+        units = units_on(world, state, incident)
+    place = incident.place
+    address = address_of(place)
+    elapsed_s = now - incident.marks.get("arrived", incident.opened_at)
     return values | {
         "incident": incident.id,
         "nature": incident.nature,
         "description": incident.description or incident.nature,
         "response": incident.response,
         "priority": str(incident.priority),
-        "alarm": f"{ordinal(incident.alarm)} alarm" * (incident.alarm > 1),
+        "alarm": f"{ordinal(incident.alarm)} alarm" if incident.alarm > 1 else "",
         "tone": "2" if tone_of(incident) == "medical" else "1",
-        "elapsed": str(round((now - incident.marks.get("arrived", incident.opened_at)) / 60)),
+        "elapsed": str(round(elapsed_s / 60)),
         "address": address,
-        "spoken_address": re.sub(
-            r"(?:^|(?<=#)|(?<=APT )|(?<=UNIT )|(?<=STE ))\d{1,7}\b(?![./])", lambda n: spoken_number(n[0]), address
-        ),
+        "spoken_address": _NUMBER_TO_SPEAK.sub(lambda found: spoken_number(found.group()), address),
         "location": location_of(place),
         "business": place.business,
         "community": place.community,
@@ -94,8 +109,8 @@ def values_of(
         "hazards": "; ".join(incident.hazards),
         "caller": incident.caller,
         "phone": incident.phone,
-        **{
-            name: incident.channels.get(name.removesuffix("_channel"), "")
-            for name in ("channel", "fireground", "staging_channel", "centre")
-        },
+        "channel": incident.channels.get("channel", ""),
+        "fireground": incident.channels.get("fireground", ""),
+        "staging_channel": incident.channels.get("staging", ""),
+        "centre": incident.channels.get("centre", ""),
     }

@@ -9,88 +9,134 @@ from boxalarm.dispatch.agency import Requirement, Unit
 from boxalarm.dispatch.ranking import Contender
 from boxalarm.dispatch.recommendation import Recommendation
 from boxalarm.dispatch.selection import LineUp, Rules
-from boxalarm.dispatch.state import Place, State
+from boxalarm.dispatch.state import Place, State, UnitState
 from boxalarm.dispatch.world import World
 
 ON_A_CALL = ("assigned", "enroute", "onscene", "transport")
 
 
+def as_clause(reason: str) -> str:
+    """Returns a reason as it reads in the middle of a sentence.
+
+    >>> as_clause("Out of service: Pump")
+    'out of service: Pump'
+    """
+    return reason[0].lower() + reason[1:]
+
+
 class Roster:
+    """Which units are free at one moment. A bar is the reason that a unit cannot be sent, and is empty if it can."""
+
     def __init__(self, world: World, state: State) -> None:
-        self._world, self._state = world, state
+        self._world = world
+        self._state = state
         self._bars: dict[str, str] = {}
-        self._crews_out: dict[str, list[str]] = defaultdict(list)
-        self._sizes = world.agency.crews | dict(state.crews)
+        self._crews_on_duty = world.agency.crews | dict(state.crews)
+        self._crews_out: dict[str, list[str]] = defaultdict(list)  # by crew name, the units that have one away
         for name, standing in state.units.items():
             unit = world.agency.units.get(name)
-            if unit and unit.crew and (standing.incident or standing.quarters or standing.bound_for):
+            if unit and unit.crew and _is_away(standing):
                 self._crews_out[unit.crew].append(unit.id)
 
     @property
     def crews_free(self) -> dict[str, int]:
-        """A crew that is out but free to go again goes on the unit that it has with it."""
-        free = dict(self._sizes)
+        """Returns how many crews of each name can go. One that is out but free goes on the unit that it has with it."""
+        free = dict(self._crews_on_duty)
         for crew, out in self._crews_out.items():
-            free[crew] -= sum(not self._world.procedures.status(self._state.of(name).status).can_send for name in out)
+            for name in out:
+                if not self._world.procedures.status(self._state.of(name).status).can_send:
+                    free[crew] -= 1
         return free
 
     def status_bar(self, unit: Unit) -> str:
+        """Returns the unit's status in words if that keeps it from being sent."""
         standing = self._state.of(unit)
         status = self._world.procedures.status(standing.status)
         if status.can_send:
             return ""
-        return status.title + (
-            f", on call {standing.incident}" if standing.incident else f": {standing.detail}" * bool(standing.detail)
-        )
+        if standing.incident:
+            return f"{status.title}, on call {standing.incident}"
+        if standing.detail:
+            return f"{status.title}: {standing.detail}"
+        return status.title
 
     def crew_bar(self, unit: Unit) -> str:
+        """Returns what is wrong if the unit's crew is too small, or is out on another unit."""
         staffing = self._state.of(unit).staffing
-        if (unit.staffing or unit.min_crew if staffing is None else staffing) < max(unit.min_crew, staffing == 0):
-            return f"Crew of {unit.staffing if staffing is None else staffing}; it needs {max(1, unit.min_crew)}"
+        if staffing is None:
+            staffing = unit.staffing
+            is_short = 0 < staffing < unit.min_crew  # in the units table, 0 means that it is not known
+        else:
+            is_short = staffing == 0 or staffing < unit.min_crew
+        if is_short:
+            return f"Crew of {staffing}; it needs {max(1, unit.min_crew)}"
         out = self._crews_out.get(unit.crew, [])
-        if unit.crew and unit.id not in out and len(out) >= self._sizes[unit.crew]:
+        if unit.crew and unit.id not in out and len(out) >= self._crews_on_duty[unit.crew]:
             return f"Its crew is on {listing(out)}" if out else "No crew is on duty"
         return ""
 
     def bar(self, unit: Unit) -> str:
-        """Why the unit cannot be recommended; empty if it can."""
-        if (known := self._bars.get(unit.id)) is None:
-            known = self._bars[unit.id] = self.status_bar(unit) or self.crew_bar(unit)
-        return known
+        """Returns why the unit cannot be recommended, whether for its status or for its crew."""
+        if unit.id not in self._bars:
+            self._bars[unit.id] = self.status_bar(unit) or self.crew_bar(unit)
+        return self._bars[unit.id]
 
     def empty_stations(self) -> set[str]:
-        """Those that have units, and none left to send."""
-        homes, manned = {unit.station for unit in self._world.agency.units.values()}, set()
-        for unit in self._world.agency.units.values():
-            if not self.bar(unit) and not (standing := self._state.of(unit)).incident:
-                manned |= {standing.bound_for or standing.quarters or unit.station, standing.covers}
-        return homes - manned
+        """Returns the stations that have units, and none left to send."""
+        units = self._world.agency.units.values()
+        covered = set()
+        for unit in units:
+            if self.bar(unit):
+                continue
+            standing = self._state.of(unit)
+            if not standing.incident:
+                covered.add(standing.bound_for or standing.quarters or unit.station)
+                covered.add(standing.covers)
+        return {unit.station for unit in units} - covered
+
+
+def _is_away(standing: UnitState) -> bool:
+    return bool(standing.incident or standing.quarters or standing.bound_for)
 
 
 def relieved(world: World, state: State) -> Iterator[tuple[Unit, Unit]]:
-    """Each free unit that has moved up, with a unit like it that has since come free in that station."""
-    units, roster = world.agency.units, None
+    """Yields each free unit that has moved up, with a unit like it that has since come free in that station."""
+    units = world.agency.units
+    roster = None  # made only if a unit has moved up, since this runs on every tick
     for name, standing in state.units.items():
-        guest, host = units.get(name), standing.bound_for or standing.quarters
-        if guest and host not in ("", guest.station) and not standing.incident:
-            roster = roster or Roster(world, state)
-            jobs = guest.capabilities & world.agency.primary or guest.capabilities
-            for own in (unit for unit in units.values() if unit.station == host and jobs & unit.capabilities):
-                theirs = state.of(own)
-                is_back = not (theirs.incident or theirs.quarters or theirs.bound_for or roster.bar(own))
-                if is_back and (theirs.since or 0) > standing.moved_at and not roster.bar(guest):
-                    yield guest, own
-                    break
+        guest = units.get(name)
+        host = standing.bound_for or standing.quarters
+        if not guest or host in ("", guest.station) or standing.incident:
+            continue
+        roster = roster or Roster(world, state)
+        if roster.bar(guest):
+            continue
+        jobs = (guest.capabilities & world.agency.primary) or guest.capabilities
+        alike = [unit for unit in units.values() if unit.station == host and jobs & unit.capabilities]
+        for own in alike:
+            own_standing = state.of(own)
+            is_back = not _is_away(own_standing) and not roster.bar(own)
+            if is_back and (own_standing.since or 0) > standing.moved_at:
+                yield guest, own
+                break
 
 
 @dataclass(frozen=True)
 class _Free:
+    """The ranked units that could be sent. Unlike a generator, it can be read more than once."""
+
     ranked: Iterable[Contender]
     roster: Roster
     sent: frozenset[str]
 
     def __iter__(self) -> Iterator[Contender]:
         return (each for each in self.ranked if each.unit.id not in self.sent and not self.roster.bar(each.unit))
+
+
+def _busy(ranked: Iterable[Contender], roster: Roster, sent: Sequence[Unit]) -> Iterator[tuple[Contender, str]]:
+    for contender in ranked:
+        if contender.unit not in sent and (why := roster.bar(contender.unit)):
+            yield contender, why
 
 
 def recommend(
@@ -104,18 +150,22 @@ def recommend(
     ranked: Iterable[Contender] | None = None,
     not_from: frozenset[str] = frozenset(),
 ) -> Recommendation:
-    """`sent` units count towards the needs. No unit is drawn from the stations in `not_from`."""
-    roster, ranked = Roster(world, state), world.rank(state, place) if ranked is None else ranked
+    """Returns the units to send for the needs.
+
+    Units in `sent` count towards them. No unit is drawn from the stations in `not_from`.
+    """
+    roster = Roster(world, state)
+    if ranked is None:
+        ranked = world.rank(state, place)
 
     def bar(unit: Unit, need: Requirement) -> str:
-        if (state.of(unit).quarters or unit.station) in not_from:
+        station = state.of(unit).quarters or unit.station
+        if station in not_from:
             return "its station has not answered"
-        if unit.serves and place.service_area and place.service_area.upper() not in unit.serves and not need.unit:
+        if not need.unit and not unit.can_serve(place.service_area):
             return f"it does not serve {place.service_area}"
         return ""
 
-    free = _Free(ranked, roster, frozenset(unit.id for unit in sent))
-    busy = ((each, why) for each in ranked if each.unit not in sent and (why := roster.bar(each.unit)))
-    return Recommendation(
-        free, needs, Rules(line_up, bar, roster.crews_free), sent=sent, busy=busy, metric=world.metric
-    )
+    free = _Free(ranked, roster, sent=frozenset(unit.id for unit in sent))
+    rules = Rules(line_up=line_up, bar=bar, crews_free=roster.crews_free)
+    return Recommendation(free, needs, rules, sent=sent, busy=_busy(ranked, roster, sent), metric=world.metric)

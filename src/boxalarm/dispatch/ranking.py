@@ -18,9 +18,13 @@ class Contender(NamedTuple):
     straight_m: float
     estimated: bool  # there is no road route, and the time is a guess
 
+    @property
+    def travel_s(self) -> float:
+        return self.seconds - self.turnout_s
+
 
 class Ranking:
-    """Units without a route come last, and are never shown as sooner than a unit with one.
+    """Units in order of arrival. Those without a route come last, and are never shown as sooner than one with.
 
     A contender is made only when it is reached, since most calls are filled from the first few.
     """
@@ -29,8 +33,13 @@ class Ranking:
         estimated = ~np.isfinite(travel_s)
         seconds = turnout_s + np.where(estimated, straight_m / _CROW_M_PER_S, travel_s)
         order = np.lexsort((seconds, estimated))
-        columns = (np.maximum.accumulate(seconds[order]), turnout_s[order], straight_m[order], estimated[order])
-        self._units, self._order, self._columns = units, order.tolist(), [column.tolist() for column in columns]
+        self._units = units
+        self._order = order.tolist()
+        self._seconds = np.maximum.accumulate(seconds[order]).tolist()
+        self._turnout_s = turnout_s[order].tolist()
+        self._straight_m = straight_m[order].tolist()
+        self._estimated = estimated[order].tolist()
 
     def __iter__(self) -> Iterator[Contender]:
-        return map(Contender, map(self._units.__getitem__, self._order), *self._columns)
+        units = map(self._units.__getitem__, self._order)
+        return map(Contender, units, self._seconds, self._turnout_s, self._straight_m, self._estimated)

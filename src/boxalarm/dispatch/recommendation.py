@@ -11,8 +11,12 @@ from boxalarm.dispatch.agency import Requirement, Unit
 from boxalarm.dispatch.ranking import Contender
 from boxalarm.dispatch.selection import Rules, Selection, limit_passed, suits
 
+_MOST_UNITS_NAMED = 4
+
 
 class Ranked(NamedTuple):
+    """One unit's row in a recommendation, with why it is or is not sent."""
+
     unit: str
     seconds: float
     reason: str
@@ -25,8 +29,15 @@ class Ranked(NamedTuple):
 @dataclass(frozen=True)
 class Shortfall:
     capability: str
-    kind: str
+    kind: str  # primary or secondary
     reason: str
+
+
+class _Job(NamedTuple):
+    """One unit's worth of a requirement."""
+
+    need: Requirement
+    holder: str | None  # the unit that fills it, if any does
 
 
 class Recommendation:
@@ -42,15 +53,19 @@ class Recommendation:
         busy: Iterable[tuple[Contender, str]] = (),
         metric: bool = False,
     ) -> None:
-        self._ranked, self._busy, self._metric = ranked, busy, metric
-        self._selection = selection = Selection(needs, rules or Rules())
-        selection.count_in(sent)
-        selection.walk(ranked)
-        in_order = (contender.unit.id for contender in ranked if contender.unit.id in selection.picks)
-        self.units = tuple(islice(in_order, len(selection.picks)))
+        """Picks from the free units in `ranked`. Those `sent` count already; each `busy` one comes with its reason."""
+        self._ranked = ranked
+        self._busy = busy
+        self._metric = metric
+        self._selection = Selection(needs, rules or Rules())
+        self._selection.count_in(sent)
+        self._selection.walk(ranked)
+        picks = self._selection.picks
+        in_order = (contender.unit.id for contender in ranked if contender.unit.id in picks)
+        self.units = tuple(islice(in_order, len(picks)))  # stops at the last pick, and leaves the rest unread
 
     def put_in_words(self) -> Self:
-        """Now, rather than on the thread that shows them."""
+        """Works out all the reasons now, rather than on the thread that shows them."""
         _ = self.ranking, self.unavailable, self.unfilled
         return self
 
@@ -59,126 +74,179 @@ class Recommendation:
         return list(self._ranked)
 
     @cached_property
-    def _jobs(self) -> list[tuple[Requirement, str | None]]:
-        """Each requirement once for each unit that it calls for, with the unit that fills it."""
+    def _jobs(self) -> list[_Job]:
         selection = self._selection
-        jobs = [(need, selection.seated.get(index)) for index, need in enumerate(selection.seats)]
-        return jobs + [(need, selection.carried.get(index)) for index, need in enumerate(selection.extras)]
+        seats = [_Job(need, selection.seated.get(index)) for index, need in enumerate(selection.seats)]
+        extras = [_Job(need, selection.carried.get(index)) for index, need in enumerate(selection.extras)]
+        return seats + extras
 
     @cached_property
     def ranking(self) -> tuple[Ranked, ...]:
+        """Returns a row for every free unit, the soonest first."""
         picks = self._selection.picks
         last_s = max((contender.seconds for contender in picks.values()), default=0.0)
         rows = []
         for contender in self.contenders:
-            role, passed_over = "", False
             if contender.unit.id in picks:
                 role, reason = self._why_picked(contender)
+                passed_over = False
             else:
+                role = ""
                 reason, passed_over = self._why_not(contender, is_closer=contender.seconds <= last_s)
             if contender.estimated:
                 reason += "; no road route, so the time is an estimate"
-            travel_s = contender.seconds - contender.turnout_s
-            rows.append(
-                Ranked(contender.unit.id, contender.seconds, reason, role, contender.estimated, passed_over, travel_s)
+            row = Ranked(
+                unit=contender.unit.id,
+                seconds=contender.seconds,
+                reason=reason,
+                role=role,
+                estimated=contender.estimated,
+                passed_over=passed_over,
+                travel_s=contender.travel_s,
             )
+            rows.append(row)
         return tuple(rows)
 
     @cached_property
     def unavailable(self) -> tuple[Ranked, ...]:
-        """Units that are not free, and would have been wanted if they were."""
-        picks = self._selection.picks
-
-        def is_missed(contender: Contender) -> bool:
-            holders = [held for need, held in self._jobs if suits(contender.unit, need, contender.unit.capabilities)]
-            return any(held is None or (held in picks and picks[held].seconds > contender.seconds) for held in holders)
-
-        return tuple(Ranked(c.unit.id, c.seconds, why, passed_over=True) for c, why in self._busy if is_missed(c))
+        """Returns the units that are not free, and would have been wanted if they were."""
+        return tuple(
+            Ranked(unit=contender.unit.id, seconds=contender.seconds, reason=why, passed_over=True)
+            for contender, why in self._busy
+            if any(self._would_be_sooner(contender, job.holder) for job in self._jobs_for(contender.unit))
+        )
 
     @cached_property
     def unfilled(self) -> tuple[Shortfall, ...]:
-        return tuple(
-            Shortfall(need.title, "primary" if need.primary else "secondary", self._why_short(need))
-            for need, unit in self._jobs
-            if unit is None
-        )
+        """Returns a shortfall for each unit that is needed and cannot be found."""
+        shortfalls = []
+        for need, holder in self._jobs:
+            if holder is None:
+                kind = "primary" if need.primary else "secondary"
+                shortfalls.append(Shortfall(capability=need.title, kind=kind, reason=self._why_short(need)))
+        return tuple(shortfalls)
+
+    def _jobs_for(self, unit: Unit) -> list[_Job]:
+        return [job for job in self._jobs if suits(unit, job.need, unit.capabilities)]
+
+    def _would_be_sooner(self, contender: Contender, holder: str | None) -> bool:
+        """Says whether a job is unfilled, or is held by a pick that would arrive after this unit."""
+        if holder is None:
+            return True
+        picks = self._selection.picks
+        return holder in picks and picks[holder].seconds > contender.seconds
 
     def _why_picked(self, contender: Contender) -> tuple[str, str]:
-        unit, line_up = contender.unit.id, self._selection.rules.line_up
-        seat = next((need for need, holder in self._jobs if holder == unit and need.primary), None)
-        brings = [need.title for need, holder in self._jobs if holder == unit and not need.primary]
+        """Returns the unit's role, and the reason for picking it."""
+        held = [job.need for job in self._jobs if job.holder == contender.unit.id]
+        seat = next((need for need in held if need.primary), None)
+        brings = [need.title for need in held if not need.primary]
         if seat is None:
             return listing(brings), f"Brings {listing(brings)}"
         if seat.unit:
-            return seat.capability or "by name", "Asked for by name" + (f"; brings {listing(brings)}" if brings else "")
-        peers = [holder for need, holder in self._jobs if need.primary and need.title == seat.title and holder]
-        place = sorted(peers, key=lambda peer: self.units.index(peer) if peer in self.units else -1).index(unit) + 1
-        able = [c.unit.id for c in self.contenders if seat.capability in c.unit.capabilities]
-        card = list(line_up.units.get(seat.capability, ())) if line_up else []
-        if line_up and unit in card and not self._jumped(unit, seat.capability, card):
-            reason = f"{ordinal(card.index(unit) + 1)} {seat.title} on {line_up.title}"
-        elif line_up and (slower := self._jumped(unit, seat.capability, card)):
-            saved = duration(slower.seconds - contender.seconds)
-            reason = f"{saved} sooner than {slower.unit.id}, the next {seat.title} on {line_up.title}"
+            role = seat.capability or "by name"
+            reason = "Asked for by name"
         else:
-            reason = f"Closest {seat.title}" if able[0] == unit and place == 1 else f"{ordinal(place)} {seat.title} due"
-        others = [need.title for need, holder in self._jobs if need.primary and holder and holder != unit]
-        if spare := sorted(set(others) & contender.unit.capabilities - {seat.title}):
-            reason += f"; others cover {listing(spare)}"
-        return seat.title, reason + (f"; brings {listing(brings)}" if brings else "")
+            role = seat.title
+            reason = self._reason_by_card(contender, seat) or self._reason_by_time(contender.unit, seat)
+            if spare := self._covered_by_others(contender.unit, seat):
+                reason += f"; others cover {listing(spare)}"
+        if brings:
+            reason += f"; brings {listing(brings)}"
+        return role, reason
 
-    def _jumped(self, unit: str, capability: str, card: list[str]) -> Contender | None:
-        """The card's unit that this one went ahead of by being much sooner, if any."""
-        selection = self._selection
-        ahead = card[: card.index(unit)] if unit in card else card
+    def _reason_by_card(self, contender: Contender, seat: Requirement) -> str:
+        """Returns how the run card led to this pick, or nothing if it had no part in it."""
+        line_up = self._selection.rules.line_up
+        if line_up is None:
+            return ""
+        card = line_up.units.get(seat.capability, ())
+        if slower := self._overtaken(contender, seat.capability, card, line_up.margin_s):
+            saved = duration(slower.seconds - contender.seconds)
+            return f"{saved} sooner than {slower.unit.id}, the next {seat.title} on {line_up.title}"
+        if contender.unit.id in card:
+            place = card.index(contender.unit.id) + 1
+            return f"{ordinal(place)} {seat.title} on {line_up.title}"
+        return ""
+
+    def _overtaken(self, pick: Contender, capability: str, card: Sequence[str], margin_s: float) -> Contender | None:
+        """Returns the card's unit that the pick went ahead of by being much sooner, if any."""
         by_id = {contender.unit.id: contender for contender in self.contenders}
-        margin_s = selection.rules.line_up.margin_s if selection.rules.line_up else 0
-        left = (by_id[other] for other in ahead if other in by_id and other not in selection.picks)
-        return next(
-            (c for c in left if c.seconds - by_id[unit].seconds >= margin_s and capability in c.unit.capabilities), None
-        )
+        for name in card:
+            if name == pick.unit.id:
+                break
+            if name in by_id and name not in self._selection.picks:
+                other = by_id[name]
+                if other.seconds - pick.seconds >= margin_s and capability in other.unit.capabilities:
+                    return other
+        return None
+
+    def _reason_by_time(self, unit: Unit, seat: Requirement) -> str:
+        peers = [holder for need, holder in self._jobs if need.primary and need.title == seat.title and holder]
+        place = sorted(peers, key=self._arrival_order).index(unit.id) + 1
+        closest = next(each.unit for each in self.contenders if seat.capability in each.unit.capabilities)
+        if closest.id == unit.id and place == 1:
+            return f"Closest {seat.title}"
+        return f"{ordinal(place)} {seat.title} due"
+
+    def _arrival_order(self, unit: str) -> int:
+        """Returns a key for sorting the picks. A unit that was on the call already comes before them all."""
+        return self.units.index(unit) if unit in self.units else -1
+
+    def _covered_by_others(self, unit: Unit, seat: Requirement) -> list[str]:
+        """Returns what else the unit could have been sent as, had other units not been sent for it."""
+        covered = {need.title for need, holder in self._jobs if need.primary and holder and holder != unit.id}
+        return sorted((covered & unit.capabilities) - {seat.title})
 
     def _hindrance(self, contender: Contender, need: Requirement) -> str:
+        """Returns what keeps a suitable unit from filling the need, or nothing."""
         selection = self._selection
         if limit := limit_passed(contender, need):
             most = duration(need.max_s or 0) if limit == "time" else distance(need.max_m or 0, metric=self._metric)
             return f"beyond the {most} limit for {need.title}"
         if selection.rules.bar and (barred := selection.rules.bar(contender.unit, need)):
             return barred
-        blockers = selection.blocked_by.get(contender.unit.id)
-        return "" if blockers is None else f"its crew is on {listing(blockers) or 'another unit'}"
+        if contender.unit.id in selection.blocked_by:
+            blockers = selection.blocked_by[contender.unit.id]
+            return f"its crew is on {listing(blockers) or 'another unit'}"
+        return ""
 
     def _why_not(self, contender: Contender, *, is_closer: bool) -> tuple[str, bool]:
-        unit, picks, line_up = contender.unit, self._selection.picks, self._selection.rules.line_up
-        jobs = [(need, holder) for need, holder in self._jobs if suits(unit, need, unit.capabilities)]
+        """Returns why the unit was not picked, and whether that counts as being passed over."""
+        jobs = self._jobs_for(contender.unit)
         if not jobs:
-            return f"The response needs no {listing(sorted(unit.capabilities), joint='or')}", False
+            return f"The response needs no {listing(sorted(contender.unit.capabilities), joint='or')}", False
         for need, holder in jobs:
-            is_sooner = holder is None or (holder in picks and picks[holder].seconds > contender.seconds)
-            if is_sooner and (hindrance := self._hindrance(contender, need)):
-                return f"Passed over: {hindrance}", True
-            if is_sooner and holder and line_up and need.primary:
-                lead = duration(picks[holder].seconds - contender.seconds)
-                why = (
-                    f"{holder} is ahead of it on"
-                    if unit.id in line_up.units.get(need.capability, ())
-                    else "it is not on"
-                )
-                return f"Passed over: {lead} closer than {holder}, but {why} {line_up.title}", True
+            if self._would_be_sooner(contender, holder):
+                why = self._hindrance(contender, need) or self._behind_on_card(contender, need, holder)
+                if why:
+                    return f"Passed over: {why}", True
         if not is_closer:
             return "Farther than the units picked", False
-        titles = list(dict.fromkeys(need.title for need, _ in jobs))
-        holders = list(dict.fromkeys(holder for _, holder in jobs if holder))
+        titles = list(dict.fromkeys(job.need.title for job in jobs))
+        holders = list(dict.fromkeys(job.holder for job in jobs if job.holder))
         return f"Not needed: {listing(titles)} already covered by {listing(holders)}", False
+
+    def _behind_on_card(self, contender: Contender, need: Requirement, holder: str | None) -> str:
+        """Returns how the run card put a farther unit ahead of this one, or nothing if it did not."""
+        line_up = self._selection.rules.line_up
+        if not (holder and line_up and need.primary):
+            return ""
+        lead = duration(self._selection.picks[holder].seconds - contender.seconds)
+        if contender.unit.id in line_up.units.get(need.capability, ()):
+            return f"{lead} closer than {holder}, but {holder} is ahead of it on {line_up.title}"
+        return f"{lead} closer than {holder}, but it is not on {line_up.title}"
 
     def _why_short(self, need: Requirement) -> str:
         able = [contender for contender in self.contenders if suits(contender.unit, need, contender.unit.capabilities)]
         left = [contender for contender in able if contender.unit.id not in self._selection.picks]
         if left:
-            why = self._hindrance(left[0], need)
-            return f"No {'other ' * (len(left) < len(able))}{need.title}: {left[0].unit.id} is ruled out ({why})"
+            closest = left[0]
+            lacking = f"other {need.title}" if len(left) < len(able) else need.title
+            return f"No {lacking}: {closest.unit.id} is ruled out ({self._hindrance(closest, need)})"
         if need.unit:
             return f"{need.unit} is not available"
         if not able:
             return f"No {need.title} unit is available"
-        return f"No other {need.title} unit is available besides {listing([c.unit.id for c in able], most=4)}"
+        picked = listing([contender.unit.id for contender in able], most=_MOST_UNITS_NAMED)
+        return f"No other {need.title} unit is available besides {picked}"

@@ -11,8 +11,8 @@ from boxalarm.dispatch.selection import LineUp
 from boxalarm.dispatch.state import Place, State
 from boxalarm.dispatch.world import World
 
-_SCOPES = ("address", "box", "district", "jurisdiction")
 _DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+_NO_HYDRANT_M = 1e9  # farther than any limit
 
 
 @dataclass(frozen=True)
@@ -24,113 +24,181 @@ class ResponsePlan:
     notes: tuple[str, ...]
 
 
-def _scope(row: CardRow) -> str:
-    name = next((name for name in _SCOPES if getattr(row, name)), "")
-    return (
-        f"the card for {name + ' ' if name in ('box', 'district') else ''}{getattr(row, name)}"
-        if name
-        else "the general card"
-    )
+def _card_title(row: CardRow) -> str:
+    if row.address:
+        return f"the card for {row.address}"
+    if row.box:
+        return f"the card for box {row.box}"
+    if row.district:
+        return f"the card for district {row.district}"
+    if row.jurisdiction:
+        return f"the card for {row.jurisdiction}"
+    return "the general card"
 
 
 def _is_in_force(row: CardRow, moment: datetime, conditions: Sequence[str]) -> bool:
-    day, clock = moment.weekday(), f"{moment:%H:%M}"
+    day = moment.weekday()
     if row.hours:
+        clock = f"{moment:%H:%M}"
         start, end = row.hours.split("-")
-        if not (start <= clock < end if start < end else clock >= start or clock < end):
+        is_overnight = end <= start
+        if is_overnight:
+            if end <= clock < start:
+                return False
+            if clock < end:
+                day = (day - 1) % len(_DAYS)  # the small hours belong to the night before
+        elif not start <= clock < end:
             return False
-        day -= end <= start and clock < end  # the small hours belong to the night before
-    return (not row.days or str(day % 7) in row.days) and (not row.condition or row.condition in conditions)
+    if row.days and str(day) not in row.days:
+        return False
+    return not row.condition or row.condition in conditions
 
 
 def _weight(row: CardRow) -> tuple[bool, ...]:
-    """A condition is declared for a reason, so it outranks even an address."""
-    narrowing = (row.condition, *(getattr(row, name) for name in _SCOPES), row.nature, row.response, row.alarm)
-    return tuple(map(bool, (*narrowing, row.hours, row.days)))
+    """Returns a key that is greater for a more specific row.
+
+    A condition is declared for a reason, so it outranks even an address.
+    """
+    where = (row.address, row.box, row.district, row.jurisdiction)
+    what = (row.nature, row.response, row.alarm)
+    when = (row.hours, row.days)
+    return tuple(map(bool, (row.condition, *where, *what, *when)))
 
 
-def plan_for(world: World, state: State, nature: Nature, place: Place, now: float, alarm: int = 1) -> ResponsePlan:
-    moment, agency = local(now, world.zone), world.agency
+def _rows_in_force(world: World, state: State, nature: Nature, place: Place, now: float) -> list[CardRow]:
+    """Returns the rows that apply, the most specific first. Of two that are as specific, the later comes first."""
+    moment = local(now, world.zone)
     rows = [
         row
         for row in world.card_rows(place)
         if _is_in_force(row, moment, state.conditions) and row.nature.upper() in ("", nature.code.upper())
     ]
-    rows = sorted(rows, key=_weight)[::-1]
+    rows.sort(key=_weight)
+    rows.reverse()
+    return rows
 
-    def override(level: int, *responses: str) -> CardRow | None:
-        return next(
-            (r for r in rows if r.send and max(1, r.alarm) == level and r.response.upper() in ("", *responses)), None
-        )
 
-    first = override(1, nature.response.upper())
-    response = first.send if first else nature.response
-    named = (nature.response.upper(), response.upper())
-    own = agency.responses.get(response.upper(), ())
-    chosen = first if alarm == 1 else override(alarm, *named)
-    opening = [need for need in (agency.responses.get(chosen.send.upper(), ()) if chosen else own) if need.alarm == 1]
-    needs = opening if chosen else [need for need in own if need.alarm == alarm] or opening
+def _override(rows: Sequence[CardRow], alarm: int, responses: Sequence[str]) -> CardRow | None:
+    """Returns the first row that sends something else at this alarm, in place of one of these responses."""
+    for row in rows:
+        row_alarm = max(1, row.alarm)
+        if row.send and row_alarm == alarm and row.response.upper() in ("", *responses):
+            return row
+    return None
+
+
+def _needs_at(needs: Sequence[Requirement], alarm: int) -> list[Requirement]:
+    return [need for need in needs if need.alarm == alarm]
+
+
+def _is_for_lack_of_hydrant(need: Requirement, place: Place) -> bool:
+    return need.hydrant_beyond_m is not None and (place.hydrant_m or _NO_HYDRANT_M) > need.hydrant_beyond_m
+
+
+def _override_note(row: CardRow) -> str:
+    under = f" under {row.condition}" if row.condition else ""
+    return f"{row.send} is sent, by {_card_title(row)}{under}."
+
+
+def _hydrant_note(world: World, place: Place, added: Sequence[Requirement]) -> str:
+    units = listing([f"{need.count} {need.title}" for need in added])
+    if place.hydrant_m:
+        return f"The nearest hydrant is {distance(place.hydrant_m, metric=world.metric)} away, which adds {units}."
+    return f"No hydrant is near, which adds {units}."
+
+
+def plan_for(world: World, state: State, nature: Nature, place: Place, now: float, alarm: int = 1) -> ResponsePlan:
+    """Returns what one alarm of such a call needs, once the run cards in force have had their say."""
+    agency = world.agency
+    rows = _rows_in_force(world, state, nature, place, now)
+    first_override = _override(rows, 1, [nature.response.upper()])
+    response = first_override.send if first_override else nature.response
+    response_names = (nature.response.upper(), response.upper())  # a row may name either
+    programmed = agency.responses.get(response.upper(), ())
 
     notes = []
-    if chosen:
-        notes.append(
-            f"{chosen.send} is sent, by {_scope(chosen)}" + f" under {chosen.condition}" * bool(chosen.condition) + "."
-        )
-    if not own:
+    override = first_override if alarm == 1 else _override(rows, alarm, response_names)
+    if override:
+        needs = _needs_at(agency.responses.get(override.send.upper(), ()), 1)
+        notes.append(_override_note(override))
+    else:
+        # An alarm that has no list of its own sends the first assignment again.
+        needs = _needs_at(programmed, alarm) or _needs_at(programmed, 1)
+    if not programmed:
         notes.append(f"{nature.code} calls for response {response}, which is not in the responses table.")
-    dry = [n for n in needs if n.hydrant_beyond_m is not None and (place.hydrant_m or 1e9) > n.hydrant_beyond_m]
-    if dry:
-        far = (
-            f"The nearest hydrant is {distance(place.hydrant_m, metric=world.metric)} away"
-            if place.hydrant_m
-            else "No hydrant is near"
-        )
-        notes.append(f"{far}, which adds {listing([f'{need.count} {need.title}' for need in dry])}.")
-    needs = [replace(need, alarm=alarm) for need in needs if need.hydrant_beyond_m is None or need in dry]
-    rows = [row for row in rows if row.response.upper() in ("", *named) and row.alarm in (0, alarm)]
-    line_up = _line_up(world, state, rows, agency.orders.get(response.upper(), Order()))
+    for_water = [need for need in needs if _is_for_lack_of_hydrant(need, place)]
+    if for_water:
+        notes.append(_hydrant_note(world, place, for_water))
+    needs = [need for need in needs if need.hydrant_beyond_m is None or need in for_water]
+
+    rows = [row for row in rows if row.response.upper() in ("", *response_names) and row.alarm in (0, alarm)]
     return ResponsePlan(
-        response, tuple(needs), line_up, next((row.map_page for row in rows if row.map_page), ""), tuple(notes)
+        response=response,
+        needs=tuple(replace(need, alarm=alarm) for need in needs),
+        line_up=_line_up(world, state, rows, agency.orders.get(response.upper(), Order())),
+        map_page=next((row.map_page for row in rows if row.map_page), ""),
+        notes=tuple(notes),
     )
 
 
 def _line_up(world: World, state: State, rows: Sequence[CardRow], order: Order) -> LineUp | None:
+    """Returns the order of units that the rows give, or None where the closest units go."""
     settings = world.procedures.dispatch
-    mode = next((row.order for row in rows if row.order), order.mode or settings.order)
+    card_mode = next((row.order for row in rows if row.order), "")
+    mode = card_mode or order.mode or settings.order
     listed = [row for row in rows if row.units]
     if mode == "closest" or not listed:
         return None
+    # In reverse, so that the most specific row for a capability is the one that is kept.
     units = {row.capability: _with_stand_ins(world, state, row.units.split(",")) for row in reversed(listed)}
+    title = _card_title(listed[0])
+    if mode != "margin":
+        return LineUp(title, units)
     margin_s = settings.margin_s if order.margin_s is None else order.margin_s
-    return LineUp(_scope(listed[0]), units, margin_s if mode == "margin" else float("inf"))
+    return LineUp(title, units, margin_s)
 
 
 def _with_stand_ins(world: World, state: State, names: Sequence[str]) -> list[str]:
-    """A unit that covers a station stands on cards right behind that station's own."""
+    """Returns a card's units, each followed by those that cover its station. One that has left its cards is dropped."""
     units = world.agency.units
-    guests = [
-        (standing.covers, units[name].id) for name, standing in state.units.items() if standing.covers and name in units
-    ]
+    guests_by_station: dict[str, list[str]] = {}
+    for name, standing in state.units.items():
+        if standing.covers and name in units:
+            guests_by_station.setdefault(standing.covers, []).append(units[name].id)
     order = []
-    for unit in filter(None, (units.get(name.upper()) for name in names)):
-        order += [unit.id] * state.of(unit).keeps_own + [guest for host, guest in guests if host == unit.station]
+    for name in names:
+        if unit := units.get(name.upper()):
+            if state.of(unit).keeps_own:
+                order.append(unit.id)
+            order += guests_by_station.get(unit.station, [])
     return order
 
 
 def describe_row(row: CardRow) -> str:
-    """One line of a printed card."""
+    """Returns the row as one line of a printed card: when it applies, then what it does."""
+    alarm = f"alarm {row.alarm}" if row.alarm else ""
     days = " ".join(_DAYS[int(day)] for day in row.days)
-    when = (row.nature, row.response, f"alarm {row.alarm}" * bool(row.alarm), row.hours, days, row.condition)
-    effects = (
-        f"send {row.send}" * bool(row.send),
-        f"{row.capability}: {row.units.replace(',', ' ')}" * bool(row.units),
-        f"order {row.order}" * bool(row.order),
-        f"map page {row.map_page}" * bool(row.map_page),
-    )
-    narrowed = ", ".join(filter(None, when))
-    return f"{narrowed}: " * bool(narrowed) + "; ".join(filter(None, effects))
+    when = ", ".join(filter(None, (row.nature, row.response, alarm, row.hours, days, row.condition)))
+    effects = []
+    if row.send:
+        effects.append(f"send {row.send}")
+    if row.units:
+        effects.append(f"{row.capability}: {row.units.replace(',', ' ')}")
+    if row.order:
+        effects.append(f"order {row.order}")
+    if row.map_page:
+        effects.append(f"map page {row.map_page}")
+    what = "; ".join(effects)
+    return f"{when}: {what}" if when else what
 
 
 def card_changes(before: Sequence[CardRow], after: Sequence[CardRow]) -> Iterator[tuple[CardRow, str]]:
-    for change, rows, others in (("Removed from", before, set(after)), ("Added to", after, set(before))):
-        yield from ((row, f"{change} {_scope(row)}: {describe_row(row)}") for row in rows if row not in others)
+    """Yields each row that was removed and then each that was added, with a line that says so."""
+    old_rows = set(before)
+    new_rows = set(after)
+    for row in before:
+        if row not in new_rows:
+            yield row, f"Removed from {_card_title(row)}: {describe_row(row)}"
+    for row in after:
+        if row not in old_rows:
+            yield row, f"Added to {_card_title(row)}: {describe_row(row)}"

@@ -8,6 +8,7 @@ from boxalarm.dispatch.agency import Requirement, Unit
 from boxalarm.dispatch.ranking import Contender
 
 Offer = tuple[Contender, frozenset[str]]  # a unit, and the capabilities that it is put forward for
+_NO_LIMIT = 1e9  # more seconds or metres than any real limit
 
 
 @dataclass(frozen=True)
@@ -29,115 +30,169 @@ class Rules:
 
 
 def limit_passed(contender: Contender, need: Requirement) -> str:
+    """Returns "time" or "distance" if the unit is beyond that limit of the requirement, and nothing if it is not."""
     if need.max_s is not None and contender.seconds > need.max_s:
         return "time"
-    return "distance" if need.max_m is not None and contender.straight_m > need.max_m else ""
+    if need.max_m is not None and contender.straight_m > need.max_m:
+        return "distance"
+    return ""
 
 
 def suits(unit: Unit, need: Requirement, capabilities: frozenset[str]) -> bool:
-    return unit.id.upper() == need.unit.upper() if need.unit else need.capability in capabilities
+    """Says whether the unit is the one that is named, or is put forward for the capability that is needed."""
+    if need.unit:
+        return unit.id.upper() == need.unit.upper()
+    return need.capability in capabilities
+
+
+def one_per_unit(needs: Iterable[Requirement]) -> list[Requirement]:
+    """Returns each requirement once for each unit that it calls for."""
+    return [need for need in needs for _ in range(need.count)]
+
+
+def _tightest_first(need: Requirement) -> tuple[bool, float, float]:
+    return not need.unit, need.max_s or _NO_LIMIT, need.max_m or _NO_LIMIT
 
 
 class Selection:
-    """Takes a unit if it raises the number of primary requirements filled, or carries an outstanding secondary one."""
+    """Takes a unit if it raises the number of primary requirements filled, or carries an outstanding secondary one.
+
+    A seat is one unit's worth of a primary requirement, and an extra is one unit's worth of a secondary one.
+    """
 
     def __init__(self, needs: Sequence[Requirement], rules: Rules) -> None:
         self.rules = rules
         # The tightest requirement of a kind comes first, so that a near unit is not spent on one that any could fill.
-        ordered = sorted(needs, key=lambda need: (not need.unit, need.max_s or 1e9, need.max_m or 1e9))
-        self.seats = [need for need in ordered if need.primary for _ in range(need.count)]
-        self.extras = [need for need in ordered if not need.primary for _ in range(need.count)]
-        self.seated: dict[int, str] = {}
-        self.carried: dict[int, str] = {}
+        ordered = one_per_unit(sorted(needs, key=_tightest_first))
+        self.seats = [need for need in ordered if need.primary]
+        self.extras = [need for need in ordered if not need.primary]
+        self.seated: dict[int, str] = {}  # by index in `seats`, the unit that fills it
+        self.carried: dict[int, str] = {}  # by index in `extras`, the unit that brings it
         self.picks: dict[str, Contender] = {}
         self.blocked_by: dict[str, list[str]] = {}  # units that were wanted, but whose crew is taken
-        self._can_sit: dict[str, list[int]] = {}
+        self._can_sit: dict[str, list[int]] = {}  # by unit, the seats that it could fill
 
     @property
     def is_complete(self) -> bool:
         return len(self.seated) == len(self.seats) and len(self.carried) == len(self.extras)
 
-    def _fits(self, needs: list[Requirement], offer: Offer, *, narrow: bool) -> list[int]:
-        contender, capabilities = offer
-        bar = self.rules.bar if narrow else None
-        return [
-            index
-            for index, need in enumerate(needs)
-            if suits(contender.unit, need, capabilities)
-            and not (narrow and limit_passed(contender, need))
-            and not (bar and bar(contender.unit, need))
-        ]
+    def count_in(self, units: Iterable[Unit]) -> None:
+        """Counts units that are already on the call towards the requirements, without picking them."""
+        for unit in units:
+            contender = Contender(unit, seconds=0, turnout_s=0, straight_m=0, estimated=False)
+            self._consider(contender, unit.capabilities, is_sent=True)
 
-    def _seat(self, unit: str, seated: dict[int, str], tried: set[int]) -> bool:
-        """Finds the unit a seat, moving others to theirs if need be."""
-        for seat in sorted(self._can_sit[unit], key=seated.__contains__):
-            if seat not in tried:
-                tried.add(seat)
-                if seat not in seated or self._seat(seated[seat], seated, tried):
-                    seated[seat] = unit
-                    return True
-        return False
+    def walk(self, ranked: Iterable[Contender]) -> None:
+        """Picks units from the ranking, in the run card's order if there is one, until nothing more is needed."""
+        needs = self.seats + self.extras
+        named = {need.unit.upper() for need in needs if need.unit}
+        wanted = {need.capability for need in needs if not need.unit}
+        useful = (
+            contender
+            for contender in ranked
+            if not wanted.isdisjoint(contender.unit.capabilities) or contender.unit.id.upper() in named
+        )
+        if self.rules.line_up:
+            offers = _card_offers(list(useful), sorted(wanted), self.rules.line_up)
+        else:
+            offers = _whole_offers(useful)
+        for contender, capabilities in offers:
+            if self.is_complete:
+                return
+            self._consider(contender, capabilities, is_sent=False)
 
-    def offer(self, offer: Offer, *, is_sent: bool = False) -> None:
-        """A unit that `is_sent` already counts for all that it can do, whatever the limits."""
-        contender, _ = offer
+    def _consider(self, contender: Contender, capabilities: frozenset[str], *, is_sent: bool) -> None:
+        """Takes the unit if it adds something and has a crew. One that `is_sent` already is always counted."""
         unit = contender.unit
-        self._can_sit[unit.id] = self._can_sit.get(unit.id, []) + self._fits(self.seats, offer, narrow=not is_sent)
-        seated, carried = dict(self.seated), dict(self.carried)
+        seats = self._fits(self.seats, contender, capabilities, is_sent=is_sent)
+        self._can_sit[unit.id] = self._can_sit.get(unit.id, []) + seats
+        seated = dict(self.seated)
         if unit.id not in seated.values():
-            self._seat(unit.id, seated, set())
-        is_taken = is_sent or unit.id in self.picks or len(seated) > len(self.seated)
+            self._seat(unit.id, seated, tried=set())
+        is_going = is_sent or unit.id in self.picks
+        is_taken = is_going or len(seated) > len(self.seated)
         # Whatever a unit is sent for, it brings all its equipment.
-        brought = (contender, unit.capabilities) if is_taken else offer
-        kinds = {self.extras[index].title for index, carrier in carried.items() if carrier == unit.id}
-        for index in self._fits(self.extras, brought, narrow=not is_sent):
-            if index not in carried and self.extras[index].title not in kinds:
-                carried[index] = unit.id
-                kinds.add(self.extras[index].title)
+        brought = unit.capabilities if is_taken else capabilities
+        carried = self._carried_with(unit.id, self._fits(self.extras, contender, brought, is_sent=is_sent))
         if not is_taken and len(carried) == len(self.carried):
             return
-        if unit.crew and not is_sent and unit.id not in self.picks:
+        if unit.crew and not is_going:
             sharing = [other.unit.id for other in self.picks.values() if other.unit.crew == unit.crew]
             if len(sharing) >= self.rules.crews_free.get(unit.crew, 1):
                 self.blocked_by[unit.id] = sharing
                 return
-        self.seated, self.carried = seated, carried
+        self.seated = seated
+        self.carried = carried
         if not is_sent:
             self.picks[unit.id] = contender
 
-    def count_in(self, units: Iterable[Unit]) -> None:
-        """Units that are already on the call."""
-        for unit in units:
-            self.offer((Contender(unit, 0, 0, 0, False), unit.capabilities), is_sent=True)
+    def _fits(
+        self, needs: list[Requirement], contender: Contender, capabilities: frozenset[str], *, is_sent: bool
+    ) -> list[int]:
+        """Returns the indexes of the needs that the unit could fill. Nothing rules out one that `is_sent` already."""
+        return [
+            index
+            for index, need in enumerate(needs)
+            if suits(contender.unit, need, capabilities) and (is_sent or self._is_allowed(contender, need))
+        ]
 
-    def walk(self, ranked: Iterable[Contender]) -> None:
-        named = {need.unit.upper() for need in self.seats + self.extras if need.unit}
-        wanted = {need.capability for need in self.seats + self.extras if not need.unit}
-        useful = (c for c in ranked if not wanted.isdisjoint(c.unit.capabilities) or c.unit.id.upper() in named)
-        offers: Iterable[Offer] = ((contender, contender.unit.capabilities) for contender in useful)
-        if self.rules.line_up:
-            offers = _card_offers(list(useful), sorted(wanted), self.rules.line_up)
-        for offer in offers:
-            if self.is_complete:
-                return
-            self.offer(offer)
+    def _is_allowed(self, contender: Contender, need: Requirement) -> bool:
+        if limit_passed(contender, need):
+            return False
+        return not (self.rules.bar and self.rules.bar(contender.unit, need))
+
+    def _seat(self, unit: str, seated: dict[int, str], tried: set[int]) -> bool:
+        """Finds the unit a seat in `seated`, moving others to theirs if need be. Returns whether there was one."""
+        empty_first = sorted(self._can_sit[unit], key=lambda seat: seat in seated)
+        for seat in empty_first:
+            if seat in tried:
+                continue
+            tried.add(seat)
+            if seat not in seated or self._seat(seated[seat], seated, tried):
+                seated[seat] = unit
+                return True
+        return False
+
+    def _carried_with(self, unit: str, extras: list[int]) -> dict[int, str]:
+        """Returns what `carried` would be if the unit brought those extras. It brings only one of each kind."""
+        carried = dict(self.carried)
+        kinds = {self.extras[index].title for index, carrier in carried.items() if carrier == unit}
+        for index in extras:
+            kind = self.extras[index].title
+            if index not in carried and kind not in kinds:
+                carried[index] = unit
+                kinds.add(kind)
+        return carried
+
+
+def _whole_offers(ranked: Iterable[Contender]) -> Iterator[Offer]:
+    """Offers each unit for all that it can do."""
+    for contender in ranked:
+        yield contender, contender.unit.capabilities
 
 
 def _card_offers(ranked: list[Contender], capabilities: list[str], line_up: LineUp) -> Iterator[Offer]:
-    """The first of each capability, then the second of each, and so on."""
-    queues = [
-        _in_card_order([c for c in ranked if name in c.unit.capabilities], name, line_up) for name in capabilities
-    ]
-    for turn in zip_longest(*queues):
-        yield from ((c, frozenset([name])) for name, c in zip(capabilities, turn, strict=True) if c is not None)
-    yield from ((contender, contender.unit.capabilities) for contender in ranked)
+    """Offers the first of each capability, then the second of each, and so on; then every unit for anything."""
+    queues = [_in_card_order(ranked, capability, line_up) for capability in capabilities]
+    for next_of_each in zip_longest(*queues):
+        for capability, contender in zip(capabilities, next_of_each, strict=True):
+            if contender is not None:
+                yield contender, frozenset([capability])
+    yield from _whole_offers(ranked)
 
 
 def _in_card_order(ranked: list[Contender], capability: str, line_up: LineUp) -> Iterator[Contender]:
-    places = {unit: place for place, unit in reversed(list(enumerate(line_up.units.get(capability, ()))))}
-    left = sorted(ranked, key=lambda contender: places.get(contender.unit.id, len(places) + 1e6))
+    """Yields the units with the capability in the card's order, but one that is sooner by the margin goes ahead."""
+    card = line_up.units.get(capability, ())
+    places: dict[str, int] = {}
+    for place, unit in enumerate(card):
+        places.setdefault(unit, place)
+    last_place = len(card)
+    able = [contender for contender in ranked if capability in contender.unit.capabilities]
+    left = sorted(able, key=lambda contender: places.get(contender.unit.id, last_place))
     while left:
+        next_on_card = left[0]
         closest = min(left, key=lambda contender: contender.seconds)
-        chosen = closest if left[0].seconds - closest.seconds >= line_up.margin_s else left[0]
+        chosen = closest if next_on_card.seconds - closest.seconds >= line_up.margin_s else next_on_card
         left.remove(chosen)
         yield chosen
