@@ -19,7 +19,7 @@ from boxalarm.dispatch.agency import Agency, CardRow, Station, Unit
 from boxalarm.dispatch.clock import local
 from boxalarm.dispatch.ranking import Ranking
 from boxalarm.dispatch.state import Closure, Place, State
-from boxalarm.dispatch.world import Archive
+from boxalarm.dispatch.world import Archive, ClosureOutline, UnitPosition
 from boxalarm.geometry import plane
 from boxalarm.geometry.gps import Fix
 from boxalarm.gis.drawing import areas
@@ -208,9 +208,9 @@ class MapWorld:
         self.fixes = fresh
         self.stale = frozenset(stale)
 
-    def position(self, state: State, unit: str) -> tuple[float, float, bool] | None:
+    def position(self, state: State, unit: str) -> UnitPosition | None:
         found = self.fleet(state).positions.get(unit)
-        return (found.spot.x, found.spot.y, found.spot.is_building) if found else None
+        return UnitPosition(found.spot.x, found.spot.y, found.spot.is_building) if found else None
 
     def fleet(self, state: State) -> Fleet:
         """Returns the units where they stand. It is made again only when one has moved."""

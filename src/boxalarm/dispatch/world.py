@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import tzinfo
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from boxalarm.dispatch.agency import Agency, CardRow
 from boxalarm.dispatch.events import Event
@@ -11,19 +11,39 @@ from boxalarm.dispatch.ranking import Contender
 from boxalarm.dispatch.state import Closure, Place, State
 
 
+class UnitPosition(NamedTuple):
+    """Where a unit is. The log stores these fields as a list, in this order."""
+
+    x: float
+    y: float
+    is_building: bool
+
+
+class ClosureOutline(NamedTuple):
+    """Where a closure would lie."""
+
+    label: str
+    points: tuple[tuple[float, float], ...]  # one on a road, or the corners of an area
+    heading_deg: float | None  # the direction of travel, if the location gives one
+
+
 class Archive(Protocol):
+    """The log, for looking up what has happened."""
+
     def history(self, incident: str) -> list[Event]: ...
 
     def entry(self, position: int) -> Event | None: ...
 
     def filed_under(self, address_key: str, most: int) -> list[Event]:
-        """The events that placed a call at an address, or changed a box's card; the latest first."""
+        """Returns the events that placed a call at an address, or changed a box's card; the latest first."""
 
     def search(self, words: str, most: int) -> list[Event]:
-        """For each incident whose history holds all the words, its opening event; the latest first."""
+        """Returns the opening event of each incident whose history holds all the words; the latest first."""
 
 
 class World(Protocol):
+    """The agency's tables, its policy, its map and its log."""
+
     @property
     def agency(self) -> Agency: ...
 
@@ -40,24 +60,24 @@ class World(Protocol):
     def metric(self) -> bool: ...
 
     def locate(self, text: str, pick: int | None = None) -> Place:
-        """Raises BoxalarmError, with the candidates, where a person has to choose."""
+        """Returns the place named. Raises BoxalarmError, with the candidates, where a person has to choose."""
 
     def rank(self, state: State, place: Place) -> Iterable[Contender]:
-        """Every unit, free or not."""
+        """Returns every unit, free or not, in order of when it would arrive."""
 
-    def position(self, state: State, unit: str) -> tuple[float, float, bool] | None:
-        """Where it is, and whether that is a building."""
+    def position(self, state: State, unit: str) -> UnitPosition | None:
+        """Returns where the unit is, or None if it is not on the map."""
 
     def card_rows(self, place: Place) -> Sequence[CardRow]:
-        """The rows for that address, box, district or jurisdiction, and those for everywhere."""
+        """Returns the rows for that address, box, district or jurisdiction, and those for everywhere."""
 
     def box_card(self, box: str) -> Sequence[CardRow]: ...
 
     def addresses(self, names: list[str]) -> list[str]:
-        """Where pages to these units or people are delivered."""
+        """Returns where pages to these units or people are delivered."""
 
-    def outline(self, text: str) -> tuple[str, tuple[tuple[float, float], ...], float | None]:
-        """A location or a list of corners: its label, its points, and its direction of travel if it has one."""
+    def outline(self, text: str) -> ClosureOutline:
+        """Returns the outline of a typed location, or of a list of corners."""
 
     def affects_roads(self, closure: Closure) -> bool: ...
 
@@ -66,4 +86,4 @@ class World(Protocol):
     def neighbours(self, station: str) -> Sequence[str]: ...
 
     def disagreement(self, place: Place, other: Place) -> str:
-        """How the phone company's location differs from the typed one; empty if it does not."""
+        """Returns how the phone company's location differs from the typed one, or nothing if it does not."""
