@@ -1,7 +1,7 @@
 """One command being decided: the events so far, and the state that they lead to."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from boxalarm.base.errors import BoxalarmError
@@ -20,31 +20,35 @@ _DEEPEST = 4  # rules that set each other off stop here
 
 @dataclass
 class PendingDecision:
+    """What a command's handler works on. Each event that it emits changes `state` at once, and nothing else."""
+
     world: World
     state: State
     now: float
-    run: Callable[["PendingDecision", Command], None]
+    run: Callable[["PendingDecision", Command], None]  # carries out another command
     events: list[Event] = field(default_factory=list)
     said: list[str] = field(default_factory=list)  # to the person who typed it, and not logged
     incident: str = ""  # the call that the command was about
-    depth: int = 0
+    depth: int = 0  # how many commands set this one off, each by the next
 
     def emit(self, kind: str, text: str, incident: str = "", unit: str = "", /, **data: Any) -> None:
+        """Adds an event and applies it to the state. `events.apply` says what each key of the data does."""
         if kind == "page":
             data["addresses"] = self.world.addresses(list(data["to"]))
-        event = Event(kind, self.now, text, incident, unit, to_json(data))
+        event = Event(kind=kind, at=self.now, text=text, incident=incident, unit=unit, data=to_json(data))
         self.events.append(event)
         self.state = apply(self.state, event)
 
     def call(self, incident: Incident | str) -> Incident:
-        """As it stands now."""
-        return self.state.incidents[incident if isinstance(incident, str) else incident.id]
+        """Returns the open call as it stands now, after the events so far."""
+        number = incident if isinstance(incident, str) else incident.id
+        return self.state.incidents[number]
 
     def status(self, unit: Unit | str) -> Status:
         return self.world.procedures.status(self.state.of(unit).status)
 
     def amend(self, incident: Incident, kind: str, text: str, /, **changes: Any) -> None:
-        """An empty text keeps bookkeeping out of the timeline."""
+        """Changes fields of the call. An empty text keeps bookkeeping out of the timeline."""
         self.emit(kind, text, incident.id, incident=changes)
 
     def note(self, incident: Incident | None, text: str, kind: str = "note") -> None:
@@ -53,10 +57,19 @@ class PendingDecision:
     def alert(
         self, text: str, incident: Incident | None = None, level: int = WARNING, tone: str = "", topic: str = ""
     ) -> None:
-        alert = Alert(self.state.last_alert + 1, self.now, level, text, incident.id if incident else "", tone, topic)
+        alert = Alert(
+            id=self.state.last_alert + 1,
+            at=self.now,
+            level=level,
+            text=text,
+            incident=incident.id if incident else "",
+            tone=tone,
+            topic=topic,
+        )
         self.emit("alert", text, alert.incident, record=alert)
 
     def review(self, why: str, incident: Incident | None = None) -> None:
+        """Raises an alert that consoles answer with move-up advice."""
         self.alert(f"Review move-ups: {why}", incident, topic=MOVE_UPS)
 
     def holds(self, when: When, incident: Incident) -> bool:
@@ -65,10 +78,13 @@ class PendingDecision:
     def compose(
         self, template: str, incident: Incident | None, units: Sequence[Unit] | None = None, text: str = ""
     ) -> str:
-        values = values_of(self.world, self.state, self.now, incident and self.call(incident), units)
+        """Returns the template filled in for the call and for the units being told."""
+        call = self.call(incident) if incident else None
+        values = values_of(self.world, self.state, self.now, call, units)
         return fill(template, values | {"text": text})
 
     def page(self, name: str, incident: Incident, units: Sequence[Unit], text: str = "") -> None:
+        """Pages the units, if there are any, with the policy's text of that name."""
         if units:
             message = self.compose(self.world.procedures.texts[name], incident, units, text)
             self.emit("page", message, incident.id, to=[unit.id for unit in units])
@@ -84,19 +100,24 @@ class PendingDecision:
                 self.act(rule.do, incident, detail)
 
     def act(self, actions: Iterable[str], incident: Incident | None, text: str = "") -> None:
-        """Commands from the policy. One that is refused raises an alert, and never stops what set it off."""
+        """Runs commands from the policy. One that is refused raises an alert, and never stops what set it off."""
         for action in actions:
             if incident and incident.id not in self.state.incidents:
                 return
             written = parse(action)
             # Fields are filled in after parsing, so that nothing a caller said can become an option.
             options = {name: self.compose(value, incident, text=text) for name, value in written.options.items()}
-            command = replace(written, text=self.compose(written.text, incident, text=text), options=options)
-            implied = replace(command, incident=incident.id if incident else "", is_implied=True)
-            self.attempt(implied, incident, f'The policy\'s "{action}" could not be done.')
+            command = Command(
+                verb=written.verb,
+                text=self.compose(written.text, incident, text=text),
+                options=options,
+                incident=incident.id if incident else "",
+                is_implied=True,
+            )
+            self.attempt(command, incident, f'The policy\'s "{action}" could not be done.')
 
     def attempt(self, command: Command, incident: Incident | None, failure: str) -> None:
-        """All of the command, or none of it and an alert."""
+        """Does all of the command, or else none of it and raises an alert that begins with `failure`."""
         inner = PendingDecision(self.world, self.state, self.now, self.run, depth=self.depth + 1)
         try:
             if self.depth >= _DEEPEST:
