@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 from rapidfuzz import fuzz, process
 
@@ -13,157 +13,236 @@ from boxalarm.dispatch.commands import Command, parse
 from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.facts import FACTS, MILESTONES
 from boxalarm.dispatch.pending import PendingDecision
-from boxalarm.dispatch.procedures import STATUSES, TEXTS, Procedures, When
+from boxalarm.dispatch.procedures import STATUSES, TEXTS, Mark, Procedures, Status, When
 from boxalarm.dispatch.state import State
 from boxalarm.dispatch.verbs.fireground import mark_handler
 from boxalarm.dispatch.verbs.registry import VERBS, Verb
-from boxalarm.dispatch.verbs.units import STATUS_OPTIONS, status_handler
-from boxalarm.dispatch.words import Words
+from boxalarm.dispatch.verbs.units import STATUS_OPTIONS, STATUSES_WITHOUT_TEXT, status_handler
+from boxalarm.dispatch.words import MOST_QUOTED, Words
 from boxalarm.dispatch.world import World
 
 TICK = Command("tick")
-_SET_BY_ENGINE = ("dispatched", "moving")
+_SET_BY_ENGINE = ("dispatched", "moving")  # statuses that have no command
+_LEAST_LIKENESS = 65  # out of 100, for a command to be offered in place of a mistyped one
+
+_PolicyPath = list[str | int]  # the keys and indexes that lead to a value in the policy
 
 
 @dataclass(frozen=True)
 class Decision:
     events: Sequence[Event]
-    said: Sequence[str]
-    incident: str
+    said: Sequence[str]  # to the person who typed the command, and not logged
+    incident: str  # the call that it was about, if any
     is_queued: bool = False  # kept on this computer, until the database is back
 
 
+class PolicyMistake(NamedTuple):
+    path: _PolicyPath
+    cause: str
+
+
 def _help(pending: PendingDecision, words: Words) -> None:
-    verbs = verbs_of(pending.world.procedures)
+    procedures = pending.world.procedures
     if words:
-        found = find_verb(pending.world.procedures, words.word("command").lower())
-        pending.said += [found.usage, f"  {found.help}" + f" Short: {', '.join(found.short)}" * bool(found.short)]
+        verb = find_verb(procedures, words.word("command").lower())
+        short = f" Short: {', '.join(verb.short)}" if verb.short else ""
+        pending.said += [verb.usage, f"  {verb.help}{short}"]
         return
-    for title in dict.fromkeys(each.topic for each in verbs):
-        pending.said.append(f"{title}: {', '.join(each.name for each in verbs if each.topic == title)}")
+    names_by_topic: dict[str, list[str]] = {}
+    for verb in verbs_of(procedures):
+        names_by_topic.setdefault(verb.topic, []).append(verb.name)
+    for title, names in names_by_topic.items():
+        pending.said.append(f"{title}: {', '.join(names)}")
     pending.said.append(
         "help COMMAND explains one. For INCIDENT, give its number or a unit on it; in the console, a dot."
     )
 
 
+_HELP = Verb(
+    name="help",
+    short=("?",),
+    words="[COMMAND]",
+    options=(),
+    help="List the commands, or explain one.",
+    topic="Looking up",
+    handler=_help,
+)
+
+
+def _status_verb(name: str, status: Status) -> Verb:
+    if name in STATUSES_WITHOUT_TEXT:
+        words = "UNIT..."
+    elif status.needs_reason:
+        words = "UNIT... REASON"
+    elif status.stage == "enroute":
+        words = "UNIT... [CREW]"
+    else:
+        words = "UNIT... [TEXT]"
+    return Verb(
+        name=name,
+        short=status.short,
+        words=words,
+        options=STATUS_OPTIONS,
+        help=f"{status.title}.",
+        topic="Units",
+        handler=status_handler(name),
+    )
+
+
+def _mark_verb(name: str, mark: Mark) -> Verb:
+    summary = f"Record: {mark.title}."
+    if mark.asks:
+        summary += f" Give {mark.asks}."
+    return Verb(
+        name=name,
+        short=mark.short,
+        words="INCIDENT [TEXT]",
+        options=(),
+        help=summary,
+        topic="At the scene",
+        handler=mark_handler(name),
+    )
+
+
 def verbs_of(procedures: Procedures) -> list[Verb]:
-    """The built-in commands, and one for each of the policy's statuses and marks."""
-    verbs = list(VERBS.values())
-    for name, status in procedures.statuses.items():
-        if name not in _SET_BY_ENGINE:
-            tail = " REASON" if status.needs_reason else " [CREW]" if status.stage == "enroute" else " [TEXT]"
-            words = "UNIT..." + tail * (name not in ("available", "onscene"))
-            verbs.append(
-                Verb(name, status.short, words, STATUS_OPTIONS, f"{status.title}.", "Units", status_handler(name))
-            )
-    for name, mark in procedures.marks.items():
-        summary = f"Record: {mark.title}." + f" Give {mark.asks}." * bool(mark.asks)
-        verbs.append(Verb(name, mark.short, "INCIDENT [TEXT]", (), summary, "At the scene", mark_handler(name)))
-    return [*verbs, Verb("help", ("?",), "[COMMAND]", (), "List the commands, or explain one.", "Looking up", _help)]
+    """Returns the built-in commands, and one for each of the policy's statuses and marks."""
+    statuses = [
+        _status_verb(name, status) for name, status in procedures.statuses.items() if name not in _SET_BY_ENGINE
+    ]
+    marks = [_mark_verb(name, mark) for name, mark in procedures.marks.items()]
+    return [*VERBS.values(), *statuses, *marks, _HELP]
 
 
 def find_verb(procedures: Procedures, word: str) -> Verb:
+    """Returns the command with that name or short form, or raises BoxalarmError with the likeliest one."""
     verbs = verbs_of(procedures)
-    if found := next((each for each in verbs if word == each.name or word in each.short), None):
-        return found
-    close = process.extractOne(word, [each.name for each in verbs], scorer=fuzz.ratio, score_cutoff=65)
-    raise BoxalarmError(f"There is no command {word[:40]}. " + (f"Is it {close[0]}?" if close else "help lists them."))
+    for verb in verbs:
+        if word == verb.name or word in verb.short:
+            return verb
+    names = [verb.name for verb in verbs]
+    if match := process.extractOne(word, names, scorer=fuzz.ratio, score_cutoff=_LEAST_LIKENESS):
+        likeliest, _score, _index = match
+        hint = f"Is it {likeliest}?"
+    else:
+        hint = "help lists them."
+    raise BoxalarmError(f"There is no command {word[:MOST_QUOTED]}. {hint}")
 
 
-def _checked(procedures: Procedures, command: Command) -> Verb:
-    found = find_verb(procedures, command.verb)
-    if unknown := [name for name in command.options if name not in found.options]:
-        raise BoxalarmError(f"{found.name} has no option {unknown[0]}=. Usage: {found.usage}")
-    return found
+def _checked_verb(procedures: Procedures, command: Command) -> Verb:
+    """Returns the command's verb, once it is known to take all the options given."""
+    verb = find_verb(procedures, command.verb)
+    for name in command.options:
+        if name not in verb.options:
+            raise BoxalarmError(f"{verb.name} has no option {name}=. Usage: {verb.usage}")
+    return verb
 
 
 def _run(pending: PendingDecision, command: Command) -> None:
-    found = _checked(pending.world.procedures, command)
-    words = Words(command, found.usage, pending.world, pending.state)
-    found.handler(pending, words)
+    verb = _checked_verb(pending.world.procedures, command)
+    words = Words(command, verb.usage, pending.world, pending.state)
+    verb.handler(pending, words)
     words.end()
 
 
 def decide(state: State, command: Command, now: float, world: World) -> Decision:
-    """Raises BoxalarmError for a command that is refused."""
-    pending = PendingDecision(world, state, now, _run)
+    """Returns the events and replies that the command leads to. Raises BoxalarmError if it is refused."""
+    pending = PendingDecision(world, state, now, run=_run)
     if command == TICK:
         timers.tick(pending)
     else:
         _run(pending, command)
-    return Decision(
-        pending.events, pending.said, pending.incident or next((e.incident for e in pending.events if e.incident), "")
-    )
+    first_touched = next((event.incident for event in pending.events if event.incident), "")
+    return Decision(events=pending.events, said=pending.said, incident=pending.incident or first_touched)
 
 
 def alarm_bell(state: State, now: float, world: World, text: str, level: int) -> Decision:
-    """An alert that no command asked for."""
-    pending = PendingDecision(world, state, now, _run)
+    """Returns the decision to raise an alert that no command asked for."""
+    pending = PendingDecision(world, state, now, run=_run)
     pending.alert(text, level=level)
-    return Decision(pending.events, (), "")
+    return Decision(events=pending.events, said=(), incident="")
 
 
-def mistakes(procedures: Procedures) -> Iterator[tuple[list[Any], str]]:
-    """Names and actions in a policy that lead nowhere, each with its path in the file."""
-    marks = (*MILESTONES, "command", *procedures.marks)
-    facts = (*marks, *FACTS, *procedures.conditions)
-
-    def unknown(
-        path: list[Any], names: Sequence[str], known: Sequence[str], what: str
-    ) -> Iterator[tuple[list[Any], str]]:
-        return (
-            (path, f"there is no {what} {name}. There are {listing(known)}.") for name in names if name not in known
-        )
-
-    def check(
-        path: list[Any], when: When | None, actions: Sequence[str] = (), key: str = "do"
-    ) -> Iterator[tuple[list[Any], str]]:
-        for name in ("facts", "unless") if when else ():
-            yield from unknown([*path, "when", name], getattr(when, name), facts, "fact")
-        for action in actions:
-            try:
-                command = parse(action)
-                named: dict[str, Iterable[str]] = {
-                    "checklist": procedures.checklists,
-                    "timer": procedures.timers,
-                    "condition": procedures.conditions,
-                }
-                verb = _checked(procedures, command).name
-                if verb in named:
-                    yield from unknown([*path, key], command.text.lower().split()[:1], list(named[verb]), verb)
-            except BoxalarmError as error:
-                yield [*path, key], str(error)
-
+def mistakes(procedures: Procedures) -> Iterator[PolicyMistake]:
+    """Yields the names and actions in a policy that lead nowhere, each with its path in the file."""
+    marks = _mark_names(procedures)
     for name, timer in procedures.timers.items():
-        yield from unknown(["timers", name, "start"], timer.start, marks, "mark")
-        yield from check(["timers", name], timer.when)
+        yield from _unknown_names(["timers", name, "start"], timer.start, marks, "mark")
+        yield from _unknown_facts(procedures, ["timers", name, "when"], timer.when)
         for index, step in enumerate(timer.steps):
-            yield from check(["timers", name, "steps", index], step.when, step.do)
+            yield from _unknown_facts(procedures, ["timers", name, "steps", index, "when"], step.when)
+            yield from _wrong_actions(procedures, ["timers", name, "steps", index, "do"], step.do)
     for index, rule in enumerate(procedures.rules):
-        yield from unknown(["rules", index, "on"], rule.on, marks, "mark")
-        yield from check(["rules", index], rule.when, rule.do)
+        yield from _unknown_names(["rules", index, "on"], rule.on, marks, "mark")
+        yield from _unknown_facts(procedures, ["rules", index, "when"], rule.when)
+        yield from _wrong_actions(procedures, ["rules", index, "do"], rule.do)
     for index, pool in enumerate(procedures.channels):
-        yield from check(["channels", index], pool.when)
+        yield from _unknown_facts(procedures, ["channels", index, "when"], pool.when)
     for name, items in procedures.checklists.items():
         for index, item in enumerate(items):
-            yield from check(["checklists", name, index], item.when)
+            yield from _unknown_facts(procedures, ["checklists", name, index, "when"], item.when)
     for name, condition in procedures.conditions.items():
-        yield from check(["conditions", name], None, condition.on, "on")
-        yield from check(["conditions", name], None, condition.off, "off")
+        yield from _wrong_actions(procedures, ["conditions", name, "on"], condition.on)
+        yield from _wrong_actions(procedures, ["conditions", name, "off"], condition.off)
     for name, mark in procedures.marks.items():
-        yield from unknown(["marks", name, "clears"], mark.clears, marks, "mark")
+        yield from _unknown_names(["marks", name, "clears"], mark.clears, marks, "mark")
     for name in procedures.texts:
-        yield from unknown(["texts", name], [name], list(TEXTS), "text")
-    for name, status in STATUSES.items():
-        if (procedures.statuses[name].stage, procedures.statuses[name].can_send) != (status.stage, status.can_send):
-            yield ["statuses", name], f"the stage and can_send of {name} are fixed. Add a status of your own instead."
-    taken: dict[str, str] = {}
-    for each in verbs_of(procedures):
-        for word in (each.name, *each.short):
-            if word in taken or " " in word:
-                owner = each.name if each.name not in (*VERBS, "help") or each.name == taken.get(word) else taken[word]
-                yield (
-                    ["marks" if owner in procedures.marks else "statuses", owner],
-                    f"{word} cannot be a command: it is taken, or is not one word.",
-                )
-            taken[word] = each.name
+        yield from _unknown_names(["texts", name], [name], list(TEXTS), "text")
+    yield from _altered_statuses(procedures)
+    yield from _unusable_commands(procedures)
+
+
+def _mark_names(procedures: Procedures) -> list[str]:
+    return [*MILESTONES, "command", *procedures.marks]
+
+
+def _unknown_names(path: _PolicyPath, names: Sequence[str], known: Sequence[str], what: str) -> Iterator[PolicyMistake]:
+    for name in names:
+        if name not in known:
+            yield PolicyMistake(path, f"there is no {what} {name}. There are {listing(known)}.")
+
+
+def _unknown_facts(procedures: Procedures, path: _PolicyPath, when: When) -> Iterator[PolicyMistake]:
+    known = [*_mark_names(procedures), *FACTS, *procedures.conditions]
+    yield from _unknown_names([*path, "facts"], when.facts, known, "fact")
+    yield from _unknown_names([*path, "unless"], when.unless, known, "fact")
+
+
+def _wrong_actions(procedures: Procedures, path: _PolicyPath, actions: Sequence[str]) -> Iterator[PolicyMistake]:
+    # The first word after each of these verbs names something in the policy.
+    known_by_verb: dict[str, Iterable[str]] = {
+        "checklist": procedures.checklists,
+        "timer": procedures.timers,
+        "condition": procedures.conditions,
+    }
+    for action in actions:
+        try:
+            command = parse(action)
+            verb = _checked_verb(procedures, command)
+        except BoxalarmError as error:
+            yield PolicyMistake(path, str(error))
+            continue
+        words = command.text.lower().split()
+        if verb.name in known_by_verb and words:
+            yield from _unknown_names(path, [words[0]], list(known_by_verb[verb.name]), verb.name)
+
+
+def _altered_statuses(procedures: Procedures) -> Iterator[PolicyMistake]:
+    for name, built_in in STATUSES.items():
+        status = procedures.statuses[name]
+        if status.stage != built_in.stage or status.can_send != built_in.can_send:
+            cause = f"the stage and can_send of {name} are fixed. Add a status of your own instead."
+            yield PolicyMistake(["statuses", name], cause)
+
+
+def _unusable_commands(procedures: Procedures) -> Iterator[PolicyMistake]:
+    """Yields a mistake for each name or short form of a status or mark that is taken, or is more than one word."""
+    owners: dict[str, str] = {}  # by word, the name of the command that has it
+    for verb in verbs_of(procedures):
+        is_built_in = verb.name in VERBS or verb.name == _HELP.name
+        for word in (verb.name, *verb.short):
+            if word in owners or " " in word:
+                at_fault = owners[word] if is_built_in else verb.name
+                section = "marks" if at_fault in procedures.marks else "statuses"
+                cause = f"{word} cannot be a command: it is taken, or is not one word."
+                yield PolicyMistake([section, at_fault], cause)
+            owners[word] = verb.name

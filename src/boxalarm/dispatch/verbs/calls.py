@@ -2,17 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import distance, listing
 from boxalarm.dispatch import assignment
-from boxalarm.dispatch.agency import Nature, Requirement
+from boxalarm.dispatch.agency import Nature, Requirement, Unit
 from boxalarm.dispatch.announcements import address_of, location_of, nature_of
 from boxalarm.dispatch.availability import recommend
 from boxalarm.dispatch.clock import local, parse_moment
 from boxalarm.dispatch.commands import Command, parse
 from boxalarm.dispatch.events import from_json
-from boxalarm.dispatch.facts import MILESTONES, same_area, units_on
+from boxalarm.dispatch.facts import same_area, units_on
 from boxalarm.dispatch.pending import PendingDecision
 from boxalarm.dispatch.run_cards import plan_for
 from boxalarm.dispatch.state import EMERGENCY, NOTICE, Incident, Place, State
@@ -22,13 +23,29 @@ from boxalarm.dispatch.world import World
 from boxalarm.geometry import plane
 
 verb = topic("Calls")
-_DETAILS = ("caller", "phone", "source")
+_MOST_EARLIER_CALLS = 5
+_MOST_CANDIDATES = 99
+_LAST_PRIORITY = 9
 
 
-def _place(pending: PendingDecision, words: Words) -> Place:
-    typed = words.rest("" if words.command.place or "at" in words.options else "location")
-    pick = whole_number(words.options["pick"], "pick", 1, 99) if "pick" in words.options else None
-    return replace(words.command.place or pending.world.locate(words.options.get("at", typed), pick), typed=typed)
+class NeedsSoFar(NamedTuple):
+    response: str  # of the first alarm
+    needs: list[Requirement]  # of every alarm
+    notes: Sequence[str]  # on the last alarm
+
+
+def read_place(pending: PendingDecision, words: Words) -> Place:
+    """Reads the rest of the words as a location. The call form's choice, or else at=, says where that is if given."""
+    is_placed = words.command.place is not None or "at" in words.options
+    typed = words.rest() if is_placed else words.rest("location")
+    pick = whole_number(words.options["pick"], "pick", 1, _MOST_CANDIDATES) if "pick" in words.options else None
+    place = words.command.place or pending.world.locate(words.options.get("at", typed), pick)
+    return replace(place, typed=typed)
+
+
+def read_priority(words: Words) -> int:
+    """Returns the value of priority=, which must have been given."""
+    return whole_number(words.options["priority"], "priority", 0, _LAST_PRIORITY)
 
 
 def duplicates(world: World, state: State, place: Place, but: str = "") -> list[str]:
@@ -45,19 +62,24 @@ def duplicates(world: World, state: State, place: Place, but: str = "") -> list[
 
 
 def earlier_calls(world: World, place: Place, but: str = "") -> list[str]:
-    found = (event for event in world.archive.filed_under(place.address_key, 6) if event.incident != but)
-    return [f"{local(event.at, world.zone):%Y-%m-%d} {event.data['nature']} (#{event.incident})" for event in found][:5]
+    """Describes the latest few calls to the same address, leaving out the one numbered `but`."""
+    filed = world.archive.filed_under(place.address_key, _MOST_EARLIER_CALLS + 1)
+    others = [event for event in filed if event.incident != but]
+    return [
+        f"{local(event.at, world.zone):%Y-%m-%d} {event.data['nature']} (#{event.incident})"
+        for event in others[:_MOST_EARLIER_CALLS]
+    ]
 
 
-def needs_through(
-    pending: PendingDecision, nature: Nature, place: Place, alarm: int
-) -> tuple[str, list[Requirement], Sequence[str]]:
-    """The response, the needs of every alarm up to this one, and notes on them."""
+def needs_through(pending: PendingDecision, nature: Nature, place: Place, alarm: int) -> NeedsSoFar:
+    """Returns the needs of every alarm up to this one."""
     plans = [plan_for(pending.world, pending.state, nature, place, pending.now, level) for level in range(1, alarm + 1)]
-    return plans[0].response, [need for plan in plans for need in plan.needs], plans[-1].notes
+    needs = [need for plan in plans for need in plan.needs]
+    return NeedsSoFar(response=plans[0].response, needs=needs, notes=plans[-1].notes)
 
 
-def _brief(pending: PendingDecision, call: Incident) -> None:
+def brief(pending: PendingDecision, call: Incident) -> None:
+    """Tells the dispatcher of the address's hazards and earlier calls, and of any doubt about it."""
     if call.hazards:
         pending.alert(f"Hazard at {address_of(call.place)}: {'; '.join(call.hazards)}", call)
     if earlier := earlier_calls(pending.world, call.place, call.id):
@@ -66,127 +88,166 @@ def _brief(pending: PendingDecision, call: Incident) -> None:
         pending.note(call, f"Not verified. {call.place.doubt}", "unverified")
 
 
+def booking_text(pending: PendingDecision, due_at: float) -> str:
+    return f"Booked for {local(due_at, pending.world.zone):%a %d %b %H:%M}"
+
+
 def begin(pending: PendingDecision, call: Incident) -> None:
-    """When a call is taken, or when a booked one falls due."""
-    if likely := duplicates(pending.world, pending.state, call.place, call.id):
-        first = likely[0].split()[1].rstrip(",")
-        pending.alert(f"May be a duplicate of {likely[0]}. If so: merge {call.id} {first}", call)
-    for other in pending.state.incidents.values():
-        listens = any(
-            mark.hears_new_calls for name, mark in pending.world.procedures.marks.items() if name in other.marks
-        )
-        if listens and same_area(call, other):
-            text = f"new call in the area: {call.nature} at {address_of(call.place)} (#{call.id})"
-            pending.alert(pending.compose("Tell {command}, {text}", other, text=text), other, NOTICE)
-    if officer := nature_of(pending.world, call).refer_to:
-        pending.emit(
-            "page",
-            pending.compose("For your decision: {description} {location} #{incident}", call),
-            call.id,
-            to=[officer],
-        )
-        pending.alert(f"{call.nature} is referred to {officer}, and is not dispatched unless they ask.", call, NOTICE)
+    """Starts work on a call that has just been taken, or on a booked one that has fallen due."""
+    _warn_of_duplicate(pending, call)
+    _tell_commands_in_area(pending, call)
+    _refer(pending, call)
     pending.mark(call, "received", again=True)
     if not call.place.doubt and call.id in pending.state.incidents:
         pending.mark(call, "verified")
 
 
+def _warn_of_duplicate(pending: PendingDecision, call: Incident) -> None:
+    if likely := duplicates(pending.world, pending.state, call.place, call.id):
+        nearest = likely[0]
+        number, _, _ = nearest.removeprefix("incident ").partition(",")
+        pending.alert(f"May be a duplicate of {nearest}. If so: merge {call.id} {number}", call)
+
+
+def _tell_commands_in_area(pending: PendingDecision, call: Incident) -> None:
+    listening_marks = [name for name, mark in pending.world.procedures.marks.items() if mark.hears_new_calls]
+    for other in pending.state.incidents.values():
+        if any(name in other.marks for name in listening_marks) and same_area(call, other):
+            text = f"new call in the area: {call.nature} at {address_of(call.place)} (#{call.id})"
+            pending.alert(pending.compose("Tell {command}, {text}", other, text=text), other, NOTICE)
+
+
+def _refer(pending: PendingDecision, call: Incident) -> None:
+    if officer := nature_of(pending.world, call).refer_to:
+        page = pending.compose("For your decision: {description} {location} #{incident}", call)
+        pending.emit("page", page, call.id, to=[officer])
+        pending.alert(f"{call.nature} is referred to {officer}, and is not dispatched unless they ask.", call, NOTICE)
+
+
 @verb("new", "n", "NATURE LOCATION", "caller phone source note priority due unit ali pick at send")
 def new(pending: PendingDecision, words: Words) -> None:
     """Take a call. With send=yes or send=UNITS, dispatch it too."""
-    nature, place, options = words.nature(), _place(pending, words), words.options
-    response, needs, notes = needs_through(pending, nature, place, 1)
-    due_at = (
-        parse_moment(options["due"], pending.now, pending.world.zone, ahead=True) if options.get("due") else pending.now
-    )
-    call = Incident(
+    options = words.options
+    nature = words.nature()
+    place = read_place(pending, words)
+    plan = needs_through(pending, nature, place, alarm=1)
+    call = _new_incident(pending, words, nature, place, plan)
+    pending.incident = call.id
+    pending.emit("opened", _opening_text(call), call.id, record=call, address=place.address_key, nature=nature.code)
+    if options.get("note"):
+        pending.note(call, options["note"])
+    if not nature.refer_to:
+        for plan_note in plan.notes:
+            pending.note(call, plan_note)
+    brief(pending, call)
+    if options.get("ali"):
+        _compare_with_ali(pending, call, options["ali"])
+    if call.due_at is None:
+        begin(pending, call)
+    else:
+        pending.note(call, booking_text(pending, call.due_at))
+    if unit := options.get("unit"):
+        pending.run(pending, parse(f"add {unit} {call.id}"))
+        pending.run(pending, parse(f"onscene {unit}"))
+    send = options.get("send", "no")
+    if send.lower() != "no":
+        units = "" if send.lower() == "yes" else send
+        # The call is in the log whether or not its dispatch goes through.
+        pending.attempt(Command("dispatch", f"{call.id} {units}"), call, "Not dispatched.")
+
+
+def _new_incident(pending: PendingDecision, words: Words, nature: Nature, place: Place, plan: NeedsSoFar) -> Incident:
+    options = words.options
+    due_at = parse_moment(options.get("due") or "now", pending.now, pending.world.zone, ahead=True)
+    is_booked = due_at > pending.now
+    verified_at = words.command.verified_at
+    return Incident(
         id=str(pending.state.last_incident + 1),
         opened_at=pending.now,
         place=place,
         nature=nature.code,
         description=nature.description,
         category=nature.category,
-        priority=whole_number(options["priority"], "priority", 0, 9) if "priority" in options else nature.priority,
-        response=response,
-        needs=() if nature.refer_to else tuple(needs),
-        due_at=due_at if due_at > pending.now else None,
-        marks={"verified": words.command.verified_at} if words.command.verified_at and due_at <= pending.now else {},
+        priority=read_priority(words) if "priority" in options else nature.priority,
+        response=plan.response,
+        needs=() if nature.refer_to else tuple(plan.needs),
+        due_at=due_at if is_booked else None,
+        marks={"verified": verified_at} if verified_at and not is_booked else {},
         hazards=tuple(pending.world.hazards(place)),
-        **{name: options.get(name, "") for name in _DETAILS},  # type: ignore[arg-type]
+        caller=options.get("caller", ""),
+        phone=options.get("phone", ""),
+        source=options.get("source", ""),
     )
-    pending.incident = call.id
-    facts = [
-        place.community,
-        f"box {place.box}" * bool(place.box),
-        *(f"{n} {options[n]}" for n in _DETAILS if options.get(n)),
-    ]
-    text = ", ".join(filter(None, (f"{nature.code} at {location_of(place)}", *facts)))
-    pending.emit("opened", text, call.id, record=call, address=place.address_key, nature=nature.code)
-    for note in filter(None, (options.get("note"), *(() if nature.refer_to else notes))):
-        pending.note(call, note)
-    _brief(pending, call)
-    if options.get("ali"):
-        _compare(pending, call, options["ali"])
-    if call.due_at is None:
-        begin(pending, call)
-    else:
-        pending.note(call, f"Booked for {local(call.due_at, pending.world.zone):%a %d %b %H:%M}")
-    if options.get("unit"):
-        for step in (f"add {options['unit']} {call.id}", f"onscene {options['unit']}"):
-            pending.run(pending, parse(step))
-    if (units := options.get("send", "no")).lower() != "no":
-        # The call is in the log whether or not its dispatch goes through.
-        pending.attempt(
-            Command("dispatch", f"{call.id} {'' if units.lower() == 'yes' else units}"),
-            call,
-            "Not dispatched.",
-        )
 
 
-def _compare(pending: PendingDecision, call: Incident, text: str) -> None:
+def _opening_text(call: Incident) -> str:
+    parts = [f"{call.nature} at {location_of(call.place)}"]
+    if call.place.community:
+        parts.append(call.place.community)
+    details = {"box": call.place.box, "caller": call.caller, "phone": call.phone, "source": call.source}
+    parts += [f"{name} {value}" for name, value in details.items() if value]
+    return ", ".join(parts)
+
+
+def _compare_with_ali(pending: PendingDecision, call: Incident, text: str) -> None:
     try:
-        differs = pending.world.disagreement(call.place, pending.world.locate(text))
+        difference = pending.world.disagreement(call.place, pending.world.locate(text))
     except BoxalarmError:
-        differs = f'ALI gives "{text}", which is not one place on the map.'
-    if differs:
-        pending.alert(f"{differs} Verify the address with the caller.", call)
+        difference = f'ALI gives "{text}", which is not one place on the map.'
+    if difference:
+        pending.alert(f"{difference} Verify the address with the caller.", call)
     else:
-        pending.note(call, f"{pending.world.procedures.notes.get('av', 'The address agrees with ALI')}: {text}")
+        # The policy may have its own words for this, as the speed note "av".
+        agrees = pending.world.procedures.notes.get("av", "The address agrees with ALI")
+        pending.note(call, f"{agrees}: {text}")
 
 
 @verb("ali", "al", "INCIDENT LOCATION")
 def ali(pending: PendingDecision, words: Words) -> None:
     """Compare the phone company's address or position with the call's."""
-    _compare(pending, words.incident(), words.rest("location"))
+    call = words.incident()
+    _compare_with_ali(pending, call, words.rest("location"))
 
 
 @verb("note", "nt", "INCIDENT TEXT")
 def note(pending: PendingDecision, words: Words) -> None:
     """Add to the call's history, even after it is closed. A speed note's code is spelled out."""
-    number, text = words.number(), words.rest("note")
+    number = words.number()
+    text = words.rest("note")
     code, _, rest = text.partition(" ")
-    spelled = pending.world.procedures.notes.get(code.lower())
-    pending.emit("note", f"{spelled}{': ' * bool(rest)}{rest}" if spelled else text, number)
+    if spelled := pending.world.procedures.notes.get(code.lower()):
+        text = f"{spelled}: {rest}" if rest else spelled
+    pending.emit("note", text, number)
 
 
 @verb("edit", "ed", "INCIDENT", "caller phone source priority")
 def edit(pending: PendingDecision, words: Words) -> None:
     """Change the caller, call-back number, source or priority."""
-    call, changes = words.incident(), dict[str, object](words.options)
+    call = words.incident()
+    changes: dict[str, object] = dict(words.options)
     if not changes:
         raise words.wrong("Say what to change.")
     if "priority" in changes:
-        changes["priority"] = whole_number(words.options["priority"], "priority", 0, 9)
-    text = "; ".join(f"{name} is now {value} (was {getattr(call, name) or 'empty'})" for name, value in changes.items())
+        changes["priority"] = read_priority(words)
+    before = {"caller": call.caller, "phone": call.phone, "source": call.source, "priority": call.priority}
+    text = "; ".join(f"{name} is now {value} (was {before[name] or 'empty'})" for name, value in changes.items())
     pending.amend(call, "edited", text[0].upper() + text[1:], **changes)
 
 
 def renature(pending: PendingDecision, call: Incident, nature: Nature) -> None:
-    response, needs, notes = needs_through(pending, nature, call.place, call.alarm)
-    changes = {"nature": nature.code, "description": nature.description, "category": nature.category}
-    text = " ".join((f"Nature is now {nature.code} (was {call.nature}).", *notes))
+    """Gives the call another nature, and the needs that go with it. Special calls stay, and nobody is sent."""
+    plan = needs_through(pending, nature, call.place, call.alarm)
+    text = " ".join((f"Nature is now {nature.code} (was {call.nature}).", *plan.notes))
     pending.amend(
-        call, "nature", text, **changes, priority=nature.priority, response=response, needs=[*needs, *call.specials]
+        call,
+        "nature",
+        text,
+        nature=nature.code,
+        description=nature.description,
+        category=nature.category,
+        priority=nature.priority,
+        response=plan.response,
+        needs=[*plan.needs, *call.specials],
     )
     if "dispatched" in call.marks:
         assignment.choose_channels(pending, call)
@@ -198,57 +259,59 @@ def change_nature(pending: PendingDecision, words: Words) -> None:
     """Change the nature, and send nobody. See also balance."""
     call = words.incident()
     renature(pending, call, words.nature())
-    pending.page(
-        "update",
-        call,
-        units_on(pending.world, pending.state, call),
-        pending.compose("NOW {nature} {description}", call),
-    )
+    units = units_on(pending.world, pending.state, call)
+    pending.page("update", call, units, pending.compose("NOW {nature} {description}", call))
 
 
 @verb("locate", "loc", "INCIDENT LOCATION", "pick at")
 def locate(pending: PendingDecision, words: Words) -> None:
     """Correct the location. Units on the way are paged again, and closer ones are named."""
-    call, place = words.incident(), _place(pending, words)
-    response, needs, _ = needs_through(pending, nature_of(pending.world, call), place, call.alarm)
+    call = words.incident()
+    place = read_place(pending, words)
+    plan = needs_through(pending, nature_of(pending.world, call), place, call.alarm)
     changes = {
         "place": place,
-        "response": response,
-        "needs": [*needs, *call.specials],
+        "response": plan.response,
+        "needs": [*plan.needs, *call.specials],
         "hazards": pending.world.hazards(place),
     }
-    moved = f"Location corrected to {location_of(place)}" + f", box {place.box}" * bool(place.box)
-    text = f"{moved} (was {address_of(call.place)}" + f", box {call.place.box}" * bool(call.place.box) + ")."
+    new_location = _with_box(location_of(place), place.box)
+    old_location = _with_box(address_of(call.place), call.place.box)
+    text = f"Location corrected to {new_location} (was {old_location})."
     pending.emit("relocated", text, call.id, incident=changes, address=place.address_key, nature=call.nature)
-    _brief(pending, call := pending.call(call))
+    call = pending.call(call)
+    brief(pending, call)
     if units := units_on(pending.world, pending.state, call, "assigned", "enroute", "onscene"):
-        for each in pending.world.rank(pending.state, place):
-            if each.unit in units:
-                timing = {"eta_at": pending.now + each.seconds, "travel_s": each.seconds - each.turnout_s}
-                pending.emit("eta", "", call.id, each.unit.id, unit=timing)
-        as_if_free = replace(
-            pending.state, units={n: s for n, s in pending.state.units.items() if s.incident != call.id}
-        )
-        best = recommend(
-            pending.world,
-            as_if_free,
-            place,
-            call.needs,
-            assignment.plan_of(pending.world, pending.state, call, pending.now).line_up,
-        )
-        others = [name for name in best.units if name not in [unit.id for unit in units]]
-        verdict = (
-            f"Now recommended: {listing(best.units)}; not on the call: {listing(others)}."
-            if others
-            else "The same units are due."
-        )
-        pending.alert(f"{text} {verdict}", call, EMERGENCY)
+        _update_etas(pending, call, units)
+        pending.alert(f"{text} {_who_is_due_now(pending, call, units)}", call, EMERGENCY)
         assignment.choose_channels(pending, call)
         pending.page("update", call, units, pending.compose("CORRECTED ADDRESS {location}", call))
         assignment.announce(pending, call, units)
     pending.mark(call, "relocated", again=True)
     if not place.doubt and call.due_at is None:
         pending.mark(call, "verified")
+
+
+def _with_box(location: str, box: str) -> str:
+    return f"{location}, box {box}" if box else location
+
+
+def _update_etas(pending: PendingDecision, call: Incident, units: list[Unit]) -> None:
+    for contender in pending.world.rank(pending.state, call.place):
+        if contender.unit in units:
+            pending.emit("eta", "", call.id, contender.unit.id, unit=assignment.arrival_fields(contender, pending.now))
+
+
+def _who_is_due_now(pending: PendingDecision, call: Incident, units: list[Unit]) -> str:
+    """Compares the units on the call with those that would be recommended if it were dispatched afresh."""
+    not_on_call = {name: standing for name, standing in pending.state.units.items() if standing.incident != call.id}
+    as_if_free = replace(pending.state, units=not_on_call)
+    line_up = assignment.plan_of(pending.world, pending.state, call, pending.now).line_up
+    best = recommend(pending.world, as_if_free, call.place, call.needs, line_up)
+    on_call = {unit.id for unit in units}
+    if others := [name for name in best.units if name not in on_call]:
+        return f"Now recommended: {listing(best.units)}; not on the call: {listing(others)}."
+    return "The same units are due."
 
 
 @verb("due", "du", "INCIDENT TIME")
@@ -258,93 +321,112 @@ def due(pending: PendingDecision, words: Words) -> None:
     due_at = parse_moment(words.rest("time"), pending.now, pending.world.zone, ahead=True)
     if pending.state.units_on(call.id):
         raise BoxalarmError(f"Incident {call.id} has units on it. Cancel them before booking it for later.")
-    text = f"Booked for {local(due_at, pending.world.zone):%a %d %b %H:%M}" if due_at > pending.now else "Due now"
-    pending.amend(call, "booked", text, due_at=due_at if due_at > pending.now else None, marks={})
-    if due_at <= pending.now:
+    if due_at > pending.now:
+        pending.amend(call, "booked", booking_text(pending, due_at), due_at=due_at, marks={})
+    else:
+        pending.amend(call, "booked", "Due now", due_at=None, marks={})
         begin(pending, pending.call(call))
 
 
 @verb("merge", "mg", "INCIDENT INCIDENT")
 def merge(pending: PendingDecision, words: Words) -> None:
     """Close the first call as a duplicate of the second, which gets its units and notes."""
-    extra, call = words.incident(), words.incident()
-    if extra.id == call.id:
+    duplicate = words.incident()
+    call = words.incident()
+    if duplicate.id == call.id:
         raise BoxalarmError("A call cannot be merged with itself.")
-    past = pending.world.archive.history(extra.id)
-    pending.note(call, f"Merged in #{extra.id}: " + " | ".join(e.text for e in past if e.kind in ("opened", "note")))
-    if units := units_on(pending.world, pending.state, extra):
+    history = pending.world.archive.history(duplicate.id)
+    notes = " | ".join(event.text for event in history if event.kind in ("opened", "note"))
+    pending.note(call, f"Merged in #{duplicate.id}: {notes}")
+    if units := units_on(pending.world, pending.state, duplicate):
         assignment.check_can_dispatch(pending, call)
         for unit in units:
-            pending.emit(
-                "assigned",
-                f"{unit.id} joins from #{extra.id}",
-                call.id,
-                unit.id,
-                unit={"incident": call.id, "before": None},
-            )
+            text = f"{unit.id} joins from #{duplicate.id}"
+            pending.emit("assigned", text, call.id, unit.id, unit={"incident": call.id, "before": None})
         pending.page("update", call, units, pending.compose("SAME CALL AS {nature} {location}", call))
-        pending.amend(call, "merged", "", marks={**extra.marks, **call.marks})
-    assignment.close(pending, extra, f"Duplicate of {call.id}")
+        pending.amend(call, "merged", "", marks={**duplicate.marks, **call.marks})
+    assignment.close(pending, duplicate, f"Duplicate of {call.id}")
     pending.incident = call.id
 
 
 @verb("aid", "ma", "INCIDENT NAME")
 def aid(pending: PendingDecision, words: Words) -> None:
     """Record who approved mutual aid outside the districts."""
-    call, name = words.incident(), words.rest("approver's name")
+    call = words.incident()
+    name = words.rest("approver's name")
     pending.amend(call, "aid", f"Mutual aid approved by {name}", approver=name)
 
 
 @verb("transfer", "xf", "INCIDENT AGENCY")
 def transfer(pending: PendingDecision, words: Words) -> None:
     """Hand the call to another agency, and close it."""
-    assignment.close(pending, words.incident(), f"Transferred to {words.rest('agency')}")
+    call = words.incident()
+    agency = words.rest("agency")
+    assignment.close(pending, call, f"Transferred to {agency}")
 
 
 @verb("close", "cl", "INCIDENT DISPOSITION")
 def close(pending: PendingDecision, words: Words) -> None:
     """Clear every unit and close the call."""
-    call, typed, known = words.incident(), words.rest(), pending.world.procedures.dispatch.dispositions
-    found = [name for name in known if name.lower() == typed.lower()] or [
-        n for n in known if n.lower().startswith(typed.lower())
-    ]
-    if not typed or (known and len(found) != 1):
-        raise BoxalarmError(f"Give a disposition{': ' * bool(known)}{listing(known, joint='or')}.")
+    call = words.incident()
+    disposition = _disposition(words.rest(), pending.world.procedures.dispatch.dispositions)
     if carrying := units_on(pending.world, pending.state, call, "transport"):
         raise BoxalarmError(f"{carrying[0].id} still has a patient. Make it available before closing the call.")
-    assignment.close(pending, call, found[0] if known else typed)
+    assignment.close(pending, call, disposition)
+
+
+def _disposition(typed: str, known: Sequence[str]) -> str:
+    """Returns the one known disposition that was typed or begun. Where the policy lists none, any text will do."""
+    if not known:
+        if not typed:
+            raise BoxalarmError("Give a disposition.")
+        return typed
+    exact = [name for name in known if name.lower() == typed.lower()]
+    begun = [name for name in known if name.lower().startswith(typed.lower())]
+    found = exact or begun
+    if not typed or len(found) != 1:
+        raise BoxalarmError(f"Give a disposition: {listing(known, joint='or')}.")
+    return found[0]
 
 
 @verb("reopen", "ro", "INCIDENT")
 def reopen(pending: PendingDecision, words: Words) -> None:
     """Open a closed call again. Its old timers stay stopped."""
-    number = pending.incident = words.number()
+    number = words.number()
+    pending.incident = number
     if number in pending.state.incidents:
         raise BoxalarmError(f"Incident {number} is open.")
-    closing = next(event for event in reversed(pending.world.archive.history(number)) if event.kind == "closed")
+    history = pending.world.archive.history(number)
+    closing = next(event for event in reversed(history) if event.kind == "closed")
     call = from_json(Incident, closing.data["record"])
-    fresh = {"served": (), "unfilled": (), "channels": {}, "command": "", "script": "", "fired": {}, "stopped": ()}
-    marks = {name: at for name, at in call.marks.items() if name in MILESTONES[:2]}
-    pending.emit("reopened", "Reopened", number, record=replace(call, reopened_at=pending.now, marks=marks, **fresh))  # type: ignore[arg-type]
+    reopened = replace(
+        call,
+        reopened_at=pending.now,
+        marks={name: at for name, at in call.marks.items() if name in ("received", "verified")},
+        served=(),
+        unfilled=(),
+        channels={},
+        command="",
+        script="",
+        fired={},
+        stopped=(),
+    )
+    pending.emit("reopened", "Reopened", number, record=reopened)
 
 
 @verb("correct", "cor", "ENTRY TEXT", "time")
 def correct(pending: PendingDecision, words: Words) -> None:
     """Correct an entry of a history, by its number. The entry stays, marked as corrected."""
-    entry = pending.world.archive.entry(
-        whole_number(words.word("entry").removeprefix("@"), "entry", 1, max(1, pending.state.position))
-    )
+    typed = words.word("entry").removeprefix("@")
+    position = whole_number(typed, "entry", 1, max(1, pending.state.position))
+    entry = pending.world.archive.entry(position)
     if entry is None or not entry.text:
         raise BoxalarmError("There is no such entry. history INCIDENT shows their numbers.")
-    text, at = words.rest("" if "time" in words.options else "correction"), None
     if "time" in words.options:
         at = parse_moment(words.options["time"], pending.now, pending.world.zone, ahead=False)
-        text = f"{text} It happened at {local(at, pending.world.zone):%H:%M:%S}.".strip()
-    pending.emit(
-        "correction",
-        f'Correction of "{entry.text}": {text}',
-        entry.incident,
-        entry.unit,
-        corrects=entry.position,
-        time=at,
-    )
+        correction = f"{words.rest()} It happened at {local(at, pending.world.zone):%H:%M:%S}.".strip()
+    else:
+        at = None
+        correction = words.rest("correction")
+    text = f'Correction of "{entry.text}": {correction}'
+    pending.emit("correction", text, entry.incident, entry.unit, corrects=entry.position, time=at)

@@ -15,13 +15,17 @@ _DIRECTIONS = ("N", "S", "E", "W", "NE", "NW", "SE", "SW", "NORTH", "SOUTH", "EA
 
 
 def mark_handler(name: str) -> Handler:
+    """Returns the handler of the command that records one of the policy's marks."""
+
     def handler(pending: PendingDecision, words: Words) -> None:
-        mark, call, detail = pending.world.procedures.marks[name], words.incident(), words.rest()
-        if cleared := set(mark.clears) & set(call.marks):
-            pending.amend(
-                call, "mark", "", marks={other: at for other, at in call.marks.items() if other not in cleared}
-            )
-        pending.mark(call, name, f"{mark.title}{': ' * bool(detail)}{detail}", detail, again=True)
+        mark = pending.world.procedures.marks[name]
+        call = words.incident()
+        detail = words.rest()
+        if any(other in call.marks for other in mark.clears):
+            kept = {other: at for other, at in call.marks.items() if other not in mark.clears}
+            pending.amend(call, "mark", "", marks=kept)
+        text = f"{mark.title}: {detail}" if detail else mark.title
+        pending.mark(call, name, text, detail, again=True)
         # Nothing waits for the details of a Mayday; they are asked for afterwards.
         if mark.asks and not detail:
             pending.said.append(f"Still to record, with note {call.id}: {mark.asks}.")
@@ -30,30 +34,44 @@ def mark_handler(name: str) -> Handler:
 
 
 def _road_name(street: str) -> str:
+    """Returns the street's name without its direction or its type.
+
+    >>> [_road_name(street) for street in ("N MAIN ST", "E 5TH AVE NW", "STATE ROUTE 9", "NORTH ST")]
+    ['Main', '5th', 'State Route 9', 'North']
+    """
     words = street.split()
-    words = words[: -1 if len(words) > 2 and words[-1] in _DIRECTIONS else None]
-    words = words[len(words) > 2 and words[0] in _DIRECTIONS :]
-    is_numbered_route = bool(words) and words[-1].isdigit()
-    return " ".join(
-        w.lower() if w[0].isdigit() else w.title() for w in words[: None if is_numbered_route or len(words) < 2 else -1]
-    )
+    if len(words) > 2 and words[-1] in _DIRECTIONS:
+        words.pop()
+    if len(words) > 2 and words[0] in _DIRECTIONS:
+        words.pop(0)
+    ends_in_type = len(words) > 1 and not words[-1].isdigit()
+    if ends_in_type:
+        words.pop()
+    return " ".join(word.lower() if word[0].isdigit() else word.title() for word in words)
 
 
 def _command_names(place: Place) -> list[str]:
-    street = place.street or place.near.partition(" ")[2]
-    crossing = place.label.partition(" & ")[2] if place.kind == "intersection" else ""
-    names = [_road_name(street), place.business, *map(_road_name, (crossing, *place.cross_streets))]
-    return list(filter(None, names))
+    """Returns what a command at the place could be called, the best first."""
+    _, _, nearest_street = place.near.partition(" ")
+    names = [_road_name(place.street or nearest_street), place.business]
+    if place.kind == "intersection":
+        _, _, crossing = place.label.partition(" & ")
+        names.append(_road_name(crossing))
+    names += [_road_name(street) for street in place.cross_streets]
+    return [name for name in names if name]
 
 
 @verb("command", "ic", "INCIDENT [NAME]")
 def command(pending: PendingDecision, words: Words) -> None:
     """Establish command. It is named after the road or the business unless a name is given."""
-    call, asked = words.incident(), words.rest().removesuffix(" command").removesuffix(" Command")
+    call = words.incident()
+    name = words.rest().removesuffix(" command").removesuffix(" Command")
     taken = {other.command.upper(): other.id for other in pending.state.incidents.values() if other.id != call.id}
-    if asked and asked.upper() in taken:
-        raise BoxalarmError(f"{asked} Command is in use on incident {taken[asked.upper()]}. Choose another name.")
-    name = asked or next(n for n in (*_command_names(call.place), f"Incident {call.id}") if n.upper() not in taken)
+    if not name:
+        choices = [*_command_names(call.place), f"Incident {call.id}"]
+        name = next(choice for choice in choices if choice.upper() not in taken)
+    elif name.upper() in taken:
+        raise BoxalarmError(f"{name} Command is in use on incident {taken[name.upper()]}. Choose another name.")
     pending.amend(call, "command", f"{name} Command established at {address_of(call.place)}", command=name)
     pending.mark(call, "command", again=True)
 
@@ -61,25 +79,35 @@ def command(pending: PendingDecision, words: Words) -> None:
 @verb("channel", "ch", "INCIDENT NAME", "role")
 def channel(pending: PendingDecision, words: Words) -> None:
     """Change the call's radio channel, or with role= its fireground or another one."""
-    call, name, role = words.incident(), words.rest("channel"), words.options.get("role", "channel").lower()
-    changes = {"channels": {**call.channels, role: name}, "marks": {**call.marks, f"{role} chosen": pending.now}}
-    pending.amend(call, "channel", f"{role.capitalize()}: {name}", **changes)
+    call = words.incident()
+    name = words.rest("channel")
+    role = words.options.get("role", "channel").lower()
+    channels = {**call.channels, role: name}
+    marks = {**call.marks, f"{role} chosen": pending.now}
+    pending.amend(call, "channel", f"{role.capitalize()}: {name}", channels=channels, marks=marks)
 
 
 @verb("staging", "l2", "INCIDENT LOCATION", "channel")
 def staging(pending: PendingDecision, words: Words) -> None:
     """Set up Level II staging. Units sent from now on are told where it is, and its channel."""
-    call, where = words.incident(), words.rest("staging area")
-    channels = {**call.channels, "staging": words.options["channel"]} if "channel" in words.options else call.channels
-    heard = f", channel {channels['staging']}" if "staging" in channels else ""
-    pending.amend(call, "staging", f"Level II staging at {where}{heard}", staging=where, channels=channels)
+    call = words.incident()
+    where = words.rest("staging area")
+    channels = dict(call.channels)
+    if "channel" in words.options:
+        channels["staging"] = words.options["channel"]
+    text = f"Level II staging at {where}"
+    if "staging" in channels:
+        text += f", channel {channels['staging']}"
+    pending.amend(call, "staging", text, staging=where, channels=channels)
 
 
 @verb("update", "up", "INCIDENT TEXT")
 def update(pending: PendingDecision, words: Words) -> None:
     """Send a follow-up page to the units on the call."""
-    call, text = words.incident(), words.rest("text")
-    if not (units := units_on(pending.world, pending.state, call)):
+    call = words.incident()
+    text = words.rest("text")
+    units = units_on(pending.world, pending.state, call)
+    if not units:
         raise BoxalarmError(f"Incident {call.id} has no units to page. Use note.")
     pending.page("update", call, units, text)
 
@@ -87,11 +115,14 @@ def update(pending: PendingDecision, words: Words) -> None:
 @verb("checklist", "ck", "INCIDENT CHECKLIST")
 def checklist(pending: PendingDecision, words: Words) -> None:
     """Start one of the policy's checklists on the call."""
-    call, lists = words.incident(), pending.world.procedures.checklists
-    name = words.one_of({name.upper(): name for name in lists}, "checklist")
-    texts = [pending.compose(item.text, call) for item in lists[name] if pending.holds(item.when, call)]
-    if fresh := [text for text in texts if text not in [task.text for task in call.tasks]]:
-        pending.amend(call, "checklist", f"Checklist: {'; '.join(fresh)}", tasks=[*call.tasks, *map(Task, fresh)])
+    call = words.incident()
+    checklists = pending.world.procedures.checklists
+    items = checklists[words.name(checklists, "checklist")]
+    texts = [pending.compose(item.text, call) for item in items if pending.holds(item.when, call)]
+    listed = {task.text for task in call.tasks}
+    if fresh := [text for text in texts if text not in listed]:
+        tasks = [*call.tasks, *map(Task, fresh)]
+        pending.amend(call, "checklist", f"Checklist: {'; '.join(fresh)}", tasks=tasks)
 
 
 @verb("done", "ok", "INCIDENT ITEM [TEXT]")
@@ -100,22 +131,27 @@ def done(pending: PendingDecision, words: Words) -> None:
     call = words.incident()
     if not call.tasks:
         raise BoxalarmError(f"Incident {call.id} has no checklist.")
-    index, text, tasks = (
-        whole_number(words.word("item"), "item", 1, len(call.tasks)) - 1,
-        words.rest(),
-        list(call.tasks),
-    )
-    if tasks[index].done_at is not None:
-        raise BoxalarmError(f'"{tasks[index].text}" is done already.')
-    tasks[index] = replace(tasks[index], done_at=pending.now)
-    pending.amend(call, "done", f"Done: {tasks[index].text}" + f" ({text})" * bool(text), tasks=tasks)
+    index = whole_number(words.word("item"), "item", 1, len(call.tasks)) - 1
+    remark = words.rest()
+    task = call.tasks[index]
+    if task.done_at is not None:
+        raise BoxalarmError(f'"{task.text}" is done already.')
+    tasks = list(call.tasks)
+    tasks[index] = replace(task, done_at=pending.now)
+    text = f"Done: {task.text}"
+    if remark:
+        text += f" ({remark})"
+    pending.amend(call, "done", text, tasks=tasks)
 
 
 @verb("timer", "t", "INCIDENT TIMER on|off")
 def timer(pending: PendingDecision, words: Words) -> None:
     """Stop one of the call's timers, or let it run again."""
-    call, timers = words.incident(), pending.world.procedures.timers
-    name = words.one_of({name.upper(): name for name in timers}, "timer")
-    is_on = words.one_of({"ON": "on", "OFF": "off"}, "setting") == "on"
-    stopped = [other for other in call.stopped if other != name] + [name] * (not is_on)
+    call = words.incident()
+    timers = pending.world.procedures.timers
+    name = words.name(timers, "timer")
+    is_on = words.on_or_off()
+    stopped = [other for other in call.stopped if other != name]
+    if not is_on:
+        stopped.append(name)
     pending.amend(call, "timer", f"{timers[name].title} timer {'on' if is_on else 'cancelled'}", stopped=stopped)

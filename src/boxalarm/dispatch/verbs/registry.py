@@ -11,6 +11,8 @@ Handler = Callable[[PendingDecision, Words], None]
 
 @dataclass(frozen=True)
 class Verb:
+    """One command of the command language."""
+
     name: str
     short: tuple[str, ...]
     words: str  # such as "INCIDENT [UNIT...]"
@@ -21,19 +23,31 @@ class Verb:
 
     @property
     def usage(self) -> str:
-        return f"{self.name} {self.words}".strip() + "".join(f" [; {option}=]" for option in self.options)
+        options = "".join(f" [; {option}=]" for option in self.options)
+        return f"{self.name} {self.words}".strip() + options
 
 
 VERBS: dict[str, Verb] = {}
 
 
 def topic(title: str) -> Callable[..., Callable[[Handler], Handler]]:
-    """A decorator for one module's commands. The first line of a handler's docstring is its help."""
+    """Returns a decorator that registers commands under that title in the help.
+
+    The first line of a handler's docstring is its help. `options` are separated by spaces.
+    """
 
     def verb(name: str, short: str, words: str = "", options: str = "") -> Callable[[Handler], Handler]:
         def register(handler: Handler) -> Handler:
-            summary = (handler.__doc__ or "").partition("\n")[0]
-            VERBS[name] = Verb(name, (short,), words, tuple(options.split()), summary, title, handler)
+            first_line, _, _ = (handler.__doc__ or "").partition("\n")
+            VERBS[name] = Verb(
+                name=name,
+                short=(short,),
+                words=words,
+                options=tuple(options.split()),
+                help=first_line,
+                topic=title,
+                handler=handler,
+            )
             return handler
 
         return register

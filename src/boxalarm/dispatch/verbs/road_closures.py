@@ -4,118 +4,136 @@ from dataclasses import replace
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import MILE_M, duration
+from boxalarm.dispatch.agency import Unit
 from boxalarm.dispatch.clock import local, parse_moment
 from boxalarm.dispatch.facts import units_on
 from boxalarm.dispatch.pending import PendingDecision
-from boxalarm.dispatch.state import EMERGENCY, Closure
+from boxalarm.dispatch.ranking import Contender
+from boxalarm.dispatch.state import EMERGENCY, Closure, State
 from boxalarm.dispatch.verbs.registry import topic
 from boxalarm.dispatch.words import Words, whole_number
 
 verb = topic("Roads")
-_WAYS = {"N": 0, "E": 90, "S": 180, "W": 270}
-_NOTICEABLE_S = 10.0
+_HEADINGS_DEG = {"N": 0, "E": 90, "S": 180, "W": 270}
+_BOUNDS = ("NB", "EB", "SB", "WB")  # clockwise from north
+_NOTICEABLE_S = 10.0  # a slow zone that costs a unit no more than this raises no alert
+_TOP_SPEED = 200
+_KM_PER_MILE = MILE_M / 1000
 
 
 def describe(pending: PendingDecision, closure: Closure) -> str:
-    times = (("from", closure.starts_at if closure.starts_at > pending.now else None), ("until", closure.ends_at))
-    when = "".join(f" {word} {local(at, pending.world.zone):%a %d %b %H:%M}" for word, at in times if at)
-    way = "" if closure.heading_deg is None else f" {'NESW'[round(closure.heading_deg / 90) % 4]}B"
-    return f"{closure.label}{way} {'slow' if closure.speed_kmh else 'closed'}{when}: {closure.reason}"
-
-
-def _keep(pending: PendingDecision, text: str, closures: list[Closure], **also: object) -> None:
-    pending.emit("closure", text, centre={"closures": closures, **also})
+    """Returns a line such as "Main St NB closed until Tue 01 Jun 14:00: parade"."""
+    zone = pending.world.zone
+    parts = [closure.label]
+    if closure.heading_deg is not None:
+        quarter_turns = round(closure.heading_deg / 90)
+        parts.append(_BOUNDS[quarter_turns % len(_BOUNDS)])
+    parts.append("slow" if closure.speed_kmh else "closed")
+    if closure.starts_at > pending.now:
+        parts.append(f"from {local(closure.starts_at, zone):%a %d %b %H:%M}")
+    if closure.ends_at:
+        parts.append(f"until {local(closure.ends_at, zone):%a %d %b %H:%M}")
+    return f"{' '.join(parts)}: {closure.reason}"
 
 
 def begin(pending: PendingDecision, closure: Closure) -> None:
-    """Warns of each responding unit whose way it blocks."""
+    """Puts the closure in force, and warns of each responding unit whose way it blocks."""
     others = [other for other in pending.state.closures if other.id != closure.id]
-    _keep(pending, "", [*others, replace(closure, has_begun=True)])
-    coming = {
-        call.id: units_on(pending.world, pending.state, call, "assigned", "enroute")
-        for call in pending.state.incidents.values()
-    }
-    before, after = (
-        {
-            each.unit: each
-            for number, units in coming.items()
-            if units
-            for each in pending.world.rank(state, pending.call(number).place)
-            if each.unit in units
-        }
-        for state in (replace(pending.state, closures=tuple(others)), pending.state)
-    )
-    for unit, now in after.items():
-        lost_s, call = now.seconds - before[unit].seconds, pending.call(pending.state.of(unit).incident)
-        if now.estimated and not before[unit].estimated:
-            pending.alert(
-                f"{unit.id}'s route is cut, and there is no other: {describe(pending, closure)}.", call, EMERGENCY
-            )
-        elif lost_s > (_NOTICEABLE_S if closure.speed_kmh else 0):
-            standing = pending.state.of(unit)
-            pending.emit(
-                "eta",
-                "",
-                call.id,
-                unit.id,
-                unit={"eta_at": (standing.eta_at or pending.now) + lost_s, "travel_s": standing.travel_s + lost_s},
-            )
-            fate = "slowed" if closure.speed_kmh else "cut"
-            pending.alert(f"{unit.id}'s route is {fate}, by {duration(lost_s)}: {describe(pending, closure)}.", call)
+    pending.emit("closure", "", centre={"closures": [*others, replace(closure, has_begun=True)]})
+    before = _drives(pending, replace(pending.state, closures=tuple(others)))
+    after = _drives(pending, pending.state)
+    for unit in after:
+        _warn_of_delay(pending, closure, before[unit], after[unit])
+
+
+def _drives(pending: PendingDecision, state: State) -> dict[Unit, Contender]:
+    """Returns how long each unit that is on its way to a call would take, with the closures of that state."""
+    drives = {}
+    for call in state.incidents.values():
+        if coming := units_on(pending.world, state, call, "assigned", "enroute"):
+            for contender in pending.world.rank(state, call.place):
+                if contender.unit in coming:
+                    drives[contender.unit] = contender
+    return drives
+
+
+def _warn_of_delay(pending: PendingDecision, closure: Closure, before: Contender, after: Contender) -> None:
+    unit = after.unit
+    standing = pending.state.of(unit)
+    call = pending.call(standing.incident)
+    lost_s = after.seconds - before.seconds
+    allowed_s = _NOTICEABLE_S if closure.speed_kmh else 0
+    if after.estimated and not before.estimated:
+        text = f"{unit.id}'s route is cut, and there is no other: {describe(pending, closure)}."
+        pending.alert(text, call, EMERGENCY)
+    elif lost_s > allowed_s:
+        delayed = {"eta_at": (standing.eta_at or pending.now) + lost_s, "travel_s": standing.travel_s + lost_s}
+        pending.emit("eta", "", call.id, unit.id, unit=delayed)
+        fate = "slowed" if closure.speed_kmh else "cut"
+        pending.alert(f"{unit.id}'s route is {fate}, by {duration(lost_s)}: {describe(pending, closure)}.", call)
 
 
 @verb("closure", "rc", "WHERE", "reason from until way speed")
 def close_road(pending: PendingDecision, words: Words) -> None:
     """Close the road at a location, or all roads inside three or more LAT,LON corners. With speed=, slow it."""
-    options, zone = words.options, pending.world.zone
-    label, points, heading_deg = pending.world.outline(words.rest("place"))
+    options = words.options
+    zone = pending.world.zone
+    outline = pending.world.outline(words.rest("place"))
     if not options.get("reason"):
         raise words.wrong("Give a reason.")
-    if (way := options.get("way", "both").upper()) != "BOTH":
-        if way.removesuffix("B") not in _WAYS:
-            raise BoxalarmError("way= takes NB, SB, EB, WB or both.")
-        heading_deg = _WAYS[way[0]]
+    way = options.get("way", "both").upper()
+    heading_deg = outline.heading_deg if way == "BOTH" else _heading_deg(way)
     starts_at = parse_moment(options.get("from", "now"), pending.now, zone, ahead=True)
     ends_at = parse_moment(options["until"], starts_at, zone, ahead=True) if "until" in options else None
     if ends_at is not None and ends_at <= max(starts_at, pending.now):
         raise BoxalarmError("It would end before it starts.")
-    speed = (
-        whole_number(options["speed"], "speed", 1, 200) * (1 if pending.world.metric else MILE_M / 1000)
-        if "speed" in options
-        else 0
-    )
     closure = Closure(
-        pending.state.last_closure + 1, label, points, options["reason"], starts_at, ends_at, heading_deg, speed
+        id=pending.state.last_closure + 1,
+        label=outline.label,
+        points=outline.points,
+        reason=options["reason"],
+        starts_at=starts_at,
+        ends_at=ends_at,
+        heading_deg=heading_deg,
+        speed_kmh=_speed_kmh(options["speed"], metric=pending.world.metric) if "speed" in options else 0,
     )
     if not pending.world.affects_roads(closure):
         raise BoxalarmError("No road there can be driven that way, so there is nothing to close.")
-    _keep(
-        pending,
-        f"Closure {closure.id}: {describe(pending, closure)}",
-        [*pending.state.closures, closure],
-        last_closure=closure.id,
-    )
+    text = f"Closure {closure.id}: {describe(pending, closure)}"
+    pending.emit("closure", text, centre={"closures": [*pending.state.closures, closure], "last_closure": closure.id})
     if starts_at <= pending.now:
         begin(pending, closure)
 
 
+def _heading_deg(way: str) -> int:
+    direction = way.removesuffix("B")
+    if direction not in _HEADINGS_DEG:
+        raise BoxalarmError("way= takes NB, SB, EB, WB or both.")
+    return _HEADINGS_DEG[direction]
+
+
+def _speed_kmh(typed: str, *, metric: bool) -> float:
+    speed = whole_number(typed, "speed", 1, _TOP_SPEED)
+    return speed if metric else speed * _KM_PER_MILE
+
+
 def lift(pending: PendingDecision, closure: Closure) -> None:
-    _keep(
-        pending,
-        f"Closure {closure.id} is over: {closure.label}",
-        [other for other in pending.state.closures if other != closure],
-    )
+    """Ends the closure."""
+    others = [other for other in pending.state.closures if other != closure]
+    pending.emit("closure", f"Closure {closure.id} is over: {closure.label}", centre={"closures": others})
 
 
 @verb("lift", "lf", "CLOSURE")
 def lift_closure(pending: PendingDecision, words: Words) -> None:
     """End a closure or a slow zone, by its number."""
-    lift(pending, words.one_of({str(closure.id): closure for closure in pending.state.closures}, "closure"))
+    by_number = {str(closure.id): closure for closure in pending.state.closures}
+    lift(pending, words.one_of(by_number, "closure"))
 
 
 @verb("closures", "rcs")
 def closures(pending: PendingDecision, words: Words) -> None:
     """List the closures and slow zones, present and planned."""
-    pending.said += [f"{closure.id}: {describe(pending, closure)}" for closure in pending.state.closures] or [
-        "No road is closed."
-    ]
+    for closure in pending.state.closures:
+        pending.said.append(f"{closure.id}: {describe(pending, closure)}")
+    if not pending.state.closures:
+        pending.said.append("No road is closed.")

@@ -6,12 +6,13 @@ from dataclasses import replace
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import duration, listing, ordinal
 from boxalarm.dispatch import assignment
-from boxalarm.dispatch.agency import Requirement, Unit
+from boxalarm.dispatch.agency import Nature, Requirement, Unit
 from boxalarm.dispatch.announcements import nature_of
-from boxalarm.dispatch.availability import Roster, recommend
+from boxalarm.dispatch.availability import Roster, as_clause, recommend
 from boxalarm.dispatch.facts import answering, units_on
 from boxalarm.dispatch.pending import PendingDecision
 from boxalarm.dispatch.run_cards import plan_for
+from boxalarm.dispatch.selection import one_per_unit
 from boxalarm.dispatch.state import NOTICE, Incident
 from boxalarm.dispatch.verbs.calls import renature
 from boxalarm.dispatch.verbs.registry import topic
@@ -25,23 +26,13 @@ def _described(needs: list[Requirement]) -> str:
     return listing([need.unit or f"{need.count} {need.capability}" for need in needs])
 
 
-def _call_of(pending: PendingDecision, unit: Unit) -> Incident:
-    if not pending.state.of(unit).incident:
-        raise BoxalarmError(f"{unit.id} is not on a call.")
-    return pending.call(pending.state.of(unit).incident)
-
-
 @verb("dispatch", "d", "INCIDENT [UNIT...]")
 def dispatch(pending: PendingDecision, words: Words) -> None:
     """Send those units or, with none named, what the call still needs."""
     call = words.incident()
     if not words:
         if not assignment.fill_call(pending, call):
-            officer = nature_of(pending.world, call).refer_to
-            why = (
-                f"is referred to {officer}" if officer else "has all that it needs" if call.needs else "has no response"
-            )
-            raise BoxalarmError(f"Incident {call.id} {why}. Name the units to send.")
+            raise BoxalarmError(f"Incident {call.id} {_why_nobody_is_due(pending, call)}. Name the units to send.")
         return
     units = words.units()
     words.end()
@@ -51,8 +42,14 @@ def dispatch(pending: PendingDecision, words: Words) -> None:
     assignment.send(pending, call, units, advice)
     if call.id in pending.state.incidents:
         left = assignment.outstanding(pending.world, pending.state, pending.call(call), pending.now)
-        if [short.capability for short in left.unfilled] != list(call.unfilled):
+        if [shortfall.capability for shortfall in left.unfilled] != list(call.unfilled):
             assignment.note_shortfall(pending, call, left)
+
+
+def _why_nobody_is_due(pending: PendingDecision, call: Incident) -> str:
+    if officer := nature_of(pending.world, call).refer_to:
+        return f"is referred to {officer}"
+    return "has all that it needs" if call.needs else "has no response"
 
 
 def _add_needs(pending: PendingDecision, call: Incident, needs: list[Requirement], text: str) -> None:
@@ -62,51 +59,66 @@ def _add_needs(pending: PendingDecision, call: Incident, needs: list[Requirement
 @verb("special", "sp", "INCIDENT [COUNT] CAPABILITY|UNIT...")
 def special(pending: PendingDecision, words: Words) -> None:
     """Special-call more units, by capability or by name, whatever is there already."""
-    call, needs = words.incident(), words.requirements()
+    call = words.incident()
+    needs = words.requirements()
     assignment.check_can_dispatch(pending, call)
-    roster, there = Roster(pending.world, pending.state), pending.state.units_on(call.id)
-    for unit in (pending.world.agency.units[need.unit.upper()] for need in needs if need.unit):
-        if why := roster.status_bar(unit) or "it is on this call" * (unit.id.upper() in there):
-            raise BoxalarmError(f"{unit.id} cannot be sent: {why[0].lower()}{why[1:]}.")
+    roster = Roster(pending.world, pending.state)
+    on_call = pending.state.units_on(call.id)
+    named = [pending.world.agency.units[need.unit.upper()] for need in needs if need.unit]
+    for unit in named:
+        if why := roster.status_bar(unit):
+            raise BoxalarmError(f"{unit.id} cannot be sent: {as_clause(why)}.")
+        if unit.id.upper() in on_call:
+            raise BoxalarmError(f"{unit.id} cannot be sent: it is on this call.")
     _add_needs(pending, call, needs, f"Special call for {_described(needs)}")
-    _send_for(pending, call, needs)
+    send_fresh_units(pending, call, needs)
 
 
-def _send_for(
-    pending: PendingDecision, call: Incident, needs: list[Requirement], not_from: frozenset[str] = frozenset()
-) -> None:
-    """Fresh units: nobody who is on the call already counts towards these needs."""
+def send_fresh_units(pending: PendingDecision, call: Incident, needs: list[Requirement]) -> None:
+    """Sends units for the needs. Nobody who is on the call already counts towards them."""
     line_up = assignment.plan_of(pending.world, pending.state, pending.call(call), pending.now).line_up
-    here = pending.state.units_on(call.id)
-    ranked = [each for each in pending.world.rank(pending.state, call.place) if each.unit.id.upper() not in here]
-    advice = recommend(pending.world, pending.state, call.place, needs, line_up, ranked=ranked, not_from=not_from)
+    on_call = pending.state.units_on(call.id)
+    ranked = [each for each in pending.world.rank(pending.state, call.place) if each.unit.id.upper() not in on_call]
+    advice = recommend(pending.world, pending.state, call.place, needs, line_up, ranked=ranked)
     if advice.unfilled:
         assignment.note_shortfall(pending, call, advice)
-    assignment.send(pending, call, [pending.world.agency.units[name.upper()] for name in advice.units], advice)
+    assignment.send_recommended(pending, call, advice)
 
 
 @verb("balance", "bal", "INCIDENT NATURE|RESPONSE|[COUNT] CAPABILITY...")
 def balance(pending: PendingDecision, words: Words) -> None:
     """Bring the call up to a nature, a response or a number of units. Only the difference is sent."""
-    call, agency = words.incident(), pending.world.agency
+    call = words.incident()
+    agency = pending.world.agency
     if nature := words.maybe(agency.natures):
         renature(pending, call, nature)
     elif response := words.maybe({name: name for name in agency.responses}):
-        nature = replace(nature_of(pending.world, call), code="", response=response)
-        plan = plan_for(pending.world, pending.state, nature, call.place, pending.now)
-        pending.amend(
-            call, "balanced", f"Balanced to {response}", response=plan.response, needs=[*plan.needs, *call.specials]
-        )
-        assignment.choose_channels(pending, call)
-        pending.mark(call, "upgraded", again=True)
+        _balance_to_response(pending, call, response)
     else:
-        have = Counter(need.title for need in call.needs if need.primary for _ in range(need.count))
-        asked = words.requirements()
-        more = [replace(need, count=need.count - have[need.title]) for need in asked if need.count > have[need.title]]
-        _add_needs(pending, call, more, f"Balanced to {_described(asked)}")
+        _balance_to_counts(pending, call, words.requirements())
     words.end()
     if not assignment.fill_call(pending, call):
         pending.note(call, "The units on the call already make up that assignment")
+
+
+def _with_response(nature: Nature, response: str) -> Nature:
+    """Returns a nature that calls for that response. It has no code, so that no card for the nature overrides it."""
+    return replace(nature, code="", response=response)
+
+
+def _balance_to_response(pending: PendingDecision, call: Incident, response: str) -> None:
+    nature = _with_response(nature_of(pending.world, call), response)
+    plan = plan_for(pending.world, pending.state, nature, call.place, pending.now)
+    needs = [*plan.needs, *call.specials]
+    pending.amend(call, "balanced", f"Balanced to {response}", response=plan.response, needs=needs)
+    assignment.choose_channels(pending, call)
+    pending.mark(call, "upgraded", again=True)
+
+
+def _balance_to_counts(pending: PendingDecision, call: Incident, asked: list[Requirement]) -> None:
+    have = Counter(need.title for need in one_per_unit(call.needs) if need.primary)
+    more = [replace(need, count=need.count - have[need.title]) for need in asked if need.count > have[need.title]]
+    _add_needs(pending, call, more, f"Balanced to {_described(asked)}")
 
 
 @verb("full", "fa", "INCIDENT")
@@ -114,7 +126,9 @@ def full(pending: PendingDecision, words: Words) -> None:
     """A full alarm: upgrade to the next code on the agency's ladder, and send the difference."""
     call = words.incident()
     ladder = {code.upper(): upgrade.upper() for code, upgrade in pending.world.procedures.dispatch.full_alarm.items()}
-    nature = pending.world.agency.natures.get(ladder.get(call.nature.upper(), ladder.get("*", "")))
+    for_any_other = ladder.get("*", "")
+    next_code = ladder.get(call.nature.upper(), for_any_other)
+    nature = pending.world.agency.natures.get(next_code)
     if nature is None or nature.code == call.nature:
         raise BoxalarmError(f"The policy has no full alarm above {call.nature}. Use balance or alarm.")
     renature(pending, call, nature)
@@ -126,27 +140,33 @@ def alarm(pending: PendingDecision, words: Words) -> None:
     """Strike the next alarm: its programmed list, or else the assignment again."""
     call = words.incident()
     if "dispatched" not in call.marks or call.alarm >= _MOST_ALARMS:
-        raise BoxalarmError(
-            f"Incident {call.id} " + ("is at the last alarm." if call.alarm > 1 else "has not been dispatched yet.")
-        )
+        why = "is at the last alarm" if call.alarm > 1 else "has not been dispatched yet"
+        raise BoxalarmError(f"Incident {call.id} {why}.")
     nature = nature_of(pending.world, call)
-    if plan_for(pending.world, pending.state, nature, call.place, pending.now).response != call.response:
-        nature = replace(nature, code="", response=call.response)  # it was balanced to another response
-    needs = list(plan_for(pending.world, pending.state, nature, call.place, pending.now, call.alarm + 1).needs)
-    pending.amend(
-        call, "alarm", f"{ordinal(call.alarm + 1)} alarm struck", alarm=call.alarm + 1, needs=[*call.needs, *needs]
-    )
-    here = pending.state.units_on(call.id)
-    _send_for(pending, call, [need for need in needs if need.unit.upper() not in here])
+    usual_response = plan_for(pending.world, pending.state, nature, call.place, pending.now).response
+    if usual_response != call.response:
+        nature = _with_response(nature, call.response)  # it was balanced to another response
+    level = call.alarm + 1
+    needs = plan_for(pending.world, pending.state, nature, call.place, pending.now, level).needs
+    pending.amend(call, "alarm", f"{ordinal(level)} alarm struck", alarm=level, needs=[*call.needs, *needs])
+    on_call = pending.state.units_on(call.id)
+    send_fresh_units(pending, call, [need for need in needs if need.unit.upper() not in on_call])
     pending.mark(call, "alarm", again=True)
+
+
+def _silent_units(pending: PendingDecision, call: Incident) -> list[Unit]:
+    """Returns the units that have not answered, and refuses the command if there are none."""
+    silent = units_on(pending.world, pending.state, call, "assigned")
+    if not silent:
+        raise BoxalarmError(f"Every unit on incident {call.id} has answered.")
+    return silent
 
 
 @verb("repage", "rp", "INCIDENT")
 def repage(pending: PendingDecision, words: Words) -> None:
     """Tone and page again the units that have not answered."""
     call = words.incident()
-    if not (silent := units_on(pending.world, pending.state, call, "assigned")):
-        raise BoxalarmError(f"Every unit on incident {call.id} has answered.")
+    silent = _silent_units(pending, call)
     pending.note(call, f"Re-paged {listing([unit.id for unit in silent])}")
     assignment.announce(pending, call, silent)
 
@@ -155,30 +175,24 @@ def repage(pending: PendingDecision, words: Words) -> None:
 def nextup(pending: PendingDecision, words: Words) -> None:
     """For the units that have not answered, add the next due from other stations."""
     call = words.incident()
-    silent = units_on(pending.world, pending.state, call, "assigned")
-    if not silent:
-        raise BoxalarmError(f"Every unit on incident {call.id} has answered.")
-    quiet = frozenset(pending.state.of(unit).quarters or unit.station for unit in silent)
+    silent = _silent_units(pending, call)
+    silent_stations = frozenset(pending.state.of(unit).quarters or unit.station for unit in silent)
     line_up = assignment.plan_of(pending.world, pending.state, call, pending.now).line_up
-    # A call dispatched by hand, with no response, needs what was sent to it.
-    needs = [n for n in call.needs if not n.unit] or [
-        Requirement(min(u.capabilities)) for u in silent[:1] if u.capabilities
-    ]
+    needs = [need for need in call.needs if not need.unit]
+    if not needs and silent[0].capabilities:
+        # A call dispatched by hand, with no response, needs what was sent to it.
+        needs = [Requirement(min(silent[0].capabilities))]
+    answered = answering(pending.world, pending.state, call)
     advice = recommend(
-        pending.world,
-        pending.state,
-        call.place,
-        needs,
-        line_up,
-        sent=answering(pending.world, pending.state, call),
-        not_from=quiet,
+        pending.world, pending.state, call.place, needs, line_up, sent=answered, not_from=silent_stations
     )
     pending.note(call, f"Next due for {listing([unit.id for unit in silent])}: {listing(advice.units) or 'nobody'}")
     assignment.note_shortfall(pending, call, advice)
-    assignment.send(pending, call, [pending.world.agency.units[name.upper()] for name in advice.units], advice)
+    assignment.send_recommended(pending, call, advice)
 
 
-def _join(pending: PendingDecision, unit: Unit, call: Incident, text: str) -> None:
+def join_call(pending: PendingDecision, unit: Unit, call: Incident, text: str) -> None:
+    """Puts a unit on the call as already en route. It is announced only if the call had not been dispatched."""
     is_first = "dispatched" not in call.marks
     assignment.assign(pending, call, [unit])
     if is_first:
@@ -191,49 +205,63 @@ def _join(pending: PendingDecision, unit: Unit, call: Incident, text: str) -> No
 @verb("add", "ad", "UNIT INCIDENT")
 def add(pending: PendingDecision, words: Words) -> None:
     """A unit adds itself to a call, and is en route."""
-    unit, call = words.unit(), words.incident()
+    unit = words.unit()
+    call = words.incident()
     has_others = bool(pending.state.units_on(call.id))
-    _join(pending, unit, call, f"{unit.id} adds itself, en route")
+    join_call(pending, unit, call, f"{unit.id} adds itself, en route")
     if has_others:
-        pending.alert(
-            pending.compose("Tell {command}: {text} is responding in addition.", call, text=unit.id), call, NOTICE
-        )
+        text = pending.compose("Tell {command}: {text} is responding in addition.", call, text=unit.id)
+        pending.alert(text, call, NOTICE)
+
+
+def _call_of(pending: PendingDecision, unit: Unit) -> Incident:
+    number = pending.state.of(unit).incident
+    if not number:
+        raise BoxalarmError(f"{unit.id} is not on a call.")
+    return pending.call(number)
+
+
+def _call_not_yet_reached(pending: PendingDecision, unit: Unit) -> Incident:
+    call = _call_of(pending, unit)
+    if pending.state.of(unit).has_arrived:
+        raise BoxalarmError(f"{unit.id} has already arrived.")
+    return call
+
+
+def _check_on_call(pending: PendingDecision, call: Incident, units: list[Unit]) -> None:
+    for unit in units:
+        if pending.state.of(unit).incident != call.id:
+            raise BoxalarmError(f"{unit.id} is not on incident {call.id}.")
 
 
 def _call_off(pending: PendingDecision, call: Incident, units: list[Unit], why: str) -> None:
-    pending.page("cancel", call, [unit for unit in units if not pending.state.of(unit).has_arrived])
+    coming = [unit for unit in units if not pending.state.of(unit).has_arrived]
+    pending.page("cancel", call, coming)
     for unit in units:
         assignment.release(pending, unit, "available", f"{unit.id} {why}")
-
-
-def _pair(pending: PendingDecision, words: Words) -> tuple[Unit, Unit, Incident]:
-    unit, original = words.unit(), words.unit()
-    call = _call_of(pending, original)
-    if pending.state.of(original).has_arrived:
-        raise BoxalarmError(f"{original.id} has already arrived.")
-    return unit, original, call
 
 
 @verb("substitute", "sub", "UNIT UNIT")
 def substitute(pending: PendingDecision, words: Words) -> None:
     """The first unit offers to go for the second, which is cancelled if the first is closer."""
-    unit, original, call = _pair(pending, words)
-    _join(pending, unit, call, f"{unit.id} en route, offering to go for {original.id}")
+    unit = words.unit()
+    original = words.unit()
+    call = _call_not_yet_reached(pending, original)
+    join_call(pending, unit, call, f"{unit.id} en route, offering to go for {original.id}")
     saving_s = assignment.remaining_s(pending, original) - assignment.remaining_s(pending, unit)
     if saving_s > 0:
         _call_off(pending, call, [original], f"cancelled: {unit.id} is {duration(saving_s)} closer")
     else:
-        pending.alert(
-            f"{original.id} is {duration(-saving_s)} closer than {unit.id}, and keeps going. Tell command.",
-            call,
-            NOTICE,
-        )
+        text = f"{original.id} is {duration(-saving_s)} closer than {unit.id}, and keeps going. Tell command."
+        pending.alert(text, call, NOTICE)
 
 
 @verb("swap", "sw", "UNIT UNIT")
 def swap(pending: PendingDecision, words: Words) -> None:
     """Send the first unit in place of the second, which is cancelled."""
-    unit, original, call = _pair(pending, words)
+    unit = words.unit()
+    original = words.unit()
+    call = _call_not_yet_reached(pending, original)
     assignment.send(pending, call, [unit])
     _call_off(pending, call, [original], f"cancelled: {unit.id} goes instead")
 
@@ -241,18 +269,28 @@ def swap(pending: PendingDecision, words: Words) -> None:
 @verb("divert", "dv", "UNIT INCIDENT")
 def divert(pending: PendingDecision, words: Words) -> None:
     """Take a unit off its call for another. Its first call is covered again."""
-    unit, call = words.unit(), words.incident()
-    first = _call_of(pending, unit)
-    if first.id == call.id or pending.status(unit).stage == "transport":
-        raise BoxalarmError(
-            f"{unit.id} " + ("is already on that call." if first.id == call.id else "has a patient aboard.")
-        )
+    unit = words.unit()
+    call = words.incident()
+    first_call = _call_of(pending, unit)
+    if first_call.id == call.id:
+        raise BoxalarmError(f"{unit.id} is already on that call.")
+    if pending.status(unit).stage == "transport":
+        raise BoxalarmError(f"{unit.id} has a patient aboard.")
     role = pending.state.of(unit).role
     assignment.release(pending, unit, "available", f"{unit.id} diverted to incident {call.id}", has_served=False)
     assignment.send(pending, call, [unit])
-    asked = sorted(unit.capabilities & {need.capability for need in first.needs} or unit.capabilities)
-    if not assignment.fill_call(pending, pending.call(first)) and asked and not pending.state.units_on(first.id):
-        _send_for(pending, first, [Requirement(role if role in asked else asked[0])])
+    had_needs_left = assignment.fill_call(pending, pending.call(first_call))
+    if not had_needs_left and not pending.state.units_on(first_call.id):
+        _send_one_like(pending, first_call, unit, role)
+
+
+def _send_one_like(pending: PendingDecision, call: Incident, unit: Unit, role: str) -> None:
+    """Sends another unit to do what this one was doing on the call."""
+    asked = {need.capability for need in call.needs}
+    jobs = (unit.capabilities & asked) or unit.capabilities
+    if jobs:
+        capability = role if role in jobs else min(jobs)
+        send_fresh_units(pending, call, [Requirement(capability)])
 
 
 @verb("cancel", "x", "INCIDENT [UNIT...]")
@@ -261,7 +299,7 @@ def cancel(pending: PendingDecision, words: Words) -> None:
     call = words.incident()
     units = words.units() if words else units_on(pending.world, pending.state, call, "assigned", "enroute")
     words.end()
-    _check_on(pending, call, units)
+    _check_on_call(pending, call, units)
     if not units:
         raise BoxalarmError(f"No unit is on its way to incident {call.id}.")
     _call_off(pending, call, units, "cancelled")
@@ -269,27 +307,20 @@ def cancel(pending: PendingDecision, words: Words) -> None:
         assignment.offer(pending, unit)
 
 
-def _check_on(pending: PendingDecision, call: Incident, units: list[Unit]) -> None:
-    for unit in units:
-        if pending.state.of(unit).incident != call.id:
-            raise BoxalarmError(f"{unit.id} is not on incident {call.id}.")
-
-
 @verb("hold", "h", "INCIDENT UNIT...", "found")
 def hold(pending: PendingDecision, words: Words) -> None:
     """Hold those units, and release the rest."""
-    call, held = words.incident(), words.units()
+    call = words.incident()
+    held = words.units()
     words.end()
-    _check_on(pending, call, held)
-    rest = [
-        unit
-        for unit in units_on(pending.world, pending.state, call, "assigned", "enroute", "onscene")
-        if unit not in held
-    ]
-    found = words.options.get("found", "")
-    needs = [Requirement("", unit=unit.id) for unit in held]
-    text = f"Holding {listing([unit.id for unit in held])}" + f". Found: {found}" * bool(found)
+    _check_on_call(pending, call, held)
+    without_patient = units_on(pending.world, pending.state, call, "assigned", "enroute", "onscene")
+    released = [unit for unit in without_patient if unit not in held]
+    text = f"Holding {listing([unit.id for unit in held])}"
+    if found := words.options.get("found"):
+        text += f". Found: {found}"
+    needs = [Requirement(capability="", unit=unit.id) for unit in held]
     pending.amend(call, "hold", text, needs=needs, specials=[], unfilled=[])
-    _call_off(pending, call, rest, "released")
-    for unit in rest:
+    _call_off(pending, call, released, "released")
+    for unit in released:
         assignment.offer(pending, unit)
