@@ -1,5 +1,26 @@
 """The commands, by topic. Importing this package fills `registry.VERBS`."""
 
-from boxalarm.dispatch.verbs import calls, fireground, lookups, notices, road_closures, sending, units
+# Help lists the commands in the order that their modules are imported, so these are not sorted.
+from boxalarm.dispatch.verbs import (  # noqa: I001
+    calls,
+    call_changes,
+    fireground,
+    lookups,
+    notices,
+    road_closures,
+    sending,
+    recalling,
+    units,
+)
 
-__all__ = ["calls", "fireground", "lookups", "notices", "road_closures", "sending", "units"]
+__all__ = [
+    "call_changes",
+    "calls",
+    "fireground",
+    "lookups",
+    "notices",
+    "recalling",
+    "road_closures",
+    "sending",
+    "units",
+]
