@@ -29,7 +29,7 @@ class PendingDecision:
     events: list[Event] = field(default_factory=list)
     said: list[str] = field(default_factory=list)  # to the person who typed it, and not logged
     incident: str = ""  # the call that the command was about
-    depth: int = 0  # how many commands set this one off, each by the next
+    depth: int = 0  # 0 for a typed command, 1 for one that it sets off, and so on
 
     def emit(self, kind: str, text: str, incident: str = "", unit: str = "", /, **data: Any) -> None:
         """Adds an event and applies it to the state. `events.apply` says what each key of the data does."""
