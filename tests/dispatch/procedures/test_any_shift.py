@@ -84,6 +84,17 @@ def test_no_unit_is_ever_on_two_calls_and_replay_gives_the_same_state(preset, na
                     )
                 self.say(" ".join([verb.name, *words]))
 
+        @rule(rng=st.integers().map(Random))
+        def move_a_unit_that_is_out(self, rng):
+            """Commands that are likely to be accepted, so that reaching them does not rest on luck."""
+            state = self.centre.state
+            out = [name for name, standing in state.units.items() if standing.incident]
+            for verb in ("divert", "onscene", "available") if out else ():
+                unit = rng.choice(out)
+                self.say(f"divert {unit} {rng.choice(list(state.incidents))}" if verb == "divert" else f"{verb} {unit}")
+                if rng.random() < 0.3:
+                    self.say(f"undo {unit}")
+
         @rule(seconds=st.sampled_from([5, 200, 700]))
         def wait(self, seconds):
             self.now += seconds
