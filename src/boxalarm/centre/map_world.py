@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import shapely
@@ -18,7 +18,7 @@ from boxalarm.centre.premises import CardIndex, Premises
 from boxalarm.dispatch.agency import Agency, CardRow, Station, Unit
 from boxalarm.dispatch.clock import local
 from boxalarm.dispatch.ranking import Ranking
-from boxalarm.dispatch.state import Closure, Place, State
+from boxalarm.dispatch.state import Closure, Incident, Place, State
 from boxalarm.dispatch.world import Archive, ClosureOutline, UnitPosition
 from boxalarm.geometry import plane
 from boxalarm.geometry.gps import Fix
@@ -28,6 +28,10 @@ from boxalarm.roads.snapping import Spot
 from boxalarm.workspace.agency_tables import card_rows
 from boxalarm.workspace.atlas import Atlas
 
+if TYPE_CHECKING:
+    from boxalarm.centre.open_calls import OpenCalls
+
+_WORTH_AN_INDEX = 25  # open calls
 _AGREES_M = 100.0
 _IN_QUARTERS_M = 80.0
 _WANDER_M = 25.0
@@ -138,6 +142,18 @@ class MapWorld:
         given = f"ALI gives {other.label} {other.community}".strip()
         return f"{given}, {distance(away_m, metric=self.metric)} from {place.label}."
 
+    @cached_property
+    def _open_calls(self) -> "OpenCalls":
+        from boxalarm.centre.open_calls import OpenCalls  # with rtree, which is slow to import
+
+        return OpenCalls()
+
+    def calls_around(self, state: State, place: Place, within_m: float) -> Sequence[Incident]:
+        if len(state.incidents) < _WORTH_AN_INDEX:
+            return list(state.incidents.values())
+        near = self._open_calls.near(state.incidents, place, within_m)
+        return [call for call in state.incidents.values() if call.id in near]
+
     def addresses(self, names: list[str]) -> list[str]:
         groups = [member for name in names for member in self.procedures.groups.get(name.lower(), ())]
         return self.procedures.paging.addresses([*names, *groups])
@@ -168,26 +184,26 @@ class MapWorld:
             return self._closures.road_lines(closure)
         return [[*closure.points, closure.points[0]]]
 
-    def outline(self, text: str) -> tuple[str, tuple[tuple[float, float], ...], float | None]:
+    def outline(self, text: str) -> ClosureOutline:
         if _CORNERS.fullmatch(text):
             corners = [self.locate(corner) for corner in text.split()]
             label = f"The area near {corners[0].near or corners[0].label}"
-            return (label, tuple((corner.x, corner.y) for corner in corners), None)
+            return ClosureOutline(label, tuple((corner.x, corner.y) for corner in corners), None)
         place = self.locate(text)
         x, y = place.x, place.y
         if place.kind == "coordinates":
             label = f"The road near {place.near}" if place.near else place.label
-            return (label, ((x, y),), place.heading_deg)
+            return ClosureOutline(label, ((x, y),), place.heading_deg)
         if place.kind == "intersection":
             reach = _JUNCTION_M / plane.scale(y)
             diamond = ((x + reach, y), (x, y + reach), (x - reach, y), (x, y - reach))
-            return (place.label, diamond, place.heading_deg)
+            return ClosureOutline(place.label, diamond, place.heading_deg)
         router = self.atlas.router
         if router and place.is_building and (snap := self.placer.destination(place)):
             road = router.graph.lines.shape(snap.anchors[0].edge // 2)
             on_road = road.interpolate(road.project(shapely.Point(x, y)))
-            return (f"The road at {place.label}", ((on_road.x, on_road.y),), None)
-        return (place.label, ((x, y),), place.heading_deg)
+            return ClosureOutline(f"The road at {place.label}", ((on_road.x, on_road.y),), None)
+        return ClosureOutline(place.label, ((x, y),), place.heading_deg)
 
     # Where the units are
 

@@ -186,8 +186,8 @@ class Centre:
 
     def road_to_close(self, text: str) -> Closure | None:
         """Returns a closure at that location, for a what-if, or None if it would close no road. It is not logged."""
-        label, points, heading_deg = self.world.outline(text)
-        closure = Closure(0, label, points, "", 0, heading_deg=heading_deg)
+        outline = self.world.outline(text)
+        closure = Closure(0, outline.label, outline.points, "", 0, heading_deg=outline.heading_deg)
         return closure if self.world.affects_roads(closure) else None
 
     # Routes and recommendations

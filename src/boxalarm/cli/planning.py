@@ -197,18 +197,14 @@ def replay(
     """Where an incident's units were at one moment, and the recommendation as it was given."""
     with Centre(folder) as centre:
         found = replay_of(incident, centre.log, centre.atlas)
-    received_at, _ = found.span
-    advice = found.advice(received_at + at)
+    moment = found.span.start + at
+    advice = found.advice(moment)
     advised = advice.rows if advice else ()
-    seen = found.units(received_at + at)
+    seen = found.units(moment)
     if as_json:
-        ranking = [
-            {"unit": unit, "seconds": seconds, "role": role, "reason": reason}
-            for unit, seconds, role, reason in advised
-        ]
-        emit({"units": [_seen_json(unit) for unit in seen], "advice": ranking})
+        emit({"units": [_seen_json(unit) for unit in seen], "advice": [row._asdict() for row in advised]})
         return
-    rows = [(role, unit, duration(seconds), reason) for unit, seconds, role, reason in advised]
+    rows = [(row.role, row.unit, duration(row.seconds), row.reason) for row in advised]
     table(["Send", "Unit", "Time", "Why"], rows)
     table(["Unit", "Stage", "Position", ""], [_seen_cells(unit) for unit in seen])
 

@@ -4,10 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from rapidfuzz import fuzz, process
-
 from boxalarm.base.errors import BoxalarmError
-from boxalarm.base.wording import listing
+from boxalarm.base.wording import closest, listing
 from boxalarm.dispatch import timers
 from boxalarm.dispatch.commands import Command, parse
 from boxalarm.dispatch.events import Event
@@ -120,8 +118,7 @@ def find_verb(procedures: Procedures, word: str) -> Verb:
         if word == verb.name or word in verb.short:
             return verb
     names = [verb.name for verb in verbs]
-    if match := process.extractOne(word, names, scorer=fuzz.ratio, score_cutoff=_LEAST_LIKENESS):
-        likeliest, _score, _index = match
+    if likeliest := closest(word, names, least_score=_LEAST_LIKENESS):
         hint = f"Is it {likeliest}?"
     else:
         hint = "help lists them."

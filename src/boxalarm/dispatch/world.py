@@ -8,7 +8,7 @@ from boxalarm.dispatch.agency import Agency, CardRow
 from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.procedures import Procedures
 from boxalarm.dispatch.ranking import Contender
-from boxalarm.dispatch.state import Closure, Place, State
+from boxalarm.dispatch.state import Closure, Incident, Place, State
 
 
 class UnitPosition(NamedTuple):
@@ -67,6 +67,9 @@ class World(Protocol):
 
     def position(self, state: State, unit: str) -> UnitPosition | None:
         """Returns where the unit is, or None if it is not on the map."""
+
+    def calls_around(self, state: State, place: Place, within_m: float) -> Sequence[Incident]:
+        """Returns the open calls that are within that distance, and perhaps others, in the state's order."""
 
     def card_rows(self, place: Place) -> Sequence[CardRow]:
         """Returns the rows for that address, box, district or jurisdiction, and those for everywhere."""

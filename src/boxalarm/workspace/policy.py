@@ -18,7 +18,7 @@ from boxalarm.dispatch.decide import mistakes
 from boxalarm.dispatch.procedures import Names, Procedures
 from boxalarm.feeds.feed_settings import AliSettings, AvlSettings, PagingSettings
 from boxalarm.roads.profile import Profile
-from boxalarm.workspace.policy_text import Mistake, explain, line_of, read_toml
+from boxalarm.workspace.policy_text import explain, line_of, read_toml
 
 FORMAT = 1
 MAX_POLICY_MB = 1
@@ -135,5 +135,5 @@ def parse_policy(text: str, name: str = "policy.toml") -> Policy:
         first = next(mistakes(policy), None)
         if first is None:
             return policy
-        mistake = Mistake(*first)
+        mistake = first
     raise BoxalarmError(f"{name}, line {line_of(text, mistake.path)}: {mistake.cause}")

@@ -3,20 +3,16 @@
 import re
 import tomllib
 from bisect import bisect_left
-from typing import Any, NamedTuple
+from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import closest
+from boxalarm.dispatch.decide import PolicyMistake
 
 # Word processors and mail programs curl quotes and put in spaces that do not break.
 _STRAIGHTENED = str.maketrans("“”‘’\xa0\u202f−", "\"\"''  -", "\u200b")
-
-
-class Mistake(NamedTuple):
-    path: list[Any]  # the keys and list indexes that lead to it
-    cause: str
 
 
 def _parse(text: str) -> dict[str, Any]:
@@ -45,7 +41,7 @@ def read_toml(text: str, name: str) -> dict[str, Any]:
         ) from None
 
 
-def explain(invalid: ValidationError, model: type[BaseModel]) -> Mistake:
+def explain(invalid: ValidationError, model: type[BaseModel]) -> PolicyMistake:
     """Returns the first of pydantic's complaints, in plain words."""
     error = invalid.errors()[0]
     # A part with a bracket in it is pydantic's name for one of several allowed types, and is not in the file.
@@ -54,11 +50,11 @@ def explain(invalid: ValidationError, model: type[BaseModel]) -> Mistake:
     if error["type"] == "extra_forbidden":
         meant = closest(setting, _names_beside(path, model), least_score=60)
         advice = f"Is it {meant}?" if meant else "Remove it."
-        return Mistake(path, f"there is no setting {setting} here. {advice}")
+        return PolicyMistake(path, f"there is no setting {setting} here. {advice}")
     if error["type"] == "missing":
-        return Mistake(path, f"{setting} is missing. Add it.")
+        return PolicyMistake(path, f"{setting} is missing. Add it.")
     complaint = re.sub("^(Value error,|Input|String|List|Tuple) ", "", error["msg"])
-    return Mistake(path, f"{setting} {complaint}.")
+    return PolicyMistake(path, f"{setting} {complaint}.")
 
 
 def _names_beside(path: list[Any], model: type[BaseModel]) -> list[str]:

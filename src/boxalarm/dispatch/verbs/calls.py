@@ -46,16 +46,23 @@ def read_priority(words: Words) -> int:
 
 
 def duplicates(world: World, state: State, place: Place, but: str = "") -> list[str]:
-    near = (
-        (plane.distance_m(place.x, place.y, call.place.x, call.place.y), call)
-        for call in state.incidents.values()
+    """Describes the open calls that are near enough to be the same emergency, the nearest first.
+
+    Booked calls are left out, and so is the one numbered `but`.
+    """
+    limit_m = world.procedures.dispatch.duplicate_m
+    away_m = {
+        call.id: plane.distance_m(place.x, place.y, call.place.x, call.place.y)
+        for call in world.calls_around(state, place, limit_m)
         if call.id != but and call.due_at is None
-    )
-    return [
-        f"incident {call.id}, {call.nature} at {address_of(call.place)}, {distance(away_m, metric=world.metric)} away"
-        for away_m, call in sorted(near, key=lambda pair: pair[0])
-        if away_m <= world.procedures.dispatch.duplicate_m
-    ]
+    }
+    described = []
+    for incident in sorted(away_m, key=lambda incident: away_m[incident]):
+        if away_m[incident] <= limit_m:
+            call = state.incidents[incident]
+            away = distance(away_m[incident], metric=world.metric)
+            described.append(f"incident {call.id}, {call.nature} at {address_of(call.place)}, {away} away")
+    return described
 
 
 def earlier_calls(world: World, place: Place, but: str = "") -> list[str]:
