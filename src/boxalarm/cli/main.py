@@ -3,31 +3,56 @@
 Each child process imports this module again, so it imports next to nothing until it is called.
 """
 
+import gc
 import io
 import logging
-import multiprocessing
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 
-def main() -> None:
-    multiprocessing.freeze_support()
-    from boxalarm.base.errors import BoxalarmError, own_fault
-    from boxalarm.base.fault_log import start_logging
-    from boxalarm.cli.app import app_for
-    from boxalarm.cli.output import warn
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """Keeps the garbage collector away from what imports make, now and at exit. None of it ever becomes garbage."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
+
+def _make_streams_safe() -> None:
+    """Sees to it that nothing printed can raise an error, whatever the terminal's encoding."""
     for name in ("stdout", "stderr"):
-        if (stream := getattr(sys, name)) is None:  # a Windows program that has no terminal
+        stream = getattr(sys, name)
+        if stream is None:  # a Windows program that has no terminal
             setattr(sys, name, io.StringIO())
         elif isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+
+
+def main() -> None:
+    if getattr(sys, "frozen", False):
+        import multiprocessing
+
+        multiprocessing.freeze_support()
+    from boxalarm.base.errors import BoxalarmError, own_fault
+    from boxalarm.base.fault_log import start_logging
+    from boxalarm.cli.output import warn
+
+    _make_streams_safe()
     log_path = start_logging()
     try:
-        app_for(sys.argv[1:])(prog_name="boxalarm")
+        with _uncollected():
+            from boxalarm.cli.app import app_for
+
+            app = app_for(sys.argv[1:])
+        app(prog_name="boxalarm")
     except BoxalarmError as error:
         warn(str(error))
-    except BrokenPipeError:
+    except BrokenPipeError:  # whatever was reading has stopped, as `head` does
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
         warn(f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror or error}.")
