@@ -10,10 +10,11 @@ from boxalarm.address.gazetteer import NUMBER_BITS
 from boxalarm.address.numbers import BOTH, HouseNumber, range_end_text
 from boxalarm.address.vocabulary import key
 from boxalarm.geometry import plane
-from boxalarm.geometry.arrays import Bools, Floats, Ints, spread
+from boxalarm.geometry.arrays import Bools, Floats, Ints, Shapes, group_starts, spread
 from boxalarm.workspace.atlas import Atlas
 
-_SETBACK_M = 12.0
+_SETBACK_M = 12.0  # how far to the side of its centerline a range is placed
+_MOST_DIGITS_AFTER_HYPHEN = 4
 
 
 @dataclass(frozen=True)
@@ -33,121 +34,214 @@ class Spans:
         return len(self.street)
 
 
-def sharing_numbers(ours: Spans, theirs: Spans) -> tuple[Ints, Ints]:
-    """Every pair that has a house number in common, on one street in one community."""
+def _overlapping(ours: Spans, theirs: Spans) -> tuple[Ints, Ints]:
+    """Returns the pairs of rows that may overlap on one street. Every pair that does is among them."""
     order = np.lexsort((theirs.low, theirs.street))
-    street = theirs.street[order] << NUMBER_BITS
+    our_street = ours.street << NUMBER_BITS
+    their_street = theirs.street[order] << NUMBER_BITS
     # The running highest number says where, on a street, the runs that could reach a number begin.
-    begins = np.searchsorted(
-        np.maximum.accumulate(street + theirs.high[order]), (ours.street << NUMBER_BITS) + ours.low
-    )
-    ends = np.searchsorted(street + theirs.low[order], (ours.street << NUMBER_BITS) + ours.high, side="right")
-    a, place = spread(np.column_stack([begins, np.maximum(begins, ends)]).ravel(), np.arange(len(ours)) * 2)
-    b = order[place]
-    low, high = np.maximum(ours.low[a], theirs.low[b]), np.minimum(ours.high[a], theirs.high[b])
-    parity = np.minimum(ours.parity[a], theirs.parity[b])
-    agree = (ours.parity[a] == theirs.parity[b]) | (np.maximum(ours.parity[a], theirs.parity[b]) == BOTH)
-    agree &= low + (parity != BOTH) * ((low + parity) % 2) <= high
-    agree &= (ours.community[a] == theirs.community[b]) | (ours.community[a] == 0) | (theirs.community[b] == 0)
-    return a[agree], b[agree]
+    highest_so_far = np.maximum.accumulate(their_street + theirs.high[order])
+    begins = np.searchsorted(highest_so_far, our_street + ours.low)
+    ends = np.searchsorted(their_street + theirs.low[order], our_street + ours.high, side="right")
+    # With each begin followed by its end, every second group holds the candidates for one of our rows.
+    bounds = np.column_stack([begins, np.maximum(begins, ends)]).ravel()
+    our_rows, places = spread(bounds, np.arange(len(ours)) * 2)
+    return our_rows, order[places]
+
+
+def sharing_numbers(ours: Spans, theirs: Spans) -> tuple[Ints, Ints]:
+    """Returns our row and their row for each pair with a house number in common, on one street in one community."""
+    our_rows, their_rows = _overlapping(ours, theirs)
+    our_parity = ours.parity[our_rows]
+    their_parity = theirs.parity[their_rows]
+    parities_agree = (our_parity == their_parity) | (our_parity == BOTH) | (their_parity == BOTH)
+
+    low = np.maximum(ours.low[our_rows], theirs.low[their_rows])
+    high = np.minimum(ours.high[our_rows], theirs.high[their_rows])
+    parity = np.where(our_parity == BOTH, their_parity, our_parity)
+    first_shared = np.where(parity == BOTH, low, low + (low + parity) % 2)
+
+    our_town = ours.community[our_rows]
+    their_town = theirs.community[their_rows]
+    towns_agree = (our_town == their_town) | (our_town == 0) | (their_town == 0)
+
+    is_shared = parities_agree & (first_shared <= high) & towns_agree
+    return our_rows[is_shared], their_rows[is_shared]
+
+
+def _street_of_each_row(starts: Ints) -> Ints:
+    return np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+
+
+def _along(lines: Shapes, share: float) -> Floats:
+    xy: Floats = shapely.get_coordinates(shapely.line_interpolate_point(lines, share, normalized=True))
+    return xy
+
+
+def _beside_middle(lines: Shapes, side: Ints) -> Floats:
+    """Returns a point set back from the middle of each line, on its left (side 0) or its right (side 1)."""
+    middle = _along(lines, 0.5)
+    step = _along(lines, 0.51) - middle
+    forward = step / np.maximum(np.hypot(*step.T), 1e-9)[:, None]
+    leftward = np.column_stack([-forward[:, 1], forward[:, 0]])
+    outward = np.where((side == 0)[:, None], leftward, -leftward)
+    northing = middle[0, 1] if len(lines) else 0
+    xy: Floats = middle + outward * _SETBACK_M / plane.scale(northing)
+    return xy
 
 
 class Addresses:
-    def __init__(self, atlas: Atlas) -> None:
-        self.data = data = atlas.gazetteer
-        keys: dict[str, int] = {"": 0}
-        self._town = np.zeros(len(data.texts), dtype=np.int64)
-        for number in data.communities.tolist():
-            self._town[number] = keys.setdefault(key(atlas.vocabulary.words(data.texts[number])), number)
-        self.esns = np.array([text.lstrip("0") for text in data.texts], dtype=object)  # for comparing
+    """A map's address points, centerline ranges and MSAG rows, each as `Spans` that can be matched with the others."""
 
-    def _streets(self, starts: Ints) -> Ints:
-        return np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+    def __init__(self, atlas: Atlas) -> None:
+        self.gazetteer = atlas.gazetteer
+        texts = self.gazetteer.texts
+        first_spellings: dict[str, int] = {"": 0}
+        self._town = np.zeros(len(texts), dtype=np.int64)
+        for community in self.gazetteer.communities.tolist():
+            town_key = key(atlas.vocabulary.words(texts[community]))
+            self._town[community] = first_spellings.setdefault(town_key, community)
+        self._unpadded = np.array([text.lstrip("0") for text in texts], dtype=object)
 
     @cached_property
     def points(self) -> Spans:
-        points = self.data.points
-        street, value = np.divmod(points.key, 1 << NUMBER_BITS)
-        rows = np.arange(len(value))
-        return Spans(street, value, value, value % 2, self._town[points.community], points.esn, points.xy, rows)
+        points = self.gazetteer.points
+        street, number = np.divmod(points.key, 1 << NUMBER_BITS)
+        return Spans(
+            street=street,
+            low=number,
+            high=number,
+            parity=number % 2,
+            community=self._town[points.community],
+            esn=points.esn,
+            xy=points.xy,
+            source=np.arange(len(number)),
+        )
 
     @cached_property
     def ranges(self) -> Spans:
-        """Each side of each centerline once, under its own name, placed beside its middle."""
-        ranges, segments = self.data.ranges, self.data.segments
-        rows = np.flatnonzero(self._streets(ranges.starts) == segments.street[ranges.segment])
-        segment, side, ends = ranges.segment[rows], ranges.side[rows], (ranges.first[rows], ranges.last[rows])
-        shapes = segments.lines.shapes()[segment]
-        here, ahead = (
-            shapely.get_coordinates(shapely.line_interpolate_point(shapes, s, normalized=True)) for s in (0.5, 0.51)
-        )
-        run = (ahead - here) / np.maximum(np.hypot(*(ahead - here).T), 1e-9)[:, None]
-        xy = here + run[:, ::-1] * (-1, 1) * (1 - 2 * side)[:, None] * _SETBACK_M / plane.scale(
-            here[0, 1] if len(rows) else 0
-        )
-        town, esn = self._town[segments.community[segment, side]], segments.esn[segment, side]
+        """Returns each side of each centerline once, under its own name, placed beside its middle."""
+        ranges = self.gazetteer.ranges
+        segments = self.gazetteer.segments
+        rows = np.flatnonzero(_street_of_each_row(ranges.starts) == segments.street[ranges.segment])
+        segment = ranges.segment[rows]
+        side = ranges.side[rows]
         return Spans(
-            segments.street[segment], np.minimum(*ends), np.maximum(*ends), ranges.parity[rows], town, esn, xy, rows
+            street=segments.street[segment],
+            low=np.minimum(ranges.first[rows], ranges.last[rows]),
+            high=np.maximum(ranges.first[rows], ranges.last[rows]),
+            parity=ranges.parity[rows],
+            community=self._town[segments.community[segment, side]],
+            esn=segments.esn[segment, side],
+            xy=_beside_middle(segments.lines.shapes()[segment], side),
+            source=rows,
         )
 
     @cached_property
     def msag(self) -> Spans:
-        msag = self.data.msag
-        rows, nowhere = np.arange(len(msag.low)), np.full((len(msag.low), 2), np.nan)
+        """Returns the MSAG's rows. They have no position, so `xy` is NaN."""
+        msag = self.gazetteer.msag
         return Spans(
-            self._streets(msag.starts),
-            msag.low,
-            msag.high,
-            msag.parity,
-            self._town[msag.community],
-            msag.esn,
-            nowhere,
-            rows,
+            street=_street_of_each_row(msag.starts),
+            low=msag.low,
+            high=msag.high,
+            parity=msag.parity,
+            community=self._town[msag.community],
+            esn=msag.esn,
+            xy=np.full((len(msag.low), 2), np.nan),
+            source=np.arange(len(msag.low)),
         )
 
     @property
     def known(self) -> Spans:
-        """The points; or, on a map with none, the ranges."""
+        """Returns the points, or the ranges on a map that has no points."""
         return self.points if len(self.points) else self.ranges
 
     def matches(self, ours: Spans, theirs: Spans) -> tuple[Ints, Ints]:
-        """As `sharing_numbers`, and also under a street's other names and with 97-14 read as one number."""
-        pairs = self.data.same_street
-        owner, alias = spread(np.searchsorted(pairs[:, 0], np.arange(len(self.data.streets) + 1)), ours.street)
-        rows, street = np.concatenate([np.arange(len(ours)), owner]), np.concatenate([ours.street, pairs[alias, 1]])
-        low, high, parity = ours.low[rows], ours.high[rows], ours.parity[rows]
+        """Returns what `sharing_numbers` does, also trying a street's other names, and 97-14 read as one number."""
+        rows, street = self._under_every_name(ours)
+        low = ours.low[rows]
+        high = ours.high[rows]
+        parity = ours.parity[rows]
         if ours is self.points:
-            is_pair = np.array([text.isdigit() and len(text) < 5 for text in self.data.texts])
-            more = np.flatnonzero(is_pair[self.data.points.extra[rows]])
-            whole = np.array([self._number(row).range_values[0] for row in rows[more].tolist()], dtype=np.int64)
-            rows, street = np.append(rows, rows[more]), np.append(street, street[more])
-            low, high, parity = np.append(low, whole), np.append(high, whole), np.append(parity, whole % 2)
-        a, b = sharing_numbers(Spans(street, low, high, parity, ours.community[rows], rows, ours.xy, rows), theirs)
-        return rows[a], b
+            hyphenated = np.flatnonzero(self._is_hyphenated(rows))
+            whole = np.array([self._whole_number(point) for point in rows[hyphenated].tolist()], dtype=np.int64)
+            rows = np.append(rows, rows[hyphenated])
+            street = np.append(street, street[hyphenated])
+            low = np.append(low, whole)
+            high = np.append(high, whole)
+            parity = np.append(parity, whole % 2)
+        readings = Spans(
+            street=street,
+            low=low,
+            high=high,
+            parity=parity,
+            community=ours.community[rows],
+            esn=ours.esn[rows],
+            xy=ours.xy[rows],
+            source=rows,
+        )
+        reading_rows, their_rows = sharing_numbers(readings, theirs)
+        return rows[reading_rows], their_rows
+
+    def _under_every_name(self, spans: Spans) -> tuple[Ints, Ints]:
+        """Returns rows and streets: every row under its own street, and then again under each other name of it."""
+        names, other_names = self.gazetteer.same_street.T
+        aliased_rows, pairs = spread(group_starts(names, len(self.gazetteer.streets)), spans.street)
+        rows = np.concatenate([np.arange(len(spans)), aliased_rows])
+        streets = np.concatenate([spans.street, other_names[pairs]])
+        return rows, streets
+
+    def _is_hyphenated(self, points: Ints) -> Bools:
+        texts = self.gazetteer.texts
+        is_second_part = np.array([text.isdigit() and len(text) <= _MOST_DIGITS_AFTER_HYPHEN for text in texts])
+        return is_second_part[self.gazetteer.points.extra[points]]
+
+    def _house_number(self, point: int) -> HouseNumber:
+        extra = self.gazetteer.texts[self.gazetteer.points.extra[point]]
+        return HouseNumber(int(self.points.low[point]), extra)
+
+    def _whole_number(self, point: int) -> int:
+        """Returns the one number that stands for a hyphenated house number in a range."""
+        return self._house_number(point).range_values[0]
 
     def matched(self, ours: Spans, theirs: Spans) -> Bools:
-        return np.bincount(self.matches(ours, theirs)[0], minlength=len(ours)) > 0
+        """Says for each of our rows whether it matches any of theirs."""
+        our_rows, _ = self.matches(ours, theirs)
+        return np.bincount(our_rows, minlength=len(ours)) > 0
+
+    def is_same_esn(self, ours: Ints, theirs: Ints) -> Bools:
+        """Compares ESNs one by one, whatever their leading zeros."""
+        is_same: Bools = self._unpadded[ours] == self._unpadded[theirs]
+        return is_same
 
     def esn_of(self, spans: Spans) -> Ints:
-        """As a call would get it: the MSAG's, or else the map's own."""
-        a, b = self.matches(spans, self.msag)
-        esn, given = spans.esn.copy(), self.msag.esn[b] > 0
-        esn[a[given][::-1]] = self.msag.esn[b[given]][::-1]
-        same = given & (self.esns[self.msag.esn[b]] == self.esns[spans.esn[a]])
-        esn[a[same]] = self.msag.esn[b[same]]
+        """Returns each row's ESN as a call would get it: the MSAG's, or else the map's own."""
+        rows, msag_rows = self.matches(spans, self.msag)
+        msag_esn = self.msag.esn[msag_rows]
+        is_given = msag_esn > 0
+        esn = spans.esn.copy()
+        # The last value written stays, so writing backwards keeps a row's first match.
+        esn[rows[is_given][::-1]] = msag_esn[is_given][::-1]
+        # A match that agrees with the map is better still.
+        agrees = is_given & self.is_same_esn(msag_esn, spans.esn[rows])
+        esn[rows[agrees]] = msag_esn[agrees]
         return esn
 
-    def _number(self, point: int) -> HouseNumber:
-        return HouseNumber(int(self.points.low[point]), self.data.texts[self.data.points.extra[point]])
+    def street_name(self, spans: Spans, row: int) -> str:
+        return self.gazetteer.streets[int(spans.street[row])]
 
     def label(self, spans: Spans, row: int) -> str:
+        """Returns the row as a person would write it, such as "12 MAIN ST #4, ASHBY" or "101–199 MAIN ST"."""
+        street = self.street_name(spans, row)
         if spans is self.points:
-            unit = self.data.texts[self.data.points.unit[row]]
-            numbers, tail = str(self._number(row)), f" #{unit}" * bool(unit)
+            unit = self.gazetteer.texts[self.gazetteer.points.unit[row]]
+            label = f"{self._house_number(row)} {street}"
+            if unit:
+                label += f" #{unit}"
         else:
-            numbers, tail = (
-                "–".join(dict.fromkeys(range_end_text(int(end[row])) for end in (spans.low, spans.high))),
-                "",
-            )
-        town = self.data.texts[spans.community[row]]
-        return f"{numbers} {self.data.streets[spans.street[row]]}{tail}" + f", {town}" * bool(town)
+            low = range_end_text(int(spans.low[row]))
+            high = range_end_text(int(spans.high[row]))
+            label = f"{low} {street}" if low == high else f"{low}–{high} {street}"
+        town = self.gazetteer.texts[spans.community[row]]
+        return f"{label}, {town}" if town else label

@@ -12,10 +12,14 @@ from boxalarm.geometry.arrays import Floats, Ints
 
 # An error can send the wrong units with nobody the wiser. What a warning causes, the dispatcher is shown.
 Severity = Literal["error", "warning", "note"]
+_MOST_POINTS = 200
+_SAME_SPOT = 20  # on the plane
 
 
 @dataclass(frozen=True)
 class Finding:
+    """One fault that a check found, and where it is."""
+
     layer: str
     code: str
     severity: Severity
@@ -28,10 +32,13 @@ class Finding:
 
     @property
     def id(self) -> str:
-        return "f" + hashlib.sha256(f"{self.layer}|{self.code}|{self.subject}".encode()).hexdigest()[:9]
+        """Returns the short name by which the finding is accepted as an exception."""
+        identity = f"{self.layer}|{self.code}|{self.subject}"
+        return "f" + hashlib.sha256(identity.encode()).hexdigest()[:9]
 
     @property
     def blocks(self) -> bool:
+        """Says whether it keeps the draft from being published."""
         return self.severity == "error" and not self.accepted
 
     @property
@@ -43,21 +50,26 @@ class Finding:
 
 
 def spread_over(xy: Floats) -> shapely.Geometry:
-    return shapely.multipoints(xy[:: 1 + len(xy) // 200])
+    """Returns an even sample of the points, as one shape that is quick to draw."""
+    stride = 1 + len(xy) // _MOST_POINTS
+    return shapely.multipoints(xy[::stride])
 
 
 def and_more(rows: Ints) -> str:
-    return f" and {len(rows) - 1:,} more on its street" * (len(rows) > 1)
+    """Returns the words that follow a group's first address to count the others, if there are any."""
+    return f" and {len(rows) - 1:,} more on its street" if len(rows) > 1 else ""
 
 
 def near(shape: shapely.Geometry) -> str:
-    """For a subject that has no name. A fault that moves or grows much is a new one."""
-    return f"{shape.centroid.x / 20:.0f},{shape.centroid.y / 20:.0f}"
+    """Returns a rough position, for a subject that has no name. A fault that moves or grows much is a new one."""
+    return f"{shape.centroid.x / _SAME_SPOT:.0f},{shape.centroid.y / _SAME_SPOT:.0f}"
 
 
 def groups(rows: Ints, *keys: Ints) -> Iterator[Ints]:
-    """The rows, in a group for each combination of keys. One finding for a street is read; a hundred are not."""
-    if len(rows):
-        _, group = np.unique(np.column_stack([key[rows] for key in keys]), axis=0, return_inverse=True)
-        order = np.argsort(group, kind="stable")
-        yield from np.split(rows[order], np.flatnonzero(np.diff(group[order])) + 1)
+    """Yields the rows in a group for each combination of keys. One finding for a street is read; a hundred are not."""
+    if not len(rows):
+        return
+    _, group = np.unique(np.column_stack([key[rows] for key in keys]), axis=0, return_inverse=True)
+    order = np.argsort(group, kind="stable")
+    later_starts = np.flatnonzero(np.diff(group[order])) + 1
+    yield from np.split(rows[order], later_starts)

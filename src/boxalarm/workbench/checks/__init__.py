@@ -25,33 +25,51 @@ _ORDER: tuple[Severity, ...] = ("error", "warning", "note")
 
 @dataclass(frozen=True)
 class Checked:
+    """What a check of the map found."""
+
     findings: Sequence[Finding]  # the worst first, and those accepted last
     match: msag_checks.Match | None
 
     @property
     def errors(self) -> int:
+        """Counts the errors that have not been accepted."""
         return sum(finding.blocks for finding in self.findings)
 
     @property
     def summary(self) -> str:
         counts = Counter(finding.severity for finding in self.findings if not finding.accepted)
         accepted = len(self.findings) - counts.total()
-        return (
-            ", ".join(counted(counts[name], name) for name in _ORDER)
-            + f"; {accepted:,} accepted" * bool(accepted)
-            + "."
+        summary = ", ".join(counted(counts[severity], severity) for severity in _ORDER)
+        if accepted:
+            summary += f"; {accepted:,} accepted"
+        return f"{summary}."
+
+
+def _lost_edits(draft: Draft) -> list[Finding]:
+    return [
+        Finding(
+            layer="draft",
+            code="lost_edit",
+            severity="error",
+            message=f'"{step.title}" is left out: an import has changed its rows.',
+            subject=step.id,
         )
+        for step in draft.misfits
+    ]
 
 
 def check_workspace(workspace: Workspace, *, live: bool = False, progress: Progress = silent) -> Checked:
+    """Opens the workspace's draft and checks it. A job can be given a workspace, but not a draft."""
     return check(Draft(workspace), live=live, progress=progress)
 
 
 def check(draft: Draft, *, live: bool = False, progress: Progress = silent) -> Checked:
+    """Runs every check on the map as it would be published, or with `live` on the live map."""
     progress("Indexing the draft", 0)
     release = draft.live if live else draft.map()
     atlas = draft.atlas(release)
     addresses = Addresses(atlas)
+    # These are generators, so each does its work in the loop below.
     steps = {
         "polygons": area_checks.check(atlas, addresses),
         "address ranges": range_checks.check(addresses),
@@ -62,13 +80,10 @@ def check(draft: Draft, *, live: bool = False, progress: Progress = silent) -> C
         "run cards": card_checks.check(atlas),
         "past calls": call_checks.check(atlas, draft.workspace),
     }
-    found = [
-        Finding("draft", "lost_edit", "error", f'"{step.title}" is left out: an import has changed its rows.', step.id)
-        for step in (() if live else draft.misfits)
-    ]
+    found = [] if live else _lost_edits(draft)
     for number, (title, findings) in enumerate(steps.items(), 1):
         progress(f"Checking {title}", number / (len(steps) + 1))
-        found += findings
+        found.extend(findings)
     reasons = dict(release.read("exceptions").rows("finding", "reason"))
     found = [replace(finding, accepted=reasons.get(finding.id, "")) for finding in found]
     found.sort(key=lambda finding: (bool(finding.accepted), _ORDER.index(finding.severity)))

@@ -1,65 +1,107 @@
 """Run cards and the tables that they name."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+
+import shapely
 
 from boxalarm.base.wording import listing
+from boxalarm.dispatch.agency import Agency, CardRow
 from boxalarm.dispatch.ranking import Contender
 from boxalarm.dispatch.selection import Rules, Selection
 from boxalarm.gis.drawing import areas
 from boxalarm.gis.references import dangling
+from boxalarm.gis.release import Release
 from boxalarm.workbench.findings import Finding
 from boxalarm.workspace.agency_tables import card_rows
 from boxalarm.workspace.atlas import Atlas
 
+_BoxShapes = Mapping[str, shapely.Geometry]  # by the box's id in upper case
+
 
 def check(atlas: Atlas) -> Iterator[Finding]:
-    agency, rows, boxes = (
-        atlas.agency,
-        card_rows(atlas.release.read("runcards")),
-        areas(atlas.release.read("boxes"), "box"),
-    )
-    shapes = dict(zip(map(str.upper, boxes.names), boxes.shapes, strict=True))
-    carded = {row.box.upper() for row in rows} - {""}
-    for name in boxes.names if carded else ():
-        if name.upper() not in carded:
-            text = f"Box {name} has no run card, so the closest units are sent."
-            yield Finding("boxes", "no_card", "warning", text, name, shapes[name.upper()], search=name)
-    for fault in dangling(atlas.release.read):
-        shape = shapes.get(fault.box.upper())
-        code, subject = f"unknown_{fault.column.removesuffix('s')}", f"{fault.box} {fault.value}"
+    """Finds boxes with no card, names that refer to nothing, and line-ups and responses that cannot be filled."""
+    agency = atlas.agency
+    cards = card_rows(atlas.release.read("runcards"))
+    boxes = areas(atlas.release.read("boxes"), "box")
+    shapes = {name.upper(): shape for name, shape in zip(boxes.names, boxes.shapes, strict=True)}
+    yield from _boxes_without_cards(boxes.names, cards, shapes)
+    yield from _unknown_names(atlas.release, shapes)
+    yield from _unfillable_line_ups(agency, cards, shapes)
+    yield from _unfillable_responses(agency)
+
+
+def _boxes_without_cards(boxes: Sequence[str], cards: Sequence[CardRow], shapes: _BoxShapes) -> Iterator[Finding]:
+    with_cards = {row.box.upper() for row in cards if row.box}
+    if not with_cards:  # the agency does not use box cards
+        return
+    for box in boxes:
+        if box.upper() not in with_cards:
+            yield Finding(
+                layer="boxes",
+                code="no_card",
+                severity="warning",
+                message=f"Box {box} has no run card, so the closest units are sent.",
+                subject=box,
+                shape=shapes[box.upper()],
+                search=box,
+            )
+
+
+def _unknown_names(release: Release, shapes: _BoxShapes) -> Iterator[Finding]:
+    for fault in dangling(release.read):
         # A capability that nobody has may be one that only mutual aid brings.
         is_minor = fault.column == "capability" or not fault.value
         yield Finding(
-            fault.table, code, "warning" if is_minor else "error", fault.message, subject, shape, search=fault.value
+            layer=fault.table,
+            code=f"unknown_{fault.column.removesuffix('s')}",
+            severity="warning" if is_minor else "error",
+            message=fault.message,
+            subject=f"{fault.box} {fault.value}",
+            shape=shapes.get(fault.box.upper()),
+            search=fault.value,
         )
 
-    for row in (row for row in rows if row.units):
-        listed = [unit for name in row.units.split(",") if (unit := agency.units.get(name.upper()))]
-        if unable := [unit.id for unit in listed if row.capability not in unit.capabilities]:
+
+def _unfillable_line_ups(agency: Agency, cards: Sequence[CardRow], shapes: _BoxShapes) -> Iterator[Finding]:
+    for row in cards:
+        if not row.units:
+            continue
+        listed = [agency.units[name] for name in row.units.upper().split(",") if name in agency.units]
+        unable = [unit.id for unit in listed if row.capability not in unit.capabilities]
+        if unable:
             where = row.box or row.district or row.jurisdiction or row.address or "everywhere"
             text = f"The {row.capability} line-up for {where} names {listing(unable)}, which cannot be sent as one."
             yield Finding(
-                "runcards",
-                "unfillable",
-                "error",
-                text,
-                f"{where} {row.capability}",
-                shapes.get(row.box.upper()),
+                layer="runcards",
+                code="unfillable",
+                severity="error",
+                message=text,
+                subject=f"{where} {row.capability}",
+                shape=shapes.get(row.box.upper()),
                 search=where,
             )
 
-    fleet = [Contender(unit, 0, 0, 0, False) for unit in agency.units.values()]
-    for name, needs in agency.responses.items() if fleet else ():
-        known = {capability for each in fleet for capability in each.unit.capabilities}
-        first = [
-            need
-            for need in needs
-            if need.alarm == 1 and (need.capability in known or need.unit.upper() in agency.units)
-        ]
-        (selection := Selection(first, Rules(crews_free=agency.crews))).walk(fleet)
-        short = [n.title for i, n in enumerate(selection.seats) if i not in selection.seated]
-        short += [n.title for i, n in enumerate(selection.extras) if i not in selection.carried]
+
+def _unfillable_responses(agency: Agency) -> Iterator[Finding]:
+    fleet = [Contender(unit, seconds=0, turnout_s=0, straight_m=0, estimated=False) for unit in agency.units.values()]
+    if not fleet:
+        return
+    capabilities = {capability for unit in agency.units.values() for capability in unit.capabilities}
+    for name, needs in agency.responses.items():
+        # What nobody has at all is reported as an unknown name.
+        known = [need for need in needs if need.capability in capabilities or need.unit.upper() in agency.units]
+        selection = Selection([need for need in known if need.alarm == 1], Rules(crews_free=agency.crews))
+        selection.walk(fleet)
+        short = [need.title for seat, need in enumerate(selection.seats) if seat not in selection.seated]
+        short += [need.title for extra, need in enumerate(selection.extras) if extra not in selection.carried]
         if short:
-            counts = listing([f"{short.count(title)} {title}" for title in dict.fromkeys(short)])
-            text = f"With every unit free, {name} is still short of {counts}, on every card that sends it."
-            yield Finding("responses", "unfillable", "warning", text, f"{name} {counts}", search=name)
+            counts = listing([f"{count} {title}" for title, count in Counter(short).items()])
+            yield Finding(
+                layer="responses",
+                code="unfillable",
+                severity="warning",
+                message=f"With every unit free, {name} is still short of {counts}, on every card that sends it.",
+                subject=f"{name} {counts}",
+                search=name,
+            )

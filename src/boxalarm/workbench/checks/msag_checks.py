@@ -14,6 +14,8 @@ NENA_TARGET = 0.98
 
 @dataclass(frozen=True)
 class Match:
+    """How well the MSAG and the map agree."""
+
     msag_in_gis: float  # the share of MSAG rows that hold a point or meet a range
     gis_in_msag: float  # the share of points, or with none of ranges, that the MSAG holds
 
@@ -25,47 +27,58 @@ class Match:
 
 
 def _on_map(addresses: Addresses) -> Bools:
-    found = np.zeros(len(addresses.msag), dtype=bool)
+    """Says for each MSAG row whether it holds a point or meets a range."""
+    is_found = np.zeros(len(addresses.msag), dtype=bool)
     for spans in (addresses.points, addresses.ranges):
-        found[addresses.matches(spans, addresses.msag)[1]] = True
-    return found
+        _, msag_rows = addresses.matches(spans, addresses.msag)
+        is_found[msag_rows] = True
+    return is_found
+
+
+def _can_compare(addresses: Addresses) -> bool:
+    return len(addresses.msag) > 0 and len(addresses.known) > 0
 
 
 def match_rates(addresses: Addresses) -> Match | None:
-    if not (len(addresses.msag) and len(addresses.known)):
+    """Returns None for a map that has no MSAG, or no addresses."""
+    if not _can_compare(addresses):
         return None
-    return Match(float(_on_map(addresses).mean()), float(addresses.matched(addresses.known, addresses.msag).mean()))
+    return Match(
+        msag_in_gis=float(_on_map(addresses).mean()),
+        gis_in_msag=float(addresses.matched(addresses.known, addresses.msag).mean()),
+    )
 
 
 def check(addresses: Addresses) -> Iterator[Finding]:
-    msag, streets = addresses.msag, addresses.data.streets
-    if not (len(msag) and len(addresses.known)):
+    """Finds the MSAG's rows that are not on the map, and then the points and ranges that are not in the MSAG."""
+    if not _can_compare(addresses):
         return
+    fault = "in the MSAG, and not on the map"
+    yield from _missing(addresses, addresses.msag, ~_on_map(addresses), layer="msag", code="not_in_gis", fault=fault)
+    fault = "not in the MSAG, so a call there cannot be verified"
+    for layer, spans in {"addresses": addresses.points, "centerlines": addresses.ranges}.items():
+        is_missing = ~addresses.matched(spans, addresses.msag)
+        yield from _missing(addresses, spans, is_missing, layer=layer, code="not_in_msag", fault=fault)
 
-    def missing(spans: Spans, is_missing: Bools, layer: str, code: str, fate: str) -> Iterator[Finding]:
-        for rows in groups(np.flatnonzero(is_missing), spans.street, spans.community):
-            street = streets[spans.street[rows[0]]]
-            xy = (
-                addresses.known.xy[addresses.known.street == spans.street[rows[0]]] if spans is msag else spans.xy[rows]
-            )
-            more = and_more(rows)
-            text, subject = (
-                f"{addresses.label(spans, rows[0])}{more}: {fate}.",
-                f"{addresses.label(spans, rows[0])} {len(rows)}",
-            )
-            # Where there are points, a range that holds none is most often ground that nobody has built on.
-            is_unbuilt = spans is addresses.ranges and len(addresses.points) > 0
-            yield Finding(
-                layer,
-                code,
-                "note" if is_unbuilt else "warning",
-                text,
-                subject,
-                spread_over(xy) if len(xy) else None,
-                search=street,
-            )
 
-    yield from missing(msag, ~_on_map(addresses), "msag", "not_in_gis", "in the MSAG, and not on the map")
-    for spans, layer in ((addresses.points, "addresses"), (addresses.ranges, "centerlines")):
-        fate = "not in the MSAG, so a call there cannot be verified"
-        yield from missing(spans, ~addresses.matched(spans, msag), layer, "not_in_msag", fate)
+def _missing(
+    addresses: Addresses, spans: Spans, is_missing: Bools, *, layer: str, code: str, fault: str
+) -> Iterator[Finding]:
+    # Where there are points, a range that holds none is most often ground that nobody has built on.
+    is_unbuilt = spans is addresses.ranges and len(addresses.points) > 0
+    for rows in groups(np.flatnonzero(is_missing), spans.street, spans.community):
+        first = rows[0]
+        if spans is addresses.msag:  # its rows have no position, so the whole street is shown
+            xy = addresses.known.xy[addresses.known.street == spans.street[first]]
+        else:
+            xy = spans.xy[rows]
+        label = addresses.label(spans, first)
+        yield Finding(
+            layer=layer,
+            code=code,
+            severity="note" if is_unbuilt else "warning",
+            message=f"{label}{and_more(rows)}: {fault}.",
+            subject=f"{label} {len(rows)}",
+            shape=spread_over(xy) if len(xy) else None,
+            search=addresses.street_name(spans, first),
+        )
