@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from boxalarm.geometry.arrays import Shapes
+from boxalarm.geometry.arrays import Bools, Shapes
 from boxalarm.geometry.layer import Layer, joined
 
 Row = dict[str, Any]  # JSON. The geometry is hexadecimal WKB, under SHAPE
@@ -19,7 +19,8 @@ class Misfit(Exception):
 
 
 def row_of(layer: Layer, index: int) -> Row:
-    row = {name: column[index : index + 1].tolist()[0] for name, column in layer.columns.items()}
+    """Returns one row as plain Python values, which can be saved as JSON."""
+    row = {name: column.item(index) for name, column in layer.columns.items()}
     return row if layer.shapes is None else with_shape(row, layer.shapes[index])
 
 
@@ -29,57 +30,73 @@ def with_shape(row: Row, shape: shapely.Geometry) -> Row:
 
 
 def layer_of(rows: Sequence[Row]) -> Layer:
-    names = [name for name in dict.fromkeys(name for row in rows for name in row) if name != SHAPE]
-    shapes: Shapes | None = shapely.from_wkb([row[SHAPE] for row in rows]) if rows and SHAPE in rows[0] else None
-    return Layer.from_rows(names, [[row.get(name, "") for name in names] for row in rows], shapes)
+    """Makes a layer of the rows. A cell that a row lacks is empty."""
+    every_name = dict.fromkeys(name for row in rows for name in row)
+    names = [name for name in every_name if name != SHAPE]
+    cells = [[row.get(name, "") for name in names] for row in rows]
+    shapes: Shapes | None = None
+    if rows and SHAPE in rows[0]:
+        shapes = shapely.from_wkb([row[SHAPE] for row in rows])
+    return Layer.from_rows(names, cells, shapes)
 
 
 def _content(row: Row) -> str:
-    """Where it was imported from is no part of it. As text, because NaN equals nothing."""
+    """Returns what the row holds, apart from where it was imported from. It is text, because NaN equals nothing."""
     return repr(sorted((name, value) for name, value in row.items() if name != "origin" and value != ""))
 
 
 @dataclass(frozen=True)
 class Patch:
     layer: str
-    removed: Sequence[tuple[int, Row]]  # by place before
-    added: Sequence[tuple[int, Row]]  # by place after
+    removed: Sequence[tuple[int, Row]]  # each with its index before
+    added: Sequence[tuple[int, Row]]  # each with its index after
 
     @classmethod
     def of(cls, name: str, layer: Layer, changes: Mapping[int, Row | None], new: Sequence[Row] = ()) -> "Patch":
-        """A changed row keeps its place, None deletes one, and new ones go at the end."""
-        added, gone = [], 0
+        """Makes a patch in which a changed row keeps its place, None deletes one, and new ones go at the end."""
+        removed = []
+        added = []
+        deleted = 0
         for index, row in sorted(changes.items()):
-            gone += row is None
-            added += [] if row is None else [(index - gone, row)]
-        removed = [(index, row_of(layer, index)) for index in sorted(changes)]
-        return cls(name, removed, [*added, *enumerate(new, len(layer) - gone)])
+            removed.append((index, row_of(layer, index)))
+            if row is None:
+                deleted += 1
+            else:
+                added.append((index - deleted, row))
+        added.extend(enumerate(new, start=len(layer) - deleted))
+        return cls(name, removed, added)
 
     def inverse(self) -> "Patch":
-        return Patch(self.layer, self.added, self.removed)
+        return Patch(self.layer, removed=self.added, added=self.removed)
 
     def apply(self, layer: Layer) -> Layer:
-        """Rows are found by what they hold, so an edit outlasts an import that only moved them."""
-        kept = np.ones(len(layer), dtype=bool)
+        """Returns the patched layer, or raises Misfit.
+
+        Rows are found by what they hold, so an edit outlasts an import that only moved them.
+        """
+        is_kept = np.ones(len(layer), dtype=bool)
         for index, row in self.removed:
-            kept[_find(layer, index, row, kept)] = False
-        count = int(kept.sum())
-        places = np.array([min(index - number, count) for number, (index, _) in enumerate(self.added)], dtype=int)
-        order = np.insert(np.flatnonzero(kept), places, len(layer) + np.arange(len(places)))
-        return joined([layer, layer_of([row for _, row in self.added])]).take(order)
+            is_kept[_find(layer, index, row, is_kept)] = False
+        kept = np.flatnonzero(is_kept)
+        # Each added row goes before one of the kept rows. Its own index also counts the rows added ahead of it.
+        places = [min(index - added_ahead, len(kept)) for added_ahead, (index, _) in enumerate(self.added)]
+        old_and_new = joined([layer, layer_of([row for _, row in self.added])])
+        new = len(layer) + np.arange(len(self.added))
+        return old_and_new.take(np.insert(kept, np.array(places, dtype=int), new))
 
 
-def _find(layer: Layer, index: int, row: Row, free: Any) -> int:
+def _find(layer: Layer, index: int, row: Row, is_free: Bools) -> int:
+    """Returns the index of a free row with the same content, trying the given index first."""
     wanted = _content(row)
-    if index < len(layer) and free[index] and _content(row_of(layer, index)) == wanted:
+    if index < len(layer) and is_free[index] and _content(row_of(layer, index)) == wanted:
         return index
-    likely = free.copy()
+    is_likely = is_free.copy()
     for name, value in row.items():
         if isinstance(value, str) and name not in (SHAPE, "origin"):
-            likely &= layer.texts(name) == value
+            is_likely &= layer.texts(name) == value
     if SHAPE in row and layer.shapes is not None:
-        likely &= (shapely.bounds(layer.shapes) == shapely.from_wkb(row[SHAPE]).bounds).all(axis=1)
-    for other in np.flatnonzero(likely).tolist():
+        is_likely &= (shapely.bounds(layer.shapes) == shapely.from_wkb(row[SHAPE]).bounds).all(axis=1)
+    for other in np.flatnonzero(is_likely).tolist():
         if _content(row_of(layer, other)) == wanted:
             return int(other)
     raise Misfit

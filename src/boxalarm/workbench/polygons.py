@@ -5,175 +5,243 @@ after the last, and one that is gone is None.
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from itertools import combinations
 
 import numpy as np
 import shapely
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.geometry import plane
-from boxalarm.geometry.arrays import Floats, Shapes
+from boxalarm.geometry.arrays import Floats, Ints, Shapes
 
 Changes = Mapping[int, shapely.Geometry | None]
 _EXACT = 1e-6  # on the plane: the same point, but for rounding
-_OVERSHOOT = 0.01
+_OVERSHOOT = 0.01  # on the plane: how far past a border a cutting line is carried
+_SNAP = _OVERSHOOT / 10  # on the plane: a point this close to a vertex is that vertex
 _GLUE_M = 0.5  # in a layer whose borders were digitised twice, vertices this close are one
+_SHORT_BY = 0.1  # a line that ends within this share of a polygon's width from its border is meant to reach it
+_SMALLEST_PART = 1  # an area on the plane
+_ROUNDING_AREA = 1e-3  # on the plane
+_SHARE_AN_EDGE = "****1****"  # the DE-9IM pattern for boundaries that meet in a line
+_MUST_CROSS = "The line must cross the polygon from one side to another."
+
+_Owners = dict[int, set[int]]  # the faces of each row
 
 
-def _sound(shapes: Shapes) -> Shapes:
-    mended: Shapes = np.where(
-        shapely.is_valid(shapes), shapes, shapely.make_valid(shapes, method="structure", keep_collapsed=False)
-    )
-    return mended
+def _valid(shapes: Shapes) -> Shapes:
+    """Returns the shapes with the invalid ones mended, and the others untouched."""
+    mended = shapely.make_valid(shapes, method="structure", keep_collapsed=False)
+    valid: Shapes = np.where(shapely.is_valid(shapes), shapes, mended)
+    return valid
 
 
-def _faces(shapes: Shapes, line: shapely.Geometry) -> tuple[Shapes, dict[int, set[int]]]:
-    """The ground around the line, cut by it and by every border; and the faces of each polygon that it meets.
+def _valid_row(shapes: Shapes, row: int) -> shapely.Geometry:
+    return _valid(shapes[row : row + 1])[0]
 
-    All are cut in one go, so that neighbours get the same new vertices.
+
+def _faces(shapes: Shapes, cutter: shapely.Geometry) -> tuple[Shapes, _Owners]:
+    """Cuts the polygons that a line or an outline meets into faces, along it and along every border.
+
+    Returns the faces, and those of each polygon. All are cut in one go, so that neighbours get the same new vertices.
     """
-    near = np.flatnonzero(shapely.dwithin(shapes, line, _EXACT))
-    sound = _sound(shapes[near])
-    lines = [*shapely.boundary(sound), line.boundary if line.area else line]
-    faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(shapely.union_all(lines))))
-    inner = shapely.point_on_surface(faces)
-    owned = (np.flatnonzero(shapely.contains(shape, inner)).tolist() for shape in sound)
-    return faces, dict(zip(near.tolist(), map(set, owned), strict=True))
+    near = np.flatnonzero(shapely.dwithin(shapes, cutter, _EXACT))
+    valid = _valid(shapes[near])
+    cut = cutter.boundary if cutter.area else cutter
+    lines = shapely.union_all([*shapely.boundary(valid), cut])
+    faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(lines)))
+    inner_points = shapely.point_on_surface(faces)
+    owners = {row: _inside(shape, inner_points) for row, shape in zip(near.tolist(), valid, strict=True)}
+    return faces, owners
 
 
-def _rebuilt(shapes: Shapes, faces: Shapes, owned: Mapping[int, set[int]]) -> Changes:
-    made = {row: shapely.union_all(faces[sorted(own)]) if own else None for row, own in owned.items()}
-    return {
-        row: shape
-        for row, shape in made.items()
-        if shape is None or row == len(shapes) or not shapely.equals_exact(*_parts(shape, shapes[row]), normalize=True)
-    }
+def _inside(shape: shapely.Geometry, points: Shapes) -> set[int]:
+    return set(np.flatnonzero(shapely.contains(shape, points)).tolist())
 
 
-def _parts(*shapes: shapely.Geometry) -> list[shapely.Geometry]:
-    return [shapely.multipolygons(shapely.get_parts(shape)) for shape in shapes]
+def _rebuilt(shapes: Shapes, faces: Shapes, owners: _Owners) -> dict[int, shapely.Geometry | None]:
+    """Joins each row's faces, and returns the polygons that are not as they were."""
+    changes: dict[int, shapely.Geometry | None] = {}
+    for row, own in owners.items():
+        if not own:
+            changes[row] = None
+            continue
+        shape = shapely.union_all(faces[sorted(own)])
+        is_new = row == len(shapes)
+        if is_new or not shapely.equals_exact(_as_multipolygon(shape), _as_multipolygon(shapes[row]), normalize=True):
+            changes[row] = shape
+    return changes
+
+
+def _as_multipolygon(shape: shapely.Geometry) -> shapely.Geometry:
+    return shapely.multipolygons(shapely.get_parts(shape))
 
 
 def _snapped(shape: shapely.Geometry, shapes: Shapes) -> shapely.Geometry:
+    """Returns the shape snapped to the vertices of the polygons that it meets."""
     borders = shapely.boundary(shapes[shapely.dwithin(shapes, shape, _OVERSHOOT)])
-    return (
-        shapely.snap(shape, shapely.multipoints(shapely.get_coordinates(borders)), _OVERSHOOT / 10)
-        if len(borders)
-        else shape
-    )
+    if not len(borders):
+        return shape
+    return shapely.snap(shape, shapely.multipoints(shapely.get_coordinates(borders)), _SNAP)
 
 
-def _through(line: shapely.LineString, target: shapely.Geometry) -> shapely.LineString:
-    """An end that stops a little short of the border, or on it, is carried just past."""
-    points, border = list(line.coords), target.boundary
-    for end, before in ((0, 1), (-1, -2)):
-        tip = shapely.Point(points[end])
-        if target.distance(tip) <= _OVERSHOOT and border.distance(tip) <= 0.1 * target.area**0.5:
-            on_border = shapely.get_coordinates(shapely.shortest_line(border, tip))[0]
-            run = on_border - points[end if border.distance(tip) > _OVERSHOOT else before]
-            beyond = tuple(on_border + run / np.hypot(*run) * _OVERSHOOT)
-            points = [beyond, *points] if end == 0 else [*points, beyond]
+def _past_border(
+    target: shapely.Geometry, end: Sequence[float], before_end: Sequence[float]
+) -> tuple[float, ...] | None:
+    """Returns a point just past the border, for a line that ends on it or a little short of it; or else None."""
+    tip = shapely.Point(end)
+    border = target.boundary
+    to_border = border.distance(tip)
+    if target.distance(tip) > _OVERSHOOT or to_border > _SHORT_BY * target.area**0.5:
+        return None
+    on_border, _ = shapely.get_coordinates(shapely.shortest_line(border, tip))
+    # An end that is on the border gives no direction to it, so the line goes on as it was going.
+    heading = on_border - (end if to_border > _OVERSHOOT else before_end)
+    return tuple(on_border + heading / np.hypot(*heading) * _OVERSHOOT)
+
+
+def _carried_through(line: shapely.LineString, target: shapely.Geometry) -> shapely.LineString:
+    points = list(line.coords)
+    if first := _past_border(target, end=points[0], before_end=points[1]):
+        points.insert(0, first)
+    if last := _past_border(target, end=points[-1], before_end=points[-2]):
+        points.append(last)
     return shapely.LineString(points)
 
 
-def split(shapes: Shapes, row: int, xy: Floats) -> Changes:
-    """The larger side stays in the row."""
+def _other_side(faces: Shapes, own: set[int]) -> set[int]:
+    """Returns those of a polygon's faces that lie across the cut from the largest, in each of its separate parts."""
     import networkx as nx
 
-    line, target = shapely.remove_repeated_points(shapely.linestrings(xy)), _sound(shapes[row : row + 1])[0]
-    refusal = BoxalarmError("The line must cross the polygon from one side to another.")
+    largest_first = sorted(own, key=lambda face: -shapely.area(faces[face]))
+    neighbours: nx.Graph = nx.empty_graph(largest_first)
+    for one, other in combinations(sorted(own), 2):
+        if faces[one].relate_pattern(faces[other], _SHARE_AN_EDGE):
+            neighbours.add_edge(one, other)
+    across: set[int] = set()
+    for part in nx.connected_components(neighbours):
+        largest = next(face for face in largest_first if face in part)
+        crossings = nx.single_source_shortest_path_length(neighbours, largest)
+        across |= {face for face, count in crossings.items() if count % 2 == 1}
+    return across
+
+
+def split(shapes: Shapes, row: int, xy: Floats) -> Changes:
+    """Cuts a polygon along the line. The larger side stays in the row, and the other is a new polygon."""
+    line = shapely.remove_repeated_points(shapely.linestrings(xy))
+    target = _valid_row(shapes, row)
     if not line.length or not line.intersects(target):
-        raise refusal
-    line = _snapped(_through(line, target), shapes)
-    faces, owned = _faces(shapes, line)
-    own = sorted(owned[row], key=lambda face: -shapely.area(faces[face]))
-    sides: nx.Graph = nx.empty_graph(own)
-    sides.add_edges_from((a, b) for a in own for b in own if a < b and faces[a].relate_pattern(faces[b], "****1****"))
-    other: set[int] = set()
-    for pieces in nx.connected_components(sides):
-        steps = nx.single_source_shortest_path_length(sides, next(face for face in own if face in pieces))
-        other |= {face for face, count in steps.items() if count % 2}
-    if shapely.area(faces[sorted(other)]).sum() < 1:
-        raise refusal
+        raise BoxalarmError(_MUST_CROSS)
+    line = _snapped(_carried_through(line, target), shapes)
+    faces, owners = _faces(shapes, line)
+    split_off = _other_side(faces, owners[row])
+    if shapely.area(faces[sorted(split_off)]).sum() < _SMALLEST_PART:
+        raise BoxalarmError(_MUST_CROSS)
     # Beyond the polygon the line cuts nothing. It has only left vertices, which both neighbours of a border share.
-    return _rebuilt(shapes, faces, owned | {row: owned[row] - other, len(shapes): other})
+    owners[row] -= split_off
+    owners[len(shapes)] = split_off
+    return _rebuilt(shapes, faces, owners)
 
 
 def give(shapes: Shapes, row: int, ground: shapely.Geometry) -> Changes:
-    """The ground becomes part of that row, or of a new one, and is taken from whoever had it."""
+    """Makes the ground part of that row, or of a new one, and takes it from whoever had it."""
     if not ground.is_valid or not ground.area:
         raise BoxalarmError("That outline crosses itself, or encloses nothing. Draw it again.")
     ground = shapely.make_valid(_snapped(ground, shapes), method="structure", keep_collapsed=False)
-    faces, owned = _faces(shapes, ground)
-    inside = set(np.flatnonzero(shapely.contains(ground, shapely.point_on_surface(faces))).tolist())
-    changes = dict(
-        _rebuilt(shapes, faces, {r: own - inside for r, own in owned.items()} | {row: owned.get(row, set()) | inside})
-    )
-    if row < len(shapes) and row not in owned:
-        changes[row] = shapely.union(_sound(shapes[row : row + 1])[0], changes[row])
+    faces, before = _faces(shapes, ground)
+    given = _inside(ground, shapely.point_on_surface(faces))
+    after = {owner: own - given for owner, own in before.items()}
+    after[row] = before.get(row, set()) | given
+    changes = _rebuilt(shapes, faces, after)
+    # A polygon that does not touch the ground was not cut into faces, so what it had is put back.
+    if row < len(shapes) and row not in before:
+        changes[row] = shapely.union(_valid_row(shapes, row), changes[row])
     return changes
 
 
 def merge(shapes: Shapes, rows: Sequence[int]) -> Changes:
-    """Into the first."""
-    return dict.fromkeys(rows[1:]) | {rows[0]: shapely.union_all(_sound(shapes[list(rows)]))}
+    """Joins the polygons of those rows into the first."""
+    kept, *others = rows
+    changes = dict.fromkeys(others)
+    changes[kept] = shapely.union_all(_valid(shapes[list(rows)]))
+    return changes
 
 
 def move_vertex(shapes: Shapes, start: Sequence[float], end: Sequence[float]) -> Changes:
-    """In every polygon that has it. From along an edge it makes a new vertex; onto the next vertex it deletes one."""
-    point, glue = shapely.Point(start), _GLUE_M / plane.scale(start[1])
+    """Moves a vertex in every polygon that has it.
+
+    A move from along an edge makes a new vertex, and a move onto the next vertex deletes one.
+    """
+    point = shapely.Point(start)
+    glue = _GLUE_M / plane.scale(point.y)
     rows = np.flatnonzero(shapely.dwithin(shapes, point, glue))
-    reach = _OVERSHOOT / 10 if len(rows) and shapely.coverage_is_valid(shapes[rows]) else glue
+    reach = _SNAP if len(rows) and shapely.coverage_is_valid(shapes[rows]) else glue
     rows = rows[shapely.dwithin(shapely.boundary(shapes[rows]), point, reach)]
     if not len(rows):
         raise BoxalarmError("There is no border there to move.")
-    goal = shapely.get_coordinates(_snapped(shapely.Point(end), shapes))[0]
+    (goal,) = shapely.get_coordinates(_snapped(shapely.Point(end), shapes))
     after = shapes.copy()
     for row in rows:
         after[row] = _with_rings(shapes[row], lambda ring: _moved(ring, point, goal, reach))
     if not shapely.is_valid(after[rows]).all():
         raise BoxalarmError("That would make a border cross itself.")
-    near = np.flatnonzero(
-        shapely.intersects(shapes, shapely.envelope(shapely.geometrycollections([*after[rows], *shapes[rows]])))
-    )
-    was_clean = shapely.coverage_is_valid(shapes[near])
-    swept = shapely.length(shapely.symmetric_difference(_sound(shapes[rows]), after[rows])).max()
-    is_worse = _overlap(after[near]) - _overlap(_sound(shapes[near])) > (1e-3 if was_clean else glue * swept / 4)
-    if is_worse or (was_clean and not shapely.coverage_is_valid(after[near])):
+    if _tiles_worse(shapes, after, rows, glue):
         raise BoxalarmError("That would carry the border over another one. Draw the new outline instead.")
     return {int(row): after[row] for row in rows}
 
 
+def _tiles_worse(before: Shapes, after: Shapes, moved: Ints, glue: float) -> bool:
+    """Says whether the polygons around the moved rows overlap more than they did, or no longer fit together."""
+    extent = shapely.envelope(shapely.geometrycollections([*after[moved], *before[moved]]))
+    near = np.flatnonzero(shapely.intersects(before, extent))
+    new_overlap = _overlap(after[near]) - _overlap(_valid(before[near]))
+    if shapely.coverage_is_valid(before[near]):
+        return new_overlap > _ROUNDING_AREA or not shapely.coverage_is_valid(after[near])
+    # Borders that were digitised twice may overlap by a thin strip along the part that moved.
+    swept_outline = shapely.length(shapely.symmetric_difference(_valid(before[moved]), after[moved])).max()
+    return bool(new_overlap > glue * swept_outline / 4)
+
+
 def _overlap(shapes: Shapes) -> float:
-    return float(shapely.area(shapes).sum() - shapely.union_all(_sound(shapes)).area)
+    return float(shapely.area(shapes).sum() - shapely.union_all(_valid(shapes)).area)
 
 
 def _with_rings(shape: shapely.Geometry, change: Callable[[Floats], Floats]) -> shapely.Geometry:
-    rings = (
-        [change(shapely.get_coordinates(ring)[:-1]) for ring in shapely.get_rings(part)]
-        for part in shapely.get_parts(shape)
-    )
-    return shapely.MultiPolygon([shapely.Polygon(shell, holes) for shell, *holes in rings])
+    """Returns the shape with each ring changed. `change` is given a ring without the vertex that closes it."""
+    parts = []
+    for part in shapely.get_parts(shape):
+        shell, *holes = [change(shapely.get_coordinates(ring)[:-1]) for ring in shapely.get_rings(part)]
+        parts.append(shapely.Polygon(shell, holes))
+    return shapely.MultiPolygon(parts)
 
 
 def _moved(ring: Floats, point: shapely.Point, goal: Floats, reach: float) -> Floats:
-    away = np.hypot(*(ring - (point.x, point.y)).T)
-    if away.min() > reach:
-        edges = shapely.distance(shapely.linestrings(np.stack([ring, np.roll(ring, -1, axis=0)], axis=1)), point)
-        return ring if edges.min() > reach else np.insert(ring, int(edges.argmin()) + 1, goal, axis=0)
-    ring[away <= reach] = goal
-    kept: Floats = ring[(ring != np.roll(ring, 1, axis=0)).any(axis=1)]
+    """Returns the ring with its vertices at the point moved to the goal, or with a new one if only an edge is there."""
+    to_vertices = np.hypot(*(ring - (point.x, point.y)).T)
+    if to_vertices.min() > reach:
+        edges = shapely.linestrings(np.stack([ring, np.roll(ring, -1, axis=0)], axis=1))
+        to_edges = shapely.distance(edges, point)
+        if to_edges.min() > reach:
+            return ring
+        return np.insert(ring, int(to_edges.argmin()) + 1, goal, axis=0)
+    ring[to_vertices <= reach] = goal
+    differs_from_previous = (ring != np.roll(ring, 1, axis=0)).any(axis=1)
+    kept: Floats = ring[differs_from_previous]
     if len(kept) < 3:
         raise BoxalarmError("A polygon needs three corners. Merge it or delete it instead.")
     return kept
 
 
 def in_lon_lat(changes: Changes, stored: Shapes) -> Changes:
-    """A vertex that did not move gets back the very numbers that it had, so that untouched neighbours still match."""
-    lon_lat = shapely.get_coordinates(stored)
-    known = dict(zip(map(tuple, plane.project(lon_lat).tolist()), lon_lat.tolist(), strict=True))
+    """Returns the changes in longitude and latitude.
 
-    def back(xy: Floats) -> Floats:
+    A vertex that did not move gets back the very numbers that it had, so that untouched neighbours still match.
+    """
+    stored_lon_lat = shapely.get_coordinates(stored)
+    stored_xy = map(tuple, plane.project(stored_lon_lat).tolist())
+    stored_at = dict(zip(stored_xy, stored_lon_lat.tolist(), strict=True))
+
+    def unproject(xy: Floats) -> Floats:
         pairs = zip(xy.tolist(), plane.unproject(xy).tolist(), strict=True)
-        return np.array([known.get(tuple(at), new) for at, new in pairs], dtype=np.float64)
+        return np.array([stored_at.get(tuple(vertex), computed) for vertex, computed in pairs], dtype=np.float64)
 
-    return {row: None if shape is None else shapely.transform(shape, back) for row, shape in changes.items()}
+    return {row: None if shape is None else shapely.transform(shape, unproject) for row, shape in changes.items()}
