@@ -14,12 +14,18 @@ from boxalarm.base.fault_log import start_logging
 from boxalarm.base.progress import Progress
 
 T = TypeVar("T")
+_POLL_S = 0.05  # how soon a cancel is noticed
 
 
 def _work(pipe: Any, function: Callable[..., Any], reports_progress: bool) -> None:
-    options = {"progress": lambda step, done: pipe.send(("progress", (step, done)))} if reports_progress else {}
+    """Runs in the other process, and sends back any progress and then the result or a refusal."""
+
+    def report(step: str, done: float) -> None:
+        pipe.send(("progress", (step, done)))
+
     try:
-        pipe.send(("done", function(**options)))
+        result = function(progress=report) if reports_progress else function()
+        pipe.send(("done", result))
     except BoxalarmError as error:
         pipe.send(("refused", str(error)))
     except OSError as error:
@@ -31,28 +37,29 @@ def _work(pipe: Any, function: Callable[..., Any], reports_progress: bool) -> No
 
 
 class Job(Generic[T]):
-    """`function` must be importable, or a partial of something that is."""
+    """One call, made in another process. `function` must be importable, or a partial of something that is."""
 
     def __init__(self, function: Callable[..., T], *, reports_progress: bool = True) -> None:
         context = multiprocessing.get_context("spawn")
-        self._pipe, self._theirs = context.Pipe(duplex=False)
-        self._process = context.Process(target=_work, args=(self._theirs, function, reports_progress), daemon=True)
+        self._pipe, self._sending_end = context.Pipe(duplex=False)
+        self._process = context.Process(target=_work, args=(self._sending_end, function, reports_progress), daemon=True)
         self._is_cancelled = False
 
     def run(self, progress: Progress) -> T:
         """Blocks until the work is done, refused or cancelled."""
         self._process.start()
-        self._theirs.close()
+        self._sending_end.close()
         try:
             while not self._is_cancelled:
-                if not self._pipe.poll(0.05):
+                if not self._pipe.poll(_POLL_S):
                     continue
                 kind, value = self._pipe.recv()
                 if kind == "refused":
                     raise BoxalarmError(value)
                 if kind == "done":
                     return value  # type: ignore[no-any-return]
-                progress(*value)
+                step, done = value
+                progress(step, done)
             raise BoxalarmError("Cancelled.")
         except EOFError:
             raise BoxalarmError("The work stopped before it was done, perhaps for lack of memory.") from None
@@ -62,4 +69,5 @@ class Job(Generic[T]):
             self._pipe.close()
 
     def cancel(self) -> None:
+        """Makes `run` end the process and raise. Any thread may call it."""
         self._is_cancelled = True

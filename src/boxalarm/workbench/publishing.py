@@ -15,12 +15,12 @@ from boxalarm.workbench.draft import Draft, DraftStep
 from boxalarm.workbench.editing import Editor
 from boxalarm.workbench.findings import Finding
 from boxalarm.workbench.impact import Impact, impact_of
-from boxalarm.workbench.releases import check_reason, release
+from boxalarm.workbench.releases import Change, check_reason, release
 from boxalarm.workspace.folder import Workspace
 
 
 def accept(draft: Draft, finding: Finding, reason: str) -> DraftStep:
-    """The exception is part of the draft, and is published with it."""
+    """Records the finding as an exception, which is part of the draft and is published with it."""
     cells = {
         "finding": finding.id,
         "reason": check_reason(reason),
@@ -31,6 +31,7 @@ def accept(draft: Draft, finding: Finding, reason: str) -> DraftStep:
 
 
 def fix(draft: Draft, finding: Finding) -> DraftStep:
+    """Repairs an invalid outline, or gives a sliver to the polygon that the finding names."""
     if not finding.fix:
         raise BoxalarmError("Only slivers and invalid outlines have a one-click fix.")
     editor = Editor(draft, SCHEMAS[finding.layer])
@@ -40,43 +41,67 @@ def fix(draft: Draft, finding: Finding) -> DraftStep:
 
 
 def fix_all(draft: Draft, findings: Iterable[Finding]) -> list[DraftStep]:
+    """Fixes each finding that has a fix and is not accepted, as a step of its own."""
     steps = []
-    for finding in (finding for finding in findings if finding.fix and not finding.accepted):
-        with suppress(BoxalarmError):  # the one before has mended it; the next check says if not
-            steps.append(fix(draft, finding))
+    for finding in findings:
+        if finding.fix and not finding.accepted:
+            with suppress(BoxalarmError):  # the one before has mended it; the next check says if not
+                steps.append(fix(draft, finding))
     return steps
 
 
 @dataclass(frozen=True)
 class Review:
+    """What a person is shown before publishing."""
+
     checked: Checked
     impact: Impact
     revisions: str  # of what was reviewed
 
 
-def _opened(workspace: Workspace) -> tuple[Draft, str]:
-    if not (draft := Draft(workspace)).changed():
+def _open_draft(workspace: Workspace) -> Draft:
+    draft = Draft(workspace)
+    if not draft.changed():
         raise BoxalarmError("There is no draft. Edit the map in the GIS view, or import a layer with --draft.")
-    return draft, " ".join(info.revision for info in draft.map().layers.values())
+    return draft
+
+
+def _revisions(draft: Draft) -> str:
+    return " ".join(info.revision for info in draft.map().layers.values())
+
+
+def _changes(draft: Draft) -> list[Change]:
+    """Returns the layers that were only imported, and then those that were edited."""
+    edits = draft.edits()
+    edited = {info.name for info, _ in edits}
+    imports = [(info, draft.read(name)) for name, info in draft.imported.layers.items() if name not in edited]
+    return imports + edits
 
 
 def review(workspace: Workspace, progress: Progress = silent) -> Review:
+    """Checks the draft, and works out what it would change."""
     sharing.pull(workspace)
-    draft, revisions = _opened(workspace)
-    return Review(
-        check(draft, progress=portion(progress, 0, 0.6)), impact_of(draft, portion(progress, 0.6, 1)), revisions
-    )
+    draft = _open_draft(workspace)
+    revisions = _revisions(draft)
+    checked = check(draft, progress=portion(progress, 0, 0.6))
+    impact = impact_of(draft, portion(progress, 0.6, 1))
+    return Review(checked, impact, revisions)
 
 
 def publish(
     workspace: Workspace, reason: str, override: str = "", reviewed: Review | None = None, progress: Progress = silent
 ) -> int:
-    """Returns the new release's number. With a review, it goes out only if the draft is still what was reviewed."""
+    """Makes the draft live, and returns the new release's number.
+
+    With errors it needs an `override`, which says why. With a review, the draft must still be what was reviewed.
+    """
     sharing.pull(workspace)
     with workspace.editing():
-        draft, revisions = _opened(workspace)
-        reason, override = check_reason(reason), override and check_reason(override)
-        if reviewed and reviewed.revisions != revisions:
+        draft = _open_draft(workspace)
+        reason = check_reason(reason)
+        if override:
+            override = check_reason(override)
+        if reviewed and reviewed.revisions != _revisions(draft):
             raise BoxalarmError("The draft or the live map has changed since this review. Review it again.")
         checked = reviewed.checked if reviewed else check(draft, progress=portion(progress, 0, 0.4))
         if checked.errors and not override:
@@ -84,13 +109,11 @@ def publish(
                 f"Not published: the check finds {counted(checked.errors, 'error')}. {checked.findings[0].message} "
                 "Mend or accept each, or give a reason with --override."
             )
-        edits = {info.name: (info, layer) for info, layer in draft.edits()}
-        imports = [(info, draft.read(name)) for name, info in draft.imported.layers.items() if name not in edits]
         number = release(
             workspace,
-            [*imports, *edits.values()],
+            _changes(draft),
             reason,
-            override=f"{counted(checked.errors, 'error')}: {override}" * bool(checked.errors),
+            override=f"{counted(checked.errors, 'error')}: {override}" if checked.errors else "",
             last_edit=draft.steps[-1].id if draft.steps else "",
             progress=portion(progress, 0.4, 1),
         )

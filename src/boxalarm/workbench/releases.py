@@ -11,6 +11,7 @@ from pathlib import Path
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.progress import Progress, portion, silent
 from boxalarm.base.wording import listing
+from boxalarm.dispatch.agency import CardRow
 from boxalarm.dispatch.decide import Decision
 from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.run_cards import card_changes
@@ -28,27 +29,35 @@ MAX_REASON_LENGTH = 500
 
 @dataclass(frozen=True)
 class ReleaseRecord:
+    """Who made a release, when and why."""
+
     release: int
     at: str
     who: str
     reason: str
     override: str  # why it went out with errors
-    layers: str
+    layers: str  # the names of those that changed, with spaces between
     last_edit: str  # the id of the draft's last step, which tells a draft that it has been published
 
 
+_HISTORY_COLUMNS = [field.name for field in fields(ReleaseRecord)]
+
+
 def history(live: Release) -> list[ReleaseRecord]:
-    """Each release carries the records of all before it."""
-    return [ReleaseRecord(*row) for row in live.read("history").rows(*(field.name for field in fields(ReleaseRecord)))]
+    """Returns the record of every release, the oldest first. Each release carries the records of all before it."""
+    return [ReleaseRecord(*row) for row in live.read("history").rows(*_HISTORY_COLUMNS)]
 
 
 def check_reason(reason: str) -> str:
-    if not 0 < len(reason := " ".join(reason.split())) <= MAX_REASON_LENGTH:
+    """Returns the reason on one line, and refuses one that is empty or too long."""
+    reason = " ".join(reason.split())
+    if not 0 < len(reason) <= MAX_REASON_LENGTH:
         raise BoxalarmError(f"Give a reason, of at most {MAX_REASON_LENGTH} characters. It is kept on record.")
     return reason
 
 
 def write_changes(path: Path, changes: Sequence[Change], progress: Progress) -> None:
+    """Writes each layer into the map file, in place of any of the same name."""
     for number, (info, layer) in enumerate(changes):
         progress("Writing the map", number / len(changes))
         write_layer(path, info, layer)
@@ -64,43 +73,66 @@ def release(
     start_from: Path | None = None,
     progress: Progress = silent,
 ) -> int:
-    """Call while `editing`. Returns the new release's number."""
-    policy, live = workspace.policy(), workspace.live()
-    now, names = datetime.now(UTC).isoformat(timespec="seconds"), " ".join(info.name for info, _ in changes)
-    records = [*history(live), ReleaseRecord(live.number + 1, now, user_name(), reason, override, names, last_edit)]
-    table = Layer.from_rows([field.name for field in fields(ReleaseRecord)], list(map(astuple, records)))
+    """Makes a new live map with the changes, and returns its number. Call it inside `workspace.editing()`.
+
+    The changes are made to the live map, or to the map file `start_from`.
+    """
+    policy = workspace.policy()
+    live = workspace.live()
+    record = ReleaseRecord(
+        release=live.number + 1,
+        at=datetime.now(UTC).isoformat(timespec="seconds"),
+        who=user_name(),
+        reason=reason,
+        override=override,
+        layers=" ".join(info.name for info, _ in changes),
+        last_edit=last_edit,
+    )
+    records = Layer.from_rows(_HISTORY_COLUMNS, [astuple(each) for each in [*history(live), record]])
     cards_before = card_rows(live.read("runcards"))
 
-    def change(path: Path) -> None:
+    def write_release(path: Path) -> None:
         if start_from:
             shutil.copyfile(start_from, path)
-        write_changes(path, [*changes, (describe("history", table, "", {}), table)], portion(progress, 0, 0.3))
+        new_history = (describe("history", records, "", {}), records)
+        write_changes(path, [*changes, new_history], portion(progress, 0, 0.3))
         # Building the indexes first proves that the map can be used before any console is given it.
         Atlas(Release(path), policy, workspace.cache).prepare(portion(progress, 0.3, 1))
-        sharing.push_release(workspace, live.number + 1, path)
+        sharing.push_release(workspace, record.release, path)
 
-    number = workspace.add_release(change, policy.map.keep_releases)
+    number = workspace.add_release(write_release, policy.map.keep_releases)
+    if cards_before:
+        _log_card_changes(workspace, cards_before, number)
+    return number
+
+
+def _log_card_changes(workspace: Workspace, cards_before: Sequence[CardRow], number: int) -> None:
+    cards_now = card_rows(workspace.live().read("runcards"))
     events = [
         Event("cards", time.time(), f"{text} (map release {number})", data={"address": f"card|{row.box.upper()}"})
-        for row, text in (
-            card_changes(cards_before, card_rows(workspace.live().read("runcards"))) if cards_before else ()
-        )
+        for row, text in card_changes(cards_before, cards_now)
     ]
     if events:
         with closing(sharing.open_journal(workspace)) as journal:
             journal.commit(lambda _: Decision(events, (), ""))
-    return number
 
 
 def roll_back(workspace: Workspace, to: int | None, reason: str, progress: Progress = silent) -> int:
-    """The old map comes back as a new release, so nothing is erased. By default, the one before the live one."""
+    """Makes an earlier map live again, by default the one before the live one, and returns its new number.
+
+    It comes back as a new release, so nothing is erased.
+    """
     reason = check_reason(reason)
     sharing.pull(workspace)
-    to = workspace.live().number - 1 if to is None else to
+    if to is None:
+        to = workspace.live().number - 1
     sharing.pull(workspace, also=to)
     with workspace.editing():
-        if to not in (earlier := workspace.release_numbers()[:-1]):
-            kept = f" There are {listing(list(map(str, earlier)), most=25)}." * bool(earlier)
-            raise BoxalarmError(f"There is no earlier release {to} to go back to.{kept}")
+        earlier = workspace.release_numbers()[:-1]
+        if to not in earlier:
+            message = f"There is no earlier release {to} to go back to."
+            if earlier:
+                message += f" There are {listing([str(number) for number in earlier], most=25)}."
+            raise BoxalarmError(message)
         why = f"Back to release {to}: {reason}"
         return release(workspace, [], why, start_from=workspace.release_path(to), progress=progress)
