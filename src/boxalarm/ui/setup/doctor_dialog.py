@@ -14,10 +14,17 @@ from boxalarm.ui.setup.job_bar import JobDialog
 _TONES = {"ok": "good", "warning": "warn", "failed": "bad"}
 
 
+def _entry(verdict: Verdict) -> Entry:
+    return Entry(
+        verdict.subject.capitalize(), detail=verdict.text, aside=verdict.level.upper(), tone=_TONES[verdict.level]
+    )
+
+
 class DoctorDialog(JobDialog):
     def __init__(self, parent: QWidget, folder: Path) -> None:
-        super().__init__(parent, "Health of this console", 620, 560)
-        self._folder, self.verdicts = folder, EntryList("Results")
+        super().__init__(parent, "Health of this console", width=620, height=560)
+        self._folder = folder
+        self.verdicts = EntryList("Results")
         buttons = row(None, button("Check again", self._check), button("Close", self.reject, role="main"))
         self.setLayout(column(self.verdicts, self.job, buttons, grow=self.verdicts, margin=12))
         self._check()
@@ -26,6 +33,4 @@ class DoctorDialog(JobDialog):
         self.job.start("Checking", partial(examine, self._folder), self._show, reports_progress=False)
 
     def _show(self, verdicts: Sequence[Verdict]) -> None:
-        self.verdicts.show_entries(
-            [Entry(v.subject.capitalize(), v.text, v.level.upper(), tone=_TONES[v.level]) for v in verdicts]
-        )
+        self.verdicts.show_entries([_entry(verdict) for verdict in verdicts])

@@ -1,6 +1,7 @@
 """Importing one layer: choose the file, see its top, say which column is which."""
 
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -12,6 +13,7 @@ from PySide6.QtWidgets import (
     QComboBox,
     QFileDialog,
     QFormLayout,
+    QLayout,
     QPlainTextEdit,
     QScrollArea,
     QVBoxLayout,
@@ -27,7 +29,9 @@ from boxalarm.workbench.loading import ImportReport, import_layers
 from boxalarm.workbench.preview import Preview, preview
 from boxalarm.workspace.folder import Workspace
 
-_LISTED = 200
+_MOST_SKIPPED_LISTED = 200
+_CRS_HINT = "From the file"
+_POSITION_FIELDS = ("lat", "lon", "wkt")
 # The messages are written for the command line; here the same things are fields.
 _IN_A_FORM = (
     (r" Say which to use with --field \S+", " Choose it at the left."),
@@ -40,13 +44,20 @@ _IN_A_FORM = (
 
 
 def for_a_form(message: str) -> str:
+    """Rewords a message that names command-line options, so that it names the form's fields."""
     for pattern, replacement in _IN_A_FORM:
         message = re.sub(pattern, replacement, message)
     return message
 
 
+def _titled(title: str, part: QWidget | QLayout) -> QVBoxLayout:
+    return column(Label(title.upper(), "caption"), part, gap=2)
+
+
 class ImportForm(QWidget):
-    imported = Signal(object)  # a ImportReport
+    """The fields for importing one layer, which both the import dialog and the wizard show."""
+
+    imported = Signal(object)  # an ImportReport
 
     def __init__(self, workspace: Workspace, layer: str = "stations") -> None:
         super().__init__()
@@ -58,58 +69,55 @@ class ImportForm(QWidget):
             self.layer.addItem(schema.title, schema.name)
         self.layer.setCurrentIndex(self.layer.findData(layer))
         self.files = field("Files", "A spreadsheet, CSV, zipped shapefile, GeoPackage, .gdb folder, KML…", most=4000)
-        self.crs, self.sheet = field("CRS", "From the file"), field("Layer or sheet", "Found by itself")
+        self.crs = field("CRS", _CRS_HINT)
+        self.source_layer = field("Layer or sheet", "Found by itself")
         self.encoding = field("Encoding", "Found by itself")
-        self.columns: dict[str, QComboBox] = {}
+        self.columns: dict[str, QComboBox] = {}  # for each of our fields, a choice among the file's headings
         self.every_field = QCheckBox("Show rarely used fields")
-        self._mapping, self.sample = QScrollArea(widgetResizable=True), TextTable("Preview")
+        self._mapping = QScrollArea(widgetResizable=True)
         self._mapping.setFixedWidth(330)
-        self.note, self.job = Label(), JobBar()
+        self.sample = TextTable("Preview")
+        self.note = Label()
+        self.job = JobBar()
         self.details = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.details.setMaximumHeight(130)
         self.details.hide()
         self.draft = QCheckBox("Keep as a draft, which dispatchers do not see")
         self.start = button("&Import", self._import, role="main")
         self.buttons = row(self.draft, None, self.start)
+        self.setLayout(self._make_layout())
 
-        def titled(title: str, widget: QWidget) -> QVBoxLayout:
-            return column(Label(title.upper(), "caption"), widget, gap=2)
-
-        picking = column(Label("FILE", "caption"), row(self.files, button("&Browse…", self._browse)), gap=2)
-        shown = titled("First rows", self.sample)
-        middle = row(
-            column(Label("OUR FIELDS AND YOUR COLUMNS", "caption"), self._mapping, self.every_field, gap=2),
-            shown,
-            grow=shown,
-        )
-        self.setLayout(
-            column(
-                row(titled("Layer", self.layer), picking, grow=picking),
-                row(titled("CRS", self.crs), titled("Layer or sheet", self.sheet), titled("Encoding", self.encoding)),
-                middle,
-                self.note,
-                self.details,
-                self.job,
-                self.buttons,
-                grow=middle,
-                gap=8,
-            )
-        )
         self.layer.currentIndexChanged.connect(self._new_layer)
-        for edit in (self.files, self.sheet, self.encoding):
+        for edit in (self.files, self.source_layer, self.encoding):
             edit.editingFinished.connect(self.look)
-        self.every_field.toggled.connect(lambda: self._lay_out(self._chosen()))
+        self.every_field.toggled.connect(lambda: self._show_mapping(self._chosen()))
         self.job.ended.connect(self._ended)
-        self._lay_out({})
+        self._show_mapping({})
         self.start.setEnabled(False)
 
+    def _make_layout(self) -> QVBoxLayout:
+        files = _titled("File", row(self.files, button("&Browse…", self._browse)))
+        source = row(_titled("Layer", self.layer), files, grow=files)
+        options = row(
+            _titled("CRS", self.crs), _titled("Layer or sheet", self.source_layer), _titled("Encoding", self.encoding)
+        )
+        mapping = column(Label("OUR FIELDS AND YOUR COLUMNS", "caption"), self._mapping, self.every_field, gap=2)
+        sample = _titled("First rows", self.sample)
+        middle = row(mapping, sample, grow=sample)
+        return column(source, options, middle, self.note, self.details, self.job, self.buttons, grow=middle, gap=8)
+
     def _request(self) -> Request:
-        paths = [Path(text.strip().strip('"')).expanduser() for text in self.files.text().split(";") if text.strip()]
-        options = (edit.text().strip() or None for edit in (self.sheet, self.encoding))
-        return Request(self.layer.currentData(), paths, {}, None, *options)  # type: ignore[arg-type]
+        """Returns what is to be read, without the columns and the CRS, which a preview does not depend on."""
+        names = [name.strip() for name in self.files.text().split(";")]
+        return Request(
+            self.layer.currentData(),
+            files=[Path(name.strip('"')).expanduser() for name in names if name],
+            source_layer=self.source_layer.text().strip() or None,
+            encoding=self.encoding.text().strip() or None,
+        )
 
     def _chosen(self) -> dict[str, str]:
-        return {name: box.currentData() for name, box in self.columns.items()}
+        return {name: choice.currentData() for name, choice in self.columns.items()}
 
     def _browse(self) -> None:
         names, _ = QFileDialog.getOpenFileNames(self, f"{self.layer.currentText()}: choose files")
@@ -124,87 +132,108 @@ class ImportForm(QWidget):
         self.look()
 
     def move_on(self, layer: str) -> None:
-        """To another file. What the last import said stays in view."""
-        for edit in (self.files, self.crs, self.sheet, self.encoding):
+        """Empties the form for a file of that layer. What the last import said stays in view."""
+        for edit in (self.files, self.crs, self.source_layer, self.encoding):
             edit.clear()
-        self._preview = self._previewed = None
+        self._preview = None
+        self._previewed = None
         with QSignalBlocker(self.layer):
             self.layer.setCurrentIndex(self.layer.findData(layer))
-        self.crs.setPlaceholderText("From the file")
-        self.sample.fill((), ())
-        self._lay_out({})
+        self._show_file(None)
         self.files.setFocus()
 
     def look(self) -> None:
+        """Starts reading the top of the file, unless it is the one that was last read."""
         request = self._request()
         if request.files and request != self._previewed:
             self._previewed = request
             self._show_preview(None)
             self.start.setEnabled(False)
-            self.job.start(
-                "Reading", partial(preview, self._workspace, request), self._show_preview, reports_progress=False
-            )
+            work = partial(preview, self._workspace, request)
+            self.job.start("Reading", work, self._show_preview, reports_progress=False)
 
     def _show_preview(self, found: Preview | None) -> None:
         self._preview = found
         self.details.hide()
-        self.sample.fill(found.headings if found else (), found.rows if found else ())
-        self._lay_out(dict(found.columns) if found else {})
-        self.crs.setPlaceholderText(found.crs[:40] if found and found.crs else "From the file")
-        if found and found.problem and len(found.headings) == len(self.columns) == 1:
-            next(iter(self.columns.values())).setCurrentIndex(1)
-            self.note.say(f"{found.headings[0]} is the only column, so it has been chosen.", "muted")
-        elif found and found.problem:
-            self.note.say(re.sub(r" Its columns are .*?\.(?= Choose)", "", for_a_form(found.problem)), "warn")
+        self._show_file(found)
+        if found and found.problem:
+            self._show_problem(found)
+        elif found and found.remembered:
+            self.note.say("The columns are matched as they were last time.", "muted")
         else:
-            self.note.say(
-                "The columns are matched as they were last time." if found and found.remembered else "", "muted"
-            )
+            self.note.say("", "muted")
 
-    def _lay_out(self, chosen: dict[str, str]) -> None:
-        sheet, form, self.columns = Panel(), QFormLayout(), {}
-        found = self._preview
-        for ours in SCHEMAS[self.layer.currentData()].fields if found else ():
-            if found is None or (found.has_shapes and ours.name in ("lat", "lon", "wkt")):
-                continue
-            box = self.columns[ours.name] = QComboBox(sheet)
-            box.setAccessibleName(ours.name)
-            box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-            for heading in ("", *found.headings):
-                box.addItem(heading or "(none)", heading)
-            box.setCurrentIndex(max(0, box.findData(chosen.get(ours.name, ""))))
-            box.activated.connect(lambda: self.note.say(""))
-            form.addRow(Label(ours.name.replace("_", " ") + " *" * ours.required, wrap=False), box)
-            form.setRowVisible(box, not ours.minor or bool(box.currentData()) or self.every_field.isChecked())
-        sheet.setLayout(form)
-        self._mapping.setWidget(sheet)
-        order = [self.encoding, *self.columns.values(), self.every_field]
-        for before, after in pairwise(order):
+    def _show_file(self, found: Preview | None) -> None:
+        if found is None:
+            self.sample.fill((), ())
+            self._show_mapping({})
+            self.crs.setPlaceholderText(_CRS_HINT)
+        else:
+            self.sample.fill(found.headings, found.rows)
+            self._show_mapping(found.columns)
+            self.crs.setPlaceholderText(found.crs[:40] or _CRS_HINT)
+
+    def _show_problem(self, found: Preview) -> None:
+        if len(found.headings) == 1 and len(self.columns) == 1:
+            (choice,) = self.columns.values()
+            choice.setCurrentIndex(1)  # the one after "(none)"
+            self.note.say(f"{found.headings[0]} is the only column, so it has been chosen.", "muted")
+        else:
+            # The file's columns are in view here, so the message need not list them.
+            self.note.say(re.sub(r" Its columns are .*?\.(?= Choose)", "", for_a_form(found.problem)), "warn")
+
+    def _show_mapping(self, chosen: Mapping[str, str]) -> None:
+        """Makes a row for each of our fields, with the heading that is chosen for it."""
+        panel = Panel()
+        lines = QFormLayout()
+        self.columns = {}
+        if found := self._preview:
+            for ours in SCHEMAS[self.layer.currentData()].fields:
+                if found.has_shapes and ours.name in _POSITION_FIELDS:
+                    continue
+                choice = self._make_choice(panel, ours.name, found.headings, chosen.get(ours.name, ""))
+                self.columns[ours.name] = choice
+                title = ours.name.replace("_", " ")
+                lines.addRow(Label(f"{title} *" if ours.required else title, wrap=False), choice)
+                is_shown = not ours.minor or bool(choice.currentData()) or self.every_field.isChecked()
+                lines.setRowVisible(choice, is_shown)
+        panel.setLayout(lines)
+        self._mapping.setWidget(panel)
+        for before, after in pairwise([self.encoding, *self.columns.values(), self.every_field]):
             self.setTabOrder(before, after)
+
+    def _make_choice(self, parent: QWidget, name: str, headings: Sequence[str], chosen: str) -> QComboBox:
+        choice = QComboBox(parent)
+        choice.setAccessibleName(name)
+        choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        for heading in ("", *headings):
+            choice.addItem(heading or "(none)", heading)
+        choice.setCurrentIndex(max(0, choice.findData(chosen)))
+        choice.activated.connect(lambda: self.note.say(""))
+        return choice
 
     def _import(self) -> None:
         request = replace(self._request(), fields=self._chosen(), crs=self.crs.text().strip() or None)
         self.start.setEnabled(False)
         self.note.say("")
         self.details.hide()
-        self.job.start(
-            "Starting",
-            partial(import_layers, self._workspace, [request], draft=self.draft.isChecked()),
-            self._show_reports,
-        )
+        work = partial(import_layers, self._workspace, [request], draft=self.draft.isChecked())
+        self.job.start("Starting", work, self._show_reports)
 
     def _show_reports(self, reports: list[ImportReport]) -> None:
-        report = reports[0]
+        (report,) = reports
         self.note.say(report.summary, "good")
         lines = [f"Warning: {for_a_form(warning)}" for warning in report.warnings]
-        lines += [f"Skipped {skipped.where}: {skipped.reason}." for skipped in report.skipped[:_LISTED]]
-        lines += [f"All the skipped rows are listed in {report.skipped_file}."] if report.skipped_file else []
+        lines += [f"Skipped {skipped.where}: {skipped.reason}." for skipped in report.skipped[:_MOST_SKIPPED_LISTED]]
+        if report.skipped_file:
+            lines.append(f"All the skipped rows are listed in {report.skipped_file}.")
         self.details.setPlainText("\n".join(lines))
         self.details.setVisible(bool(lines))
         self.imported.emit(report)
 
     def _ended(self) -> None:
-        if self.job.message.text():
-            self._previewed = self._previewed if self._preview else None
-            self.job.message.say(for_a_form(self.job.message.text()))
+        if refusal := self.job.message.text():
+            if self._preview is None:  # so that the same file can be tried again
+                self._previewed = None
+            self.job.message.say(for_a_form(refusal))
         self.start.setEnabled(bool(self.files.text().strip()))

@@ -5,8 +5,11 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractItemView, QTableView, QTableWidget, QTableWidgetItem
 
+_LONGEST_CELL = 200
+
 
 def style_table(table: QTableView, name: str) -> None:
+    """Makes the table read-only and compact, with one whole row selected at a time. Screen readers say the name."""
     table.setAccessibleName(name)
     table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
     table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
@@ -31,7 +34,7 @@ class TextTable(QTableWidget):
         self.setColumnCount(len(headings))
         self.setHorizontalHeaderLabels(list(headings))
         self.setRowCount(len(rows))
-        for number, cells in enumerate(rows):
-            for place, cell in enumerate(cells):
-                self.setItem(number, place, QTableWidgetItem(cell[:200]))
+        for row, cells in enumerate(rows):
+            for column, cell in enumerate(cells):
+                self.setItem(row, column, QTableWidgetItem(cell[:_LONGEST_CELL]))
         self.resizeColumnsToContents()
