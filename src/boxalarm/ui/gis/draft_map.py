@@ -1,6 +1,7 @@
 """The draft's map, with the tools that draw on it."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -17,11 +18,26 @@ from boxalarm.ui.theme import colors
 from boxalarm.workbench.tracing import XY
 
 _REACH_PX = 9
-_MOST_SHAPES, _MOST_HANDLES = 1500, 600
-_IN_THE_BASE = ("boxes", "station-areas", "districts", "stations")
+_CLICK_PX = 3  # a drag no longer than this is a click
+_TOUCHING = 0.01  # on the plane
+_MOST_SHAPES = 1500
+_MOST_HANDLES = 600
+_LARGE_LAYER = 20_000  # rows; such a layer is not searched for shapes in view until the map is zoomed in
+_FAR_ZOOM = 12
+_IN_THE_BASE = ("boxes", "station-areas", "districts", "stations")  # the base map draws these layers already
+_FEW_SHAPES = 150  # with fewer in view, even those layers are outlined
+
+
+class _Grip(NamedTuple):
+    """The place on a shape that is being dragged."""
+
+    start: XY
+    row: int | None
 
 
 class DraftMap(MapCanvas):
+    """Shows the open layer. It only reports what is picked, drawn or dragged; the page makes the edit."""
+
     picked = Signal(object, bool)  # a row or None, and whether it adds to the selection
     drawn = Signal(object)  # the points of a finished sketch
     dragged = Signal(object, object, object)  # from, to, and the row
@@ -29,85 +45,119 @@ class DraftMap(MapCanvas):
     def __init__(self, bench: Bench) -> None:
         super().__init__()
         self._bench = bench
-        self.tool, self.follows_roads = "select", False
+        self.tool = "select"
+        self.follows_roads = False
         self.selected: Sequence[int] = ()
-        self.flagged: shapely.Geometry | None = None
-        self._legs: list[Floats] = []  # one for each click
-        self._held: tuple[XY, int | None] | None = None
+        self.flagged: shapely.Geometry | None = None  # the shape of a finding
+        self._legs: list[Floats] = []  # the points of the sketch, in one array for each click
+        self._held: _Grip | None = None
         self._cursor: XY | None = None
         self.setMouseTracking(True)
         self.clicked.connect(self._click)
         self.context_requested.connect(lambda *_: self.finish())
-        bench.changed.connect(self._show_sheet)
+        bench.changed.connect(self._show_layer)
 
-    def _show_sheet(self, sheet: OpenLayer) -> None:
-        self.set_scene(sheet.scene)
+    def _show_layer(self, open_layer: OpenLayer) -> None:
+        self.set_scene(open_layer.scene)
         self.update()
 
     def use(self, tool: str) -> None:
-        self.tool, self._legs, self._held, self._cursor = tool, [], None, None
+        """Takes up the tool, and drops any sketch or drag that was begun."""
+        self.tool = tool
+        self._legs = []
+        self._held = None
+        self._cursor = None
         self.update()
 
-    def _snapped(self, x: float, y: float) -> XY:
-        """Shift leaves the point where it is put."""
-        is_free = QApplication.keyboardModifiers() & Qt.KeyboardModifier.ShiftModifier
-        guides = self._bench.sheet.guides if self._bench.sheet and not is_free else ()
-        guides = guides[1:] if self._held and self._is_near(self._held[0], x, y, 3) else guides
-        found = (each.snap(x, y, _REACH_PX * self.view.step) for each in guides)
-        return next(filter(None, found), (x, y))
+    def _reach(self) -> float:
+        """Returns how far from the pointer, on the plane, a shape can be picked or snapped to."""
+        return _REACH_PX * self.view.step
 
-    def _is_near(self, point: XY, x: float, y: float, px: float) -> bool:
-        return bool(np.hypot(point[0] - x, point[1] - y) <= px * self.view.step)
+    def _snapped(self, x: float, y: float) -> XY:
+        """Returns the point snapped to the first guide that is in reach. Shift leaves it where it is put."""
+        open_layer = self._bench.sheet
+        if open_layer is None or QApplication.keyboardModifiers() & Qt.KeyboardModifier.ShiftModifier:
+            return x, y
+        guides = open_layer.guides
+        if self._held and self._is_click(self._held.start, x, y):
+            guides = guides[1:]  # the first is the layer itself, which would pull the point back to its start
+        for guide in guides:
+            if snapped := guide.snap(x, y, self._reach()):
+                return snapped
+        return x, y
+
+    def _is_click(self, start: XY, x: float, y: float) -> bool:
+        start_x, start_y = start
+        return bool(np.hypot(start_x - x, start_y - y) <= _CLICK_PX * self.view.step)
 
     def _click(self, x: float, y: float) -> None:
-        if (sheet := self._bench.sheet) is None:
+        open_layer = self._bench.sheet
+        if open_layer is None:
             return
         if self.tool in ("select", "move"):
-            adds = bool(
-                QApplication.keyboardModifiers()
-                & (Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier)
-            )
-            self.picked.emit(sheet.own.at(x, y, _REACH_PX * self.view.step), adds)
+            adding_keys = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
+            adds = bool(QApplication.keyboardModifiers() & adding_keys)
+            self.picked.emit(open_layer.own.at(x, y, self._reach()), adds)
         elif self._legs and self.follows_roads:
-            self._bench.follow(tuple(self._legs[-1][-1]), self._snapped(x, y), lambda path: self._add(path[1:]))
+            last_point = tuple(self._legs[-1][-1])
+            self._bench.follow(last_point, self._snapped(x, y), lambda path: self._add_leg(path[1:]))
         else:
-            self._add(np.array([self._snapped(x, y)]))
-            if sheet.schema.geometry == "point":
+            self._add_leg(np.array([self._snapped(x, y)]))
+            if open_layer.schema.geometry == "point":
                 self.finish()
 
-    def _add(self, leg: Floats) -> None:
-        self._legs += [leg] * bool(len(leg))
+    def _add_leg(self, leg: Floats) -> None:
+        if len(leg):
+            self._legs.append(leg)
         self.update()
 
     def finish(self) -> None:
-        if self._bench.worker.is_busy():  # the last leg may still be on its way
+        """Ends the sketch, and reports it as drawn."""
+        if self._bench.worker.is_busy():
+            # The last leg may still be on its way, so an empty task waits its turn behind it.
             self._bench.worker.ask(lambda: None, lambda _: self.finish())
         elif self._legs:
-            sketch, self._legs = np.concatenate(self._legs), []
+            sketch = np.concatenate(self._legs)
+            self._legs = []
             self.drawn.emit(sketch)
         self.update()
 
     def _pick_up(self, x: float, y: float) -> bool:
-        sheet, reach = self._bench.sheet, _REACH_PX * self.view.step
-        if sheet and (grip := sheet.own.snap(x, y, reach)):
-            touching = [row for row in self.selected if sheet.own.shapes[row].distance(shapely.Point(grip)) < 0.01]
-            self._held, self._cursor = (grip, touching[0] if touching else sheet.own.at(*grip, reach)), grip
+        """Takes hold of a vertex or an edge if one is in reach, and says whether anything is held."""
+        open_layer = self._bench.sheet
+        if open_layer and (start := open_layer.own.snap(x, y, self._reach())):
+            self._held = _Grip(start, self._row_at(open_layer, start))
+            self._cursor = start
         return self._held is not None
+
+    def _row_at(self, open_layer: OpenLayer, point: XY) -> int | None:
+        """Returns the row that has the point. Where several meet there, a selected one comes first."""
+        shapes = open_layer.own.shapes
+        touching = [row for row in self.selected if shapes[row].distance(shapely.Point(point)) < _TOUCHING]
+        return touching[0] if touching else open_layer.own.at(*point, self._reach())
 
     def _put_down(self, x: float, y: float) -> None:
         if self._held:
-            (start, row), end = self._held, self._snapped(x, y)
+            start, row = self._held
+            end = self._snapped(x, y)
             self._held = None
-            self.picked.emit(row, False) if self._is_near(start, x, y, 3) else self.dragged.emit(start, end, row)
+            if self._is_click(start, x, y):
+                self.picked.emit(row, False)
+            else:
+                self.dragged.emit(start, end, row)
         self.update()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        is_left = event.button() == Qt.MouseButton.LeftButton
-        if not (self.tool == "move" and is_left and self._pick_up(*self.to_plane(event.position()))):
-            super().mousePressEvent(event)
+        can_grip = self.tool == "move" and event.button() == Qt.MouseButton.LeftButton
+        if can_grip and self._pick_up(*self.to_plane(event.position())):
+            return
+        super().mousePressEvent(event)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        self.finish() if self._legs else self.mousePressEvent(event)
+        if self._legs:
+            self.finish()
+        else:
+            self.mousePressEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         super().mouseMoveEvent(event)
@@ -116,14 +166,15 @@ class DraftMap(MapCanvas):
             self.update()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        self._put_down(*self.to_plane(event.position())) if self._held else super().mouseReleaseEvent(event)
+        if self._held:
+            self._put_down(*self.to_plane(event.position()))
+        else:
+            super().mouseReleaseEvent(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        key, centre = Qt.Key(event.key()), self.to_plane(QPointF(self.width() / 2, self.height() / 2))
-        if key == Qt.Key.Key_Space and self.tool == "move":
-            self._put_down(*centre) if self._held else self._pick_up(*centre)
-        elif key == Qt.Key.Key_Space:
-            self._click(*centre)
+        key = Qt.Key(event.key())
+        if key == Qt.Key.Key_Space:
+            self._press_at_centre()
         elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.tool != "select":
             self.finish()
         elif key == Qt.Key.Key_Backspace:
@@ -135,55 +186,80 @@ class DraftMap(MapCanvas):
             super().keyPressEvent(event)
         self.update()
 
-    def _seen(self, sheet: OpenLayer) -> Shapes:
-        view, shapes = self.view, sheet.own.shapes
-        seen = shapes[sheet.own.within(view.box())] if view.zoom > 12 or len(shapes) < 20_000 else shapes[:0]
-        return seen if len(seen) <= _MOST_SHAPES else seen[:0]
+    def _press_at_centre(self) -> None:
+        """Does from the keyboard what the mouse button would do at the middle of the map."""
+        x, y = self.to_plane(QPointF(self.width() / 2, self.height() / 2))
+        if self.tool != "move":
+            self._click(x, y)
+        elif self._held:
+            self._put_down(x, y)
+        else:
+            self._pick_up(x, y)
+
+    def _shapes_in_view(self, open_layer: OpenLayer) -> Shapes:
+        """Returns the layer's shapes that are in view, or none where there are too many to draw."""
+        shapes = open_layer.own.shapes
+        nothing = np.empty(0, dtype=object)
+        if len(shapes) >= _LARGE_LAYER and self.view.zoom <= _FAR_ZOOM:
+            return nothing
+        in_view = shapes[open_layer.own.within(self.view.box())]
+        return in_view if len(in_view) <= _MOST_SHAPES else nothing
 
     def paint_under_labels(self, painter: QPainter) -> None:
-        if (sheet := self._bench.sheet) is None:
+        open_layer = self._bench.sheet
+        if open_layer is None:
             return
-        view, palette, seen = self.view, colors(), self._seen(sheet)
+        schema = open_layer.schema
+        shapes = self._shapes_in_view(open_layer)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        if sheet.schema.name not in _IN_THE_BASE or len(seen) < 150:
-            draw_shapes(painter, view, seen, palette.accent, 1.2 if sheet.schema.name != "road-fixes" else 3)
-        if sheet.schema.geometry != "point":
-            self._paint_selection(painter, sheet)
+        if schema.name not in _IN_THE_BASE or len(shapes) < _FEW_SHAPES:
+            draw_shapes(painter, self.view, shapes, colors().accent, width=3 if schema.name == "road-fixes" else 1.2)
+        if schema.geometry != "point":
+            self._paint_selection(painter, open_layer)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
-        if (sheet := self._bench.sheet) is None:
+        open_layer = self._bench.sheet
+        if open_layer is None:
             return
-        view, palette = self.view, colors()
+        palette = colors()
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            if sheet.schema.geometry == "point":  # a station's symbol would hide it
-                self._paint_selection(painter, sheet)
+            if open_layer.schema.geometry == "point":  # under the labels, a station's symbol would hide it
+                self._paint_selection(painter, open_layer)
             if self.tool == "move":
-                draw_handles(painter, view, self._handles(sheet), palette.accent, palette.panel, 2.5)
+                draw_handles(painter, self.view, self._handles(open_layer), palette.accent, palette.panel, size=2.5)
             if self.flagged is not None:
-                draw_shapes(painter, view, np.array([self.flagged]), palette.bad, 3, fill=70)
-            self._paint_sketch(painter, closed=self.tool == "draw" and sheet.schema.geometry == "polygon")
+                draw_shapes(painter, self.view, np.array([self.flagged]), palette.bad, width=3, fill=70)
+            self._paint_sketch(painter, closed=self.tool == "draw" and open_layer.schema.geometry == "polygon")
 
-    def _selection(self, sheet: OpenLayer) -> Shapes:
-        return sheet.own.shapes[[row for row in self.selected[:_MOST_SHAPES] if row < len(sheet.own.shapes)]]
+    def _selected_shapes(self, open_layer: OpenLayer) -> Shapes:
+        shapes = open_layer.own.shapes
+        rows = [row for row in self.selected[:_MOST_SHAPES] if row < len(shapes)]
+        return shapes[rows]
 
-    def _handles(self, sheet: OpenLayer) -> Floats:
-        """All in view; or only the selection's, where all would bury the map. Any vertex can be dragged."""
-        for shapes in (self._seen(sheet), self._selection(sheet)):
+    def _handles(self, open_layer: OpenLayer) -> Floats:
+        """Returns the vertices to mark: all in view, or only the selection's where all would bury the map.
+
+        Any vertex can be dragged, marked or not.
+        """
+        for shapes in (self._shapes_in_view(open_layer), self._selected_shapes(open_layer)):
             xy: Floats = shapely.get_coordinates(shapes)
-            if 0 < len(seen := within(xy, self.view.box())) <= _MOST_HANDLES:
-                return xy[seen]
+            in_view = within(xy, self.view.box())
+            if 0 < len(in_view) <= _MOST_HANDLES:
+                return xy[in_view]
         return np.empty((0, 2))
 
-    def _paint_selection(self, painter: QPainter, sheet: OpenLayer) -> None:
-        draw_shapes(painter, self.view, self._selection(sheet), colors().warn, 3, fill=45)
+    def _paint_selection(self, painter: QPainter, open_layer: OpenLayer) -> None:
+        draw_shapes(painter, self.view, self._selected_shapes(open_layer), colors().warn, width=3, fill=45)
 
     def _paint_sketch(self, painter: QPainter, *, closed: bool) -> None:
-        cursor = [np.array([self._cursor])] if self._cursor else []
-        legs = [np.array([self._held[0]])] if self._held else self._legs
-        if legs and len(xy := np.concatenate([*legs, *cursor, *(legs[:1] if closed else ())])) > 1:
-            draw_shapes(painter, self.view, np.array([shapely.LineString(xy)]), colors().good, 2.5)
-        draw_handles(
-            painter, self.view, np.array([leg[-1] for leg in (*legs, *cursor)]), colors().good, colors().panel, 4
-        )
+        """Paints the sketch or the drag as far as the cursor, with a handle at each click."""
+        palette = colors()
+        placed = [np.array([self._held.start])] if self._held else self._legs
+        legs = [*placed, np.array([self._cursor])] if self._cursor else placed
+        if placed:
+            xy = np.concatenate([*legs, legs[0]] if closed else legs)
+            if len(xy) > 1:
+                draw_shapes(painter, self.view, np.array([shapely.LineString(xy)]), palette.good, width=2.5)
+        draw_handles(painter, self.view, np.array([leg[-1] for leg in legs]), palette.good, palette.panel, size=4)

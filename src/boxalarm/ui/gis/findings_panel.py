@@ -1,5 +1,6 @@
 """The findings of the last check."""
 
+from collections import Counter
 from functools import partial
 
 from PySide6.QtCore import Signal
@@ -20,28 +21,46 @@ _TONES = {"error": "bad", "warning": "warn", "note": "text"}
 
 
 def _kind(finding: Finding) -> str:
+    if finding.accepted:
+        return "Accepted"
     words = finding.code.replace("_", " ").capitalize()
-    return "Accepted" if finding.accepted else words.replace("msag", "MSAG").replace("gis", "GIS").replace("esn", "ESN")
+    return words.replace("msag", "MSAG").replace("gis", "GIS").replace("esn", "ESN")
+
+
+def _entry(finding: Finding) -> Entry:
+    return Entry(
+        _kind(finding),
+        detail=f"{finding.message} Accepted: {finding.accepted}" if finding.accepted else finding.message,
+        aside=finding.severity,
+        tone="muted" if finding.accepted else _TONES[finding.severity],
+        key=finding.id,
+        is_detail_main=True,
+    )
 
 
 class FindingsPanel(Panel):
+    """Runs the check, lists what it finds, and fixes or accepts the finding that is selected."""
+
     pointed = Signal(object)  # a Finding
 
     def __init__(self, bench: Bench) -> None:
         super().__init__()
-        self._bench, self._findings, self.shown = bench, list[Finding](), list[Finding]()
+        self._bench = bench
+        self._findings: list[Finding] = []
+        self.shown: list[Finding] = []  # those in the list
         self.list = EntryList("Findings")
-        self.summary, self.kinds, self.job = Label(role="muted"), QComboBox(), JobBar()
+        self.summary = Label(role="muted")
+        self.kinds = QComboBox()
         self.kinds.setAccessibleName("Kind of finding")
         self.kinds.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.run, self.fix, self.accept = (
-            button("Check", self.check, role="main"),
-            button("Fix", self._fix),
-            button("Accept…", self._accept),
-        )
-        top, buttons = row(self.run, self.kinds, grow=self.kinds), row(self.fix, self.accept)
+        self.job = JobBar()
+        self.run = button("Check", self.check, role="main")
+        self.fix = button("Fix", self._fix)
+        self.accept = button("Accept…", self._accept)
+        top = row(self.run, self.kinds, grow=self.kinds)
+        buttons = row(self.fix, self.accept)
         self.setLayout(column(top, self.job, self.summary, self.list, buttons, grow=self.list, margin=6))
-        self.kinds.activated.connect(self._list)
+        self.kinds.activated.connect(self._fill_list)
         self.list.moved.connect(self._point)
         self.list.chosen.connect(self._point)
         self.clear()
@@ -52,41 +71,44 @@ class FindingsPanel(Panel):
         return self.shown[place] if 0 <= place < len(self.shown) else None
 
     def clear(self) -> None:
+        """Stops any check that is running, and forgets the last one."""
         self.job.cancel()
         self.show_checked(None)
 
     def check(self) -> None:
+        """Starts a check of the draft, whose findings are shown when it ends."""
         if self._bench.workspace:
             self.job.start("Checking", partial(check_workspace, self._bench.workspace), self.show_checked)
 
     def show_checked(self, checked: Checked | None) -> None:
-        self._findings, chosen = list(checked.findings if checked else ()), self.kinds.currentData()
-        self.summary.say(f"{checked.summary} {checked.match or ''}" if checked else "")
-        self.list.hint = "Nothing is left to mend." if checked else _UNCHECKED
-        kinds = list(map(_kind, self._findings))
+        """Shows the findings of a check, or for None that there has been no check."""
+        if checked:
+            self._findings = list(checked.findings)
+            self.summary.say(f"{checked.summary} {checked.match or ''}")
+            self.list.hint = "Nothing is left to mend."
+        else:
+            self._findings = []
+            self.summary.say("")
+            self.list.hint = _UNCHECKED
+        self._fill_kinds()
+        self._fill_list()
+
+    def _fill_kinds(self) -> None:
+        chosen = self.kinds.currentData()
         self.kinds.clear()
         self.kinds.addItem("All findings", "")
-        for kind in dict.fromkeys(kinds):
-            self.kinds.addItem(f"{kind} ({kinds.count(kind):,})", kind)
+        for kind, count in Counter(map(_kind, self._findings)).items():
+            self.kinds.addItem(f"{kind} ({count:,})", kind)
         self.kinds.setCurrentIndex(max(0, self.kinds.findData(chosen)))
-        self._list()
 
-    def _list(self) -> None:
-        wanted = [finding for finding in self._findings if self.kinds.currentData() in ("", _kind(finding))]
+    def _fill_list(self) -> None:
+        chosen = self.kinds.currentData()
+        wanted = [finding for finding in self._findings if chosen in ("", _kind(finding))]
         self.shown = wanted[:_MOST_LISTED]
-        entries = [
-            Entry(
-                _kind(f),
-                f.message + f" Accepted: {f.accepted}" * bool(f.accepted),
-                f.severity,
-                tone="muted" if f.accepted else _TONES[f.severity],
-                key=f.id,
-                is_detail_main=True,
-            )
-            for f in self.shown
-        ]
-        more = len(wanted) - len(self.shown)
-        self.list.show_entries(entries + [Entry(f"AND {more:,} MORE: CHOOSE A KIND", is_heading=True)] * bool(more))
+        entries = [_entry(finding) for finding in self.shown]
+        if more := len(wanted) - len(self.shown):
+            entries.append(Entry(f"AND {more:,} MORE: CHOOSE A KIND", is_heading=True))
+        self.list.show_entries(entries)
         self._enable()
 
     def _enable(self) -> None:
@@ -99,9 +121,10 @@ class FindingsPanel(Panel):
             self.pointed.emit(self.current)
 
     def _settled(self, finding: Finding) -> None:
+        """Takes a finding that was fixed or accepted off the list, and selects the next."""
         place = self.list.currentIndex().row()
         self._findings = [other for other in self._findings if other is not finding]
-        self._list()
+        self._fill_list()
         self.summary.say("The draft has changed since this check.")
         self.list.select(min(place, len(self.shown) - 1))
 
@@ -110,7 +133,8 @@ class FindingsPanel(Panel):
             self._bench.change(lambda draft: publishing.fix(draft, finding), lambda: self._settled(finding))
 
     def _accept(self) -> None:
-        if (finding := self.current) is None:
+        finding = self.current
+        if finding is None:
             return
 
         def submit(form: Form) -> None:

@@ -1,9 +1,11 @@
 """The GIS view: its tools, and how its panels answer each other."""
 
+import itertools
 import re
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import shapely
 from PySide6.QtGui import QActionGroup
@@ -25,35 +27,55 @@ from boxalarm.ui.parts import column
 from boxalarm.ui.printing.box_cards import print_cards
 from boxalarm.ui.view_page import BOTTOM, LEFT, RIGHT, ViewPage
 from boxalarm.workbench import proposals
-from boxalarm.workbench.draft import Draft
+from boxalarm.workbench.draft import Draft, DraftStep
+from boxalarm.workbench.editing import Editor
 from boxalarm.workbench.findings import Finding
+
+
+class _Tool(NamedTuple):
+    key: str
+    hint: str
+
 
 _SKETCH = "Enter or a double click ends it, Backspace takes a point back, and Shift turns snapping off."
 _TOOLS = {
-    "select": ("S", "Click to select, and Ctrl+click to add to the selection."),
-    "draw": ("D", f"Click each point. {_SKETCH}"),
-    "split": ("X", f"Click along a line across the polygon. {_SKETCH}"),
-    "move": ("V", "Drag a vertex or an edge. Every polygon that shares it moves too."),
+    "select": _Tool("S", "Click to select, and Ctrl+click to add to the selection."),
+    "draw": _Tool("D", f"Click each point. {_SKETCH}"),
+    "split": _Tool("X", f"Click along a line across the polygon. {_SKETCH}"),
+    "move": _Tool("V", "Drag a vertex or an edge. Every polygon that shares it moves too."),
 }
 
 
 def _next_id(name: str, taken: Sequence[str]) -> str:
-    """
+    """Returns the first free id that counts on from the name.
+
     >>> _next_id("0109", ["0110"]), _next_id("North", [])
     ('0111', 'North 2')
     """
-    stem, digits = found.groups() if (found := re.fullmatch(r"(.*?)([0-9]{1,9})", name)) else (f"{name} ", "1")
-    return next(
-        new for step in range(1, len(taken) + 2) if (new := f"{stem}{int(digits) + step:0{len(digits)}}") not in taken
-    )
+    if numbered := re.fullmatch(r"(.*?)([0-9]{1,9})", name):
+        stem, digits = numbered.groups()
+    else:
+        stem, digits = f"{name} ", "1"
+    later_ids = (stem + str(number).zfill(len(digits)) for number in itertools.count(int(digits) + 1))
+    return next(later for later in later_ids if later not in taken)
+
+
+def _undo(draft: Draft) -> str:
+    step = draft.undo()
+    return f"Undone: {step.title}."
 
 
 class GisPage(ViewPage):
+    """The map with its tool bar, and the layers, table and findings in docks around it."""
+
     def __init__(self, desk: Desk) -> None:
         super().__init__()
-        self._desk, self.bench = desk, Bench(self)
-        self.map, self.table = DraftMap(self.bench), TablePanel(self.bench)
-        self.layers, self.findings = LayersPanel(self.bench), FindingsPanel(self.bench)
+        self._desk = desk
+        self.bench = Bench(self)
+        self.map = DraftMap(self.bench)
+        self.table = TablePanel(self.bench)
+        self.layers = LayersPanel(self.bench)
+        self.findings = FindingsPanel(self.bench)
         self.docks = (("Layers", self.layers, LEFT), ("Table", self.table, BOTTOM), ("Findings", self.findings, RIGHT))
         self.job = self.layers.job
         self.setLayout(column(self.bar, self.job, self.map, grow=self.map, gap=0))
@@ -70,41 +92,44 @@ class GisPage(ViewPage):
         desk.opened.connect(self._opened)
 
     def _make_tools(self) -> None:
-        group, self.tools = QActionGroup(self), {}
+        group = QActionGroup(self)
+        self.tools = {}
         for name, (key, hint) in _TOOLS.items():
             self.tools[name] = group.addAction(self.tool(name.capitalize(), key, partial(self._use, name), hint))
         self.merge = self.tool("Merge", "M", self._merge, "Join the selected polygons under the first one's id")
-        self.follow = self.tool(
-            "Follow roads", "R", lambda: setattr(self.map, "follows_roads", self.follow.isChecked())
-        )
+        self.follow = self.tool("Follow roads", "R", self._follow_toggled)
         for action in (*self.tools.values(), self.follow):
             action.setCheckable(True)
         self.tools["select"].setChecked(True)
-        self.undo = self.tool("Undo", "Ctrl+Z", lambda: self.bench.change(lambda d: f"Undone: {d.undo().title}."))
+        self.undo = self.tool("Undo", "Ctrl+Z", lambda: self.bench.change(_undo))
         self.redo = self.tool("Redo", "Ctrl+Y", lambda: self.bench.change(Draft.redo))
-        self.more = QMenu(self)
-        commands: dict[str, Callable[[], object]] = {
-            "Propose first-due areas": partial(self._propose, "station-areas", proposals.first_due),
-            "Order the cards by drive time": partial(self._propose, "runcards", proposals.line_ups),
-            "Cards that disagree with the roads…": self.open_disagreements,
-            "Derive the MSAG from centerlines": partial(
-                self._propose, "msag", partial(proposals.msag, source="centerlines")
-            ),
-            "Derive the MSAG from address points": partial(
-                self._propose, "msag", partial(proposals.msag, source="addresses")
-            ),
-            "Print box cards…": self._print,
-            "Releases, and going back…": self.open_releases,
-            "Discard the draft…": self._discard,
-        }
-        for text, act in commands.items():
-            self.more.addAction(text, act)
-        more = self.tool(
-            "More", "Ctrl+M", lambda: self.more.popup(self.bar.mapToGlobal(self.bar.actionGeometry(more).bottomLeft()))
-        )
+        self.more = self._make_more_menu()
+        self._more_tool = self.tool("More", "Ctrl+M", self._pop_up_more)
         self.publish = self.tool("Publish…", "Ctrl+P", self.open_publish)
-        if isinstance(made := self.bar.widgetForAction(self.publish), QToolButton):
-            made.setProperty("role", "main")
+        publish_button = self.bar.widgetForAction(self.publish)
+        if isinstance(publish_button, QToolButton):
+            publish_button.setProperty("role", "main")
+
+    def _make_more_menu(self) -> QMenu:
+        from_centerlines = partial(proposals.msag, source="centerlines")
+        from_addresses = partial(proposals.msag, source="addresses")
+        menu = QMenu(self)
+        menu.addAction("Propose first-due areas", partial(self._propose, "station-areas", proposals.first_due))
+        menu.addAction("Order the cards by drive time", partial(self._propose, "runcards", proposals.line_ups))
+        menu.addAction("Cards that disagree with the roads…", self.open_disagreements)
+        menu.addAction("Derive the MSAG from centerlines", partial(self._propose, "msag", from_centerlines))
+        menu.addAction("Derive the MSAG from address points", partial(self._propose, "msag", from_addresses))
+        menu.addAction("Print box cards…", self._print)
+        menu.addAction("Releases, and going back…", self.open_releases)
+        menu.addAction("Discard the draft…", self._discard)
+        return menu
+
+    def _pop_up_more(self) -> None:
+        under_button = self.bar.actionGeometry(self._more_tool).bottomLeft()
+        self.more.popup(self.bar.mapToGlobal(under_button))
+
+    def _follow_toggled(self) -> None:
+        self.map.follows_roads = self.follow.isChecked()
 
     def _opened(self, overview: Overview) -> None:
         if self.bench.workspace != overview.workspace:
@@ -128,20 +153,20 @@ class GisPage(ViewPage):
         self.bench.worker.stop()
         self.map.shutdown()
 
-    def _enable(self, sheet: OpenLayer) -> None:
-        kind = "" if sheet.schema.name == "roads" else sheet.schema.geometry
-        for action in (self.tools["draw"], self.tools["move"]):
-            action.setEnabled(bool(kind))
+    def _enable(self, open_layer: OpenLayer) -> None:
+        kind = "" if open_layer.schema.name == "roads" else open_layer.schema.geometry
+        self.tools["draw"].setEnabled(bool(kind))
+        self.tools["move"].setEnabled(bool(kind))
         self.tools["split"].setEnabled(kind == "polygon")
         self.follow.setEnabled(kind in ("line", "polygon"))
-        for action, title in ((self.undo, sheet.undo), (self.redo, sheet.redo)):
-            action.setEnabled(bool(title))
-        self.publish.setEnabled(bool(sheet.changed))
+        self.undo.setEnabled(bool(open_layer.undo))
+        self.redo.setEnabled(bool(open_layer.redo))
+        self.publish.setEnabled(bool(open_layer.changed))
 
     def _use(self, tool: str) -> None:
         self.map.use(tool)
         self.map.setFocus()
-        self.said.emit(_TOOLS[tool][1], "strong")
+        self.said.emit(_TOOLS[tool].hint, "strong")
 
     def _another_layer(self) -> None:
         if self.table.sheet and self.table.sheet.schema is not self.bench.schema:
@@ -150,14 +175,24 @@ class GisPage(ViewPage):
             self.table.filter.clear()
 
     def _picked(self, found: int | None, adds: bool) -> None:
-        kept = [other for other in self.table.rows if adds and other != found]
-        self.table.select(kept if found is None or (adds and found in self.table.rows) else [*kept, found])
+        if found is None:
+            rows = self.table.rows if adds else []
+        elif not adds:
+            rows = [found]
+        elif found in self.table.rows:
+            rows = [row for row in self.table.rows if row != found]
+        else:
+            rows = [*self.table.rows, found]
+        self.table.select(rows)
 
     def _selected(self, rows: Sequence[int], is_from_table: bool) -> None:
-        sheet, self.map.selected = self.table.sheet, rows
-        self.merge.setEnabled(len(rows) > 1 and bool(sheet and sheet.schema.geometry == "polygon"))
-        if is_from_table and rows and sheet and len(sheet.own.shapes):
-            self.map.fit(shapely.total_bounds(sheet.own.shapes[list(rows)]).reshape(2, 2))
+        open_layer = self.table.sheet
+        self.map.selected = rows
+        has_polygons = open_layer is not None and open_layer.schema.geometry == "polygon"
+        self.merge.setEnabled(has_polygons and len(rows) > 1)
+        if is_from_table and rows and open_layer and len(open_layer.own.shapes):
+            corners = shapely.total_bounds(open_layer.own.shapes[list(rows)]).reshape(2, 2)
+            self.map.fit(corners)
         self.map.update()
 
     def _dragged(self, start: Sequence[float], end: Sequence[float], row: int | None) -> None:
@@ -170,40 +205,46 @@ class GisPage(ViewPage):
             self.bench.edit(self.table.sheet, lambda editor: editor.merge(rows))
 
     def _drawn(self, xy: Floats) -> None:
-        sheet, is_split = self.bench.sheet, self.map.tool == "split"
-        if sheet is None or sheet.schema.geometry != "polygon":
+        open_layer = self.bench.sheet
+        if open_layer is None or open_layer.schema.geometry != "polygon":
             self.table.new_row(xy)
             return
-        noun = sheet.schema.own_fields[0].name
-        names, row = sheet.layer.texts(noun).tolist(), sheet.own.crossed(xy, self.table.rows)
-        if is_split and row is None:
+        noun = open_layer.schema.own_fields[0].name
+        ids = open_layer.layer.texts(noun).tolist()
+        crossed = open_layer.own.crossed(xy, self.table.rows)
+        suggested = "" if crossed is None else _next_id(ids[crossed], ids)
+        if self.map.tool != "split":
+            lead = f"A new id makes a new {noun}; one in use adds to it. The ground is taken from its neighbours."
+            self._ask_id(open_layer, "Draw", lead, suggested, lambda editor, name: editor.draw(name, xy))
+        elif crossed is None:
             self.said.emit(f"The line must cross a {noun} from one side to another.", "bad")
-            return
+        else:
+            lead = f"The larger part stays {ids[crossed]}. The other takes this id, and a copy of its run card."
+            self._ask_id(open_layer, "Split", lead, suggested, lambda editor, name: editor.split(crossed, xy, name))
+
+    def _ask_id(
+        self, open_layer: OpenLayer, verb: str, lead: str, suggested: str, edit: Callable[[Editor, str], DraftStep]
+    ) -> None:
+        """Asks for a polygon's id in a form, and then makes the edit with it."""
+        noun = open_layer.schema.own_fields[0].name
 
         def submit(form: Form) -> None:
             name = form.values[noun]
-            self.bench.edit(
-                sheet,
-                lambda editor: editor.split(row or 0, xy, name) if is_split else editor.draw(name, xy),
-                form.succeed,
-                form.refuse,
-            )
+            self.bench.edit(open_layer, lambda editor: edit(editor, name), form.succeed, form.refuse)
 
-        lead = (
-            f"The larger part stays {names[row or 0]}. The other takes this id, and a copy of its run card."
-            if is_split
-            else f"A new id makes a new {noun}; one in use adds to it. The ground is taken from its neighbours."
-        )
-        values, verb = {noun: "" if row is None else _next_id(names[row], names)}, "Split" if is_split else "Draw"
-        Form(self.window(), f"{verb} a {noun}", values, submit, lead=lead, verb=verb).show()
+        Form(self.window(), f"{verb} a {noun}", {noun: suggested}, submit, lead=lead, verb=verb).show()
 
     def _show_finding(self, finding: Finding) -> None:
-        if finding.layer != "draft":
-            self.layers.layers.select_key(schema_of(finding.layer).name)
-            self.table.filter.setText(finding.search)
-        self.map.flagged = finding.shape
-        if finding.shape is not None:
-            self.map.fit(shapely.get_coordinates(finding.shape), min_span_m=250)
+        self._point_at(finding.layer, finding.search, finding.shape)
+
+    def _point_at(self, layer: str, search: str, shape: shapely.Geometry | None) -> None:
+        """Opens the layer with the search in its table, and flags the shape on the map."""
+        if layer != "draft":
+            self.layers.layers.select_key(schema_of(layer).name)
+            self.table.filter.setText(search)
+        self.map.flagged = shape
+        if shape is not None:
+            self.map.fit(shapely.get_coordinates(shape), min_span_m=250)
 
     def _propose(self, layer: str, work: Callable[..., str]) -> None:
         def done(text: str) -> None:
@@ -235,7 +276,7 @@ class GisPage(ViewPage):
             scene = self.bench.sheet.scene if self.bench.sheet else None
             if scene and name in scene.boxes.names:
                 shape = scene.boxes.shapes[list(scene.boxes.names).index(name)]
-                self._show_finding(Finding("runcards", "", "note", "", "", shape, search=name))
+                self._point_at("runcards", search=name, shape=shape)
 
         if workspace := self.bench.workspace:
             dialog = DisagreementsDialog(self.window(), workspace)
@@ -243,27 +284,26 @@ class GisPage(ViewPage):
             dialog.show()
 
     def _print(self) -> None:
-        """The selected boxes, or all."""
-        sheet = self.table.sheet
-        boxes = sheet.layer.texts("box")[self.table.rows].tolist() if sheet and sheet.schema.name == "boxes" else []
-        name = QFileDialog.getSaveFileName(self, "Print box cards", "box-cards.pdf", "PDF (*.pdf)")[0]
+        """Saves the cards of the selected boxes as a PDF, or of all if none is selected."""
+        open_layer = self.table.sheet
+        boxes = []
+        if open_layer and open_layer.schema.name == "boxes":
+            boxes = open_layer.layer.texts("box")[self.table.rows].tolist()
+        name, _ = QFileDialog.getSaveFileName(self, "Print box cards", "box-cards.pdf", "PDF (*.pdf)")
+
+        def done(count: int) -> None:
+            self.said.emit(f"Saved {counted(count, 'card')} in {name}.", "muted")
+
         if name and self.bench.workspace:
-            work = partial(print_cards, self.bench.workspace, Path(name), boxes)
-            self.job.start(
-                "Starting", work, lambda count: self.said.emit(f"Saved {counted(count, 'card')} in {name}.", "muted")
-            )
+            self.job.start("Starting", partial(print_cards, self.bench.workspace, Path(name), boxes), done)
 
     def _discard(self) -> None:
         def discard(draft: Draft) -> str:
             draft.discard()
             return "The draft is discarded."
 
+        def submit(form: Form) -> None:
+            self.bench.change(discard, form.succeed, form.refuse)
+
         lead = "Every edit and draft import since the last publishing is thrown away. This cannot be undone."
-        Form(
-            self.window(),
-            "Discard the draft",
-            {},
-            lambda form: self.bench.change(discard, form.succeed, form.refuse),
-            lead=lead,
-            verb="Discard",
-        ).show()
+        Form(self.window(), "Discard the draft", {}, submit, lead=lead, verb="Discard").show()

@@ -28,24 +28,29 @@ _NENA = "GeoPackage in NENA's fields (*.gpkg)"
 
 
 def _export(workspace: Workspace, layer: str, path: Path, nena: bool) -> str:
-    return f"Saved {counted(export_layer(Draft(workspace).map(), SCHEMAS[layer], path, nena=nena), 'row')} in {path}."
+    count = export_layer(Draft(workspace).map(), SCHEMAS[layer], path, nena=nena)
+    return f"Saved {counted(count, 'row')} in {path}."
 
 
 class LayersPanel(Panel):
+    """Lists the layers with their sizes, and opens, imports or exports the one that is selected."""
+
     def __init__(self, bench: Bench) -> None:
         super().__init__()
         self._bench = bench
-        self.layers, self.job = EntryList("Layers"), JobBar()
+        self.layers = EntryList("Layers")
+        self.job = JobBar()
         buttons = row(button("Import…", self.open_import), button("Export…", self._choose_file), margin=6)
         self.setLayout(column(self.layers, buttons, grow=self.layers, gap=0))
-        self.layers.moved.connect(self._open_layer)
+        self.layers.moved.connect(self._load_selected)
         bench.changed.connect(self._show)
 
-    def _open_layer(self) -> None:
+    def _load_selected(self) -> None:
         if self.layers.current and self.layers.current.key != self._bench.schema.name:
             self._bench.load(SCHEMAS[self.layers.current.key])
 
     def open_import(self) -> ImportDialog | None:
+        """Opens the import dialog on the open layer. Returns None if no workspace is open."""
         if self._bench.workspace is None:
             return None
         dialog = ImportDialog(self.window(), self._bench.workspace, self._bench.schema.name)
@@ -56,25 +61,28 @@ class LayersPanel(Panel):
     def _choose_file(self) -> None:
         schema = self._bench.schema
         kinds = [f"{_FORMATS[suffix]} (*{suffix})" for suffix in formats_of(schema)]
-        kinds += [_NENA] * (schema.geometry == "polygon" or schema.name in ("centerlines", "addresses"))
-        name, kind = QFileDialog.getSaveFileName(
-            self, f"Export {schema.title.lower()}", schema.stored_as, ";;".join(kinds)
-        )
+        if schema.geometry == "polygon" or schema.name in ("centerlines", "addresses"):
+            kinds.append(_NENA)
+        title = f"Export {schema.title.lower()}"
+        name, kind = QFileDialog.getSaveFileName(self, title, schema.stored_as, ";;".join(kinds))
         if name:
             self.export(with_suffix(name, kind), nena=kind == _NENA)
 
     def export(self, path: Path, *, nena: bool = False) -> None:
+        """Starts saving the open layer, as the draft has it."""
         if workspace := self._bench.workspace:
             work = partial(_export, workspace, self._bench.schema.name, path, nena)
             self.job.start("Exporting", work, lambda text: self._bench.said.emit(text, "muted"), reports_progress=False)
 
-    def _show(self, sheet: OpenLayer) -> None:
-        self.layers.show_entries([_entry(schema, sheet) for schema in SCHEMAS.values()])
+    def _show(self, open_layer: OpenLayer) -> None:
+        self.layers.show_entries([_entry(schema, open_layer) for schema in SCHEMAS.values()])
         self.layers.select_key(self._bench.schema.name)
 
 
-def _entry(schema: Schema, sheet: OpenLayer) -> Entry:
-    rows = info.rows if (info := sheet.layers.get(schema.stored_as)) else 0
-    is_changed = schema.stored_as in sheet.changed
-    tone = "warn" if is_changed else "text" if rows else "muted"
-    return Entry(schema.title + " *" * is_changed, aside=f"{rows:,}" * bool(rows), tone=tone, key=schema.name)
+def _entry(schema: Schema, open_layer: OpenLayer) -> Entry:
+    info = open_layer.layers.get(schema.stored_as)
+    rows = info.rows if info else 0
+    count = f"{rows:,}" if rows else ""
+    if schema.stored_as in open_layer.changed:
+        return Entry(f"{schema.title} *", aside=count, tone="warn", key=schema.name)
+    return Entry(schema.title, aside=count, tone="text" if rows else "muted", key=schema.name)

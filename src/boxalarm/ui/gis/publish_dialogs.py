@@ -21,43 +21,36 @@ from boxalarm.workbench.releases import ReleaseRecord, history, roll_back
 from boxalarm.workspace.folder import Workspace
 
 _MOST_LISTED = 1000
+_ERRORS_QUOTED = 3
 
 
 class PublishDialog(JobDialog):
-    checked = Signal(object)
-    published = Signal(int)
+    """Reviews the draft, shows what it would change, and publishes it with a reason."""
+
+    checked = Signal(object)  # a Checked
+    published = Signal(int)  # the new release's number
 
     def __init__(self, parent: QWidget, bench: Bench, workspace: Workspace) -> None:
-        super().__init__(parent, "Publish the draft", 760, 600)
-        self._bench, self._workspace = bench, workspace
+        super().__init__(parent, "Publish the draft", width=760, height=600)
+        self._bench = bench
+        self._workspace = workspace
         self.review: Review | None = None
-        self.impact, self.errors, self.moves = Label(), Label(), TextTable("Addresses that change")
-        self.reason, self.override = (
-            field("Reason", "What changed, and why"),
-            field("Override", "Why it should go out with errors"),
-        )
+        self.impact = Label()
+        self.errors = Label()
+        self.moves = TextTable("Addresses that change")
+        self.reason = field("Reason", "What changed, and why")
+        self.override = field("Override", "Why it should go out with errors")
         self.lines = QFormLayout()
         self.lines.addRow("Reason", self.reason)
         self.lines.addRow("Override", self.override)
         self.lines.setRowVisible(self.override, False)
-        self.go, self.save = button("Publish", self._publish, role="main"), button("Save the list…", self._save)
+        self.go = button("Publish", self._publish, role="main")
+        self.save = button("Save the list…", self._save)
         self.go.setDefault(True)
         buttons = row(self.save, None, button("Cancel", self.reject), self.go)
         heading = Label("What dispatchers will see change", "heading")
-        self.setLayout(
-            column(
-                heading,
-                self.impact,
-                self.moves,
-                self.errors,
-                self.lines,
-                self.job,
-                buttons,
-                grow=self.moves,
-                margin=14,
-                gap=8,
-            )
-        )
+        parts = (heading, self.impact, self.moves, self.errors, self.lines, self.job, buttons)
+        self.setLayout(column(*parts, grow=self.moves, margin=14, gap=8))
         for edit in (self.reason, self.override):
             edit.textChanged.connect(self._enable)
         self.job.ended.connect(self._enable)
@@ -66,22 +59,29 @@ class PublishDialog(JobDialog):
         self.reason.setFocus()
 
     def _enable(self) -> None:
-        is_cleared = self.review is not None and (not self.review.checked.errors or bool(self.override.text().strip()))
-        self.go.setEnabled(is_cleared and bool(self.reason.text().strip()) and not self.job.is_running)
+        has_reason = bool(self.reason.text().strip())
+        has_override = bool(self.override.text().strip())
+        is_cleared = self.review is not None and (not self.review.checked.errors or has_override)
+        self.go.setEnabled(is_cleared and has_reason and not self.job.is_running)
         self.save.setEnabled(bool(self.review and self.review.impact.moves))
 
     def _show(self, found: Review) -> None:
-        self.review, checked = found, found.checked
+        self.review = found
+        checked = found.checked
         self.impact.say("\n".join(found.impact.lines()))
         self.moves.fill(["Address", "Changes", "From", "To"], found.impact.moves[:_MOST_LISTED])
-        blocking = [finding.message for finding in checked.findings[:3] if finding.blocks]
+        blocking = [finding.message for finding in checked.findings[:_ERRORS_QUOTED] if finding.blocks]
         self.errors.say("\n".join([checked.summary, *blocking]), "bad" if blocking else "good")
         self.lines.setRowVisible(self.override, bool(blocking))
         self.checked.emit(checked)
 
     def _save(self) -> None:
-        if self.review and (name := QFileDialog.getSaveFileName(self, "Save the list", "impact.csv", "CSV (*.csv)")[0]):
-            self._bench.worker.ask(partial(write_csv, Path(name), [AddressChange._fields, *self.review.impact.moves]))
+        if self.review is None:
+            return
+        name, _ = QFileDialog.getSaveFileName(self, "Save the list", "impact.csv", "CSV (*.csv)")
+        if name:
+            rows = [AddressChange._fields, *self.review.impact.moves]
+            self._bench.worker.ask(partial(write_csv, Path(name), rows))
 
     def _publish(self) -> None:
         work = partial(publish, self._workspace, self.reason.text(), self.override.text().strip(), self.review)
@@ -93,13 +93,23 @@ class PublishDialog(JobDialog):
         self.accept()
 
 
+def _release_cells(record: ReleaseRecord, *, is_live: bool) -> tuple[str, ...]:
+    number = f"{record.release} (live)" if is_live else str(record.release)
+    to_the_minute = record.at[:16].replace("T", " ")
+    return number, to_the_minute, record.who, record.reason, record.override
+
+
 class ReleasesDialog(JobDialog):
-    published = Signal(int)
+    """Lists the releases, the newest first, and makes an earlier one live again."""
+
+    published = Signal(int)  # the new release's number
 
     def __init__(self, parent: QWidget, bench: Bench, workspace: Workspace) -> None:
-        super().__init__(parent, "Releases", 860, 460)
-        self._workspace, self._records = workspace, list[ReleaseRecord]()
-        self.table, self.reason = TextTable("Releases"), field("Reason", "Why go back")
+        super().__init__(parent, "Releases", width=860, height=460)
+        self._workspace = workspace
+        self._records: list[ReleaseRecord] = []
+        self.table = TextTable("Releases")
+        self.reason = field("Reason", "Why go back")
         self.go = button("Make the selected one live again", self._roll_back)
         buttons = row(self.reason, self.go, button("Close", self.reject), grow=self.reason)
         self.setLayout(column(self.table, self.job, buttons, grow=self.table, margin=14))
@@ -107,12 +117,9 @@ class ReleasesDialog(JobDialog):
 
     def _show(self, records: list[ReleaseRecord]) -> None:
         self._records = records
-        rows = [
-            (f"{r.release}" + " (live)" * (r is records[0]), r.at[:16].replace("T", " "), r.who, r.reason, r.override)
-            for r in records
-        ]
+        rows = [_release_cells(record, is_live=record is records[0]) for record in records]
         self.table.fill(["Release", "UTC", "Who", "Why", "Overridden"], rows)
-        self.table.selectRow(1)
+        self.table.selectRow(1)  # the one before the live one
 
     def _roll_back(self) -> None:
         if self.table.currentRow() >= 0:
@@ -125,16 +132,16 @@ class ReleasesDialog(JobDialog):
 
 
 class DisagreementsDialog(JobDialog):
-    pointed = Signal(str)  # at a box
+    """Lists the line-ups that would be sooner with another unit first."""
+
+    pointed = Signal(str)  # the box of the selected row
 
     def __init__(self, parent: QWidget, workspace: Workspace) -> None:
-        super().__init__(parent, "Cards that disagree with the roads", 640, 460)
-        self.table, self.summary = TextTable("Disagreements"), Label(role="muted")
-        self.setLayout(
-            column(
-                self.summary, self.table, self.job, row(None, button("Close", self.reject)), grow=self.table, margin=14
-            )
-        )
+        super().__init__(parent, "Cards that disagree with the roads", width=640, height=460)
+        self.table = TextTable("Disagreements")
+        self.summary = Label(role="muted")
+        buttons = row(None, button("Close", self.reject))
+        self.setLayout(column(self.summary, self.table, self.job, buttons, grow=self.table, margin=14))
         self.job.start("Starting", partial(proposals.disagreements, workspace), self._show)
 
     def _show(self, found: Sequence[Disagreement]) -> None:
