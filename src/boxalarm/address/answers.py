@@ -19,6 +19,8 @@ class Problem:
 
 @dataclass(frozen=True)
 class Candidate:
+    """A place that the typed text may mean, with the areas that it lies in."""
+
     label: str
     x: float
     y: float
@@ -50,6 +52,8 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Answer:
+    """The candidates for one typed text, the best first, and how far they can be trusted."""
+
     typed: str
     status: Status
     candidates: tuple[Candidate, ...] = ()
@@ -61,4 +65,6 @@ class Answer:
         if self.status not in ("verified", "unverified"):
             return None
         best = self.candidates[0]
-        return best if best.match in ("exact", "partial") and best.kind != "street" else None
+        if best.match in ("exact", "partial") and best.kind != "street":
+            return best
+        return None

@@ -1,15 +1,40 @@
 """Latitude and longitude, as phones, radios and people give them."""
 
 import re
+from typing import NamedTuple
 
 from boxalarm.base.errors import BoxalarmError
 
 _NUMBER = r"\d{1,3}(?:\.\d+)?"
+# Its three groups are degrees, minutes and seconds.
 _ANGLE = rf"([-+]?{_NUMBER})(?:[ :°D-]+({_NUMBER})(?:[ :'M-]+({_NUMBER}))?)?[ °'\"]*"
 _GAP = r"[ ,;/]*"
 _LETTERS_AFTER = re.compile(rf"{_ANGLE}([NSEW]){_GAP}{_ANGLE}([NSEW])")
 _LETTERS_BEFORE = re.compile(rf"([NSEW]) ?{_ANGLE}{_GAP}([NSEW]) ?{_ANGLE}")
 _SIGNED = re.compile(_ANGLE)
+_PLAIN_MARKS = str.maketrans({"′": "'", "’": "'", "″": '"', "”": '"', "º": "°", "˚": "°", "−": "-", "–": "-"})
+_LABELS = r"LAT(?:ITUDE)?[:=]?|LO?NG?(?:ITUDE)?[:=]?|^\s*(?:GEO|LL):?|[()]"
+
+
+class _Lettered(NamedTuple):
+    """One coordinate as it was written, with N, S, E or W."""
+
+    letter: str
+    degrees: str
+    minutes: str | None
+    seconds: str | None
+
+    @property
+    def is_latitude(self) -> bool:
+        return self.letter in "NS"
+
+    @property
+    def is_precise(self) -> bool:
+        return "." in self.degrees or bool(self.minutes)
+
+    def angle(self) -> float:
+        size = abs(_degrees(self.degrees, self.minutes, self.seconds))
+        return -size if self.letter in "SW" else size
 
 
 def _degrees(degrees: str, minutes: str | None, seconds: str | None) -> float:
@@ -20,22 +45,22 @@ def _degrees(degrees: str, minutes: str | None, seconds: str | None) -> float:
 
 
 def _tidy(text: str) -> str:
-    marks = {"′": "'", "’": "'", "″": '"', "”": '"', "º": "°", "˚": "°", "−": "-", "–": "-"}
-    text = text.upper().translate(str.maketrans(marks))
-    return " ".join(re.sub(r"LAT(?:ITUDE)?[:=]?|LO?NG?(?:ITUDE)?[:=]?|^\s*(?:GEO|LL):?|[()]", " ", text).split())
+    text = text.upper().translate(_PLAIN_MARKS)
+    return " ".join(re.sub(_LABELS, " ", text).split())
 
 
 def parse_angle(text: str) -> float | None:
-    """One coordinate, in degrees or in degrees, minutes and seconds."""
+    """Returns one coordinate, written in degrees or in degrees, minutes and seconds. None if it is not one."""
     found = re.fullmatch(rf"([NSEW]?) ?{_ANGLE}([NSEW]?)", _tidy(text))
     if not found:
         return None
-    angle = _degrees(*found.groups()[1:4])
-    return -abs(angle) if found[1] + found[5] in ("S", "W") else angle
+    letter_before, degrees, minutes, seconds, letter_after = found.groups()
+    angle = _degrees(degrees, minutes, seconds)
+    return -abs(angle) if letter_before + letter_after in ("S", "W") else angle
 
 
 def parse_coordinates(text: str) -> tuple[float, float] | None:
-    """The two numbers in the order meant: latitude first, unless letters say otherwise. Ranges are not checked.
+    """Returns latitude and longitude, taken in that order unless letters say otherwise. Ranges are not checked.
 
     >>> parse_coordinates("42.5,-71.25"), parse_coordinates("71°15'W 42°30'00\\"N"), parse_coordinates("12 14")
     ((42.5, -71.25), (42.5, -71.25), None)
@@ -43,28 +68,48 @@ def parse_coordinates(text: str) -> tuple[float, float] | None:
     text = _tidy(text)
     if not re.fullmatch(r"[-+\d .,;/:°'\"NSEWDM]+", text):
         return None
-    if found := _LETTERS_AFTER.fullmatch(text):
-        halves = [(found[4], found.groups()[:3]), (found[8], found.groups()[4:7])]
-    elif found := _LETTERS_BEFORE.fullmatch(text):
-        halves = [(found[1], found.groups()[1:4]), (found[5], found.groups()[5:])]
-    else:
+    lettered = _lettered_pair(text)
+    if not lettered:
         return _signed_pair(text)
-    angles = {letter in "NS": abs(_degrees(*parts)) * (-1 if letter in "SW" else 1) for letter, parts in halves}
+    first, second = lettered
+    first_angle, second_angle = first.angle(), second.angle()
     # "3 N 5 E" is a street corner in a town laid out by number.
-    is_precise = any("." in parts[0] or parts[1] for _, parts in halves) or "°" in text
-    return (angles[True], angles[False]) if len(angles) == 2 and is_precise else None
+    is_precise = first.is_precise or second.is_precise or "°" in text
+    if not is_precise or first.is_latitude == second.is_latitude:
+        return None
+    return (first_angle, second_angle) if first.is_latitude else (second_angle, first_angle)
+
+
+def _lettered_pair(text: str) -> tuple[_Lettered, _Lettered] | None:
+    if found := _LETTERS_AFTER.fullmatch(text):
+        return _Lettered(found[4], *found.group(1, 2, 3)), _Lettered(found[8], *found.group(5, 6, 7))
+    if found := _LETTERS_BEFORE.fullmatch(text):
+        return _Lettered(found[1], *found.group(2, 3, 4)), _Lettered(found[5], *found.group(6, 7, 8))
+    return None
 
 
 def _signed_pair(text: str) -> tuple[float, float] | None:
-    if re.fullmatch(r"[-+]?\d+,\d+[;, ]+[-+]?\d+,\d+", text):
-        text = re.sub(r"(?<=\d),(?=\d)", ".", text) if re.search("[; ]", text) else text
-    halves = [half.strip() for half in re.split(r"[,;]|(?<=\.\d{6})(?=[-+])", text)]
-    if len(halves) == 1:
-        words = text.replace("/", " ").split()
-        if len(words) % 2 or not re.search("[.°]", text):
-            return None
-        halves = [" ".join(words[: len(words) // 2]), " ".join(words[len(words) // 2 :])]
-    found = [_SIGNED.fullmatch(half) for half in halves]
-    if len(found) != 2 or found[0] is None or found[1] is None:
+    halves = _halves(text)
+    if len(halves) != 2:
         return None
-    return _degrees(*found[0].groups()), _degrees(*found[1].groups())
+    lat = _SIGNED.fullmatch(halves[0])
+    lon = _SIGNED.fullmatch(halves[1])
+    if lat is None or lon is None:
+        return None
+    return _degrees(*lat.groups()), _degrees(*lon.groups())
+
+
+def _halves(text: str) -> list[str]:
+    """Divides text that has no letters into its coordinates. There are two only if it may be a position."""
+    has_decimal_commas = re.fullmatch(r"[-+]?\d+,\d+[;, ]+[-+]?\d+,\d+", text) and re.search("[; ]", text)
+    if has_decimal_commas:
+        text = re.sub(r"(?<=\d),(?=\d)", ".", text)
+    # A phone system may run the two together, as in +42.375463-071.151200.
+    parts = [part.strip() for part in re.split(r"[,;]|(?<=\.\d{6})(?=[-+])", text)]
+    if len(parts) > 1:
+        return parts
+    words = text.replace("/", " ").split()
+    if len(words) % 2 or not re.search("[.°]", text):
+        return []
+    middle = len(words) // 2
+    return [" ".join(words[:middle]), " ".join(words[middle:])]

@@ -12,6 +12,10 @@ from boxalarm.geometry.scene import Spots
 
 NUMBER_BITS = 32
 
+# The sides of a segment, looking along it as it is drawn.
+LEFT = 0
+RIGHT = 1
+
 
 @dataclass(frozen=True)
 class Segments:
@@ -36,7 +40,7 @@ class Ranges:
 
     starts: Ints
     segment: Ints
-    side: Ints  # 0 left, 1 right
+    side: Ints  # LEFT or RIGHT
     first: Ints
     last: Ints
     parity: Ints
@@ -68,7 +72,7 @@ class Points:
 
 @dataclass(frozen=True)
 class Msag:
-    """Sorted by street."""
+    """The rows of the Master Street Address Guide, sorted by street."""
 
     starts: Ints
     low: Ints
@@ -80,6 +84,8 @@ class Msag:
 
 @dataclass(frozen=True)
 class Places:
+    """Businesses, schools, stations and whatever else has a name of its own."""
+
     names: list[str]
     addresses: list[str]
     xy: Floats
@@ -99,6 +105,8 @@ class Markers:
 
 @dataclass(frozen=True)
 class Grids:
+    """A spatial index of each thing that is looked for by position."""
+
     segments: Grid
     points: Grid
     crossings: Grid
@@ -107,6 +115,8 @@ class Grids:
 
 @dataclass(frozen=True)
 class Gazetteer:
+    """The streets, numbers and places of one map. Elsewhere, a street is an index into `streets`."""
+
     streets: list[str]
     street_index: StreetIndex
     place_index: PlaceIndex

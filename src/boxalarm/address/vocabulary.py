@@ -28,26 +28,37 @@ _STATE_NAMES = re.compile(
 )
 ROUTE_SYSTEMS = ("I", "US", "SR", "CR", "FM", "RTE")
 
+# Each row is a street type's abbreviation, its full word, and then any other spellings.
 _TYPE_ROWS = [
     line.split()
     for line in (RESOURCES / "street-types.txt").read_text("utf-8").splitlines()
     if not line.startswith("#")
 ]
-STREET_TYPES = {row[0]: row[1] for row in _TYPE_ROWS}
+STREET_TYPES = {short: full for short, full, *_ in _TYPE_ROWS}
 _STANDARD = (
-    {spelling: row[0] for row in _TYPE_ROWS for spelling in row}
+    {spelling: short for short, *others in _TYPE_ROWS for spelling in (short, *others)}
     | {word: short for short, word in DIRECTIONS.items()}
     | {"SAINT": "ST", "JUNIOR": "JR", "DOCTOR": "DR", "APARTMENTS": "APTS"}
 )
 _FULL = STREET_TYPES | DIRECTIONS | {"APTS": "APARTMENTS"}
 
-_SMALL = "FIRST SECOND THIRD FOURTH FIFTH SIXTH SEVENTH EIGHTH NINTH TENTH ELEVENTH TWELFTH"
-_TEENS = "THIRTEENTH FOURTEENTH FIFTEENTH SIXTEENTH SEVENTEENTH EIGHTEENTH NINETEENTH"
-_TENS = ("TWENT", "THIRT", "FORT", "FIFT", "SIXT", "SEVENT", "EIGHT", "NINET")
-_ORDINALS = {word: number for number, word in enumerate(f"{_SMALL} {_TEENS}".split(), 1)}
-for _tens, _stem in enumerate(_TENS, 2):
-    _ORDINALS[f"{_stem}IETH"] = _tens * 10
-    _ORDINALS |= {f"{_stem}Y{word}": _tens * 10 + ones for ones, word in enumerate(_SMALL.split()[:9], 1)}
+_ONES = ("FIRST", "SECOND", "THIRD", "FOURTH", "FIFTH", "SIXTH", "SEVENTH", "EIGHTH", "NINTH")
+_TEENS = ("THIRTEENTH", "FOURTEENTH", "FIFTEENTH", "SIXTEENTH", "SEVENTEENTH", "EIGHTEENTH", "NINETEENTH")
+_TENS = ("TWENTY", "THIRTY", "FORTY", "FIFTY", "SIXTY", "SEVENTY", "EIGHTY", "NINETY")
+
+
+def _spelled_ordinals() -> dict[str, int]:
+    """Returns FIRST to NINETYNINTH, each with its number."""
+    under_twenty = (*_ONES, "TENTH", "ELEVENTH", "TWELFTH", *_TEENS)
+    ordinals = {word: number for number, word in enumerate(under_twenty, 1)}
+    for tens, tens_word in enumerate(_TENS, 2):
+        ordinals[tens_word.removesuffix("Y") + "IETH"] = tens * 10
+        for ones, ones_word in enumerate(_ONES, 1):
+            ordinals[tens_word + ones_word] = tens * 10 + ones
+    return ordinals
+
+
+_ORDINALS = _spelled_ordinals()
 
 _ROAD = r"(?:HIGHWAY|HWY|HY|ROUTE|RTE|RT|ROAD|RD)"
 _NUMBERED = r" ?0*(?=\d+[A-Z]?\b)"
@@ -61,33 +72,39 @@ _PHRASES = [
         (rf"\b(?:FARM TO MARKET|FM)(?: {_ROAD})?{_NUMBERED}", "FM "),
         (rf"\b(?:HIGHWAY|HWY|HY|ROUTE|RTE|RT){_NUMBERED}", "RTE "),
         (r"\b(?:(?:REV )?(?:DR|DOCTOR) )?(?:(?:MARTIN L(?:UTHER)?|M ?L) KING|M L K)\b", "MLK"),
-        (rf"\b({'|'.join(f'{stem}Y' for stem in _TENS)}) (?={'|'.join(_SMALL.split()[:9])})", r"\1"),
+        (rf"\b({'|'.join(_TENS)}) (?={'|'.join(_ONES)})", r"\1"),  # TWENTY FIRST
         (r"\bMC (?=[A-Z]{2})", "MC"),
-        (r"\b(NORTH|SOUTH|N|S) (E|W)$", lambda found: found[1][0] + found[2]),
+        (r"\b(NORTH|SOUTH|N|S) (E|W)$", lambda found: found[1][0] + found[2]),  # NORTH E is NE
     )
 ]
 _ORDINAL = re.compile(r"0*(\d+)(?:ST|ND|RD|TH)?")
+_ACCENTS_AND_INVISIBLES = ("Mn", "Cf")  # Unicode categories
 
 
 def fold(text: str) -> str:
-    """Upper case, without accents, apostrophes or doubled spaces."""
+    """Returns the text in upper case, without accents, apostrophes or doubled spaces."""
     if not text.isascii():
-        text = re.sub("[‐-―−]", "-", text.replace("½", " 1/2").replace("¼", " 1/4").replace("¾", " 3/4"))
-        text = "".join(c for c in unicodedata.normalize("NFKD", text) if unicodedata.category(c) not in ("Mn", "Cf"))
+        text = text.replace("½", " 1/2").replace("¼", " 1/4").replace("¾", " 3/4")
+        text = re.sub("[‐-―−]", "-", text)
+        decomposed = unicodedata.normalize("NFKD", text)
+        text = "".join(c for c in decomposed if unicodedata.category(c) not in _ACCENTS_AND_INVISIBLES)
     return " ".join(re.sub("['’`]", "", text).upper().split())
 
 
 def plain_words(text: str) -> list[str]:
+    """Returns the words of the folded text, without punctuation."""
     return re.findall(r"[^\W_]+", fold(text))
 
 
 def state_size(words: Sequence[str]) -> int:
-    """How many of the first words name a state."""
-    found = _STATE_NAMES.match(" ".join(words[:2]))
-    return len(found[0].split()) if found else int(words[0] in STATES)
+    """Returns how many of the first words name a state."""
+    if found := _STATE_NAMES.match(" ".join(words[:2])):
+        return len(found[0].split())
+    return 1 if words[0] in STATES else 0
 
 
 def full_word(standard: str) -> str:
+    """Returns the word that a standard abbreviation stands for. Any other word comes back as it is."""
     return _FULL.get(standard, standard)
 
 
@@ -95,12 +112,16 @@ class Vocabulary:
     """The built-in abbreviations, after an agency's own."""
 
     def __init__(self, abbreviations: Mapping[str, str] | None = None) -> None:
-        self._own = {" ".join(plain_words(k)): " ".join(plain_words(v)) for k, v in (abbreviations or {}).items()}
-        choices = "|".join(map(re.escape, sorted(filter(None, self._own), key=len, reverse=True)))
+        self._own = {
+            " ".join(plain_words(short)): " ".join(plain_words(meaning))
+            for short, meaning in (abbreviations or {}).items()
+        }
+        longest_first = sorted((short for short in self._own if short), key=len, reverse=True)
+        choices = "|".join(re.escape(short) for short in longest_first)
         self._own_pattern = re.compile(rf"\b(?:{choices})\b") if choices else None
 
     def words(self, text: str) -> list[str]:
-        """Words as spelled, with route numbers and other set phrases in one form.
+        """Returns the words as spelled, with route numbers and other set phrases in one form.
 
         >>> Vocabulary().words("County Road 12"), Vocabulary().words("rt422"), Vocabulary().words("M L King Jr Way")
         (['CR', '12'], ['RTE', '422'], ['MLK', 'JR', 'WAY'])
@@ -114,15 +135,19 @@ class Vocabulary:
 
 
 def standard(word: str) -> str:
-    """
+    """Returns the one spelling by which the word is compared.
+
     >>> [standard(word) for word in ("03RD", "THIRD", "AVENUE", "BL", "NORTH", "ELM")]
     ['3', '3', 'AVE', 'BLVD', 'N', 'ELM']
     """
     if word[0].isdigit():
         found = _ORDINAL.fullmatch(word)
         return found[1] if found else word
-    return str(_ORDINALS[word]) if word in _ORDINALS else _STANDARD.get(word, word)
+    if word in _ORDINALS:
+        return str(_ORDINALS[word])
+    return _STANDARD.get(word, word)
 
 
 def key(words: Sequence[str]) -> str:
+    """Returns the words in their standard spellings, as one text to look up or compare."""
     return " ".join(map(standard, words))
