@@ -3,76 +3,127 @@
 import numpy as np
 
 from boxalarm.address.answers import Problem
-from boxalarm.address.gazetteer import NUMBER_BITS
-from boxalarm.address.houses import point_spans, range_hit, range_rows
+from boxalarm.address.houses import matched_ranges, point_rows, point_spans, range_hit
 from boxalarm.address.lookup import MOST_HITS, Hit, Lookup, cheapest, one_per_place
 from boxalarm.address.names import Grade
 from boxalarm.address.parsing import Reading
-from boxalarm.geometry.arrays import Floats
+from boxalarm.geometry.arrays import Floats, Ints
 
 _SAME_BLOCK_M = 400.0
 _SAME_STREET_M = 5000.0
 _BLOCK = Problem("no_number", "A block, not an address. Ask for the house number or a cross street.")
 _STREET = Problem("no_number", "A whole street. Add a house number or a cross street.")
+_MOST_COSTS = 9  # how many different costs of street are tried for a block
+
+# Where there is no line to go by, about so many address points are tried.
+_POINTS_OF_A_BLOCK = 6
+_POINTS_OF_A_STREET = 5
 
 
 def find_blocks(lookup: Lookup, start: int, reading: Reading, costs: Floats) -> list[Hit]:
+    """Returns the middle of the hundred block that `start` is in, on each matched street that has it."""
     start -= start % 100
-    rows, row_costs, low, high = range_rows(lookup, costs)
-    inside = np.where((low <= start + 99) & (high >= start), row_costs, np.inf)
-    # The middle of the numbers in use, which on a short block is well below 50.
-    used_low, used_high = np.maximum(low, start), np.minimum(high, start + 99)
-    middle = {
-        cost: (used_low[inside == cost].min() + used_high[inside == cost].max()) // 2 for cost in np.unique(inside)[:9]
-    }
-    hits = []
-    for cost, value in middle.items():
-        off_middle = np.where(inside == cost, np.maximum(used_low - value, value - used_high), np.inf)
-        for index in cheapest(off_middle, MOST_HITS) if np.isfinite(cost) else ():
-            hits.append(range_hit(lookup, int(rows[index]), int(np.clip(value, low[index], high[index])), cost))
-    ranged = {hit.street for hit in hits}
-    streets = cheapest(costs, MOST_HITS)
-    for street, first, end in zip(streets, *point_spans(lookup, streets, start, start + 99), strict=True):
-        if end > first and street not in ranged:
-            around_middle = sorted(range(first, end), key=lambda row: abs(2 * row - first - end))
-            hits += [lookup.point_hit(row, costs[street]) for row in around_middle[:: max(1, (end - first) // 6)]]
+    last = start + 99
+    hits = _blocks_by_ranges(lookup, start, last, costs)
+    hits += _blocks_by_points(lookup, start, last, costs, found={hit.street for hit in hits})
     for hit in hits:
-        hit.kind, hit.number, hit.place, hit.problem, hit.notes = "block", None, "", _BLOCK, []
+        hit.kind = "block"
         hit.label = f"{start} BLOCK {lookup.data.streets[hit.street]}"
+        hit.number = None
+        hit.place = ""
+        hit.problem = _BLOCK
+        hit.notes = []
         lookup.hold_to_tail(hit, reading)
     return one_per_place(hits, _SAME_BLOCK_M)
 
 
+def _blocks_by_ranges(lookup: Lookup, start: int, last: int, costs: Floats) -> list[Hit]:
+    ranges = matched_ranges(lookup, costs)
+    in_block = (ranges.low <= last) & (ranges.high >= start)
+    used_low = np.maximum(ranges.low, start)
+    used_high = np.minimum(ranges.high, last)
+    hits = []
+    for cost in np.unique(ranges.costs[in_block])[:_MOST_COSTS]:
+        chosen = in_block & (ranges.costs == cost)
+        # The middle of the numbers in use, which on a short block is well below 50.
+        middle = (used_low[chosen].min() + used_high[chosen].max()) // 2
+        off_middle = np.maximum(used_low - middle, middle - used_high)
+        for index in cheapest(np.where(chosen, off_middle, np.inf), MOST_HITS):
+            value = int(np.clip(middle, ranges.low[index], ranges.high[index]))
+            hits.append(range_hit(lookup, int(ranges.rows[index]), value, cost))
+    return hits
+
+
+def _blocks_by_points(lookup: Lookup, start: int, last: int, costs: Floats, *, found: set[int]) -> list[Hit]:
+    """Returns some of the block's points, the middle one first, on each street that is not `found` already."""
+    streets = cheapest(costs, MOST_HITS)
+    firsts, ends = point_spans(lookup, streets, start, last)
+    hits = []
+    for street, first, end in zip(streets, firsts, ends, strict=True):
+        if end > first and street not in found:
+            middle = (first + end) / 2
+            middle_first = sorted(range(first, end), key=lambda row: abs(row - middle))
+            step = max(1, len(middle_first) // _POINTS_OF_A_BLOCK)
+            hits += [lookup.point_hit(row, costs[street]) for row in middle_first[::step]]
+    return hits
+
+
 def find_streets(lookup: Lookup, reading: Reading, costs: Floats) -> list[Hit]:
-    """The middle of each matching street, once for each community that it runs through."""
+    """Returns the middle of each matching street, once for each community that it runs through."""
     hits: list[Hit] = []
     for street in cheapest(costs, MOST_HITS).tolist():
-        if len(hits) >= MOST_HITS and costs[street] >= Grade.PREFIX:
+        cost = float(costs[street])
+        if len(hits) >= MOST_HITS and cost >= Grade.PREFIX:
             break
-        hits += _middles(lookup, street, float(costs[street]))
+        segments = lookup.listed_segments_of(street)
+        if len(segments):
+            hits += _middles(lookup, street, segments, cost)
+        else:
+            hits += _street_by_points(lookup, street, cost)
     for hit in hits:
         hit.problem = _STREET
         lookup.hold_to_tail(hit, reading)
     return hits
 
 
-def _middles(lookup: Lookup, street: int, cost: float) -> list[Hit]:
-    segments, name = lookup.data.segments, lookup.data.streets[street]
-    own = lookup.segments_of(street)
-    own = own[segments.listed[own]]
-    if not len(own):
-        (first,), (end,) = point_spans(lookup, np.array([street]), 0, (1 << NUMBER_BITS) - 1)
-        points = [lookup.point_hit(row, cost) for row in range(first, end, max(1, (end - first) // 5))]
-        return one_per_place(
-            [Hit(cost, "street", name, p.x, p.y, street, community=p.community) for p in points], _SAME_STREET_M
-        )
+def _street_by_points(lookup: Lookup, street: int, cost: float) -> list[Hit]:
+    """Stands in for the middle of a street that is not drawn, with some of its address points."""
+    name = lookup.data.streets[street]
+    rows = point_rows(lookup, street)
+    step = max(1, len(rows) // _POINTS_OF_A_STREET)
     hits = []
-    town = segments.community[own].max(axis=1)
-    for number in sorted(set(town.tolist()))[:MOST_HITS]:
-        part = own[town == number]
-        xy = segments.lines.xy[segments.lines.starts[part]]
-        segment = int(part[np.abs(xy - xy.mean(axis=0)).sum(axis=1).argmin()])
-        line = segments.lines.line(segment)
+    for row in rows[::step]:
+        point = lookup.point_hit(row, cost)
+        hits.append(
+            Hit(cost=cost, kind="street", label=name, x=point.x, y=point.y, street=street, community=point.community)
+        )
+    return one_per_place(hits, _SAME_STREET_M)
+
+
+def _middles(lookup: Lookup, street: int, segments: Ints, cost: float) -> list[Hit]:
+    communities = lookup.data.segments.community[segments].max(axis=1)  # of either side that has one
+    hits = []
+    for community in sorted(set(communities.tolist()))[:MOST_HITS]:
+        segment = _middle_segment(lookup, segments[communities == community])
+        line = lookup.lines.line(segment)
+        # The middle vertex, or halfway between the middle two.
         x, y = ((line[len(line) // 2] + line[(len(line) - 1) // 2]) / 2).tolist()
-        hits.append(Hit(cost, "street", name, x, y, street, segment, community=lookup.texts[number]))
+        hits.append(
+            Hit(
+                cost=cost,
+                kind="street",
+                label=lookup.data.streets[street],
+                x=x,
+                y=y,
+                street=street,
+                segment=segment,
+                community=lookup.texts[community],
+            )
+        )
     return hits
+
+
+def _middle_segment(lookup: Lookup, segments: Ints) -> int:
+    xy = lookup.first_xy(segments)
+    off_middle = np.abs(xy - xy.mean(axis=0)).sum(axis=1)
+    return int(segments[off_middle.argmin()])

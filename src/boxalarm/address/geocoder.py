@@ -1,6 +1,7 @@
 """From what a call-taker types to candidates, and how far they can be trusted."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -14,7 +15,7 @@ from boxalarm.address.lookup import MOST_HITS, Hit, Lookup, one_per_place
 from boxalarm.address.names import Grade
 from boxalarm.address.search import Search
 from boxalarm.address.surroundings import ReverseGeocoder, Surroundings
-from boxalarm.address.territory import KINDS, Territory
+from boxalarm.address.territory import Territory
 from boxalarm.address.vocabulary import Vocabulary, fold
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.settings import Settings
@@ -22,15 +23,27 @@ from boxalarm.base.wording import distance
 from boxalarm.geometry import plane
 
 MAX_QUERY_LENGTH = 200
-_BORROW_M = 500.0
+_BORROW_M = 500.0  # a place with no address takes its ESN and community from one within this
+_SAME_CANDIDATE_M = 30
+_MOST_NAMED_HITS = 60
+
+
+class _Match(NamedTuple):
+    """What a cost below some limit is called, and what the call-taker is told to do about it."""
+
+    below: float
+    name: str
+    advice: str
+
+
 _MATCHES = (
-    (Grade.PARTIAL, "exact", ""),
-    (Grade.PREFIX, "partial", ""),
-    (Grade.TWIN, "prefix", "Only part of the name was typed. Choose a candidate."),
-    (Grade.NEARBY, "twin", "Nothing has exactly that name. Choose a candidate."),
-    (Grade.SPELLING, "nearby", "That number is not on the map. Choose a candidate."),
-    (Grade.SOUND, "spelling", "These are spelled nearly so. Confirm one with the caller."),
-    (np.inf, "sound", "These sound alike. Confirm one with the caller."),
+    _Match(Grade.PARTIAL, "exact", ""),
+    _Match(Grade.PREFIX, "partial", ""),
+    _Match(Grade.TWIN, "prefix", "Only part of the name was typed. Choose a candidate."),
+    _Match(Grade.NEARBY, "twin", "Nothing has exactly that name. Choose a candidate."),
+    _Match(Grade.SPELLING, "nearby", "That number is not on the map. Choose a candidate."),
+    _Match(Grade.SOUND, "spelling", "These are spelled nearly so. Confirm one with the caller."),
+    _Match(np.inf, "sound", "These sound alike. Confirm one with the caller."),
 )
 
 
@@ -40,20 +53,25 @@ class GeocodingSettings(Settings):
     fix_warning_m: float = Field(default=400, ge=0)
 
 
-def _match(cost: float) -> tuple[str, str]:
-    return next((name, advice) for limit, name, advice in _MATCHES if cost < limit)
+def _match(cost: float) -> _Match:
+    return next(match for match in _MATCHES if cost < match.below)
 
 
 class Geocoder:
+    """Answers typed locations on one map. Its `reverse` says what is near a position."""
+
     def __init__(
         self, gazetteer: Gazetteer, territory: Territory, settings: GeocodingSettings, *, metric: bool
     ) -> None:
         self._lookup = Lookup(gazetteer, Vocabulary(settings.abbreviations))
         self._highways = Highways(self._lookup)
-        self._territory, self._settings, self._metric = territory, settings, metric
+        self._territory = territory
+        self._settings = settings
+        self._metric = metric
         self.reverse = ReverseGeocoder(self._lookup, territory)
 
     def geocode(self, typed: str) -> Answer:
+        """Returns the places that the text may mean. Text that ends with ? asks for the units at an address too."""
         if len(typed) > MAX_QUERY_LENGTH:
             raise BoxalarmError(f"A location is at most {MAX_QUERY_LENGTH} characters; this one has {len(typed):,}.")
         try:
@@ -61,56 +79,95 @@ class Geocoder:
                 return self._coordinates(typed, *coordinates)
         except BoxalarmError as error:
             return Answer(typed, "none", problem=Problem("bad_coordinates", str(error)))
+        return self._words(typed)
+
+    def _words(self, typed: str) -> Answer:
         text = fold(typed)
         search = Search(self._lookup, self._highways)
         search.run(text.rstrip("? "))
-        hits = one_per_place(sorted(search.hits, key=lambda hit: (hit.cost, hit.problem is not None)), 30)
+        best_first = sorted(search.hits, key=lambda hit: (hit.cost, hit.problem is not None))
+        hits = one_per_place(best_first, _SAME_CANDIDATE_M)
         status, problem = _judge(hits, search.problems)
-        problem = search.doubt if search.doubt and problem and problem.code == "prefix" else problem
-        hits = hits[: max(MOST_HITS, sum(hit.cost < Grade.PREFIX for hit in hits[:60]))]
+        if search.doubt and problem and problem.code == "prefix":
+            problem = search.doubt
+        # Guesses only fill up a short list, but a long one is allowed for what the text names.
+        named = [hit for hit in hits[:_MOST_NAMED_HITS] if hit.cost < Grade.PREFIX]
+        hits = hits[: max(MOST_HITS, len(named))]
         if text.endswith("?") and hits and hits[0].cost < Grade.PREFIX:
-            inside = [unit for hit in _rivals(hits) for unit in (hit, *units_at(self._lookup, hit))]
-            hits = list({(hit.label, hit.unit, hit.place, hit.community): hit for hit in inside}.values())
+            hits = self._with_units(_rivals(hits))
             if len(hits) > 1:
-                status, problem = "ambiguous", Problem("units", "Choose the unit or business.")
-        return Answer(typed, status, self._candidates(hits), problem)
+                status = "ambiguous"
+                problem = Problem("units", "Choose the unit or business.")
+        return Answer(typed=typed, status=status, candidates=self._candidates(hits), problem=problem)
+
+    def _with_units(self, hits: list[Hit]) -> list[Hit]:
+        """Returns each hit followed by the units and businesses at it, without repeats."""
+        distinct = {}
+        for building in hits:
+            for hit in (building, *units_at(self._lookup, building)):
+                distinct[hit.label, hit.unit, hit.place, hit.community] = hit
+        return list(distinct.values())
 
     def pin(self, x: float, y: float) -> Candidate:
-        """Any position, as a place that units can be sent to."""
+        """Returns any position as a place that units can be sent to."""
         return self._candidates([self._pin(x, y)])[0]
 
     def _pin(self, x: float, y: float) -> Hit:
-        hit = Hit(Grade.EXACT, "coordinates", "{:.6f},{:.6f}".format(*plane.to_lat_lon(x, y)), x, y)
+        lat, lon = plane.to_lat_lon(x, y)
+        hit = Hit(cost=Grade.EXACT, kind="coordinates", label=f"{lat:.6f},{lon:.6f}", x=x, y=y)
         if self._territory.is_outside(x, y):
             hit.problem = Problem("out_of_area", "Out of area: this position is outside the agency's map.")
         return hit
 
     def _coordinates(self, typed: str, lat: float, lon: float) -> Answer:
-        hits = [self._pin(*plane.to_xy(lat, lon))] if abs(lat) <= 90 and abs(lon) <= 180 else []
-        problem = (
-            hits[0].problem if hits else Problem("bad_coordinates", "Latitude is -90 to 90, longitude -180 to 180.")
-        )
-        slips = {"swapped": (lon, lat), "with the minus sign that was left off": (lat, -lon)} if problem else {}
-        for slip, (other_lat, other_lon) in slips.items():
-            if abs(other_lat) <= 90 and abs(other_lon) <= 180:
-                other = self._pin(*plane.to_xy(other_lat, other_lon))
-                if other.problem is None:
-                    hits.append(replace(other, cost=Grade.TWIN, notes=[f"The same numbers, {slip}."]))
-        status: Status = "none" if not hits else "unverified" if problem else "verified"
-        return Answer(typed, status, self._candidates(hits), problem)
+        problem: Problem | None
+        if _is_on_earth(lat, lon):
+            hit = self._pin(*plane.to_xy(lat, lon))
+            hits = [hit]
+            problem = hit.problem
+        else:
+            hits = []
+            problem = Problem("bad_coordinates", "Latitude is -90 to 90, longitude -180 to 180.")
+        status: Status = "verified"
+        if problem:
+            hits += self._slips(lat, lon)
+            status = "unverified" if hits else "none"
+        return Answer(typed=typed, status=status, candidates=self._candidates(hits), problem=problem)
+
+    def _slips(self, lat: float, lon: float) -> list[Hit]:
+        """Returns the positions in the area that a common slip would have turned into these numbers."""
+        slips = {"swapped": (lon, lat), "with the minus sign that was left off": (lat, -lon)}
+        hits = []
+        for slip, meant in slips.items():
+            if _is_on_earth(*meant):
+                hit = self._pin(*plane.to_xy(*meant))
+                if hit.problem is None:
+                    hits.append(replace(hit, cost=Grade.TWIN, notes=[f"The same numbers, {slip}."]))
+        return hits
 
     def _candidates(self, hits: list[Hit]) -> tuple[Candidate, ...]:
         xy = np.array([(hit.x, hit.y) for hit in hits]).reshape(-1, 2)
-        areas = zip(*(self._territory.names(kind, xy) for kind in KINDS), strict=True)
-        return tuple(self._candidate(hit, *names) for hit, names in zip(hits, areas, strict=True))
+        boxes = self._territory.names("box", xy)
+        station_areas = self._territory.names("station area", xy)
+        districts = self._territory.names("district", xy)
+        candidates = []
+        for hit, box, station_area, district in zip(hits, boxes, station_areas, districts, strict=True):
+            self._borrow_community(hit)
+            candidates.append(self._candidate(hit, box, station_area, district))
+        return tuple(candidates)
+
+    def _borrow_community(self, hit: Hit) -> None:
+        """Gives a spot that has no house number the ESN and community that it lacks, from an address nearby."""
+        if hit.number is not None or hit.kind == "street" or (hit.esn and hit.community):
+            return
+        near = self.reverse.address(hit.x, hit.y, ranges=hit.cost < Grade.PREFIX)
+        if near and near.distance_m(hit) <= _BORROW_M:
+            hit.esn = hit.esn or near.esn
+            hit.community = hit.community or near.community
 
     def _candidate(self, hit: Hit, box: str, station_area: str, district: str) -> Candidate:
-        if hit.number is None and not (hit.esn and hit.community) and hit.kind != "street":
-            near = self.reverse.address(hit.x, hit.y, ranges=hit.cost < Grade.PREFIX)
-            if near and near.distance_m(hit) <= _BORROW_M:
-                hit.esn, hit.community = hit.esn or near.esn, hit.community or near.community
         return Candidate(
-            label=f"{hit.label} {'#' * (' ' not in hit.unit and hit.unit[:1].isdigit())}{hit.unit}".strip(),
+            label=_label_with_unit(hit),
             x=hit.x,
             y=hit.y,
             kind=hit.kind,
@@ -126,54 +183,86 @@ class Geocoder:
             place=hit.place,
             cross_streets=() if hit.kind in ("intersection", "street") else self._lookup.cross_streets(hit),
             heading_deg=hit.heading_deg,
-            match=_match(hit.cost)[0],
+            match=_match(hit.cost).name,
             problem=hit.problem,
             notes=tuple(hit.notes),
         )
 
     def around(self, x: float, y: float) -> Surroundings:
+        """Returns all that is near the position, in the agency's units of distance."""
         return self.reverse.around(x, y, boundary_m=self._settings.boundary_note_m, metric=self._metric)
 
     def fix_warning(self, place: Candidate, x: float, y: float, radius_m: float = 0) -> str:
-        """Empty when the caller's phone agrees with the place."""
+        """Returns a warning if the caller's phone, at x and y, is far from the place. It is empty if they agree."""
         away_m = plane.distance_m(place.x, place.y, x, y)
         if away_m <= self._settings.fix_warning_m + radius_m:
             return ""
         way = plane.compass(plane.bearing_deg(x - place.x, y - place.y))
-        near = self.reverse.address(x, y)
-        where = ", out of area" if self._territory.is_outside(x, y) else f", near {near.label}" if near else ""
+        if self._territory.is_outside(x, y):
+            where = ", out of area"
+        elif near := self.reverse.address(x, y):
+            where = f", near {near.label}"
+        else:
+            where = ""
         return f"The caller's phone is {distance(away_m, metric=self._metric)} {way} of {place.label}{where}."
 
 
+def _is_on_earth(lat: float, lon: float) -> bool:
+    return abs(lat) <= 90 and abs(lon) <= 180
+
+
+def _label_with_unit(hit: Hit) -> str:
+    is_bare_number = " " not in hit.unit and hit.unit[:1].isdigit()
+    unit = f"#{hit.unit}" if is_bare_number else hit.unit
+    return f"{hit.label} {unit}".strip()
+
+
 def _rivals(hits: list[Hit]) -> list[Hit]:
-    """The places that the text could name as it stands.
+    """Returns the places that the text could name as it stands.
 
     A whole name outranks everything else. A part of one may also be the start of a longer name.
     """
     limit = Grade.PARTIAL if hits[0].cost < Grade.PARTIAL else Grade.LATER_WORD
     rivals = [hit for hit in hits if hit.cost < limit]
+    exact_kinds = {hit.kind for hit in rivals if hit.cost < Grade.PARTIAL}
     # A street is no rival to a place or an address of the same name, nor a place to its own address.
-    for weaker in ("street", "place"):
-        if any(hit.kind != weaker and hit.kind != "street" and hit.cost < Grade.PARTIAL for hit in rivals):
-            rivals = [hit for hit in rivals if hit.kind != weaker]
+    if exact_kinds - {"street"}:
+        rivals = [hit for hit in rivals if hit.kind != "street"]
+    if exact_kinds - {"street", "place"}:
+        rivals = [hit for hit in rivals if hit.kind != "place"]
     return rivals
 
 
 def _judge(hits: list[Hit], problems: list[Problem]) -> tuple[Status, Problem | None]:
+    """Returns how far the hits, the best first, can be trusted, and why no farther.
+
+    A place that was named only in part is marked down to a prefix, so that somebody has to choose it.
+    """
     if not hits:
-        return "none", problems[0] if problems else Problem("no_such_street", "Nothing on the map matches.")
+        problem = problems[0] if problems else Problem("no_such_street", "Nothing on the map matches.")
+        return "none", problem
     best = hits[0]
-    match, advice = _match(best.cost)
     if best.cost >= Grade.PREFIX:
-        if best.problem and best.problem.code == "wrong_community":
-            return "unverified", best.problem
-        cause = problems[0] if problems and best.cost >= Grade.TWIN else None
-        offered = f" {advice}" if match in ("spelling", "sound") else ""
-        return "unverified", Problem(cause.code, cause.message + offered) if cause else Problem(match, advice)
+        return "unverified", _why_only_offered(best, problems)
     rivals = _rivals(hits)
     if len(rivals) > 1:
         return "ambiguous", Problem("ambiguous", f"{len(rivals)} places match. Choose one.")
     if best.kind == "place" and best.cost >= Grade.PARTIAL:
         best.cost = Grade.PREFIX
-        return "unverified", Problem(*_match(best.cost))
-    return ("unverified", best.problem) if best.problem else ("verified", None)
+        match = _match(best.cost)
+        return "unverified", Problem(match.name, match.advice)
+    if best.problem:
+        return "unverified", best.problem
+    return "verified", None
+
+
+def _why_only_offered(best: Hit, problems: list[Problem]) -> Problem:
+    if best.problem and best.problem.code == "wrong_community":
+        return best.problem
+    match = _match(best.cost)
+    if not problems or best.cost < Grade.TWIN:
+        return Problem(match.name, match.advice)
+    cause = problems[0]
+    if match.name in ("spelling", "sound"):
+        return Problem(cause.code, f"{cause.message} {match.advice}")
+    return cause

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 from rapidfuzz.distance import OSA
 
 from boxalarm.address.answers import Kind, Problem
-from boxalarm.address.gazetteer import NUMBER_BITS, Gazetteer
+from boxalarm.address.gazetteer import LEFT, NUMBER_BITS, RIGHT, Gazetteer
 from boxalarm.address.names import Grade
 from boxalarm.address.numbers import HouseNumber
 from boxalarm.address.parsing import Reading, readings
@@ -20,6 +21,15 @@ from boxalarm.geometry.arrays import Floats, Ints
 MOST_HITS = 12
 _OWN_STREET_M = 1500.0
 _MOST_HOPS = 30
+_ABOVE_EVERY_NUMBER = 1 << 40
+
+# Of a street with many segments, only those that start nearest are measured.
+_MANY_SEGMENTS = 40
+_MEASURED_SEGMENTS = 30
+
+# The ends of a segment, as `Segments.onward` counts them.
+_START = 0
+_END = 1
 
 
 @dataclass
@@ -48,10 +58,25 @@ class Hit:
         return plane.distance_m(self.x, self.y, other.x, other.y)
 
 
+class StreetReading(NamedTuple):
+    """One reading of typed text as a street, with the cost of every street by that reading."""
+
+    reading: Reading
+    costs: Floats
+
+    @property
+    def best(self) -> float:
+        """The lowest cost, which is infinite if no street matches."""
+        return float(self.costs.min(initial=np.inf))
+
+
 class Lookup:
+    """A gazetteer, with the vocabulary by which typed text is compared to it."""
+
     def __init__(self, gazetteer: Gazetteer, vocabulary: Vocabulary) -> None:
-        self.data, self.vocabulary, self.texts = gazetteer, vocabulary, gazetteer.texts
-        self.streets, self.places = gazetteer.street_index, gazetteer.place_index
+        self.data = gazetteer
+        self.vocabulary = vocabulary
+        self.texts = gazetteer.texts
         self.lines = gazetteer.segments.lines
         names = [self.texts[number] for number in gazetteer.communities]
         self.community_keys = {name: key(vocabulary.words(name)) for name in names}
@@ -60,142 +85,202 @@ class Lookup:
     @cached_property
     def spans(self) -> tuple[Ints, Ints]:
         """The lowest and highest number in each street's ranges."""
-        ranges, count = self.data.ranges, len(self.data.streets)
-        street, low, high = (
-            np.repeat(np.arange(count), np.diff(ranges.starts)),
-            np.full(count, 1 << 40),
-            np.full(count, -1),
-        )
+        ranges = self.data.ranges
+        count = len(self.data.streets)
+        street = np.repeat(np.arange(count), np.diff(ranges.starts))
+        low = np.full(count, _ABOVE_EVERY_NUMBER)
+        high = np.full(count, -1)
         np.minimum.at(low, street, np.minimum(ranges.first, ranges.last))
         np.maximum.at(high, street, np.maximum(ranges.first, ranges.last))
         return low, high
 
-    def read_street(self, text: str) -> Iterator[tuple[Reading, Floats]]:
-        """The readings of the text that are worth a search, each with the cost of every street."""
+    def read_street(self, text: str) -> Iterator[StreetReading]:
+        """Yields the readings of the text that are worth a search."""
         every = list(readings(text, self.vocabulary, self.communities))
-        named, understood = [], [reading for reading in every if not (reading.unknown or reading.needs_whole_name)]
-        for reading in every:
-            best = min(self.streets.named(reading.words).values(), default=np.inf)
-            is_type = len(reading.unknown) == 1 and standard(reading.unknown[0]) in STREET_TYPES
-            if best < (Grade.PARTIAL if reading.needs_whole_name else Grade.PREFIX) and not is_type:
+        named = self._naming_a_street(every)
+        chosen = [reading for reading in named if not reading.unknown]
+        if not chosen:
+            understood = [reading for reading in every if reading.is_understood]
+            # The shortest name whose tail is understood, the longest of all, and the longest that is a street's.
+            chosen = list(dict.fromkeys([*understood[-1:], *every[:1], *named[:1]]))
+        for reading in chosen:
+            costs = self.data.street_index.costs(reading.words)
+            if reading not in named:
+                costs = np.maximum(costs, Grade.PREFIX)
+            yield StreetReading(reading, costs)
+
+    def _naming_a_street(self, longest_first: list[Reading]) -> list[Reading]:
+        """Returns the readings that name a street without guesswork, as far as the first that is a whole name."""
+        named = []
+        for reading in longest_first:
+            best = min(self.data.street_index.named(reading.words).values(), default=np.inf)
+            limit = Grade.PARTIAL if reading.needs_whole_name else Grade.PREFIX
+            tail_is_type = len(reading.unknown) == 1 and standard(reading.unknown[0]) in STREET_TYPES
+            if best < limit and not tail_is_type:
                 named.append(reading)
                 if best < Grade.PARTIAL:
                     break
-        chosen = [reading for reading in named if not reading.unknown]
-        for reading in chosen or dict.fromkeys([*understood[-1:], *every[:1], *named[:1]]):
-            costs = self.streets.costs(reading.words)
-            yield reading, np.maximum(costs, Grade.PREFIX) if reading not in named else costs
+        return named
 
     def hold_to_tail(self, hit: Hit, reading: Reading) -> None:
         """Marks down a hit that is not where the words after the street say."""
-        theirs = self.community_keys.get(hit.community, "")
-        if reading.community and theirs and theirs != reading.community:
-            where = f"{hit.label} is in {hit.community}, not {self.communities[reading.community]}."
-            hit.cost, hit.problem = hit.cost + Grade.TWIN, Problem("wrong_community", where)
+        community = self.community_keys.get(hit.community, "")
+        if reading.community and community and community != reading.community:
+            _mark_elsewhere(hit, f"{hit.label} is in {hit.community}, not {self.communities[reading.community]}.")
         elif reading.zip and hit.zip and hit.zip[:5] != reading.zip:
-            where = f"{hit.label} is in ZIP {hit.zip}, not {reading.zip}."
-            hit.cost, hit.problem = hit.cost + Grade.TWIN, Problem("wrong_community", where)
+            _mark_elsewhere(hit, f"{hit.label} is in ZIP {hit.zip}, not {reading.zip}.")
         elif reading.unknown:
             typed = " ".join(reading.unknown)
             is_close = hit.community.startswith(typed) or (len(typed) > 3 and OSA.distance(typed, hit.community) <= 2)
-            hit.cost += Grade.PREFIX if is_close else Grade.TWIN
-            if not is_close:
-                why = (
-                    "is not a community, unit or ZIP on this map"
-                    if self.communities
-                    else "cannot be checked: the map has no communities"
-                )
-                hit.problem = Problem("wrong_community", f"{typed} {why}.")
+            if is_close:
+                hit.cost += Grade.PREFIX
+            elif self.communities:
+                _mark_elsewhere(hit, f"{typed} is not a community, unit or ZIP on this map.")
+            else:
+                _mark_elsewhere(hit, f"{typed} cannot be checked: the map has no communities.")
+
+    def other_names(self, street: int) -> Ints:
+        """Returns the streets that are another name of this one, along some part of it."""
+        name, other = self.data.same_street.T
+        found: Ints = other[name == street]
+        return found
 
     def segments_of(self, street: int) -> Ints:
+        """Returns the segments that go by the street, as their name or as an alias."""
         segments = self.data.segments
         return segments.named[segments.named_starts[street] : segments.named_starts[street + 1]]
 
-    def nearest_segment(self, street: int, x: float, y: float) -> int:
-        """Of that street; -1 if it is not drawn nearby."""
+    def listed_segments_of(self, street: int) -> Ints:
+        """Returns the street's segments, less those that are there only to tell carriageways apart."""
         own = self.segments_of(street)
-        own = own[self.data.segments.listed[own]]
-        if len(own) > 40:
-            lines = self.data.segments.lines
-            own = own[np.argpartition(np.abs(lines.xy[lines.starts[own]] - (x, y)).sum(axis=1), 30)[:30]]
+        return own[self.data.segments.listed[own]]
+
+    def first_xy(self, segments: Ints | int) -> Floats:
+        """Returns where each segment starts."""
+        return self.lines.xy[self.lines.starts[segments]]
+
+    def nearest_segment(self, street: int, x: float, y: float) -> int:
+        """Returns the street's nearest segment, or -1 if it is not drawn nearby."""
+        own = self.listed_segments_of(street)
+        if not len(own):
+            return -1
+        if len(own) > _MANY_SEGMENTS:
+            roughly_away = np.abs(self.first_xy(own) - (x, y)).sum(axis=1)
+            own = own[np.argpartition(roughly_away, _MEASURED_SEGMENTS)[:_MEASURED_SEGMENTS]]
         away = shapely.distance(self.lines.shapes(own), shapely.Point(x, y))
-        return int(own[away.argmin()]) if len(own) and away.min() * plane.scale(y) <= _OWN_STREET_M else -1
+        return int(own[away.argmin()]) if away.min() * plane.scale(y) <= _OWN_STREET_M else -1
 
     def side_of(self, segment: int, x: float, y: float) -> int:
-        """0 for left, 1 for right."""
-        xy = self.data.segments.lines.line(segment)
-        step, offset = np.diff(xy, axis=0), (x, y) - xy[:-1]
+        """Returns LEFT or RIGHT, for the side of the segment that the position is on."""
+        xy = self.lines.line(segment)
+        step = np.diff(xy, axis=0)
+        offset = (x, y) - xy[:-1]
+        # How far along each straight step its nearest point lies.
         share = np.clip((step * offset).sum(axis=1) / np.maximum((step * step).sum(axis=1), 1e-9), 0, 1)
-        nearest = int(np.hypot(*(offset - step * share[:, None]).T).argmin())
-        return int(step[nearest, 0] * offset[nearest, 1] - step[nearest, 1] * offset[nearest, 0] < 0)
+        gap = offset - step * share[:, None]
+        nearest = int(np.hypot(*gap.T).argmin())
+        cross_product = step[nearest, 0] * offset[nearest, 1] - step[nearest, 1] * offset[nearest, 0]
+        return RIGHT if cross_product < 0 else LEFT
 
     def take_community(self, hit: Hit, side: int | None = None) -> None:
-        """Fills in what the hit lacks from its side of its segment."""
-        segments = self.data.segments
+        """Fills in the community, ZIP and ESN that the hit lacks, from its side of its segment."""
         if hit.segment < 0 or (hit.community and hit.esn and hit.zip):
             return
-        communities, esns = segments.community[hit.segment].tolist(), segments.esn[hit.segment].tolist()
+        segments = self.data.segments
+        communities = segments.community[hit.segment].tolist()
+        esns = segments.esn[hit.segment].tolist()
         zips = segments.zip[hit.segment].tolist()
         if side is None:
-            is_same = communities[0] == communities[1] and esns[0] == esns[1] and zips[0] == zips[1]
-            side = 0 if is_same else self.side_of(hit.segment, hit.x, hit.y)
-        hit.community = hit.community or self.texts[communities[side] or communities[1 - side]]
+            sides_agree = all(left == right for left, right in (communities, esns, zips))
+            side = LEFT if sides_agree else self.side_of(hit.segment, hit.x, hit.y)
+        other_side = RIGHT if side == LEFT else LEFT
+        hit.community = hit.community or self.texts[communities[side] or communities[other_side]]
         hit.zip = hit.zip or self.texts[zips[side]]
-        hit.esn = hit.esn or self.texts[esns[side] or esns[1 - side]]
+        hit.esn = hit.esn or self.texts[esns[side] or esns[other_side]]
 
     def point_hit(self, index: int, cost: float) -> Hit:
-        points, texts = self.data.points, self.texts
+        """Returns an address point as a hit on its building, without its unit or a business in that unit."""
+        points = self.data.points
         street, value = divmod(int(points.key[index]), 1 << NUMBER_BITS)
-        number = HouseNumber(value, texts[points.extra[index]])
+        number = HouseNumber(value, self.texts[points.extra[index]])
         x, y = points.xy[index].tolist()
-        hit = Hit(cost, "point", f"{number} {self.data.streets[street]}", x, y, street, number=number)
-        hit.community, hit.zip, hit.esn = (
-            texts[column[index]] for column in (points.community, points.zip, points.esn)
+        hit = Hit(
+            cost=cost,
+            kind="point",
+            label=f"{number} {self.data.streets[street]}",
+            x=x,
+            y=y,
+            street=street,
+            segment=self.nearest_segment(street, x, y),
+            number=number,
+            community=self.texts[points.community[index]],
+            zip=self.texts[points.zip[index]],
+            esn=self.texts[points.esn[index]],
+            place="" if points.unit[index] else self.texts[points.place[index]],
         )
-        hit.place = "" if points.unit[index] else texts[points.place[index]]
-        hit.segment = self.nearest_segment(street, x, y)
         self.take_community(hit)
         return hit
 
     def cross_streets(self, hit: Hit) -> tuple[str, ...]:
-        """The first street met in each direction."""
+        """Returns the first street met in each direction."""
         if hit.segment < 0:
             return ()
         along = float(shapely.line_locate_point(self.lines.shape(hit.segment), shapely.Point(hit.x, hit.y)))
-        found = (self._next_crossing(hit.segment, along, end) for end in (0, 1))
+        found = [self._next_crossing(hit.segment, along, toward) for toward in (_START, _END)]
         return tuple(dict.fromkeys(self.data.streets[street] for street in found if street >= 0))
 
-    def _next_crossing(self, segment: int, along: float, end: int) -> int:
-        crossings, segments = self.data.crossings, self.data.segments
+    def _next_crossing(self, segment: int, along: float, toward: int) -> int:
+        """Follows the street toward one end of the segment, and on. Returns the first street met, or -1."""
         for _ in range(_MOST_HOPS):
-            rows = slice(crossings.starts[segment], crossings.starts[segment + 1])
-            met = zip(crossings.along[rows].tolist(), segments.street[crossings.other[rows]].tolist(), strict=True)
-            if ahead := [(at, street) for at, street in met if (at > along if end else at <= along)]:
+            if streets := self._next_junction(segment, along, toward):
                 # A street that runs through the junction is met twice, and is a better landmark than one that ends.
-                there = [street for at, street in ahead if at == ahead[0 if end else -1][0]]
-                return int(max(there, key=there.count))
-            if (onward := int(segments.onward[segment, end])) < 0:
+                return max(streets, key=streets.count)
+            onward = int(self.data.segments.onward[segment, toward])
+            if onward < 0:
                 break
-            segment, end = onward // 2, 1 - onward % 2
-            along = -1 if end else np.inf
+            segment, entered_at = divmod(onward, 2)
+            if entered_at == _START:
+                toward = _END
+                along = -1
+            else:
+                toward = _START
+                along = np.inf
         return -1
+
+    def _next_junction(self, segment: int, along: float, toward: int) -> list[int]:
+        """Returns the streets at the first junction toward one end of this segment, if there is one."""
+        crossings = self.data.crossings
+        rows = slice(crossings.starts[segment], crossings.starts[segment + 1])
+        distances = crossings.along[rows].tolist()
+        streets = self.data.segments.street[crossings.other[rows]].tolist()
+        if toward == _END:
+            junction = min((at for at in distances if at > along), default=None)
+        else:
+            junction = max((at for at in distances if at <= along), default=None)
+        return [street for at, street in zip(distances, streets, strict=True) if at == junction]
+
+
+def _mark_elsewhere(hit: Hit, why: str) -> None:
+    hit.cost += Grade.TWIN
+    hit.problem = Problem("wrong_community", why)
 
 
 def cheapest(costs: Floats, most: int) -> Ints:
-    """The places of the lowest finite costs, in order."""
+    """Returns the places of the lowest finite costs, in order."""
     found = np.flatnonzero(np.isfinite(costs))
-    if len(found) > 4 * most:
-        found = found[costs[found] <= np.partition(costs[found], most)[most]]
+    if len(found) > 4 * most:  # then it is quicker to drop the dear ones than to sort them
+        limit = np.partition(costs[found], most)[most]
+        found = found[costs[found] <= limit]
     return found[np.argsort(costs[found], kind="stable")[:most]]
 
 
 def one_per_place(hits: list[Hit], reach_m: float) -> list[Hit]:
     """Keeps the first of any hits that have the same label and lie close together."""
-    kept: dict[str, list[Hit]] = {}
-    result = []
+    by_label: dict[str, list[Hit]] = {}
+    kept = []
     for hit in hits:
-        others = kept.setdefault(hit.label, [])
-        if all(hit.distance_m(other) > reach_m for other in others):
-            others.append(hit)
-            result.append(hit)
-    return result
+        namesakes = by_label.setdefault(hit.label, [])
+        if all(hit.distance_m(other) > reach_m for other in namesakes):
+            namesakes.append(hit)
+            kept.append(hit)
+    return kept

@@ -1,5 +1,7 @@
 """Holding an address to the Master Street Address Guide."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from boxalarm.address.answers import Problem
@@ -9,49 +11,80 @@ from boxalarm.base.wording import listing
 from boxalarm.geometry.arrays import Ints, spread
 
 
+class _Entry(NamedTuple):
+    community: str
+    esn: str
+
+
 def _rows(lookup: Lookup, street: int) -> Ints:
-    """The street's own rows; or, where it has none, those of its other names."""
-    starts, pairs = lookup.data.msag.starts, lookup.data.same_street
+    """Returns the street's own rows; or, where it has none, those of its other names."""
+    starts = lookup.data.msag.starts
     if starts[street] < starts[street + 1]:
         return np.arange(starts[street], starts[street + 1])
-    return spread(starts, pairs[pairs[:, 0] == street, 1])[1]
+    _, rows = spread(starts, lookup.other_names(street))
+    return rows
 
 
 def validate(lookup: Lookup, hit: Hit, typed_community: str = "") -> None:
     """Gives the hit the MSAG's ESN and community, or the reason that it has none."""
-    msag, texts, keys = lookup.data.msag, lookup.texts, lookup.community_keys
+    msag = lookup.data.msag
     if not len(msag.low) or hit.number is None:
         return
     rows = _rows(lookup, hit.street)
-    towns = [texts[number] for number in msag.community[rows]]
-    local = np.array([not town or not hit.community or keys[town] == keys[hit.community] for town in towns], dtype=bool)
-    valid = np.zeros(len(rows), dtype=bool)
+    communities = [lookup.texts[number] for number in msag.community[rows]]
+    is_local = np.array([_may_be_same(lookup, community, hit.community) for community in communities], dtype=bool)
+    has_number = np.zeros(len(rows), dtype=bool)
     for value in hit.number.range_values:
-        valid |= holds(msag.low[rows], msag.high[rows], msag.parity[rows], value)
-    entries = {(texts[msag.community[row]], texts[msag.esn[row]]) for row in rows[valid & local]}
-    if len(entries) > 1:
-        entries = {e for e in entries if e[1] == hit.esn or keys.get(e[0]) == typed_community} or entries
+        has_number |= holds(msag.low[rows], msag.high[rows], msag.parity[rows], value)
+    entries = {
+        _Entry(community=lookup.texts[msag.community[row]], esn=lookup.texts[msag.esn[row]])
+        for row in rows[has_number & is_local]
+    }
     if not entries:
-        why = _why_not(lookup, hit, rows[local], sorted({towns[i] for i in np.flatnonzero(valid)}))
+        valid_in = sorted({communities[index] for index in np.flatnonzero(has_number)})
+        why = _why_not(lookup, hit, rows[is_local], valid_in)
         hit.problem = hit.problem or Problem("not_in_msag", f"{hit.label} is not in the MSAG{why}.")
         return
-    communities, esns = (sorted({entry[column] for entry in entries}) for column in (0, 1))
-    hit.community = hit.community or (communities[0] if len(communities) == 1 else "")
+    agreeing = {
+        entry
+        for entry in entries
+        if entry.esn == hit.esn or lookup.community_keys.get(entry.community) == typed_community
+    }
+    _take_entries(hit, agreeing or entries)
+
+
+def _may_be_same(lookup: Lookup, community: str, other: str) -> bool:
+    return not community or not other or lookup.community_keys[community] == lookup.community_keys[other]
+
+
+def _take_entries(hit: Hit, entries: set[_Entry]) -> None:
+    """Gives the hit what the entries agree on, with a note where they differ among themselves or from the map."""
+    communities = {entry.community for entry in entries}
+    if len(communities) == 1 and not hit.community:
+        hit.community = communities.pop()
+    esns = sorted({entry.esn for entry in entries})
     if len(esns) > 1:
         hit.notes.append(f"The MSAG gives this address more than one ESN: {listing(esns)}.")
-    elif hit.esn and esns[0] and hit.esn.lstrip("0") != esns[0].lstrip("0"):
-        hit.notes.append(f"The map has ESN {hit.esn} here; the MSAG's is shown.")
-    hit.esn = (esns[0] or hit.esn) if len(esns) == 1 else ""
+        hit.esn = ""
+    elif esn := esns[0]:
+        if hit.esn and hit.esn.lstrip("0") != esn.lstrip("0"):
+            hit.notes.append(f"The map has ESN {hit.esn} here; the MSAG's is shown.")
+        hit.esn = esn
 
 
-def _why_not(lookup: Lookup, hit: Hit, local: Ints, valid_in: list[str]) -> str:
-    msag, street = lookup.data.msag, lookup.data.streets[hit.street]
+def _why_not(lookup: Lookup, hit: Hit, local_rows: Ints, valid_in: list[str]) -> str:
+    """Returns the end of a sentence that begins "... is not in the MSAG"."""
+    msag = lookup.data.msag
+    street = lookup.data.streets[hit.street]
     value = hit.number.value if hit.number else 0
-    if len(local):
-        spans = list(zip(msag.low[local].tolist(), msag.high[local].tolist(), strict=True))
+    if len(local_rows):
+        spans = list(zip(msag.low[local_rows].tolist(), msag.high[local_rows].tolist(), strict=True))
         if any(low <= value <= high for low, high in spans):
-            return f", which has only {'even' if value % 2 else 'odd'} numbers on that part of {street}"
+            other_parity = "even" if value % 2 else "odd"
+            return f", which has only {other_parity} numbers on that part of {street}"
         return f", which has {listing(describe_ranges(spans, near=value))} on {street}"
     if valid_in:
         return f" for {hit.community}, only for {listing(valid_in)}"
-    return f", which does not list {street}" + (f" in {hit.community}" if hit.community else "")
+    if hit.community:
+        return f", which does not list {street} in {hit.community}"
+    return f", which does not list {street}"

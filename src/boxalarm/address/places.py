@@ -14,43 +14,57 @@ _OWN_ADDRESS_M = 600.0
 
 
 def find_places(lookup: Lookup, text: str) -> list[Hit]:
-    hits: list[Hit] = []
+    """Returns the places that folded text may name, whole or with a unit, community or ZIP after the name."""
     if not lookup.data.places.names:
-        return hits
+        return []
     whole = Reading(tuple(lookup.vocabulary.words(text)))
-    tails = (r for r in readings(text, lookup.vocabulary, lookup.communities) if not (r.unknown or r.needs_whole_name))
-    for reading in dict.fromkeys([whole, *tails]) if whole.words else ():
-        costs = lookup.places.costs(reading.words)
-        hits += [_hit(lookup, place, float(costs[place]), reading) for place in cheapest(costs, MOST_HITS).tolist()]
+    if not whole.words:
+        return []
+    understood = [reading for reading in readings(text, lookup.vocabulary, lookup.communities) if reading.is_understood]
+    hits = []
+    for reading in dict.fromkeys([whole, *understood]):
+        costs = lookup.data.place_index.costs(reading.words)
+        for place in cheapest(costs, MOST_HITS).tolist():
+            hits.append(_hit(lookup, place, float(costs[place]), reading))
         if costs.min() < Grade.PARTIAL:
             break
     return hits
 
 
 def _hit(lookup: Lookup, place: int, cost: float, reading: Reading) -> Hit:
+    """Returns the place at its own position, with whatever is known of its address."""
     places = lookup.data.places
     x, y = places.xy[place].tolist()
-    hit = Hit(cost, "place", fold(places.addresses[place]), x, y)
-    if (point := int(places.point[place])) >= 0:
+    point = int(places.point[place])
+    if point >= 0:
         hit = lookup.point_hit(point, cost)
         hit.unit = lookup.texts[lookup.data.points.unit[point]]
         validate(lookup, hit)
-    elif address := _own_address(lookup, hit):
-        hit = address
-    hit.cost, hit.kind, hit.x, hit.y, hit.place = cost, "place", x, y, places.names[place]
+    else:
+        as_written = Hit(cost=cost, kind="place", label=fold(places.addresses[place]), x=x, y=y)
+        hit = _own_address(lookup, as_written) or as_written
+    hit.cost = cost
+    hit.kind = "place"
+    hit.x, hit.y = x, y
+    hit.place = places.names[place]
     hit.label = f"{hit.place}, {hit.label}" if hit.label else hit.place
     hit.unit = reading.unit or hit.unit
     lookup.hold_to_tail(hit, reading)
     return hit
 
 
-def _own_address(lookup: Lookup, hit: Hit) -> Hit | None:
-    number, rest = split_number(hit.label)
-    words = lookup.vocabulary.words(rest.partition(",")[0])
-    named = lookup.streets.named(words) if number and words else {}
-    if number is None or not named:
+def _own_address(lookup: Lookup, place: Hit) -> Hit | None:
+    """Returns the house that the place's written address names, if there is one close to the place."""
+    number, rest = split_number(place.label)
+    street, _, _ = rest.partition(",")
+    words = lookup.vocabulary.words(street)
+    if number is None or not words:
+        return None
+    named = lookup.data.street_index.named(words)
+    if not named:
         return None
     costs = np.full(len(lookup.data.streets), np.inf)
     costs[list(named)] = list(named.values())
-    near = [h for h in find_houses(lookup, number, Reading(()), costs) if h.distance_m(hit) <= _OWN_ADDRESS_M]
-    return min(near, key=lambda house: (house.cost, house.distance_m(hit)), default=None)
+    houses = find_houses(lookup, number, Reading(()), costs)
+    near = [house for house in houses if house.distance_m(place) <= _OWN_ADDRESS_M]
+    return min(near, key=lambda house: (house.cost, house.distance_m(place)), default=None)
