@@ -8,24 +8,48 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import lru_cache, reduce
 from operator import xor
+from typing import Any, NamedTuple
 
-_KNOT, _MPH = 0.514444, 0.44704  # in metres a second
-_DAY_S, _ROLLOVER_S = 86_400, 1024 * 7 * 86_400
+# In metres a second.
+_KNOT = 0.514444
+_MPH = 0.44704
+
+_DAY_S = 86_400
+_ROLLOVER_S = 1024 * 7 * _DAY_S  # GPS counts weeks in ten bits, so an old receiver's date is behind by this
+_LATEST_IN_SECONDS = 1e11  # a greater timestamp is in milliseconds
 _ID_SENTENCES = ("DEVID", "PSIWMDID", "GPFID", "PCPTI")
+
+
+class _TaipFormat(NamedTuple):
+    """The layout of one kind of TAIP report, and how many of its counts make each unit."""
+
+    pattern: str  # its groups are time, latitude, longitude, speed, heading, source and age
+    per_second: int
+    per_degree: float
+    per_unit: int  # of speed and of heading
+
+
 _TAIP = {
-    "PV": (r"(\d{5})([-+]\d{7})([-+]\d{8})(\d{3})(\d{3})(\d)(\d)", 1, 1e5, 1),
-    "CP": (r"(\d{5})([-+]\d{6})([-+]\d{7})()()(\d)(\d)", 1, 1e4, 1),
-    "LN": (r"(\d{8})([-+]\d{9})([-+]\d{10})[-+]\d{8}(\d{4})[-+]\d{4}(\d{4})\w*(\d)(\d)", 1000, 1e7, 10),
+    "PV": _TaipFormat(r"(\d{5})([-+]\d{7})([-+]\d{8})(\d{3})(\d{3})(\d)(\d)", per_second=1, per_degree=1e5, per_unit=1),
+    "CP": _TaipFormat(r"(\d{5})([-+]\d{6})([-+]\d{7})()()(\d)(\d)", per_second=1, per_degree=1e4, per_unit=1),
+    "LN": _TaipFormat(
+        r"(\d{8})([-+]\d{9})([-+]\d{10})[-+]\d{8}(\d{4})[-+]\d{4}(\d{4})\w*(\d)(\d)",
+        per_second=1000,
+        per_degree=1e7,
+        per_unit=10,
+    ),
 }
+_TAIP_AGE_OF_NO_DATA = "0"
+_TAIP_UNKNOWN_SOURCE = "9"
 
 
 class Dropped(Exception):
-    """Its argument is the reason that it is counted under."""
+    """A message is not taken. The argument is the reason that it is counted under."""
 
 
 @dataclass(frozen=True)
 class PositionReport:
-    """One with no position only says which device is talking."""
+    """What a device says of itself. One with no time has no position, and only says which device is talking."""
 
     device: str = ""
     at: float | None = None
@@ -36,56 +60,89 @@ class PositionReport:
 
 
 def checksum(text: str) -> int:
+    """Returns the exclusive or of the text's bytes, as NMEA and TAIP both use."""
     return reduce(xor, text.encode("latin-1", "replace"), 0)
+
+
+def _check_time_of_day(seconds: float) -> None:
+    if not 0 <= seconds <= _DAY_S:
+        raise ValueError
 
 
 def _today(seconds: float, now: float) -> float:
     """A time with no date is the nearest such time, which may be across midnight."""
-    if not 0 <= seconds <= _DAY_S:
-        raise ValueError
+    _check_time_of_day(seconds)
     return now + (seconds - now + _DAY_S / 2) % _DAY_S - _DAY_S / 2
 
 
 def _number(text: object, factor: float = 1) -> float | None:
     if text in ("", None):
         return None
-    if not math.isfinite(value := float(text) * factor):  # type: ignore[arg-type]
+    value = float(text) * factor  # type: ignore[arg-type]
+    if not math.isfinite(value):
         raise ValueError
     return value
 
 
 def read_line(line: str, now: float) -> PositionReport | None:
-    """NMEA or TAIP. None for a sound sentence that has nothing that we use."""
+    """Reads NMEA or TAIP. Returns None for a sound sentence that has nothing that we use, and drops an unsound one."""
     try:
-        return _taip(line, now) if line.startswith(">") else _nmea(line, now)
+        return _read_taip(line, now) if line.startswith(">") else _read_nmea(line, now)
     except (ValueError, IndexError, OverflowError):
         raise Dropped("malformed") from None
 
 
-def _nmea(line: str, now: float) -> PositionReport | None:
+def _read_nmea(line: str, now: float) -> PositionReport | None:
     prefix, dollar, sentence = line.partition("$")
     if not dollar:
         raise ValueError
     body, star, check = sentence.partition("*")
     if star and int(check.strip()[:2], 16) not in (checksum(body), checksum(body.rstrip())):
         raise Dropped("bad checksum")
-    cells, device = body.strip().split(","), prefix.strip(" ,/;")
-    if cells[0] in _ID_SENTENCES:
-        return PositionReport(cells[1])
-    kind = cells[0][2:]
-    if kind not in ("RMC", "GGA"):
-        return None
-    if (cells[2] != "A" or cells[12:13] == ["N"]) if kind == "RMC" else cells[6] in ("", "0"):
-        raise Dropped("no fix")
-    seconds = int(cells[1][:2]) * 3600 + int(cells[1][2:4]) * 60 + float(cells[1][4:])
+    name, *cells = body.strip().split(",")
+    if name in _ID_SENTENCES:
+        return PositionReport(device=cells[0])
+    device = prefix.strip(" ,/;")
+    kind = name[2:]  # after the letters of the satellite system
+    if kind == "RMC":
+        return _read_rmc(device, cells, now)
     if kind == "GGA":
-        return PositionReport(device, _today(seconds, now), _angle(*cells[2:4]), _angle(*cells[4:6]))
-    _today(seconds, now)
-    at = _midnight(cells[9]) + seconds
-    at += _ROLLOVER_S * max(0, round((now - at) / _ROLLOVER_S))
+        return _read_gga(device, cells, now)
+    return None
+
+
+def _read_rmc(device: str, cells: list[str], now: float) -> PositionReport:
+    clock, status, *rest = cells
+    if status != "A":
+        raise Dropped("no fix")
+    lat, north_south, lon, east_west, knots, heading, day, *later = rest
+    mode = later[2] if len(later) > 2 else ""  # after the magnetic variation and its side; old receivers have none
+    if mode == "N":
+        raise Dropped("no fix")
+    seconds = _seconds_of_day(clock)
+    _check_time_of_day(seconds)
+    at = _midnight(day) + seconds
+    rollovers = max(0, round((now - at) / _ROLLOVER_S))
     return PositionReport(
-        device, at, _angle(*cells[3:5]), _angle(*cells[5:7]), _number(cells[7], _KNOT), _number(cells[8])
+        device=device,
+        at=at + _ROLLOVER_S * rollovers,
+        lat=_angle(lat, north_south),
+        lon=_angle(lon, east_west),
+        speed_ms=_number(knots, _KNOT),
+        heading_deg=_number(heading),
     )
+
+
+def _read_gga(device: str, cells: list[str], now: float) -> PositionReport:
+    clock, lat, north_south, lon, east_west, quality, *_ = cells
+    if quality in ("", "0"):
+        raise Dropped("no fix")
+    at = _today(_seconds_of_day(clock), now)
+    return PositionReport(device=device, at=at, lat=_angle(lat, north_south), lon=_angle(lon, east_west))
+
+
+def _seconds_of_day(hhmmss: str) -> float:
+    return int(hhmmss[:2]) * 3600 + int(hhmmss[2:4]) * 60 + float(hhmmss[4:])
 
 
 @lru_cache(maxsize=16)
@@ -94,77 +151,115 @@ def _midnight(day: str) -> float:
 
 
 def _angle(text: str, side: str) -> float:
+    """NMEA runs degrees and minutes together: 4030.5 is 40° 30.5′."""
     degrees, minutes = divmod(float(text), 100)
     if side not in ("N", "S", "E", "W") or not (0 <= minutes < 60 and degrees >= 0):
         raise ValueError
-    return (degrees + minutes / 60) * (-1 if side in "SW" else 1)
+    size = degrees + minutes / 60
+    return -size if side in ("S", "W") else size
 
 
-def _taip(line: str, now: float) -> PositionReport | None:
-    message = line.partition("<")[0]
-    signed, star, check = message.rpartition("*")
-    # The manual counts the star in; some makers leave it out.
-    if star and int(check, 16) not in (checksum(signed + "*"), checksum(signed)):
-        raise Dropped("bad checksum")
-    head, *parts = (signed if star else message).split(";")
-    if head[1] != "R" or head[2:4] not in _TAIP:
+def _read_taip(line: str, now: float) -> PositionReport | None:
+    message, _, _ = line.partition("<")
+    if "*" in message:
+        message, _, check = message.rpartition("*")
+        # The manual counts the star in; some makers leave it out.
+        if int(check, 16) not in (checksum(message + "*"), checksum(message)):
+            raise Dropped("bad checksum")
+    head, *parts = message.split(";")
+    is_report = head[1] == "R"  # as in ">RPV"
+    layout = _TAIP.get(head[2:4])
+    if not is_report or layout is None:
         return None
-    pattern, per_second, per_degree, per_unit = _TAIP[head[2:4]]
-    if not (found := re.fullmatch(pattern, head[4:], re.ASCII)):
+    found = re.fullmatch(layout.pattern, head[4:], re.ASCII)
+    if not found:
         raise ValueError
-    seconds, lat, lon, speed, heading, source, age = found.groups()
-    if age == "0" or source == "9":
+    time_of_day, lat, lon, speed, heading, source, age = found.groups()
+    if age == _TAIP_AGE_OF_NO_DATA or source == _TAIP_UNKNOWN_SOURCE:
         raise Dropped("no fix")
-    device = next((part[3:] for part in parts if part.startswith("ID=")), "")
-    moving = _number(speed, _MPH / per_unit), _number(heading, 1 / per_unit)
     return PositionReport(
-        device, _today(int(seconds) / per_second, now), int(lat) / per_degree, int(lon) / per_degree, *moving
+        device=next((part.removeprefix("ID=") for part in parts if part.startswith("ID=")), ""),
+        at=_today(int(time_of_day) / layout.per_second, now),
+        lat=int(lat) / layout.per_degree,
+        lon=int(lon) / layout.per_degree,
+        speed_ms=_number(speed, _MPH / layout.per_unit),
+        heading_deg=_number(heading, 1 / layout.per_unit),
     )
 
 
-def _moment(value: object, now: float) -> float:
-    if value in ("", None):
-        return now
-    if re.fullmatch(r"\d+(\.\d+)?", str(value)):
-        return float(str(value)) / (1000 if float(str(value)) > 1e11 else 1)
-    written = datetime.fromisoformat(str(value))
-    return written.replace(tzinfo=written.tzinfo or UTC).timestamp()
-
-
 def read_http(query: Mapping[str, str], body: bytes, now: float) -> PositionReport:
-    """OsmAnd's query, or Traccar's JSON."""
+    """Reads OsmAnd's query or Traccar's JSON, and drops anything else."""
     try:
         if body.lstrip().startswith(b"{"):
-            data = json.loads(body)
-            at, coords = _moment(data["location"].get("timestamp"), now), data["location"]["coords"]
-            speed, heading = (
-                value if (value := _number(coords.get(key))) is not None and value >= 0 else None
-                for key in ("speed", "heading")
-            )
-            return PositionReport(
-                str(data["device_id"]), at, float(coords["latitude"]), float(coords["longitude"]), speed, heading
-            )
-        heading = _number(query.get("bearing", query.get("heading")))
-        at, device = _moment(query.get("timestamp"), now), query.get("id") or query["deviceid"]
-        return PositionReport(
-            device, at, float(query["lat"]), float(query["lon"]), _number(query.get("speed"), _KNOT), heading
-        )
+            return _read_traccar(json.loads(body), now)
+        return _read_osmand(query, now)
     except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError):
         raise Dropped("malformed") from None
 
 
-def rmc(device: str, at: float, lat: float, lon: float, speed_ms: float, heading_deg: float) -> str:
-    def angle(value: float, width: int, sides: str) -> str:
-        degrees, minutes = divmod(round(abs(value) * 60, 4), 60)
-        return f"{int(degrees):0{width}}{minutes:07.4f},{sides[value < 0]}"
+def _read_traccar(data: Any, now: float) -> PositionReport:
+    location = data["location"]
+    coords = location["coords"]
+    return PositionReport(
+        device=str(data["device_id"]),
+        at=_moment(location.get("timestamp"), now),
+        lat=float(coords["latitude"]),
+        lon=float(coords["longitude"]),
+        speed_ms=_unless_negative(coords.get("speed")),
+        heading_deg=_unless_negative(coords.get("heading")),
+    )
 
+
+def _unless_negative(text: object) -> float | None:
+    """A phone sends -1 for what it does not know."""
+    value = _number(text)
+    return None if value is None or value < 0 else value
+
+
+def _read_osmand(query: Mapping[str, str], now: float) -> PositionReport:
+    return PositionReport(
+        device=query.get("id") or query["deviceid"],
+        at=_moment(query.get("timestamp"), now),
+        lat=float(query["lat"]),
+        lon=float(query["lon"]),
+        speed_ms=_number(query.get("speed"), _KNOT),
+        heading_deg=_number(query.get("bearing", query.get("heading"))),
+    )
+
+
+def _moment(value: object, now: float) -> float:
+    """Reads seconds or milliseconds since 1970, or an ISO time, which is UTC unless it says otherwise."""
+    if value in ("", None):
+        return now
+    text = str(value)
+    if re.fullmatch(r"\d+(\.\d+)?", text):
+        count = float(text)
+        return count / 1000 if count > _LATEST_IN_SECONDS else count
+    written = datetime.fromisoformat(text)
+    return written.replace(tzinfo=written.tzinfo or UTC).timestamp()
+
+
+def rmc(device: str, at: float, lat: float, lon: float, speed_ms: float, heading_deg: float) -> str:
+    """Returns the NMEA RMC sentence that a vehicle would send, led by its device's name."""
     when = datetime.fromtimestamp(at, UTC)
-    where = f"{angle(lat, 2, 'NS')},{angle(lon, 3, 'EW')}"
-    body = f"GPRMC,{when:%H%M%S.%f}"[:-4] + f",A,{where},{speed_ms / _KNOT:.1f},{heading_deg:.1f},{when:%d%m%y},,,A"
+    clock = f"{when:%H%M%S}.{when.microsecond // 10_000:02}"
+    north_south = "S" if lat < 0 else "N"
+    east_west = "W" if lon < 0 else "E"
+    where = f"{_angle_text(lat, degree_digits=2)},{north_south},{_angle_text(lon, degree_digits=3)},{east_west}"
+    body = f"GPRMC,{clock},A,{where},{speed_ms / _KNOT:.1f},{heading_deg:.1f},{when:%d%m%y},,,A"
     return f"{device}${body}*{checksum(body):02X}"
 
 
+def _angle_text(angle: float, *, degree_digits: int) -> str:
+    degrees, minutes = divmod(round(abs(angle) * 60, 4), 60)
+    return f"{int(degrees):0{degree_digits}}{minutes:07.4f}"
+
+
 def taip(device: str, at: float, lat: float, lon: float, speed_ms: float, heading_deg: float) -> str:
+    """Returns the TAIP PV report that a vehicle would send."""
+    clock = f"{int(at % _DAY_S):05}"
     where = f"{round(lat * 1e5):+08}{round(lon * 1e5):+09}"
-    body = f">RPV{int(at % _DAY_S):05}{where}{round(speed_ms / _MPH):03}{round(heading_deg) % 360:03}12;ID={device};*"
+    motion = f"{round(speed_ms / _MPH):03}{round(heading_deg) % 360:03}"
+    source_and_age = "12"  # a three-dimensional fix, and fresh
+    body = f">RPV{clock}{where}{motion}{source_and_age};ID={device};*"
     return f"{body}{checksum(body):02X}<"

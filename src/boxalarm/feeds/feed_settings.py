@@ -12,9 +12,14 @@ ALI_FIELDS = ("position", "phone", "class", "name", "number", "street", "communi
 
 GATEWAY_SILENT_S = 10  # a gateway that has stored no positions for this long is taken to be down
 
+_MAIL_ADDRESS = r"[!-?A-~]+@[\w.-]+"
+_WEBHOOK_URL = r"https?://[^\s@/]+(/[!-~]*)?"
+_FromOne = Annotated[int, Field(ge=1)]
+
 
 def check_address(address: str) -> str:
-    if not re.fullmatch(r"[!-?A-~]+@[\w.-]+|https?://[^\s@/]+(/[!-~]*)?", address, re.ASCII) or "," in address:
+    """Returns the address if a page can be sent to it, and raises ValueError if not."""
+    if not re.fullmatch(f"{_MAIL_ADDRESS}|{_WEBHOOK_URL}", address, re.ASCII) or "," in address:
         raise ValueError("should be a mail address, or an http or https URL with no password in it")
     return address
 
@@ -30,16 +35,14 @@ class AvlSettings(Settings):
 
     @property
     def is_on(self) -> bool:
-        return (self.udp_port, self.tcp_port, self.http_port) != (None, None, None)
+        return any(port is not None for port in (self.udp_port, self.tcp_port, self.http_port))
 
 
 class AliSettings(Settings):
     host: str = "127.0.0.1"
     port: Port = None
     ends_with: str = Field(default="\x03", min_length=1)
-    fields: dict[str, tuple[Annotated[int, Field(ge=1)], Annotated[int, Field(ge=1)], int]] = Field(
-        default_factory=dict
-    )
+    fields: dict[str, tuple[_FromOne, _FromOne, int]] = Field(default_factory=dict)  # line, first and last column
     seats: dict[str, str] = Field(default_factory=dict)  # from answering position to seat
 
     @field_validator("ends_with", mode="plain")
@@ -72,6 +75,10 @@ class PagingSettings(Settings):
     give_up_s: float = Field(default=300, gt=0)
 
     def addresses(self, names: list[str]) -> list[str]:
+        """Returns where a page for these units and people goes, without repeats."""
         wanted = {"*", *(name.upper() for name in names)}
-        lists = ([to] if isinstance(to, str) else to for name, to in self.to.items() if name.upper() in wanted)
-        return list(dict.fromkeys(address for each in lists for address in each))
+        addresses: list[str] = []
+        for name, to in self.to.items():
+            if name.upper() in wanted:
+                addresses += [to] if isinstance(to, str) else to
+        return list(dict.fromkeys(addresses))

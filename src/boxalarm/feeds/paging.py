@@ -11,40 +11,54 @@ from email.utils import formatdate
 from boxalarm.dispatch.state import Page
 from boxalarm.feeds.feed_settings import PagingSettings
 
+_SUBJECT_LENGTH = 60
+
 
 def deliver(page: Page, settings: PagingSettings) -> str:
-    """Returns why it failed, or nothing. The page's id goes with it, so that a receiver can drop a repeat."""
+    """Sends the page, and returns why that failed, or nothing."""
     try:
-        return _post(page, settings) if page.address.startswith(("http:", "https:")) else _mail(page, settings)
+        if page.address.startswith(("http:", "https:")):
+            return _post(page, settings)
+        _mail(page, settings)
+        return ""
     except smtplib.SMTPResponseException as error:
         return f"the mail server answered {error.smtp_code}"
     except smtplib.SMTPRecipientsRefused:
         return "the mail server refused the address"
     except (OSError, ValueError) as error:
         # Not the error's own words: they may hold a webhook's URL, which is as good as its password.
-        return "no answer in time" if "time" in f"{type(error).__name__} {error}".lower() else "no connection"
+        timed_out = "time" in f"{type(error).__name__} {error}".lower()
+        return "no answer in time" if timed_out else "no connection"
 
 
-def _mail(page: Page, settings: PagingSettings) -> str:
+def _delivery_id(page: Page) -> str:
+    """It goes with every attempt, so that a receiver can drop a repeat."""
+    return f"{page.id}.{int(page.at)}"
+
+
+def _mail(page: Page, settings: PagingSettings) -> None:
     message = EmailMessage()
-    message["From"], message["To"], message["Date"] = settings.sender, page.address, formatdate(page.at)
-    message["Subject"] = " ".join(page.text.split())[:60].replace("=?", "= ?")
-    message["Message-ID"] = f"<{page.id}.{int(page.at)}@boxalarm.invalid>"
+    message["From"] = settings.sender
+    message["To"] = page.address
+    message["Date"] = formatdate(page.at)
+    subject = " ".join(page.text.split())[:_SUBJECT_LENGTH]
+    message["Subject"] = subject.replace("=?", "= ?")  # in a header, =? would begin encoded text
+    message["Message-ID"] = f"<{_delivery_id(page)}@boxalarm.invalid>"
     message.set_content(page.text)
     with mail_server(settings) as server:
         server.send_message(message)
-    return ""
 
 
 @contextmanager
 def mail_server(settings: PagingSettings) -> Iterator[smtplib.SMTP]:
-    where, context = (settings.smtp_host, settings.smtp_port), ssl.create_default_context()
+    """Yields a connection to the mail server, secured and signed in as the settings say."""
+    host, port = settings.smtp_host, settings.smtp_port
+    context = ssl.create_default_context()
+    server: smtplib.SMTP
     if settings.smtp_security == "tls":
-        server: smtplib.SMTP = smtplib.SMTP_SSL(
-            *where, local_hostname="boxalarm", timeout=settings.timeout_s, context=context
-        )
+        server = smtplib.SMTP_SSL(host, port, local_hostname="boxalarm", timeout=settings.timeout_s, context=context)
     else:
-        server = smtplib.SMTP(*where, local_hostname="boxalarm", timeout=settings.timeout_s)
+        server = smtplib.SMTP(host, port, local_hostname="boxalarm", timeout=settings.timeout_s)
     with server:
         if settings.smtp_security == "starttls":
             server.starttls(context=context)
@@ -56,7 +70,7 @@ def mail_server(settings: PagingSettings) -> Iterator[smtplib.SMTP]:
 def _post(page: Page, settings: PagingSettings) -> str:
     import requests
 
-    headers = {"Idempotency-Key": f"{page.id}.{int(page.at)}"}
+    headers = {"Idempotency-Key": _delivery_id(page)}
     if token := os.environ.get("BOXALARM_WEBHOOK_TOKEN"):
         headers["Authorization"] = f"Bearer {token}"
     body = {"text": page.text, "incident": page.incident or None, "at": page.at}
