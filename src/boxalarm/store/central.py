@@ -7,13 +7,15 @@ from pathlib import Path
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.resources import RESOURCES
 from boxalarm.base.textfile import replacing
-from boxalarm.store.database import Connection, Database
+from boxalarm.store.database import Connection, Database, only_row, only_value
 from boxalarm.store.event_log import Conflict
 from boxalarm.store.postgres import FORMAT
 from boxalarm.store.sqlite import COLUMNS, SqliteLog
 
 _PART_BYTES = 4 << 20
 _LONG_S = 3600.0
+_FIX_COLUMNS = "unit, at, lat, lon, heading"
+_COPIED_COLUMNS = {"events": COLUMNS, "fixes": _FIX_COLUMNS, "positions": _FIX_COLUMNS}
 
 
 @contextmanager
@@ -28,17 +30,17 @@ def _transaction(address: str) -> Iterator[Connection]:
 
 
 def set_up(address: str, log: SqliteLog, releases: Mapping[int, Path], policy: str) -> None:
-    """In one transaction: a database is a whole centre, or is as it was."""
+    """Makes an empty database a centre, with a workspace's log, map releases and policy.
+
+    It is one transaction: a database is a whole centre, or is as it was.
+    """
     tables, guards = (RESOURCES / "postgres.sql").read_text("utf-8").split("-- GUARDS")
     with _transaction(address) as connection, connection.cursor() as cursor:
-        if connection.execute("SELECT to_regnamespace('boxalarm')").fetchall()[0][0]:
+        if only_value(connection, "SELECT to_regnamespace('boxalarm')"):
             raise BoxalarmError("That database already holds a centre. To work in it: boxalarm join")
         connection.execute(tables.encode())
         connection.execute("INSERT INTO meta VALUES (%s)", (FORMAT,))
-        for table, columns in (
-            ("events", COLUMNS),
-            *((name, "unit, at, lat, lon, heading") for name in ("fixes", "positions")),
-        ):
+        for table, columns in _COPIED_COLUMNS.items():
             with cursor.copy(f"COPY {table} ({columns}) FROM STDIN") as copy:
                 for row in log.database.execute(f"SELECT {columns} FROM {table}"):
                     copy.write_row(row)
@@ -50,27 +52,31 @@ def set_up(address: str, log: SqliteLog, releases: Mapping[int, Path], policy: s
 
 def _put_release(connection: Connection, number: int, path: Path) -> None:
     with path.open("rb") as file:
-        for part, content in enumerate(iter(lambda: file.read(_PART_BYTES), b"")):
+        part = 0
+        while content := file.read(_PART_BYTES):
             connection.execute(
                 "INSERT INTO boxalarm.releases (number, part, content) VALUES (%s, %s, %b)", (number, part, content)
             )
+            part += 1
 
 
 def put_release(address: str, number: int, path: Path) -> None:
+    """Publishes the map release in that file. It is refused if somebody else has taken the number."""
     with _transaction(address) as connection:
         _put_release(connection, number, path)
 
 
 def put_policy(address: str, number: int, text: str) -> None:
+    """Publishes a policy. It is refused if somebody else has taken the number."""
     with _transaction(address) as connection:
         connection.execute("INSERT INTO boxalarm.policies (number, content) VALUES (%s, %s)", (number, text))
 
 
 def latest(database: Database) -> tuple[int, int]:
-    """The numbers of the newest release and policy."""
+    """Returns the numbers of the newest release, which is 0 if there is none, and of the newest policy."""
     with database.session() as connection:
         query = "SELECT (SELECT coalesce(max(number), 0) FROM boxalarm.releases), max(number) FROM boxalarm.policies"
-        release, policy = connection.execute(query).fetchall()[0]
+        release, policy = only_row(connection, query)
     return release, policy
 
 
@@ -80,19 +86,20 @@ def release_numbers(database: Database) -> list[int]:
 
 
 def get_release(database: Database, number: int, path: Path) -> None:
+    """Saves that map release as the file at `path`."""
     query = "SELECT content FROM boxalarm.releases WHERE number = %s ORDER BY part"
     with database.session(_LONG_S) as connection, replacing(path) as scratch, scratch.open("wb") as file:
-        file.writelines(content for (content,) in connection.cursor(binary=True).stream(query, (number,)))
+        for (content,) in connection.cursor(binary=True).stream(query, (number,)):
+            file.write(content)
 
 
 def get_policy(database: Database, number: int) -> str:
     with database.session() as connection:
-        return str(
-            connection.execute("SELECT content FROM boxalarm.policies WHERE number = %s", (number,)).fetchall()[0][0]
-        )
+        return str(only_value(connection, "SELECT content FROM boxalarm.policies WHERE number = %s", number))
 
 
 def get_fixes(database: Database, log: SqliteLog) -> None:
+    """Replaces the tracks and positions in the log with the database's."""
     with database.session(_LONG_S) as connection, log.transaction():
         for table in ("fixes", "positions"):
             log.database.execute(f"DELETE FROM {table}")

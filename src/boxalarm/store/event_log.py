@@ -1,7 +1,8 @@
 """What a store of events does, wherever it is."""
 
 from collections.abc import Mapping, Sequence
-from typing import Protocol
+from dataclasses import replace
+from typing import NamedTuple, Protocol
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.dispatch.events import Event
@@ -22,36 +23,57 @@ class SignInError(BoxalarmError):
     """The database is there, and does not know this person."""
 
 
-class EventLog(Archive, Protocol):
-    def append(self, events: Sequence[Event], *, after: int, who: str, seat: str, command: str = "") -> None:
-        """All or none, and durable when it returns. Raises Conflict unless the log still ends at `after`."""
+class FeedHealth(NamedTuple):
+    """When the feeds were last heard from, and how many messages they have accepted, or dropped for each reason."""
 
-    def read(self, after: int, most: int = 5000) -> list[Event]: ...
+    at: float
+    counts: dict[str, int]
+
+
+def stamped(events: Sequence[Event], *, after: int, who: str, seat: str, command: str) -> list[Event]:
+    """Returns the events as a log keeps them: with their positions, and with who gave which command where."""
+    return [
+        replace(event, position=position, who=who, seat=seat, command=command)
+        for position, event in enumerate(events, after + 1)
+    ]
+
+
+class EventLog(Archive, Protocol):
+    """The events of a centre in order, with snapshots of their outcome and the positions of its units."""
+
+    def append(self, events: Sequence[Event], *, after: int, who: str, seat: str, command: str = "") -> None:
+        """Writes all or none, durably by the time it returns. Raises Conflict unless the log still ends at `after`."""
+
+    def read(self, after: int, most: int = 5000) -> list[Event]:
+        """Returns the events that follow position `after`, in order."""
 
     def events_of(self, command: str) -> list[Event]:
-        """Empty if no command with that id has been recorded."""
+        """Returns the events of the command with that id, which are none if it has not been recorded."""
 
-    def snapshot(self) -> State: ...
+    def snapshot(self) -> State:
+        """Returns the latest state that was saved, or an empty one."""
 
     def save_snapshot(self, state: State) -> None: ...
 
-    def put_fixes(self, fixes: Sequence[Fix], counts: Mapping[str, int], now: float) -> None: ...
+    def put_fixes(self, fixes: Sequence[Fix], counts: Mapping[str, int], now: float) -> None:
+        """Stores the fixes, and the counts as the feeds' health at `now`."""
 
-    def forget_fixes(self, before: float) -> None: ...
+    def forget_fixes(self, before: float) -> None:
+        """Deletes the tracks from before that time. The latest position of each unit stays."""
 
     def positions(self) -> list[Fix]:
-        """The latest fix of each unit."""
+        """Returns the latest fix of each unit."""
 
     def track(self, unit: str, start: float, end: float) -> list[Fix]:
-        """In order of time."""
+        """Returns the unit's fixes between two times, in order of time."""
 
     def calls_since(self, at: float) -> list[Event]:
-        """The events that gave a call its place."""
+        """Returns the events since that time that gave a call its place."""
 
-    def feed_health(self) -> tuple[float, dict[str, int]] | None:
-        """When the feeds were last heard from, and what they have accepted and dropped."""
+    def feed_health(self) -> FeedHealth | None:
+        """Returns None if the feeds have never been heard from."""
 
     def take_lease(self) -> bool:
-        """Whether this is the one sender of pages. It stays so until it closes or dies."""
+        """Tries to become the one sender of pages, and returns whether it is. It stays so until it closes or dies."""
 
     def close(self) -> None: ...

@@ -9,30 +9,47 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing, suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.state import State
 from boxalarm.geometry.gps import Fix
-from boxalarm.store.database import Connection, Database, Watcher
-from boxalarm.store.event_log import Conflict, Offline
-from boxalarm.store.sqlite import COLUMNS, SqliteLog
+from boxalarm.store.database import Connection, Database, Watcher, only_row, only_value
+from boxalarm.store.event_log import Conflict, FeedHealth, Offline, stamped
+from boxalarm.store.sqlite import COLUMNS, SqliteLog, event_row
 
 FORMAT = 1
 _BATCH = 5000
-_HEALTH = "SELECT at, counts FROM boxalarm.health"
-_LEASE = 0x0B0A1A
+_LEASE = 0x0B0A1A  # the key of an advisory lock
+_FORGET_S = 60
+_TRACK_S = 30
+
+_READ_EVENTS = f"SELECT {COLUMNS} FROM boxalarm.events WHERE position > %s ORDER BY position LIMIT %s"
+_PUT_EVENT = f"INSERT INTO boxalarm.events ({COLUMNS}) VALUES (%s, %s, %s, %s, %s, %s, %s, %s, %s, %s)"
+_FIX_ROWS = "SELECT * FROM unnest(%s::text[], %s::float8[], %s::float8[], %s::float8[], %s::float8[])"
+_PUT_FIXES = f"INSERT INTO boxalarm.fixes {_FIX_ROWS}"
+_PUT_POSITIONS = f"""INSERT INTO boxalarm.positions AS p {_FIX_ROWS} ON CONFLICT (unit) DO UPDATE
+    SET at = excluded.at, lat = excluded.lat, lon = excluded.lon, heading = excluded.heading
+    WHERE excluded.at > p.at"""
+_PUT_HEALTH = """INSERT INTO boxalarm.health VALUES ('avl', %s, %s)
+    ON CONFLICT (feed) DO UPDATE SET at = excluded.at, counts = excluded.counts"""
 
 
 class PostgresLog:
+    """An EventLog that writes to the database at `address`, and reads from its own copy in the file at `copy`."""
+
     def __init__(self, address: str, copy: Path) -> None:
-        self.database, self.copy = Database(address), SqliteLog(copy, is_copy=True)
-        self.is_online, self.user = False, ""
+        self.database = Database(address)
+        self.copy = SqliteLog(copy, is_copy=True)
+        self.is_online = False
+        self.user = ""
         self.provisional: list[Event] = []  # entered here while the database was away
         self.lost: Path | None = None  # the copy of events that a failover took away, until somebody has been told
         self._watcher: Watcher | None = None
-        self._checked = self._leased = 0
+        # These two are counts of `database.connections`, and 0 for none.
+        self._checked_connection = 0
+        self._leased_connection = 0
         self._positions: list[Fix] = []
         self.refresh()
 
@@ -41,7 +58,9 @@ class PostgresLog:
         return self.copy.setting("may dispatch") != "no"
 
     def watch(self, on_news: Callable[[], None]) -> None:
-        watcher = self._watcher = Watcher(self.database.address, on_news)
+        """Starts a thread that calls `on_news` when there are new events, or when the database is back."""
+        watcher = Watcher(self.database.address, on_news)
+        self._watcher = watcher
         self.database.is_worth_trying = lambda: watcher.is_connected
 
     def close(self) -> None:
@@ -54,11 +73,7 @@ class PostgresLog:
         """Brings the copy up to date, however long the gap."""
         try:
             while True:
-                with self.database.session() as connection:
-                    if self._checked != self.database.connections:
-                        self._check(connection)
-                    query = f"SELECT {COLUMNS} FROM boxalarm.events WHERE position > %s ORDER BY position LIMIT %s"
-                    rows = connection.execute(query, (self.copy.end(), _BATCH)).fetchall()
+                rows = self._next_rows()
                 if rows:
                     self.copy.copy_in([Event(*row) for row in rows])
                 if len(rows) < _BATCH:
@@ -67,34 +82,37 @@ class PostgresLog:
         except Offline:
             self.is_online = False
 
+    def _next_rows(self) -> list[Any]:
+        with self.database.session() as connection:
+            if self._checked_connection != self.database.connections:
+                self._check(connection)
+            return connection.execute(_READ_EVENTS, (self.copy.end(), _BATCH)).fetchall()
+
     def _check(self, connection: Connection) -> None:
-        """After each connection: it may be to another server."""
-        ours = self.copy.entry(self.copy.end())
+        """Checks a new connection, which may be to another server: its format, our role, and our last event."""
+        our_last = self.copy.entry(self.copy.end())
         connection.execute("SET synchronous_commit = on")
         query = """SELECT format, session_user, boxalarm.may_dispatch(),
             (SELECT command FROM boxalarm.events WHERE position = %s) FROM boxalarm.meta"""
-        version, self.user, may_dispatch, command = connection.execute(
-            query, (ours.position if ours else 0,)
-        ).fetchall()[0]
+        position = our_last.position if our_last else 0
+        version, self.user, may_dispatch, their_command = only_row(connection, query, position)
         if version > FORMAT:
             raise BoxalarmError("The database was set up by a newer Boxalarm. Upgrade this one to use it.")
         self.copy.set_setting("may dispatch", "yes" if may_dispatch else "no")
-        if ours and ours.command != command:
+        if our_last and our_last.command != their_command:
             self.lost = self.copy.set_aside()
-        self._checked = self.database.connections
+        self._checked_connection = self.database.connections
 
     def append(self, events: Sequence[Event], *, after: int, who: str, seat: str, command: str = "") -> None:
-        """The database puts in who, from the sign-in."""
-        seat = f"{seat} ({who})" if who == "timer" else seat
-        rows = [
-            (e.kind, e.at, e.text, e.incident, e.unit, json.dumps(e.data), n, who, seat, command)
-            for n, e in enumerate(events, after + 1)
-        ]
+        """The database puts in who, from the sign-in, so the seat has to say when it was a timer."""
+        if who == "timer":
+            seat = f"{seat} (timer)"
+        rows = [event_row(event) for event in stamped(events, after=after, who=who, seat=seat, command=command)]
         try:
             with self.database.session() as connection, connection.transaction(), connection.cursor() as cursor:
-                if self._checked != self.database.connections:
+                if self._checked_connection != self.database.connections:
                     raise Conflict
-                cursor.executemany(f"INSERT INTO boxalarm.events ({COLUMNS}) VALUES ({', '.join(['%s'] * 10)})", rows)
+                cursor.executemany(_PUT_EVENT, rows)
         except Offline:
             self.is_online = False
             raise
@@ -125,75 +143,88 @@ class PostgresLog:
         self.copy.save_snapshot(state)
 
     def put_fixes(self, fixes: Sequence[Fix], counts: Mapping[str, int], now: float) -> None:
-        rows = "SELECT * FROM unnest(%s::text[], %s::float8[], %s::float8[], %s::float8[], %s::float8[])"
-        newer = """at = excluded.at, lat = excluded.lat, lon = excluded.lon, heading = excluded.heading
-            WHERE excluded.at > p.at"""
         with self.database.session() as connection, connection.transaction():
             # A lost second of positions is replaced by the next, so nobody waits for a disk or a standby.
             connection.execute("SET LOCAL synchronous_commit = off")
-            for statement, chosen in (
-                (f"INSERT INTO boxalarm.fixes {rows}", fixes),
-                (
-                    f"INSERT INTO boxalarm.positions AS p {rows} ON CONFLICT (unit) DO UPDATE SET {newer}",
-                    list({f.unit: f for f in fixes}.values()),
-                ),
-            ):
-                if chosen:
-                    units, *numbers = zip(*chosen, strict=True)
-                    floats = ([None if value is None else float(value) for value in column] for column in numbers)
-                    connection.execute(statement, [list(units), *floats])
-            health = """INSERT INTO boxalarm.health VALUES ('avl', %s, %s)
-                ON CONFLICT (feed) DO UPDATE SET at = excluded.at, counts = excluded.counts"""
-            connection.execute(health, (now, json.dumps(counts)))
+            if fixes:
+                latest = {fix.unit: fix for fix in fixes}
+                connection.execute(_PUT_FIXES, _columns(fixes))
+                connection.execute(_PUT_POSITIONS, _columns(list(latest.values())))
+            connection.execute(_PUT_HEALTH, (now, json.dumps(counts)))
 
     def forget_fixes(self, before: float) -> None:
-        with self.database.session(60) as connection:
+        with self.database.session(_FORGET_S) as connection:
             connection.execute("DELETE FROM boxalarm.fixes WHERE at < %s", (before,))
 
     def positions(self) -> list[Fix]:
+        """Returns the latest fix of each unit; while the database is away, as it was last read."""
         with suppress(Offline), self.database.session() as connection:
-            self._positions = [
-                Fix(*row) for row in connection.execute("SELECT * FROM boxalarm.positions", binary=True).fetchall()
-            ]
+            rows = connection.execute("SELECT * FROM boxalarm.positions", binary=True).fetchall()
+            self._positions = [Fix(*row) for row in rows]
         return self._positions
 
     def track(self, unit: str, start: float, end: float) -> list[Fix]:
         query = "SELECT * FROM boxalarm.fixes WHERE at BETWEEN %s AND %s AND unit = %s ORDER BY at"
-        with suppress(Offline), self.database.session(30) as connection:
+        with suppress(Offline), self.database.session(_TRACK_S) as connection:
             return [Fix(*row) for row in connection.execute(query, (start, end, unit)).fetchall()]
         return []
 
     def calls_since(self, at: float) -> list[Event]:
         return self.copy.calls_since(at)
 
-    def feed_health(self) -> tuple[float, dict[str, int]] | None:
+    def feed_health(self) -> FeedHealth | None:
         with suppress(Offline), self.database.session() as connection:
-            return next(iter(connection.execute(_HEALTH)), None)
+            return _feed_health(connection)
         return None
 
     def take_lease(self) -> bool:
         """The lock goes with the connection, so it is taken again after each."""
         with suppress(Offline), self.database.session() as connection:
-            if self._leased != self.database.connections and self.may_dispatch:
-                is_ours = connection.execute("SELECT pg_try_advisory_lock(%s)", (_LEASE,)).fetchall()[0][0]
-                self._leased = self.database.connections * is_ours
-            return self._leased == self.database.connections
+            if self._leased_connection != self.database.connections and self.may_dispatch:
+                is_ours = only_value(connection, "SELECT pg_try_advisory_lock(%s)", _LEASE)
+                self._leased_connection = self.database.connections if is_ours else 0
+            return self._leased_connection == self.database.connections
         return False
 
 
+def _columns(fixes: Sequence[Fix]) -> list[list[Any]]:
+    """Returns the fixes as one list for each field. An array sent to PostgreSQL may not mix integers and floats."""
+    return [
+        [fix.unit for fix in fixes],
+        [float(fix.at) for fix in fixes],
+        [float(fix.lat) for fix in fixes],
+        [float(fix.lon) for fix in fixes],
+        [None if fix.heading_deg is None else float(fix.heading_deg) for fix in fixes],
+    ]
+
+
+def _feed_health(connection: Connection) -> FeedHealth | None:
+    row = connection.execute("SELECT at, counts FROM boxalarm.health").fetchone()
+    return FeedHealth(*row) if row else None
+
+
 class Examined(NamedTuple):
+    """What a centre's database says of itself, and of the person signed in to it."""
+
     user: str
     may_dispatch: bool
-    clock_ahead_s: float
+    clock_ahead_s: float  # of this computer's
     has_standby: bool
-    feed_health: tuple[float, dict[str, int]] | None
-    fix_times: list[float]
+    feed_health: FeedHealth | None
+    fix_times: list[float]  # of each unit's latest fix
 
 
 def examine(address: str) -> Examined:
+    """Asks the database about itself over a connection of its own, and changes nothing."""
     query = """SELECT session_user, boxalarm.may_dispatch(), extract(epoch FROM clock_timestamp())::float8,
         current_setting('synchronous_standby_names') != '', ARRAY(SELECT at FROM boxalarm.positions)"""
     with closing(Database(address)) as database, database.session() as connection:
-        user, may_dispatch, now, has_standby, fix_times = connection.execute(query).fetchall()[0]
-        ahead_s, health = now - time.time(), next(iter(connection.execute(_HEALTH)), None)
-    return Examined(user, may_dispatch, ahead_s, has_standby, health, fix_times)
+        user, may_dispatch, their_now, has_standby, fix_times = only_row(connection, query)
+        return Examined(
+            user=user,
+            may_dispatch=may_dispatch,
+            clock_ahead_s=their_now - time.time(),
+            has_standby=has_standby,
+            feed_health=_feed_health(connection),
+            fix_times=fix_times,
+        )

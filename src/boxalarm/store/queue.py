@@ -16,6 +16,8 @@ FORMAT = 1
 
 @dataclass(frozen=True)
 class Entered:
+    """A command that was given while the database was away."""
+
     id: str
     at: float
     who: str
@@ -26,6 +28,8 @@ class Entered:
 
 
 class Queue:
+    """The commands that wait to be replayed, in the order in which they were entered."""
+
     def __init__(self, path: Path) -> None:
         self._path = path
         with self._refusals():

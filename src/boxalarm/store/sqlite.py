@@ -4,10 +4,11 @@ import json
 import re
 import sqlite3
 import time
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
-from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from pydantic import ValidationError
 
@@ -15,13 +16,15 @@ from boxalarm.base.errors import BoxalarmError
 from boxalarm.dispatch.events import Event, from_json, to_json
 from boxalarm.dispatch.state import State
 from boxalarm.geometry.gps import Fix
-from boxalarm.store.event_log import Conflict
+from boxalarm.store.event_log import Conflict, FeedHealth, stamped
 
 FORMAT = 1
 _SNAPSHOT_FORMAT = 1
 _WAIT_S = 30
 COLUMNS = "kind, at, text, incident, unit, data, position, who, seat, command"
 _SEARCHED = ("opened", "relocated", "note", "assigned", "closed", "edited", "nature", "mark", "command", "correction")
+_NO_UPDATE = "CREATE TRIGGER no_update BEFORE update ON events BEGIN SELECT RAISE(ABORT, 'the log is append-only'); END"
+_NO_DELETE = "CREATE TRIGGER no_delete BEFORE delete ON events BEGIN SELECT RAISE(ABORT, 'the log is append-only'); END"
 _SCHEMA = (
     """CREATE TABLE events (
         position INTEGER PRIMARY KEY, at REAL NOT NULL, kind TEXT NOT NULL, text TEXT NOT NULL,
@@ -30,10 +33,8 @@ _SCHEMA = (
     "CREATE INDEX events_by_command ON events (command)",
     "CREATE INDEX events_by_incident ON events (incident) WHERE incident != ''",
     "CREATE INDEX events_by_address ON events (address) WHERE address IS NOT NULL",
-    *(
-        f"CREATE TRIGGER no_{change} BEFORE {change} ON events BEGIN SELECT RAISE(ABORT, 'the log is append-only'); END"
-        for change in ("update", "delete")
-    ),
+    _NO_UPDATE,
+    _NO_DELETE,
     "CREATE VIRTUAL TABLE words USING fts5(text)",
     "CREATE TABLE snapshots (position INTEGER PRIMARY KEY, format INTEGER NOT NULL, state TEXT NOT NULL)",
     """CREATE TABLE positions (
@@ -43,10 +44,37 @@ _SCHEMA = (
     "CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
     f"PRAGMA user_version = {FORMAT}",
 )
+# ?6 is the event's data.
+_PUT_EVENT = f"INSERT INTO events ({COLUMNS}, address) VALUES (?,?,?,?,?,?,?,?,?,?, json_extract(?6, '$.address'))"
+
+
+def event_row(event: Event) -> tuple[object, ...]:
+    """Returns the event's values for COLUMNS."""
+    return (
+        event.kind,
+        event.at,
+        event.text,
+        event.incident,
+        event.unit,
+        json.dumps(event.data),
+        event.position,
+        event.who,
+        event.seat,
+        event.command,
+    )
+
+
+def _search_query(words: str) -> str:
+    """Returns a full-text query for all of the words. One that is not short or a number may begin a longer one."""
+    terms = []
+    for word in re.findall(r"[^\W_]+", words):
+        may_go_on = len(word) > 2 and not word.isdigit()
+        terms.append(f'"{word}"*' if may_go_on else f'"{word}"')
+    return " ".join(terms) or '""'
 
 
 class SqliteLog:
-    """With no path, a log in memory, for drills. Use it from one thread at a time."""
+    """An EventLog in a file or, with no path, in memory for drills. Use it from one thread at a time."""
 
     def __init__(self, path: Path | None = None, *, is_copy: bool = False) -> None:
         """A copy of a shared log can be fetched again, so it does not wait for the disk."""
@@ -58,14 +86,18 @@ class SqliteLog:
             )
             self.database.execute(f"PRAGMA synchronous = {'NORMAL' if is_copy else 'FULL'}")
             if not self._version():
-                # Two consoles may both be first. Changing the journal does not wait its turn, but one of them wins.
-                with suppress(sqlite3.OperationalError):
-                    self.database.execute("PRAGMA journal_mode = WAL")
-                with self.transaction():
-                    for statement in () if self._version() else _SCHEMA:
-                        self.database.execute(statement)
+                self._create()
             if self._version() > FORMAT:
                 raise BoxalarmError(f"{path} was written by a newer Boxalarm. Upgrade this one to open it.")
+
+    def _create(self) -> None:
+        # Two consoles may both be first. Changing the journal does not wait its turn, but one of them wins.
+        with suppress(sqlite3.OperationalError):
+            self.database.execute("PRAGMA journal_mode = WAL")
+        with self.transaction():
+            if not self._version():
+                for statement in _SCHEMA:
+                    self.database.execute(statement)
 
     def close(self) -> None:
         self.database.close()
@@ -73,10 +105,16 @@ class SqliteLog:
             self._lease.close()
 
     def _version(self) -> int:
-        return int(self.database.execute("PRAGMA user_version").fetchone()[0])
+        return int(self._value("PRAGMA user_version"))
+
+    def _value(self, query: str, *values: object, default: object = None) -> Any:
+        """Returns the one value that the query selects, or the default if it selects no row."""
+        row = self.database.execute(query, values).fetchone()
+        return row[0] if row else default
 
     @contextmanager
     def _refusals(self, done: str) -> Iterator[None]:
+        """Puts SQLite's errors in plain words. `done` is what the log could not be, such as "read"."""
         try:
             yield
         except sqlite3.DatabaseError as error:
@@ -93,6 +131,7 @@ class SqliteLog:
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
+        """Holds the write lock from the start, and rolls back unless the block ends well."""
         self.database.execute("BEGIN IMMEDIATE")
         try:
             yield
@@ -104,14 +143,16 @@ class SqliteLog:
     def check(self) -> None:
         """Reads the whole file, and refuses if any of it is damaged."""
         with self._refusals("read"):
-            if self.database.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
+            if self._value("PRAGMA quick_check(1)") != "ok":
                 raise BoxalarmError(f"The log {self.path} is damaged. Restore it from a backup.")
 
     def end(self) -> int:
-        return int(self.database.execute("SELECT coalesce(max(position), 0) FROM events").fetchone()[0])
+        """Returns the position of the last event, or 0 if there is none."""
+        return int(self._value("SELECT coalesce(max(position), 0) FROM events"))
 
     def setting(self, name: str) -> str:
-        return str(next(self.database.execute("SELECT value FROM settings WHERE name = ?", (name,)), [""])[0])
+        """Returns a value that is kept with the log, which is empty if it has never been set."""
+        return str(self._value("SELECT value FROM settings WHERE name = ?", name, default=""))
 
     def set_setting(self, name: str, value: str) -> None:
         with self._refusals("written"):
@@ -124,30 +165,26 @@ class SqliteLog:
                 raise BoxalarmError("Nothing was recorded: this workspace has moved to a database. Open it again.")
             if self.end() != after:
                 raise Conflict
-            self._insert(
-                [replace(e, position=n, who=who, seat=seat, command=command) for n, e in enumerate(events, after + 1)]
-            )
+            self._insert(stamped(events, after=after, who=who, seat=seat, command=command))
 
     def copy_in(self, events: Sequence[Event]) -> None:
-        """Events of a shared log, some of which another process may have copied already."""
+        """Adds events of a shared log, some of which another process may have copied already."""
         with self._refusals("written"), self.transaction():
             end = self.end()
             self._insert([event for event in events if event.position > end])
 
     def _insert(self, events: Sequence[Event]) -> None:
-        rows = (
-            (e.kind, e.at, e.text, e.incident, e.unit, json.dumps(e.data), e.position, e.who, e.seat, e.command)
-            for e in events
-        )
-        statement = (
-            f"INSERT INTO events ({COLUMNS}, address) VALUES (?,?,?,?,?,?,?,?,?,?, json_extract(?6, '$.address'))"
-        )
-        self.database.executemany(statement, rows)
-        texts: dict[int, str] = {}
-        for event in (e for e in events if e.incident and e.text and e.kind in _SEARCHED):
-            texts[int(event.incident)] = f"{texts.get(int(event.incident), '')} {event.text}"
-        for number, text in texts.items():
-            known = next(self.database.execute("SELECT text FROM words WHERE rowid = ?", (number,)), [""])[0]
+        self.database.executemany(_PUT_EVENT, map(event_row, events))
+        self._index_words(events)
+
+    def _index_words(self, events: Sequence[Event]) -> None:
+        """Adds the events' text to what each incident is searched by. A row of `words` has its incident's number."""
+        added: dict[int, str] = defaultdict(str)
+        for event in events:
+            if event.incident and event.text and event.kind in _SEARCHED:
+                added[int(event.incident)] += f" {event.text}"
+        for number, text in added.items():
+            known = self._value("SELECT text FROM words WHERE rowid = ?", number, default="")
             self.database.execute("REPLACE INTO words (rowid, text) VALUES (?, ?)", (number, known + text))
 
     def copy_to(self, path: Path) -> None:
@@ -155,14 +192,14 @@ class SqliteLog:
             self.database.backup(target)
 
     def set_aside(self) -> Path:
-        """Saves this copy under another name, and empties it."""
+        """Saves this copy under another name, empties it, and returns where it was saved."""
         path = (self.path or Path("log.sqlite")).with_name(f"log-lost-{int(time.time())}.sqlite")
         self.copy_to(path)
         with self._refusals("written"), self.transaction():
             self.database.execute("DROP TRIGGER no_delete")
             for table in ("events", "words", "snapshots"):
                 self.database.execute(f"DELETE FROM {table}")
-            self.database.execute(next(statement for statement in _SCHEMA if "no_delete" in statement))
+            self.database.execute(_NO_DELETE)
         return path
 
     def put_fixes(self, fixes: Sequence[Fix], counts: Mapping[str, int], now: float) -> None:
@@ -184,16 +221,16 @@ class SqliteLog:
         with self._refusals("read"):
             return [Fix(*row) for row in self.database.execute(query, (start, end, unit))]
 
-    def feed_health(self) -> tuple[float, dict[str, int]] | None:
+    def feed_health(self) -> FeedHealth | None:
         with self._refusals("read"):
             at, counts = json.loads(self.setting("feeds") or "[0, {}]")
-        return (at, counts) if at else None
+        return FeedHealth(at, counts) if at else None
 
     def take_lease(self) -> bool:
-        """A lock on a file beside the log, which the system drops if this process dies."""
-        self._lease = self._lease or sqlite3.connect(
-            f"{self.path}-sender", timeout=0, isolation_level=None, check_same_thread=False
-        )
+        """The lease is a lock on a file beside the log, which the system drops if this process dies."""
+        if self._lease is None:
+            lock_path = f"{self.path}-sender"
+            self._lease = sqlite3.connect(lock_path, timeout=0, isolation_level=None, check_same_thread=False)
         with suppress(sqlite3.OperationalError):
             if not self._lease.in_transaction:
                 self._lease.execute("BEGIN EXCLUSIVE")
@@ -206,8 +243,19 @@ class SqliteLog:
         with self._refusals("read"):
             rows = self.database.execute(f"SELECT {COLUMNS} FROM events WHERE {where}", values).fetchall()
         return [
-            Event(kind, at, text, incident, unit, json.loads(data), *rest)
-            for kind, at, text, incident, unit, data, *rest in rows
+            Event(
+                kind=kind,
+                at=at,
+                text=text,
+                incident=incident,
+                unit=unit,
+                data=json.loads(data),
+                position=position,
+                who=who,
+                seat=seat,
+                command=command,
+            )
+            for kind, at, text, incident, unit, data, position, who, seat, command in rows
         ]
 
     def read(self, after: int, most: int = 5000) -> list[Event]:
@@ -217,7 +265,8 @@ class SqliteLog:
         return self._events("incident = ? AND incident != '' ORDER BY position", incident)
 
     def entry(self, position: int) -> Event | None:
-        return next(iter(self._events("position = ?", position)), None)
+        found = self._events("position = ?", position)
+        return found[0] if found else None
 
     def filed_under(self, address_key: str, most: int) -> list[Event]:
         return self._events("address = ? ORDER BY position DESC LIMIT ?", address_key, most)
@@ -227,18 +276,17 @@ class SqliteLog:
         return self._events(f"{query} ORDER BY position", at)
 
     def search(self, words: str, most: int) -> list[Event]:
-        query = " ".join(
-            f'"{word}"' + "*" * (len(word) > 2 and not word.isdigit()) for word in re.findall(r"[^\W_]+", words)
-        )
+        """Returns the first event of each incident that has all of the words, the newest first."""
+        query = "SELECT rowid FROM words(?) ORDER BY rowid DESC LIMIT ?"
         with self._refusals("read"):
-            found = self.database.execute(
-                "SELECT rowid FROM words(?) ORDER BY rowid DESC LIMIT ?", (query or '""', most)
-            ).fetchall()
-        first = "incident = ? AND incident != '' ORDER BY position LIMIT 1"
-        return [event for (number,) in found for event in self._events(first, str(number))]
+            found = self.database.execute(query, (_search_query(words), most)).fetchall()
+        events = []
+        for (number,) in found:
+            events += self._events("incident = ? AND incident != '' ORDER BY position LIMIT 1", str(number))
+        return events
 
     def snapshot(self) -> State:
-        """The latest that can be read. A snapshot is only a short cut, so with none the log is replayed whole."""
+        """Returns the latest that can be read. It is only a short cut, so with none the log is replayed whole."""
         with self._refusals("read"):
             rows = self.database.execute(
                 "SELECT state FROM snapshots WHERE format = ? ORDER BY position DESC", (_SNAPSHOT_FORMAT,)
@@ -249,6 +297,7 @@ class SqliteLog:
         return State()
 
     def save_snapshot(self, state: State) -> None:
+        """Saves the state if it can, and keeps only the one before it besides."""
         with suppress(sqlite3.DatabaseError), self.transaction():
             self.database.execute(
                 "REPLACE INTO snapshots VALUES (?, ?, ?)",
