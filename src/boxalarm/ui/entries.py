@@ -3,52 +3,91 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelIndex, QRect, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QKeyEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
 from boxalarm.ui.parts import tooltip
-from boxalarm.ui.theme import colors
+from boxalarm.ui.theme import Colors, colors
 
 Index = QModelIndex | QPersistentModelIndex
-_PAD, _GAP = 4, 8
+_PAD_PX = 4  # above and below a row
+_GAP_PX = 8  # between the parts of a row
+_CHIP_RADIUS_PX = 3
+_WIDEST_CHIP_PX = 110
+_CHIP_MARGINS_PX = 10
+_BOLD_WIDENING = 1.15  # a tag is measured in the plain font, and drawn in bold
+_MEASURED_TAGS = 8  # the widest tag is looked for among this many of the longest
+_SMALL_FONT_SCALE = 0.92
+_TALLEST_DETAIL_PX = 1000
+_NO_ROW = -1
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _WRAP = Qt.TextFlag.TextWordWrap
 
 
 @dataclass(frozen=True)
 class Entry:
+    """One row of a list."""
+
     title: str
     detail: str = ""  # below the title, wrapped
     aside: str = ""  # at the right
     tag: str = ""  # in a chip at the left
     color: str = ""  # of the chip; it is an outline without one
     tone: str = "text"  # of the title: the name of one of the theme's colours
-    key: str = ""
+    key: str = ""  # what the row stands for, such as a unit's id
     is_heading: bool = False
     is_detail_main: bool = False  # the detail is what must be read, and needs no title
 
 
+class _Fonts(NamedTuple):
+    bold: QFont
+    small: QFont
+
+
+class _Measures(NamedTuple):
+    """What the size of every row depends on. It is taken once for a layout, rather than for each row."""
+
+    font: str = ""  # as `QFont.toString` describes it
+    line_px: int = 0
+    width_px: int = 0
+    room_px: int = 0  # the width that is left beside a scroll bar
+
+
 def _shape(entry: Entry) -> object:
-    """What the layout depends on. A clock that ticks does not change it."""
+    """Returns what the layout depends on. A clock that ticks does not change it."""
     return entry.key, entry.tag, len(entry.detail), bool(entry.title)
 
 
 @lru_cache(maxsize=8)
-def _fonts(description: str) -> tuple[QFont, QFont]:
-    bold, small = QFont(), QFont()
-    for font in (bold, small):
-        font.fromString(description)
+def _fonts(description: str) -> _Fonts:
+    bold = QFont()
+    bold.fromString(description)
     bold.setWeight(QFont.Weight.DemiBold)
-    small.setPointSizeF(small.pointSizeF() * 0.92)
-    return bold, small
+    small = QFont()
+    small.fromString(description)
+    small.setPointSizeF(small.pointSizeF() * _SMALL_FONT_SCALE)
+    return _Fonts(bold, small)
 
 
 @lru_cache(maxsize=4000)
-def _wrapped_px(font: str, width: int, text: str) -> int:
-    return QFontMetrics(_fonts(font)[1]).boundingRect(QRect(0, 0, width, 1000), _WRAP, text).height()
+def _detail_height_px(font: str, width_px: int, detail: str) -> int:
+    room = QRect(0, 0, width_px, _TALLEST_DETAIL_PX)
+    return QFontMetrics(_fonts(font).small).boundingRect(room, _WRAP, detail).height()
+
+
+def _detail_color(entry: Entry, palette: Colors) -> str:
+    if not entry.is_detail_main:
+        return palette.muted
+    return palette.text if entry.title else palette.named(entry.tone)
+
+
+def _write_line(painter: QPainter, box: QRect, text: str, flags: Qt.AlignmentFlag) -> None:
+    """Writes as much of the text as fits, and then an ellipsis."""
+    fitted = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, box.width())
+    painter.drawText(box, flags, fitted)
 
 
 class _Model(QAbstractListModel):
@@ -60,8 +99,9 @@ class _Model(QAbstractListModel):
         return len(self.entries)
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        is_heading = index.isValid() and self.entries[index.row()].is_heading
-        return Qt.ItemFlag.NoItemFlags if is_heading else Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+        if index.isValid() and self.entries[index.row()].is_heading:
+            return Qt.ItemFlag.NoItemFlags
+        return Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         if role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole):
@@ -76,67 +116,80 @@ class _Painter(QStyledItemDelegate):
         super().__init__(view)
         self._view = view
 
-    def _fonts(self) -> tuple[QFont, QFont]:
-        return _fonts(self._view.font().toString())
-
-    def _indent(self, entry: Entry) -> int:
-        return _GAP + (self._view.tag_width + _GAP if entry.tag else 0)
+    def _indent_px(self, entry: Entry) -> int:
+        return _GAP_PX + self._view.tag_width + _GAP_PX if entry.tag else _GAP_PX
 
     def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
-        entry, (font, line_px, width, room_px) = self._view.entries[index.row()], self._view.measures
-        height = line_px + 2 * _PAD
+        entry = self._view.entries[index.row()]
+        measures = self._view.measures
+        text_px = measures.line_px
         if entry.detail:
-            wrapped = _wrapped_px(font, room_px - self._indent(entry) - _GAP, entry.detail)
-            height = height + wrapped if entry.title else max(height, wrapped + 2 * _PAD)
-        return QSize(width, height)
+            room_px = measures.room_px - self._indent_px(entry) - _GAP_PX
+            detail_px = _detail_height_px(measures.font, room_px, entry.detail)
+            text_px = text_px + detail_px if entry.title else max(text_px, detail_px)
+        return QSize(measures.width_px, text_px + 2 * _PAD_PX)
 
     def paint(self, painter: QPainter, option: Any, index: Index) -> None:
-        entry, palette, (bold, small) = self._view.entries[index.row()], colors(), self._fonts()
+        entry = self._view.entries[index.row()]
+        palette = colors()
+        fonts = _fonts(self._view.font().toString())
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         if option.state & QStyle.StateFlag.State_Selected:
             painter.fillRect(option.rect, QColor(palette.selection))
-        line = option.rect.adjusted(self._indent(entry), _PAD, -_GAP, 0)
+        line = option.rect.adjusted(self._indent_px(entry), _PAD_PX, -_GAP_PX, 0)
         line.setHeight(self._view.fontMetrics().height())
-        painter.setFont(bold)
+
         if entry.tag:
-            chip = QRect(option.rect.left() + _GAP, line.top() - 1, self._view.tag_width, line.height() + 2)
-            painter.setPen(QColor(entry.color or palette.border))
-            painter.setBrush(QColor(entry.color) if entry.color else Qt.BrushStyle.NoBrush)
-            painter.drawRoundedRect(chip, 3, 3)
-            painter.setPen(QColor(palette.on_accent if entry.color else palette.text))
-            self._write(painter, chip, entry.tag, Qt.AlignmentFlag.AlignCenter)
-        painter.setPen(QColor(palette.muted if entry.is_heading else getattr(palette, entry.tone)))
-        painter.setFont(bold if entry.color and entry.detail else self._view.font())
-        aside = (
-            min(painter.fontMetrics().horizontalAdvance(entry.aside) + _GAP, line.width() // 2) if entry.aside else 0
-        )
-        self._write(painter, line.adjusted(line.width() - aside, 0, 0, 0), entry.aside, Qt.AlignmentFlag.AlignRight)
-        painter.setFont(
-            small if entry.is_heading else bold if entry.detail and entry.tone != "muted" else self._view.font()
-        )
-        self._write(painter, line.adjusted(0, 0, -aside, 0), entry.title, _LEFT)
-        painter.setFont(small)
-        painter.setPen(
-            QColor(getattr(palette, "muted" if not entry.is_detail_main else "text" if entry.title else entry.tone))
-        )
+            chip = QRect(option.rect.left() + _GAP_PX, line.top() - 1, self._view.tag_width, line.height() + 2)
+            painter.setFont(fonts.bold)
+            self._paint_chip(painter, chip, entry, palette)
+
+        painter.setPen(QColor(palette.muted if entry.is_heading else palette.named(entry.tone)))
+        self._paint_first_line(painter, line, entry, fonts)
+
+        painter.setFont(fonts.small)
+        painter.setPen(QColor(_detail_color(entry, palette)))
         top = line.bottom() + 1 if entry.title else line.top() + 1
         painter.drawText(QRect(line.left(), top, line.width(), option.rect.height()), _WRAP, entry.detail)
         painter.restore()
 
-    @staticmethod
-    def _write(painter: QPainter, box: QRect, text: str, flags: Qt.AlignmentFlag) -> None:
-        painter.drawText(box, flags, painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, box.width()))
+    def _paint_chip(self, painter: QPainter, chip: QRect, entry: Entry, palette: Colors) -> None:
+        painter.setPen(QColor(entry.color or palette.border))
+        painter.setBrush(QColor(entry.color) if entry.color else Qt.BrushStyle.NoBrush)
+        painter.drawRoundedRect(chip, _CHIP_RADIUS_PX, _CHIP_RADIUS_PX)
+        painter.setPen(QColor(palette.on_accent if entry.color else palette.text))
+        _write_line(painter, chip, entry.tag, Qt.AlignmentFlag.AlignCenter)
+
+    def _paint_first_line(self, painter: QPainter, line: QRect, entry: Entry, fonts: _Fonts) -> None:
+        """Writes the aside in up to half of the line, and the title in what is left."""
+        painter.setFont(fonts.bold if entry.color and entry.detail else self._view.font())
+        aside_px = 0
+        if entry.aside:
+            aside_px = min(painter.fontMetrics().horizontalAdvance(entry.aside) + _GAP_PX, line.width() // 2)
+        _write_line(painter, line.adjusted(line.width() - aside_px, 0, 0, 0), entry.aside, Qt.AlignmentFlag.AlignRight)
+        painter.setFont(self._title_font(entry, fonts))
+        _write_line(painter, line.adjusted(0, 0, -aside_px, 0), entry.title, _LEFT)
+
+    def _title_font(self, entry: Entry, fonts: _Fonts) -> QFont:
+        if entry.is_heading:
+            return fonts.small
+        if entry.detail and entry.tone != "muted":
+            return fonts.bold
+        return self._view.font()
 
 
 class EntryList(QListView):
-    chosen = Signal(int)  # by Enter or a double click
-    moved = Signal()
+    """Shows entries, or its `hint` while it has none."""
+
+    chosen = Signal(int)  # a row, by Enter, Space or a double click
+    moved = Signal()  # another row is selected
 
     def __init__(self, name: str, hint: str = "") -> None:
         super().__init__()
-        self.hint, self.tag_width = hint, 0
-        self.measures = "", 0, 0, 0  # taken once for a layout, rather than for each of its rows
+        self.hint = hint
+        self.tag_width = 0
+        self.measures = _Measures()
         self._model = _Model()
         self.setAccessibleName(name)
         self.setModel(self._model)
@@ -152,49 +205,82 @@ class EntryList(QListView):
     def entries(self) -> Sequence[Entry]:
         return self._model.entries
 
-    def doItemsLayout(self) -> None:
-        bar, width = self.verticalScrollBar(), self.viewport().width()
-        room_px = width - (0 if bar.isVisible() else bar.sizeHint().width())  # these very rows may bring it out
-        self.measures = self.font().toString(), self.fontMetrics().height(), width, room_px
-        super().doItemsLayout()
+    @property
+    def current_row(self) -> int:
+        """The row that is selected, or -1."""
+        return self.currentIndex().row()
 
     @property
     def current(self) -> Entry | None:
-        return self.entries[self.currentIndex().row()] if self.currentIndex().isValid() else None
+        """The entry that is selected."""
+        return self.entries[self.current_row] if self.currentIndex().isValid() else None
+
+    @property
+    def current_key(self) -> str:
+        """The key of the entry that is selected. It is empty if none is."""
+        return self.current.key if self.current else ""
 
     def show_entries(self, entries: Sequence[Entry]) -> None:
-        """The selection stays on the entry with the same key, and the list where it was scrolled to."""
+        """Replaces the entries. The selection stays on the same key, and the list where it was scrolled to."""
         if list(map(_shape, entries)) == list(map(_shape, self.entries)):
             self._model.entries = entries
             self.viewport().update()
             return
-        key, scrolled = self.current and self.current.key, self.verticalScrollBar().value()
-        widest = max(
-            sorted({entry.tag for entry in entries}, key=len)[-8:], key=self.fontMetrics().horizontalAdvance, default=""
-        )
-        self.tag_width = min(110, round(self.fontMetrics().horizontalAdvance(widest) * 1.15) + 10)
+        key = self.current_key
+        scrolled_px = self.verticalScrollBar().value()
+        self.tag_width = self._chip_width_px(entries)
         self._model.beginResetModel()
         self._model.entries = entries
         self._model.endResetModel()
         self.blockSignals(True)
-        self.select(next((place for place, entry in enumerate(entries) if key and entry.key == key), -1))
+        self.select(self._row_of(key) if key else _NO_ROW)
         self.blockSignals(False)
-        if scrolled and any(entry.key for entry in entries):
+        if scrolled_px and any(entry.key for entry in entries):
             self.doItemsLayout()
-            self.verticalScrollBar().setValue(scrolled)
+            self.verticalScrollBar().setValue(scrolled_px)
 
-    def select(self, place: int) -> None:
-        self.setCurrentIndex(self._model.index(place))
+    def _chip_width_px(self, entries: Sequence[Entry]) -> int:
+        longest = sorted({entry.tag for entry in entries}, key=len)[-_MEASURED_TAGS:]
+        metrics = self.fontMetrics()
+        widest = max(longest, key=metrics.horizontalAdvance, default="")
+        return min(_WIDEST_CHIP_PX, round(metrics.horizontalAdvance(widest) * _BOLD_WIDENING) + _CHIP_MARGINS_PX)
+
+    def _row_of(self, key: str) -> int:
+        return next((row for row, entry in enumerate(self.entries) if entry.key == key), _NO_ROW)
+
+    def select(self, row: int) -> None:
+        """Selects that row, or nothing if there is no such row."""
+        self.setCurrentIndex(self._model.index(row))
+
+    def select_nothing(self) -> None:
+        self.select(_NO_ROW)
 
     def select_key(self, key: str) -> None:
-        self.select(next((place for place, entry in enumerate(self.entries) if entry.key == key), -1))
+        """Selects the entry with that key, or nothing if none has it."""
+        self.select(self._row_of(key))
+
+    def select_first_with_key(self) -> None:
+        """Selects the first entry that stands for something, passing over headings and notes."""
+        self.select(next((row for row, entry in enumerate(self.entries) if entry.key), _NO_ROW))
 
     def step(self, by: int) -> None:
-        self.select(max(0, min(len(self.entries) - 1, self.currentIndex().row() + by)))
+        """Moves the selection down by that many rows, and stops at either end."""
+        last_row = len(self.entries) - 1
+        self.select(max(0, min(last_row, self.current_row + by)))
+
+    def doItemsLayout(self) -> None:
+        bar = self.verticalScrollBar()
+        width_px = self.viewport().width()
+        # Room is kept for a scroll bar that is not there yet, since these very rows may bring it out.
+        room_px = width_px if bar.isVisible() else width_px - bar.sizeHint().width()
+        self.measures = _Measures(
+            font=self.font().toString(), line_px=self.fontMetrics().height(), width_px=width_px, room_px=room_px
+        )
+        super().doItemsLayout()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space) and self.current:
-            self.chosen.emit(self.currentIndex().row())
+            self.chosen.emit(self.current_row)
         else:
             super().keyPressEvent(event)
 
@@ -203,4 +289,4 @@ class EntryList(QListView):
         if not self.entries:
             with QPainter(self.viewport()) as painter:
                 painter.setPen(QColor(colors().muted))
-                painter.drawText(self.viewport().rect().adjusted(_GAP, _GAP, -_GAP, 0), _WRAP, self.hint)
+                painter.drawText(self.viewport().rect().adjusted(_GAP_PX, _GAP_PX, -_GAP_PX, 0), _WRAP, self.hint)

@@ -14,7 +14,7 @@ log = logging.getLogger(__name__)
 
 
 class Faults(QObject):
-    """Qt hands an exception from a slot or an event handler to Python's hook, and carries on."""
+    """Reports exceptions that nothing caught. Qt hands those of its slots to Python's hook, and carries on."""
 
     happened = Signal(str)
 
@@ -23,8 +23,12 @@ class Faults(QObject):
         self._seen: set[tuple[object, ...]] = set()
 
     def catch_all(self) -> None:
+        """Takes over the exception hooks of the whole process, for every thread."""
         sys.excepthook = self._caught
-        threading.excepthook = lambda it: self._caught(it.exc_type, it.exc_value or it.exc_type(), it.exc_traceback)
+        threading.excepthook = self._caught_in_thread
+
+    def _caught_in_thread(self, fault: threading.ExceptHookArgs) -> None:
+        self._caught(fault.exc_type, fault.exc_value or fault.exc_type(), fault.exc_traceback)
 
     def _caught(self, kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
         if isinstance(error, BoxalarmError):

@@ -20,7 +20,7 @@ from PySide6.QtWidgets import (
 
 
 class Label(QLabel):
-    """Takes no room while it is empty."""
+    """A label that takes no room while it is empty. Its role picks its look from the style sheet."""
 
     def __init__(self, text: str = "", role: str = "", *, wrap: bool = True) -> None:
         super().__init__(text)
@@ -33,6 +33,7 @@ class Label(QLabel):
             self.hide()
 
     def say(self, text: str, role: str | None = None) -> None:
+        """Shows the text. It keeps the role that it has unless another is given."""
         self.setText(text)
         self.setVisible(bool(text))
         if role is not None and role != self.property("role"):
@@ -41,6 +42,8 @@ class Label(QLabel):
 
 
 class Panel(QWidget):
+    """A widget with the theme's panel colour behind it."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setObjectName("panel")
@@ -48,6 +51,7 @@ class Panel(QWidget):
 
 
 def field(name: str, hint: str = "", *, most: int = 500, role: str = "") -> QLineEdit:
+    """Returns a field for up to `most` characters. A screen reader says `name`; `hint` is shown while it is empty."""
     edit = QLineEdit(placeholderText=hint, maxLength=most)
     edit.setAccessibleName(name)
     edit.setProperty("role", role)
@@ -55,6 +59,7 @@ def field(name: str, hint: str = "", *, most: int = 500, role: str = "") -> QLin
 
 
 def button(text: str, act: Callable[[], object], *, role: str = "") -> QPushButton:
+    """Returns a button that calls `act` with no arguments, and that Enter does not press by default."""
     made = QPushButton(text, autoDefault=False)
     made.setProperty("role", role)
     made.clicked.connect(lambda: act())
@@ -62,7 +67,7 @@ def button(text: str, act: Callable[[], object], *, role: str = "") -> QPushButt
 
 
 def on_menu(widget: QAbstractScrollArea, fill: Callable[[QMenu], object]) -> None:
-    """A context menu that is made afresh each time, and does not hold up the event loop."""
+    """Gives the widget a context menu that is filled afresh each time, and does not hold up the event loop."""
     menu = QMenu(widget)
 
     def pop_up(at: QPoint) -> None:
@@ -79,32 +84,45 @@ def _fill(layout: QBoxLayout, parts: tuple[QWidget | QLayout | None, ...], grow:
     for part in parts:
         if part is None:
             layout.addStretch(1)
-        elif isinstance(part, QLayout):
-            layout.addLayout(part, int(part is grow))
+            continue
+        stretch = 1 if part is grow else 0
+        if isinstance(part, QLayout):
+            layout.addLayout(part, stretch)
         else:
-            layout.addWidget(part, int(part is grow))
+            layout.addWidget(part, stretch)
 
 
 def column(*parts: QWidget | QLayout | None, grow: object = None, margin: int = 0, gap: int = 6) -> QVBoxLayout:
-    """None is empty space that stretches."""
-    _fill(layout := QVBoxLayout(), parts, grow, margin, gap)
+    """Lays the parts out from top to bottom. `grow` is the one that takes spare room; None is space that stretches."""
+    layout = QVBoxLayout()
+    _fill(layout, parts, grow, margin, gap)
     return layout
 
 
 def row(*parts: QWidget | QLayout | None, grow: object = None, margin: int = 0, gap: int = 6) -> QHBoxLayout:
-    _fill(layout := QHBoxLayout(), parts, grow, margin, gap)
+    """Lays the parts out from left to right, as `column` does from top to bottom."""
+    layout = QHBoxLayout()
+    _fill(layout, parts, grow, margin, gap)
     return layout
 
 
 def tooltip(text: str) -> str:
-    """Qt guesses whether a tooltip is markup, so it is always given markup with the text escaped."""
+    """Returns markup that shows the text as it is. Given bare text, Qt would guess whether it is markup."""
     return f"<p style='white-space:pre-wrap'>{html.escape(text)}</p>" if text else ""
 
 
+def menu_text(text: str) -> str:
+    """Returns text that a menu shows as it is. A lone ampersand would underline the next letter."""
+    return text.replace("&", "&&")
+
+
 def with_suffix(name: str, kind: str) -> Path:
-    """Qt's own file dialog does not add the one that was chosen.
+    """Gives a name that has no suffix that of the kind of file chosen, which Qt's own file dialog does not do.
 
     >>> with_suffix("boxes", "GeoPackage (*.gpkg)").name, with_suffix("boxes.csv", "Excel (*.xlsx)").name
     ('boxes.gpkg', 'boxes.csv')
     """
-    return Path(name if Path(name).suffix else name + kind.rpartition("*")[2][:-1])
+    if Path(name).suffix:
+        return Path(name)
+    _, _, after_star = kind.rpartition("*")
+    return Path(name + after_star.removesuffix(")"))

@@ -9,7 +9,9 @@ from boxalarm.base.display import has_display
 
 
 def application(*, needs_screen: bool = True) -> QApplication:
-    if isinstance(running := QApplication.instance(), QApplication):
+    """Returns the application, and starts it if need be: off screen, if there is no display and none is needed."""
+    running = QApplication.instance()
+    if isinstance(running, QApplication):
         app = running
     else:
         if not needs_screen and not has_display():

@@ -26,23 +26,55 @@ class Colors:
     warn: str
     bad: str
 
+    def named(self, name: str) -> str:
+        """Returns the colour with that name, such as "warn"."""
+        color: str = getattr(self, name)
+        return color
+
 
 DARK = Colors(
-    *("#0f1318", "#1a2029", "#242c38", "#11161d", "#3a4554", "#27405e"),
-    *("#e3e8ef", "#9ba7b7", "#667282", "#5eaaf7", "#0d1117", "#52c77e", "#f0c04b", "#ff7b7b"),
+    window="#0f1318",
+    panel="#1a2029",
+    raised="#242c38",
+    field="#11161d",
+    border="#3a4554",
+    selection="#27405e",
+    text="#e3e8ef",
+    muted="#9ba7b7",
+    faint="#667282",
+    accent="#5eaaf7",
+    on_accent="#0d1117",
+    good="#52c77e",
+    warn="#f0c04b",
+    bad="#ff7b7b",
 )
 LIGHT = Colors(
-    *("#e1e5ea", "#fbfcfd", "#edf0f4", "#ffffff", "#b4bcc7", "#d0e3fa"),
-    *("#1d242e", "#556070", "#929ba8", "#1a66c2", "#ffffff", "#17753e", "#8a5a00", "#c02525"),
+    window="#e1e5ea",
+    panel="#fbfcfd",
+    raised="#edf0f4",
+    field="#ffffff",
+    border="#b4bcc7",
+    selection="#d0e3fa",
+    text="#1d242e",
+    muted="#556070",
+    faint="#929ba8",
+    accent="#1a66c2",
+    on_accent="#ffffff",
+    good="#17753e",
+    warn="#8a5a00",
+    bad="#c02525",
 )
-_SHEET = Template((RESOURCES / "themes/console.qss").read_text("utf-8"))
+_STYLE_SHEET = Template((RESOURCES / "themes/console.qss").read_text("utf-8"))
+_MIDDLE_LIGHTNESS = 128
 
 
 def is_dark() -> bool:
-    return QApplication.palette().color(QPalette.ColorRole.Window).lightness() < 128
+    """Returns whether the theme in use is the dark one."""
+    return QApplication.palette().color(QPalette.ColorRole.Window).lightness() < _MIDDLE_LIGHTNESS
 
 
 def colors() -> Colors:
+    """Returns the colours of the theme in use."""
     return DARK if is_dark() else LIGHT
 
 
@@ -50,22 +82,29 @@ def app_icon() -> QIcon:
     return QIcon(str(RESOURCES / "icons/boxalarm.svg"))
 
 
+def _palette(theme: Colors) -> QPalette:
+    Role = QPalette.ColorRole
+    uses = (
+        (theme.window, [Role.Window]),
+        (theme.field, [Role.Base]),
+        (theme.raised, [Role.Button, Role.AlternateBase, Role.ToolTipBase]),
+        (theme.text, [Role.WindowText, Role.Text, Role.ButtonText, Role.ToolTipText, Role.HighlightedText]),
+        (theme.selection, [Role.Highlight]),
+        (theme.accent, [Role.Link, Role.Accent]),
+        (theme.border, [Role.Mid, Role.Dark, Role.Light]),
+        (theme.faint, [Role.PlaceholderText]),
+    )
+    palette = QPalette()
+    for color, roles in uses:
+        for role in roles:
+            palette.setColor(role, QColor(color))
+    for role in (Role.WindowText, Role.Text, Role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, role, QColor(theme.faint))
+    return palette
+
+
 def apply_theme(window: QWidget, *, dark: bool) -> None:
-    chosen, role, palette = DARK if dark else LIGHT, QPalette.ColorRole, QPalette()
-    roles = {
-        chosen.window: (role.Window,),
-        chosen.field: (role.Base,),
-        chosen.raised: (role.Button, role.AlternateBase, role.ToolTipBase),
-        chosen.text: (role.WindowText, role.Text, role.ButtonText, role.ToolTipText, role.HighlightedText),
-        chosen.selection: (role.Highlight,),
-        chosen.accent: (role.Link, role.Accent),
-        chosen.border: (role.Mid, role.Dark, role.Light),
-        chosen.faint: (role.PlaceholderText,),
-    }
-    for color, places in roles.items():
-        for place in places:
-            palette.setColor(place, QColor(color))
-    for place in (role.WindowText, role.Text, role.ButtonText):
-        palette.setColor(QPalette.ColorGroup.Disabled, place, QColor(chosen.faint))
-    QApplication.setPalette(palette)
-    window.setStyleSheet(_SHEET.substitute(asdict(chosen)))
+    """Sets the whole application's palette, and that window's style sheet."""
+    theme = DARK if dark else LIGHT
+    QApplication.setPalette(_palette(theme))
+    window.setStyleSheet(_STYLE_SHEET.substitute(asdict(theme)))
