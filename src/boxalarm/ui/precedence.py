@@ -12,12 +12,13 @@ _LONGEST_S = 0.4  # a centre that is never idle must not keep the map blank
 
 
 class Precedence:
-    """Claimed and released on the GUI thread; waited for on the others."""
+    """The right to run first. It is claimed and released on the GUI thread, and waited for on the others."""
 
     def __init__(self) -> None:
         self._holders: set[object] = set()
-        self._is_free, self._until = threading.Event(), 0.0
+        self._is_free = threading.Event()
         self._is_free.set()
+        self._until = 0.0
 
     def claim(self, holder: object) -> None:
         if not self._holders:
@@ -32,13 +33,15 @@ class Precedence:
 
     @contextmanager
     def claimed(self) -> Iterator[None]:
-        self.claim(holder := object())
+        holder = object()
+        self.claim(holder)
         try:
             yield
         finally:
             self.release(holder)
 
     def stand_aside(self) -> None:
+        """Waits until every claim is released, or until the first of them has had its time."""
         if not self._is_free.is_set():
             self._is_free.wait(max(0.0, self._until - time.monotonic()))
 

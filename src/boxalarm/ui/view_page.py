@@ -8,36 +8,40 @@ from PySide6.QtWidgets import QToolBar, QWidget
 
 from boxalarm.ui.setup.job_bar import JobBar
 
-LEFT, RIGHT = Qt.DockWidgetArea.LeftDockWidgetArea, Qt.DockWidgetArea.RightDockWidgetArea
+LEFT = Qt.DockWidgetArea.LeftDockWidgetArea
+RIGHT = Qt.DockWidgetArea.RightDockWidgetArea
 BOTTOM = Qt.DockWidgetArea.BottomDockWidgetArea
+Dock = tuple[str, QWidget, Qt.DockWidgetArea]  # its title, what it holds, and where it starts
 
 
 class ViewPage(QWidget):
-    """It goes in the middle of the window, with its own docks around it."""
+    """A page goes in the middle of the window, with its own docks around it."""
 
     said = Signal(str, str)  # a message, and its role
 
     def __init__(self) -> None:
         super().__init__()
-        self.docks: Sequence[tuple[str, QWidget, Qt.DockWidgetArea]] = ()
+        self.docks: Sequence[Dock] = ()
         self.bar = QToolBar()
         self.bar.setObjectName("tools")
 
     def tool(self, text: str, keys: str, act: Callable[[], object], tip: str = "") -> QAction:
-        """Its keys work only while this view is shown."""
-        action = QAction(text, self, shortcut=QKeySequence(keys), toolTip=f"{tip or text} {f'({keys})' * bool(keys)}")
+        """Adds a button to the page's tool bar. Its keys work only while this view is shown."""
+        keys_note = f"({keys})" if keys else ""
+        action = QAction(text, self, shortcut=QKeySequence(keys), toolTip=f"{tip or text} {keys_note}")
         action.triggered.connect(lambda: act())
         self.bar.addAction(action)
         return action
 
     def enter(self) -> None:
-        """It has just been shown."""
+        """Is called each time that the page has been shown."""
 
     def set_dark(self, dark: bool) -> None:
-        """The theme has changed."""
+        """Is called each time that the theme has been set."""
 
     def is_drawn(self) -> bool:
+        """Returns whether the page has no work in hand that would change what it shows."""
         return not any(bar.is_running for bar in self.findChildren(JobBar))
 
     def shutdown(self) -> None:
-        """Ends its threads."""
+        """Ends the page's threads."""

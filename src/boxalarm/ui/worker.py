@@ -4,7 +4,7 @@ import logging
 import threading
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
@@ -24,19 +24,36 @@ class _Task:
     otherwise: Callable[[str], None]
 
 
+class _Ending(NamedTuple):
+    task: _Task
+    result: Any = None
+    refusal: str | None = None  # None if the work was done
+
+
+def _carry_out(task: _Task) -> _Ending:
+    try:
+        return _Ending(task, result=task.work())
+    except (BoxalarmError, OSError) as error:
+        return _Ending(task, refusal=str(error))
+    except Exception as error:
+        log.exception("A task failed")
+        return _Ending(task, refusal=own_fault(error))
+
+
 class Worker(QObject):
     """One thread, taking tasks in order. Of tasks with one key only the newest counts: typing outruns search."""
 
     failed = Signal(str)
-    _finished = Signal(object, object, object)
+    _finished = Signal(object)  # an _Ending
 
     def __init__(self, name: str, parent: QObject | None = None, *, comes_first: bool = False) -> None:
+        """With `comes_first`, the drawing of the map stands aside while this worker has tasks."""
         super().__init__(parent)
         self._comes_first = comes_first
-        self._handing_back = QTimer(self, singleShot=True, interval=_PAINT_MS)
-        self._handing_back.timeout.connect(self._hand_back)
-        self._waiting: dict[Hashable, _Task] = {}
-        self._newest: dict[Hashable, _Task] = {}
+        self._release_timer = QTimer(self, singleShot=True, interval=_PAINT_MS)
+        self._release_timer.timeout.connect(self._release_if_idle)
+        self._waiting: dict[Hashable, _Task] = {}  # not yet begun, the oldest first
+        self._newest: dict[Hashable, _Task] = {}  # not yet answered
         self._wake = threading.Condition()
         self._is_stopping = False
         self._finished.connect(self._deliver)
@@ -51,7 +68,10 @@ class Worker(QObject):
         key: Hashable = None,
         otherwise: Callable[[str], None] | None = None,
     ) -> None:
-        task = _Task(object() if key is None else key, work, then, otherwise or self.failed.emit)
+        """Queues the work. On the GUI thread, its result goes to `then`, or a refusal to `otherwise` or `failed`."""
+        if key is None:
+            key = object()  # like no other, so that nothing replaces this task
+        task = _Task(key=key, work=work, then=then, otherwise=otherwise or self.failed.emit)
         self._newest[task.key] = task
         if self._comes_first:
             calls_first.claim(self)
@@ -61,24 +81,26 @@ class Worker(QObject):
             self._wake.notify()
 
     def forget(self, key: Hashable) -> None:
+        """Drops the task with that key. One that has begun runs on, but is not answered."""
         self._newest.pop(key, None)
         with self._wake:
             self._waiting.pop(key, None)
-        self._handing_back.start()
+        self._release_timer.start()
 
     def is_busy(self, key: Hashable = None) -> bool:
+        """Returns whether the task with that key is still to be answered; with no key, whether any is."""
         return bool(self._newest) if key is None else key in self._newest
 
     def stop(self) -> None:
-        """Waits for the tasks already given, so that no command is dropped; their results are."""
+        """Waits for the tasks already given, so that no command is lost, and ends the thread. None is answered."""
         with self._wake:
             self._is_stopping = True
             self._wake.notify()
         self._thread.join()
         self._newest.clear()
-        self._hand_back()
+        self._release_if_idle()
 
-    def _hand_back(self) -> None:
+    def _release_if_idle(self) -> None:
         if not self._newest:
             calls_first.release(self)
 
@@ -88,22 +110,18 @@ class Worker(QObject):
                 self._wake.wait_for(lambda: self._waiting or self._is_stopping)
                 if not self._waiting:
                     return
-                task = self._waiting.pop(next(iter(self._waiting)))
-            try:
-                self._finished.emit(task, (task.work(),), None)
-            except (BoxalarmError, OSError) as error:
-                self._finished.emit(task, None, str(error))
-            except Exception as error:
-                log.exception("A task failed")
-                self._finished.emit(task, None, own_fault(error))
+                oldest_key = next(iter(self._waiting))
+                task = self._waiting.pop(oldest_key)
+            self._finished.emit(_carry_out(task))
 
-    def _deliver(self, task: _Task, result: tuple[Any] | None, error: str | None) -> None:
+    def _deliver(self, ending: _Ending) -> None:
         if self._comes_first:
-            self._handing_back.start()
+            self._release_timer.start()
+        task = ending.task
         if self._newest.get(task.key) is not task:
             return
         del self._newest[task.key]
-        if result is None:
-            task.otherwise(error or "")
+        if ending.refusal is None:
+            task.then(ending.result)
         else:
-            task.then(result[0])
+            task.otherwise(ending.refusal)
