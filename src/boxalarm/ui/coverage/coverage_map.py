@@ -1,5 +1,7 @@
 """The coverage map, on which a unit can be dragged to another station."""
 
+from typing import NamedTuple
+
 import numpy as np
 import shapely
 from PySide6.QtCore import QPointF, Qt, Signal
@@ -12,7 +14,21 @@ from boxalarm.ui.map.figures import draw_shapes
 from boxalarm.ui.map.layer_switches import ZONE_LAYERS
 from boxalarm.ui.theme import colors
 
-_GRIP_PX, _DROP_PX = 16, 40
+_GRIP_PX = 16  # how near to a unit a press must be
+_DROP_PX = 40  # how near to a station
+_ARROW_PEN_PX = 2
+_ARROWHEAD_PX = 11
+_ARROW_CLEARANCE = 1.3  # in arrowheads, at each end, so that it hides neither the unit nor the station
+
+
+class _Drag(NamedTuple):
+    post: Post
+    pointer_xy: tuple[float, float]
+
+
+def distance_to_post(post: Post, x: float, y: float) -> float:
+    """Returns how far the unit is from that point, in the units of the plane."""
+    return float(np.hypot(post.spot.x - x, post.spot.y - y))
 
 
 class CoverageMap(MapCanvas):
@@ -23,50 +39,71 @@ class CoverageMap(MapCanvas):
         self.posts: list[Post] = []  # those that can be dragged
         self.stations: list[Station] = []
         self.arrows: list[shapely.Geometry] = []  # of the plan
-        self._held: tuple[Post, tuple[float, float]] | None = None
+        self._drag: _Drag | None = None
         for layer in (*ZONE_LAYERS, "hydrants"):
             self.set_layer_visible(layer, False)
 
-    def station_at(self, x: float, y: float, reach_px: float = _DROP_PX) -> Station | None:
-        near = min(self.stations, key=lambda s: np.hypot(s.x - x, s.y - y), default=None)
-        return near if near and np.hypot(near.x - x, near.y - y) <= reach_px * self.view.step else None
+    def station_at(self, x: float, y: float) -> Station | None:
+        """Returns the nearest station, if it is within a few pixels of that point."""
+
+        def distance(station: Station) -> float:
+            return float(np.hypot(station.x - x, station.y - y))
+
+        nearest = min(self.stations, key=distance, default=None)
+        return nearest if nearest and distance(nearest) <= _DROP_PX * self.view.step else None
 
     def _post_at(self, point: QPointF) -> Post | None:
-        """By its symbol, or by its name beside it."""
-        spots = [(stamp.x, stamp.y) for stamp in self.renderer.marks.at(self.view, point) if stamp.kind == "units"]
-        x, y = spots[0] if spots else self.to_plane(point)
-        near = min(self.posts, key=lambda post: np.hypot(post.spot.x - x, post.spot.y - y), default=None)
-        return near if near and np.hypot(near.spot.x - x, near.spot.y - y) <= _GRIP_PX * self.view.step else None
+        """Returns the unit whose symbol is at that point on the screen, or whose name beside it is."""
+        stamps = [stamp for stamp in self.renderer.marks.at(self.view, point) if stamp.kind == "units"]
+        if stamps:
+            x, y = stamps[0].x, stamps[0].y
+        else:
+            x, y = self.to_plane(point)
+        nearest = min(self.posts, key=lambda post: distance_to_post(post, x, y), default=None)
+        return nearest if nearest and distance_to_post(nearest, x, y) <= _GRIP_PX * self.view.step else None
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        if event.button() == Qt.MouseButton.LeftButton and (post := self._post_at(event.position())):
-            self._held = post, self.to_plane(event.position())
+        post = self._post_at(event.position()) if event.button() == Qt.MouseButton.LeftButton else None
+        if post:
+            self._drag = _Drag(post, self.to_plane(event.position()))
         else:
             super().mousePressEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if self._held:
-            self._held = self._held[0], self.to_plane(event.position())
+        if self._drag:
+            self._drag = _Drag(self._drag.post, self.to_plane(event.position()))
             self.update()
         super().mouseMoveEvent(event)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        held, self._held = self._held, None
-        if held and (station := self.station_at(*self.to_plane(event.position()))) and station.id != held[0].station:
-            self.dropped.emit(held[0].unit.id, station)
+        if self._drag:
+            post = self._drag.post
+            self._drag = None
+            x, y = self.to_plane(event.position())
+            station = self.station_at(x, y)
+            if station and station.id != post.station:
+                self.dropped.emit(post.unit.id, station)
         self.update()
         super().mouseReleaseEvent(event)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
-        held = [shapely.LineString([(self._held[0].spot.x, self._held[0].spot.y), self._held[1]])] if self._held else []
-        if lines := [line for line in (*self.arrows, *held) if line.length]:
+        lines = list(self.arrows)
+        if self._drag:
+            spot = self._drag.post.spot
+            lines.append(shapely.LineString([(spot.x, spot.y), self._drag.pointer_xy]))
+        arrows = [self._arrow(line) for line in lines if line.length]
+        if arrows:
             with QPainter(self) as painter:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                draw_shapes(painter, self.view, np.array([self._arrow(line) for line in lines]), colors().text, 2)
+                draw_shapes(painter, self.view, np.array(arrows), colors().text, _ARROW_PEN_PX)
 
     def _arrow(self, line: shapely.LineString) -> shapely.Geometry:
         start, end = shapely.get_coordinates(line)
-        back = (start - end) / line.length * 11 * self.view.step
-        tip, side = end + 1.3 * back, back[::-1] * (0.5, -0.5)
-        return shapely.MultiLineString([[start - 1.3 * back, tip], [tip + back + side, tip, tip + back - side]])
+        back = (start - end) / line.length * _ARROWHEAD_PX * self.view.step  # from the tip to the base of the head
+        back_x, back_y = back
+        side = np.array([back_y, -back_x]) / 2  # at right angles to it
+        tail = start - _ARROW_CLEARANCE * back
+        tip = end + _ARROW_CLEARANCE * back
+        head = [tip + back + side, tip, tip + back - side]
+        return shapely.MultiLineString([[tail, tip], head])
