@@ -27,39 +27,41 @@ def _put_in_use(workspace: Workspace, fitted: Fitted) -> None:
 
 class CalibrationDialog(JobDialog):
     def __init__(self, parent: QWidget, workspace: Workspace) -> None:
-        super().__init__(parent, "Calibrate drive times", 560, 300)
+        super().__init__(parent, "Calibrate drive times", width=560, height=300)
         self._workspace = workspace
         self.found: Calibration | None = None
-        self.file, self.result_text = field("Runs", "Empty, for the runs in the log", most=4000), Label()
-        self.fit, self.use = button("Fit", self._fit, role="main"), button("Use this fit", self._use)
+        self.file = field("Runs", "Empty, for the runs in the log", most=4000)
+        self.result_text = Label()
+        self.fit = button("Fit", self._fit, role="main")
         self.fit.setDefault(True)
+        self.use = button("Use this fit", self._use)
         self.use.setEnabled(False)
-        choosing, buttons = (
-            row(self.file, button("Browse…", self._browse), self.fit),
-            row(None, button("Close", self.reject), self.use),
-        )
-        self.setLayout(
-            column(Label(_LEAD, "muted"), choosing, self.job, self.result_text, None, buttons, margin=14, gap=10)
-        )
+        lead = Label(_LEAD, "muted")
+        choosing = row(self.file, button("Browse…", self._browse), self.fit)
+        buttons = row(None, button("Close", self.reject), self.use)
+        self.setLayout(column(lead, choosing, self.job, self.result_text, None, buttons, margin=14, gap=10))
 
     def _browse(self) -> None:
-        self.file.setText(QFileDialog.getOpenFileName(self, "Choose a table of runs")[0] or self.file.text())
+        name, _ = QFileDialog.getOpenFileName(self, "Choose a table of runs")
+        self.file.setText(name or self.file.text())
 
     def _fit(self) -> None:
         name = self.file.text().strip().strip('"')
         self.use.setEnabled(False)
         self.result_text.say("")
-        self.job.start(
-            "Starting",
-            partial(calibrate_workspace, self._workspace, Path(name).expanduser() if name else None),
-            self._show,
-        )
+        table = Path(name).expanduser() if name else None
+        self.job.start("Starting", partial(calibrate_workspace, self._workspace, table), self._show)
 
     def _show(self, result: tuple[Calibration, list[str]]) -> None:
-        self.found, skipped = result
-        lines = [*self.found.lines(), *([f"{counted(len(skipped), 'row')} left out. {skipped[0]}"] if skipped else ())]
-        self.result_text.say("\n".join(lines + ["That is no better than now."] * (not self.found.is_better)))
-        self.use.setEnabled(self.found.is_better)
+        found, skipped = result
+        self.found = found
+        lines = list(found.lines())
+        if skipped:
+            lines.append(f"{counted(len(skipped), 'row')} left out. {skipped[0]}")
+        if not found.is_better:
+            lines.append("That is no better than now.")
+        self.result_text.say("\n".join(lines))
+        self.use.setEnabled(found.is_better)
 
     def _use(self) -> None:
         if self.found:

@@ -16,7 +16,7 @@ from boxalarm.dispatch.clock import local
 from boxalarm.dispatch.events import Event, from_json
 from boxalarm.dispatch.state import Place
 from boxalarm.planning import neris
-from boxalarm.planning.replay import replay_of
+from boxalarm.planning.replay import Replay, replay_of
 from boxalarm.planning.reports import GROUPINGS, KINDS, Question, Report, answer
 from boxalarm.store.event_log import EventLog
 from boxalarm.ui.desk import Desk
@@ -31,81 +31,136 @@ from boxalarm.ui.worker import Worker
 
 T = TypeVar("T")
 _MOST_CALLS = 200
-_OF_ONE_CALL = ("incident", "replay")
+_FIRST_PERIOD_DAYS = 30
+_OF_ONE_CALL = ("incident", "replay")  # the kinds that are not about a period
+_FILE_KINDS = "PDF (*.pdf);;Excel (*.xlsx);;CSV (*.csv)"
+
+
+# What the page reads from the log. These run on a worker, through `ReportsPage._read`.
+
+
+def _read_report(question: Question, log: EventLog, overview: Overview, now: float) -> Report:
+    return answer(question, log, overview.policy, now)
+
+
+def _read_replay(incident: str, log: EventLog, overview: Overview, now: float) -> Replay:
+    return replay_of(incident, log, overview.atlas)
+
+
+def _export_neris(question: Question, path: Path, log: EventLog, overview: Overview, now: float) -> int:
+    return neris.export(question, log, overview.policy, now, path)
+
+
+def _find_calls(question: Question, words: str, log: EventLog, overview: Overview, now: float) -> list[Entry]:
+    """Returns a row for each call that has that number or those words; with no words, for each call in the period."""
+    start, end, _ = question.span(overview.policy, now)
+    if words:
+        by_number = log.history(words.removeprefix("#"))[:1]
+        events = [*by_number, *log.search(words, _MOST_CALLS)]
+    else:
+        events = [event for event in reversed(log.calls_since(start)) if event.at < end]
+    openings = {event.incident: event for event in events if event.kind == "opened"}
+    entries = [_past_call_entry(opening, overview) for opening in openings.values()]
+    return entries[:_MOST_CALLS]
+
+
+def _past_call_entry(opening: Event, overview: Overview) -> Entry:
+    place = from_json(Place, opening.data["record"]["place"])
+    return Entry(
+        title=opening.data["nature"],
+        detail=address_of(place),
+        aside=f"{local(opening.at, overview.zone):%m-%d %H:%M}",
+        tag=opening.incident,
+        key=opening.incident,
+    )
+
+
+def _day_field(day: QDate) -> QDateEdit:
+    edit = QDateEdit(day)
+    edit.setCalendarPopup(True)
+    edit.setDisplayFormat("yyyy-MM-dd")
+    return edit
+
+
+def _day_in(edit: QDateEdit) -> date:
+    day = edit.date()
+    return date(day.year(), day.month(), day.day())
 
 
 class ReportsPage(ViewPage):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
-        self._desk, self.worker = desk, Worker("reports", self)
+        self._desk = desk
+        self.worker = Worker("reports", self)
         self.report: Report | None = None
-        self.sheet, self.replay, self._stack = ReportSheet(), ReplayPanel(desk), QStackedWidget()
-        for widget in (self.sheet, self.replay):
-            self._stack.addWidget(widget)
+        self._today = QDate.currentDate()
+        self.sheet = ReportSheet()
+        self.replay = ReplayPanel(desk)
+        self._stack = QStackedWidget()
+        self._stack.addWidget(self.sheet)
+        self._stack.addWidget(self.replay)
         self.setLayout(column(self._stack))
         self.docks = (("Reports", self._make_panel(), LEFT),)
         self.worker.failed.connect(self._refused)
         self.kind.activated.connect(self.refresh)
         self.by.activated.connect(self.refresh)
-        for day in (self.first, self.last):
-            day.dateChanged.connect(self.refresh)
+        self.first.dateChanged.connect(self.refresh)
+        self.last.dateChanged.connect(self.refresh)
         self.search.textChanged.connect(self._list_calls)
         self.calls.moved.connect(self._show_call)
         desk.opened.connect(self._opened)
-        desk.pulsed.connect(self._keep_up)
+        desk.pulsed.connect(self._follow_today)
 
     def _make_panel(self) -> Panel:
-        panel, self.lines = Panel(), QFormLayout()
-        self.kind, self.by = QComboBox(), QComboBox()
-        for name, title in (KINDS | {"replay": "Replay an incident"}).items():
+        self.kind = QComboBox()
+        for name, title in KINDS.items():
             self.kind.addItem(title, name)
+        self.kind.addItem("Replay an incident", "replay")
+        self.by = QComboBox()
         self.by.addItems(GROUPINGS)
-        self._today = QDate.currentDate()
-        self.first, self.last = (QDateEdit(self._today.addDays(back)) for back in (-29, 0))
-        for day in (self.first, self.last):
-            day.setCalendarPopup(True)
-            day.setDisplayFormat("yyyy-MM-dd")
-        self.search, self.calls = (
-            field("Find a call", "Number, address, unit or note"),
-            EntryList("Calls", "No call matches."),
-        )
-        for title, widget in (
-            ("Show", self.kind),
-            ("By", self.by),
-            ("From", self.first),
-            ("To", self.last),
-            ("Find", self.search),
-        ):
-            self.lines.addRow(title, widget)
+        self.first = _day_field(self._today.addDays(1 - _FIRST_PERIOD_DAYS))
+        self.last = _day_field(self._today)
+        self.search = field("Find a call", "Number, address, unit or note")
+        self.calls = EntryList("Calls", "No call matches.")
+        self._fields = QFormLayout()
+        self._fields.addRow("Show", self.kind)
+        self._fields.addRow("By", self.by)
+        self._fields.addRow("From", self.first)
+        self._fields.addRow("To", self.last)
+        self._fields.addRow("Find", self.search)
         self.save = button("Save…", self._choose_file, role="main")
         buttons = row(self.save, button("NERIS…", self._choose_neris_file), button("Calibrate…", self.open_calibration))
-        panel.setLayout(column(self.lines, self.calls, buttons, grow=self.calls, margin=8))
+        panel = Panel()
+        panel.setLayout(column(self._fields, self.calls, buttons, grow=self.calls, margin=8))
         return panel
 
     @property
     def question(self) -> Question:
-        first, last = (date(day.date().year(), day.date().month(), day.date().day()) for day in (self.first, self.last))
+        """What the fields of the panel ask for."""
         return Question(
-            self.kind.currentData(),
-            self.by.currentText(),
-            first,
-            last,
-            self.calls.current.key if self.calls.current else "",
+            kind=self.kind.currentData(),
+            by=self.by.currentText(),
+            first=_day_in(self.first),
+            last=_day_in(self.last),
+            incident=self.calls.current_key,
         )
 
     def _opened(self, overview: Overview) -> None:
-        self.replay.map.set_metric(overview.policy.metric)
+        self.replay.set_metric(overview.policy.metric)
         if self.isVisible():
             self.refresh()
 
-    def _keep_up(self, board: Board) -> None:
+    def _follow_today(self, board: Board) -> None:
         """A console stays open for weeks. A period that ends today goes on ending on the agency's today."""
-        now = local(board.now, self._desk.overview.zone if self._desk.overview else None)
-        before, self._today = self._today, QDate(now.year, now.month, now.day)
-        if (days := before.daysTo(self._today)) and self.last.date() == before:
-            for day in (self.first, self.last):
-                with QSignalBlocker(day):
-                    day.setDate(day.date().addDays(days))
+        zone = self._desk.overview.zone if self._desk.overview else None
+        now = local(board.now, zone)
+        before = self._today
+        self._today = QDate(now.year, now.month, now.day)
+        days = before.daysTo(self._today)
+        if days and self.last.date() == before:
+            for edit in (self.first, self.last):
+                with QSignalBlocker(edit):
+                    edit.setDate(edit.date().addDays(days))
             if self.isVisible():
                 self.refresh()
 
@@ -114,31 +169,40 @@ class ReportsPage(ViewPage):
         self.refresh()
 
     def set_dark(self, dark: bool) -> None:
-        self.replay.map.set_dark(dark)
+        self.replay.set_dark(dark)
         if self.report:
             self.sheet.show_report(self.report)
 
     def is_drawn(self) -> bool:
-        return not self.worker.is_busy() and (not self.replay.isVisible() or self.replay.map.is_settled())
+        return not self.worker.is_busy() and self.replay.is_drawn()
 
     def shutdown(self) -> None:
-        self.replay.timer.stop()
+        self.replay.stop_playing()
         self.worker.stop()
-        self.replay.map.shutdown()
+        self.replay.shutdown()
 
     def _read(self, work: Callable[[EventLog, Overview, float], T], then: Callable[[T], None]) -> None:
-        if (overview := self._desk.overview) and (board := self._desk.board):
-            self._desk.read_log(self.worker, lambda log: work(log, overview, board.now), then, self._refused)
+        """Hands the log, the overview and the time to `work` on a worker, if a workspace is open."""
+        overview = self._desk.overview
+        board = self._desk.board
+        if overview is None or board is None:
+            return
+
+        def read(log: EventLog) -> T:
+            return work(log, overview, board.now)
+
+        self._desk.read_log(self.worker, read, then, self._refused)
 
     def _refused(self, message: str) -> None:
         self.said.emit(message, "bad")
 
     def refresh(self) -> None:
+        """Lists the calls again, and shows what the panel asks for."""
         question = self.question
-        self.lines.setRowVisible(self.by, question.kind == "times")
+        self._fields.setRowVisible(self.by, question.kind == "times")
         self._list_calls()
         if question.kind not in _OF_ONE_CALL:
-            self._read(lambda log, overview, now: answer(question, log, overview.policy, now), self._show_report)
+            self._read(partial(_read_report, question), self._show_report)
 
     def _show_report(self, report: Report) -> None:
         self.report = report
@@ -147,25 +211,19 @@ class ReportsPage(ViewPage):
         self.save.setEnabled(True)
 
     def _list_calls(self) -> None:
-        question, words = self.question, self.search.text().strip()
-
-        def find(log: EventLog, overview: Overview, now: float) -> list[Entry]:
-            start, end, _ = question.span(overview.policy, now)
-            found = (
-                [*log.history(words.removeprefix("#"))[:1], *log.search(words, _MOST_CALLS)]
-                if words
-                else [e for e in reversed(log.calls_since(start)) if e.at < end]
-            )
-            return [_entry(event, overview) for event in {e.incident: e for e in found if e.kind == "opened"}.values()][
-                :_MOST_CALLS
-            ]
+        question = self.question
+        words = self.search.text().strip()
 
         def show(entries: list[Entry]) -> None:
             self.calls.show_entries(entries)
-            if question.kind in _OF_ONE_CALL:
-                self._show_call() if self.calls.current else self.calls.select(0)
+            if question.kind not in _OF_ONE_CALL:
+                return
+            if self.calls.current:
+                self._show_call()
+            else:
+                self.calls.select(0)  # which shows it
 
-        self._read(find, show)
+        self._read(partial(_find_calls, question, words), show)
 
     def _show_call(self) -> None:
         """Choosing a call from any report replays it."""
@@ -173,44 +231,42 @@ class ReportsPage(ViewPage):
             return
         if self.kind.currentData() not in _OF_ONE_CALL:
             self.kind.setCurrentIndex(self.kind.findData("replay"))
-        self.lines.setRowVisible(self.by, False)
-        if (question := self.question).kind == "incident":
-            self._read(lambda log, overview, now: answer(question, log, overview.policy, now), self._show_report)
+        self._fields.setRowVisible(self.by, False)
+        question = self.question
+        if question.kind == "incident":
+            self._read(partial(_read_report, question), self._show_report)
             return
         self.save.setEnabled(False)
         self._stack.setCurrentWidget(self.replay)
-        self._read(lambda log, overview, _: replay_of(question.incident, log, overview.atlas), self.replay.show_replay)
+        self._read(partial(_read_replay, question.incident), self.replay.show_replay)
 
     def _choose_file(self) -> None:
-        name, kind = QFileDialog.getSaveFileName(
-            self, "Save the report", self.kind.currentData(), "PDF (*.pdf);;Excel (*.xlsx);;CSV (*.csv)"
-        )
+        name, kind = QFileDialog.getSaveFileName(self, "Save the report", self.kind.currentData(), _FILE_KINDS)
         if name:
             self.save_as(with_suffix(name, kind))
 
     def save_as(self, path: Path) -> None:
+        """Saves the report that was last shown, in the format that the suffix names."""
+
+        def saved(_: object) -> None:
+            self.said.emit(f"Saved {path}.", "muted")
+
         if self.report and self._desk.overview:
-            self.worker.ask(
-                partial(save_report, self.report, path, self._desk.overview.policy),
-                lambda _: self.said.emit(f"Saved {path}.", "muted"),
-            )
+            self.worker.ask(partial(save_report, self.report, path, self._desk.overview.policy), saved)
 
     def _choose_neris_file(self) -> None:
         name, kind = QFileDialog.getSaveFileName(self, "Save closed incidents for NERIS", "neris.json", "JSON (*.json)")
-        if name:
-            question, path = self.question, with_suffix(name, kind)
-            self._read(
-                lambda log, overview, now: neris.export(question, log, overview.policy, now, path),
-                lambda count: self.said.emit(f"Saved {counted(count, 'closed incident')} in {path}.", "muted"),
-            )
+        if not name:
+            return
+        path = with_suffix(name, kind)
+
+        def saved(count: int) -> None:
+            self.said.emit(f"Saved {counted(count, 'closed incident')} in {path}.", "muted")
+
+        self._read(partial(_export_neris, self.question, path), saved)
 
     def open_calibration(self) -> None:
         from boxalarm.ui.reports.calibration_dialog import CalibrationDialog
 
         if self._desk.overview:
             CalibrationDialog(self.window(), self._desk.overview.workspace).show()
-
-
-def _entry(event: Event, overview: Overview) -> Entry:
-    place, when = from_json(Place, event.data["record"]["place"]), f"{local(event.at, overview.zone):%m-%d %H:%M}"
-    return Entry(event.data["nature"], address_of(place), when, event.incident, key=event.incident)
