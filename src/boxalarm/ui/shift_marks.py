@@ -1,95 +1,188 @@
 """What the map shows of the shift, and of the call being taken."""
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from boxalarm.address.answers import Candidate
+from boxalarm.address.surroundings import Surroundings
 from boxalarm.base.wording import duration
-from boxalarm.centre.board import Board
+from boxalarm.centre.board import Board, CallRow
 from boxalarm.centre.briefing import Story
+from boxalarm.dispatch.state import Closure, Place
 from boxalarm.geometry.arrays import Floats
 from boxalarm.roads.router import Route
 from boxalarm.ui.call.form import CallForm
 from boxalarm.ui.map import MapCanvas, PinMark, RouteMark, UnitMark
 
-CANDIDATE, INCIDENT = "candidate:", "incident:"
+# The key of a pin that can be clicked is one of these, and then the candidate's index or the incident's id.
+CANDIDATE = "candidate:"
+INCIDENT = "incident:"
+
+_MOST_CANDIDATES = 20
+_FRAMED_CANDIDATES = 5
+_MOST_HYDRANTS = 2
 _HYDRANT_REACH_M = 400
+_LONGEST_REASON = 20
+_LEAST_SPAN_M = 600
 _UNSEEN_PX = 2
 
 
-def _points(pins: Sequence[PinMark], routes: Sequence[RouteMark] = ()) -> Floats:
-    return np.concatenate([np.array([(pin.x, pin.y) for pin in pins]).reshape(-1, 2), *(route.xy for route in routes)])
+class _Subject(NamedTuple):
+    """The marks of what the dispatcher is working on."""
 
-
-def _routes(units: Sequence[str], routes: Mapping[str, Route], seconds: Mapping[str, float]) -> list[RouteMark]:
-    drawn = ((index, unit) for index, unit in enumerate(units) if unit in routes)
-    return [
-        RouteMark(u, routes[u].xy, index, f"{u} {duration(seconds.get(u, routes[u].travel_s))}") for index, u in drawn
-    ]
-
-
-def _looks_different(new: Sequence[UnitMark], old: Sequence[UnitMark], unseen: float) -> bool:
-    """On a whole metro, a second's drive is less than a pixel, and is not worth laying the map out again for."""
-    return len(new) != len(old) or any(
-        (a.unit, a.status, a.color_index, a.heading_deg is None)
-        != (b.unit, b.status, b.color_index, b.heading_deg is None)
-        or abs(a.x - b.x) + abs(a.y - b.y) > unseen
-        for a, b in zip(new, old, strict=True)
-    )
+    pins: Sequence[PinMark]
+    routes: Sequence[RouteMark]
+    in_view: Floats  # the points that the map shows when it moves there
 
 
 def mark_map(canvas: MapCanvas, form: CallForm, board: Board | None, story: Story | None, *, frame: bool) -> None:
-    """The call being taken comes first; with none, the selected incident."""
-    briefing, calls = form.briefing, board.calls if board else ()
-    pins, routes, chosen, in_view = [], [], form.units, np.empty((0, 2))
-    shown = next((row for row in calls if story and row.call.id == story.incident), None)
-    phone = (
-        [PinMark(*briefing.fix, "Tower" if form.draft.is_tower else "Phone", "fix", form.draft.radius_m)]
-        if briefing.fix
-        else []
-    )
-    if form.is_choosing and form.answer:
-        found, current = form.answer.candidates, form.location.choices.currentIndex().row()
-        pins = [PinMark(c.x, c.y, str(n + 1), "candidate", key=f"{CANDIDATE}{n}") for n, c in enumerate(found[:20])]
-        in_view = _points(pins[current : current + 1] if current >= 0 else pins[:5])
-    elif briefing.place and briefing.around:
-        pins = [PinMark(briefing.place.x, briefing.place.y, briefing.place.label, "call")]
-        pins += phone
-        ranking = briefing.advice.recommendation.ranking if briefing.advice else ()
-        routes = _routes(chosen, briefing.routes, {row.unit: row.seconds for row in ranking})
-        in_view = _points(pins, routes)
-        pins += [
-            PinMark(h.x, h.y, "", "hydrant") for h in briefing.around.hydrants[:2] if h.distance_m < _HYDRANT_REACH_M
-        ]
-    elif phone:
-        pins, in_view = phone, _points(phone)
-    elif shown and story:
-        pins = [PinMark(shown.call.place.x, shown.call.place.y, f"#{shown.call.id} {shown.address}", "call")]
-        routes = _routes(shown.units, story.routes, {})
-        in_view = _points(pins, routes)
-    taken = {(pin.x, pin.y) for pin in pins if pin.kind == "call"}
-    places = ((row.call, row.call.place) for row in calls if row.phase != "booked")
-    pins += [
-        PinMark(at.x, at.y, f"#{c.id} {c.nature}", "incident", key=INCIDENT + c.id)
-        for c, at in places
-        if (at.x, at.y) not in taken
-    ]
-    for closure in (row.closure for row in (board.closures if board else ()) if row.is_in_force):
-        pins.append(
-            PinMark(
-                *closure.points[0], f"{'SLOW' if closure.speed_kmh else 'CLOSED'} {closure.reason[:20]}", "incident"
-            )
-        )
-    units = [
-        UnitMark(u.unit, spot.x, spot.y, u.stage, spot.heading_deg, chosen.index(u.unit) if u.unit in chosen else None)
-        for u in (board.units if board else ())
-        if board and (spot := board.spots.get(u.unit))
-    ]
+    """Marks the call being taken, or else the selected incident, among the rest. With `frame`, the map moves to it."""
+    subject = _subject(form, board, story)
+    pins = list(subject.pins)
+    units = []
+    if board:
+        pins += _other_incident_pins(board, subject)
+        pins += [_closure_pin(row.closure) for row in board.closures if row.is_in_force]
+        units = _unit_marks(board, form.units)
     if tuple(pins) != canvas.pins:
         canvas.set_pins(pins)
-    if _looks_different(units, canvas.units, _UNSEEN_PX * canvas.view.step):
+    if _units_look_different(units, canvas.units, _UNSEEN_PX * canvas.view.step):
         canvas.set_units(units)
-    if [(id(r.xy), r.color_index) for r in routes] != [(id(r.xy), r.color_index) for r in canvas.routes]:
-        canvas.set_routes(routes)
-    if frame and len(in_view):
-        canvas.fit(in_view, min_span_m=600)
+    if _route_identities(subject.routes) != _route_identities(canvas.routes):
+        canvas.set_routes(subject.routes)
+    if frame and len(subject.in_view):
+        canvas.fit(subject.in_view, min_span_m=_LEAST_SPAN_M)
+
+
+# What the dispatcher is working on
+
+
+def _subject(form: CallForm, board: Board | None, story: Story | None) -> _Subject:
+    briefing = form.briefing
+    if form.is_choosing and form.answer:
+        return _candidates(form.answer.candidates, form.highlighted_candidate)
+    if briefing.place and briefing.around:
+        return _call_being_taken(form, briefing.place, briefing.around)
+    if briefing.fix:
+        pins = _phone_pins(form)
+        return _Subject(pins, routes=[], in_view=_points(pins))
+    if board and story:
+        for row in board.calls:
+            if row.call.id == story.incident:
+                return _selected_incident(row, story)
+    return _Subject(pins=[], routes=[], in_view=np.empty((0, 2)))
+
+
+def _candidates(candidates: Sequence[Candidate], highlighted: int) -> _Subject:
+    pins = [
+        PinMark(place.x, place.y, label=str(index + 1), kind="candidate", key=f"{CANDIDATE}{index}")
+        for index, place in enumerate(candidates[:_MOST_CANDIDATES])
+    ]
+    # A slice, since a candidate far down the list has no pin.
+    framed = pins[highlighted : highlighted + 1] if highlighted >= 0 else pins[:_FRAMED_CANDIDATES]
+    return _Subject(pins, routes=[], in_view=_points(framed))
+
+
+def _call_being_taken(form: CallForm, place: Place, around: Surroundings) -> _Subject:
+    briefing = form.briefing
+    pins = [PinMark(place.x, place.y, label=place.label, kind="call"), *_phone_pins(form)]
+    ranking = briefing.advice.recommendation.ranking if briefing.advice else ()
+    routes = _route_marks(form.units, briefing.routes, {row.unit: row.seconds for row in ranking})
+    hydrants = [
+        PinMark(hydrant.x, hydrant.y, label="", kind="hydrant")
+        for hydrant in around.hydrants[:_MOST_HYDRANTS]
+        if hydrant.distance_m < _HYDRANT_REACH_M
+    ]
+    return _Subject(pins + hydrants, routes, in_view=_points(pins, routes))
+
+
+def _selected_incident(row: CallRow, story: Story) -> _Subject:
+    place = row.call.place
+    pins = [PinMark(place.x, place.y, label=f"#{row.call.id} {row.address}", kind="call")]
+    routes = _route_marks(row.units, story.routes, {})
+    return _Subject(pins, routes, in_view=_points(pins, routes))
+
+
+def _phone_pins(form: CallForm) -> list[PinMark]:
+    """Returns the pin of the phone's position, or none if that is not known."""
+    if not form.briefing.fix:
+        return []
+    x, y = form.briefing.fix
+    entry = form.entry
+    return [PinMark(x, y, label="Tower" if entry.is_tower else "Phone", kind="fix", radius_m=entry.radius_m)]
+
+
+def _route_marks(units: Sequence[str], routes: Mapping[str, Route], seconds: Mapping[str, float]) -> list[RouteMark]:
+    """Returns a mark for each unit that has a route, labelled with its `seconds`, or else with the route's own."""
+    marks = []
+    for index, unit in enumerate(units):
+        if unit in routes:
+            route = routes[unit]
+            time = duration(seconds.get(unit, route.travel_s))
+            marks.append(RouteMark(unit, route.xy, color_index=index, label=f"{unit} {time}"))
+    return marks
+
+
+def _points(pins: Sequence[PinMark], routes: Sequence[RouteMark] = ()) -> Floats:
+    pins_xy = np.array([(pin.x, pin.y) for pin in pins]).reshape(-1, 2)
+    return np.concatenate([pins_xy, *(route.xy for route in routes)])
+
+
+# The rest of the shift
+
+
+def _other_incident_pins(board: Board, subject: _Subject) -> list[PinMark]:
+    taken = {(pin.x, pin.y) for pin in subject.pins if pin.kind == "call"}
+    pins = []
+    for row in board.calls:
+        call = row.call
+        x, y = call.place.x, call.place.y
+        if row.phase != "booked" and (x, y) not in taken:
+            pins.append(PinMark(x, y, label=f"#{call.id} {call.nature}", kind="incident", key=INCIDENT + call.id))
+    return pins
+
+
+def _closure_pin(closure: Closure) -> PinMark:
+    x, y = closure.points[0]
+    state = "SLOW" if closure.speed_kmh else "CLOSED"
+    return PinMark(x, y, label=f"{state} {closure.reason[:_LONGEST_REASON]}", kind="incident")
+
+
+def _unit_marks(board: Board, chosen: Sequence[str]) -> list[UnitMark]:
+    marks = []
+    for row in board.units:
+        if spot := board.spots.get(row.unit):
+            color_index = chosen.index(row.unit) if row.unit in chosen else None
+            marks.append(
+                UnitMark(
+                    row.unit, spot.x, spot.y, status=row.stage, heading_deg=spot.heading_deg, color_index=color_index
+                )
+            )
+    return marks
+
+
+# Whether anything has changed
+
+
+def _units_look_different(new: Sequence[UnitMark], old: Sequence[UnitMark], unseen: float) -> bool:
+    """Returns whether any unit has changed its look, or has moved farther than `unseen` on the plane.
+
+    On a whole metro, a second's drive is less than a pixel, and is not worth laying the map out again for.
+    """
+    if len(new) != len(old):
+        return True
+    for now, before in zip(new, old, strict=True):
+        if now.unit != before.unit or now.status != before.status or now.color_index != before.color_index:
+            return True
+        if (now.heading_deg is None) != (before.heading_deg is None):
+            return True
+        if abs(now.x - before.x) + abs(now.y - before.y) > unseen:
+            return True
+    return False
+
+
+def _route_identities(routes: Sequence[RouteMark]) -> list[tuple[int, int]]:
+    """Returns what tells routes apart without comparing their points."""
+    return [(id(route.xy), route.color_index) for route in routes]

@@ -9,39 +9,71 @@ from boxalarm.ui.entries import Entry
 from boxalarm.ui.map import route_color
 from boxalarm.ui.theme import colors, is_dark
 
-_NEXT_DUE = 25
+_MOST_NEXT_DUE = 25
+_MOST_NOT_FREE = 6
 
 
 def advice_entries(advice: Advice, chosen: Sequence[str]) -> list[Entry]:
-    found = advice.recommendation
-
-    def entry(row: Ranked) -> Entry:
-        time = "~" * row.estimated + duration(row.seconds)
-        time += f" · 90% {duration(p90_s)}" if (p90_s := advice.p90_s(row)) else ""
-        if row.unit in chosen:
-            color = route_color(chosen.index(row.unit), is_dark()).name()
-            title, reason = (row.role.capitalize(), row.reason) if row.role else ("Added", "Your choice")
-            return Entry(title, reason, time, row.unit, color, key=row.unit)
-        title = "Taken off" if row.role else "Passed over" if row.passed_over else "Not sent"
-        reason = row.reason.removeprefix("Passed over: ")
-        return Entry(
-            title, reason, time, row.unit, tone="warn" if row.passed_over or row.role else "muted", key=row.unit
-        )
-
+    """Returns the rows of the list. `chosen` are the units to send, after any changes by the dispatcher."""
+    recommendation = advice.recommendation
+    ranking = recommendation.ranking
     entries = [
-        Entry(f"Unfilled: {short.capability}", short.reason, "", "!", colors().bad, "bad") for short in found.unfilled
+        Entry(f"Unfilled: {need.capability}", detail=need.reason, tag="!", color=colors().bad, tone="bad")
+        for need in recommendation.unfilled
     ]
-    entries += [Entry("Note", note, tone="warn") for note in advice.notes]
-    entries += [entry(row) for row in found.ranking if row.unit in chosen]
-    last = max((place for place, row in enumerate(found.ranking) if row.role), default=-1)
-    closer = [row for row in found.ranking[: last + 1] if row.unit not in chosen]
-    farther = [row for row in found.ranking[last + 1 : last + 1 + _NEXT_DUE] if row.unit not in chosen]
-    busy = [Entry("Not free", row.reason, tag=row.unit, tone="muted") for row in found.unavailable[:6]]
-    entries += [Entry("WOULD BE DUE", is_heading=True), *busy] if busy else []
-    for title, rows in (
-        ("CLOSER, AND NOT SENT", sorted(closer, key=lambda row: not row.passed_over)),
-        ("NEXT DUE", farther),
-    ):
-        if rows:
-            entries += [Entry(title, is_heading=True), *map(entry, rows)]
+    entries += [Entry("Note", detail=note, tone="warn") for note in advice.notes]
+    entries += [_chosen_entry(advice, row, chosen.index(row.unit)) for row in ranking if row.unit in chosen]
+
+    not_free = [
+        Entry("Not free", detail=row.reason, tag=row.unit, tone="muted")
+        for row in recommendation.unavailable[:_MOST_NOT_FREE]
+    ]
+    entries += _section("WOULD BE DUE", not_free)
+
+    after_last_pick = max((rank for rank, row in enumerate(ranking, start=1) if row.role), default=0)
+    closer = [row for row in ranking[:after_last_pick] if row.unit not in chosen]
+    closer.sort(key=lambda row: not row.passed_over)
+    entries += _section("CLOSER, AND NOT SENT", [_unsent_entry(advice, row) for row in closer])
+
+    next_due = ranking[after_last_pick : after_last_pick + _MOST_NEXT_DUE]
+    entries += _section("NEXT DUE", [_unsent_entry(advice, row) for row in next_due if row.unit not in chosen])
     return entries
+
+
+def _section(heading: str, entries: Sequence[Entry]) -> list[Entry]:
+    return [Entry(heading, is_heading=True), *entries] if entries else []
+
+
+def _time(advice: Advice, row: Ranked) -> str:
+    time = f"~{duration(row.seconds)}" if row.estimated else duration(row.seconds)
+    if p90_s := advice.p90_s(row):
+        time += f" · 90% {duration(p90_s)}"
+    return time
+
+
+def _chosen_entry(advice: Advice, row: Ranked, color_index: int) -> Entry:
+    return Entry(
+        title=row.role.capitalize() if row.role else "Added",
+        detail=row.reason if row.role else "Your choice",
+        aside=_time(advice, row),
+        tag=row.unit,
+        color=route_color(color_index, is_dark()).name(),
+        key=row.unit,
+    )
+
+
+def _unsent_entry(advice: Advice, row: Ranked) -> Entry:
+    if row.role:
+        title = "Taken off"
+    elif row.passed_over:
+        title = "Passed over"
+    else:
+        title = "Not sent"
+    return Entry(
+        title=title,
+        detail=row.reason.removeprefix("Passed over: "),
+        aside=_time(advice, row),
+        tag=row.unit,
+        tone="warn" if row.passed_over or row.role else "muted",
+        key=row.unit,
+    )

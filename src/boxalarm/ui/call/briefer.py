@@ -1,9 +1,16 @@
 """Fetching briefings, where possible before they are wanted."""
 
+from typing import NamedTuple
+
 from PySide6.QtCore import QObject, Signal
 
 from boxalarm.centre.briefing import Briefing, CallEntry
 from boxalarm.ui.desk import Desk
+
+
+class _Briefed(NamedTuple):
+    entry: CallEntry
+    briefing: Briefing
 
 
 class Briefer(QObject):
@@ -15,45 +22,53 @@ class Briefer(QObject):
         super().__init__(parent)
         self._desk = desk
         self._asked: CallEntry | None = None
-        self._ready: tuple[CallEntry, Briefing] | None = None
-        self._frame: bool | None = None  # None while no briefing is waited for
+        self._ready: _Briefed | None = None  # worked out ahead
+        self.is_awaited = False  # a briefing has been fetched, and is still to come
+        self._should_frame = False
 
-    @property
-    def is_awaited(self) -> bool:
-        return self._frame is not None
-
-    def look_ahead(self, draft: CallEntry) -> None:
+    def look_ahead(self, entry: CallEntry) -> None:
+        """Has a briefing worked out in case it is fetched, unless another is awaited."""
         if not self.is_awaited:
-            self._ask(draft)
+            self._ask(entry)
 
-    def fetch(self, draft: CallEntry, *, frame: bool) -> None:
-        ready, self._frame = self._ready, frame
-        if ready and ready[0] == draft:
-            self._take(ready)
+    def fetch(self, entry: CallEntry, *, frame: bool) -> None:
+        """Emits `briefed` for the entry: at once if it was worked out ahead, and otherwise when the desk answers."""
+        self._await(frame=frame)
+        if self._ready and self._ready.entry == entry:
+            self._take(self._ready)
             if not self._desk.has_work_in_hand():
                 return
-            self._frame = False  # what the worker has in hand may change it, so it is confirmed
-        self._ask(draft)
+            self._await(frame=False)  # what the worker has in hand may change it, so it is confirmed
+        self._ask(entry)
 
     def outdate(self) -> None:
-        """One that is still to come was worked out after the news, since the worker answers in order."""
+        """Drops what was worked out ahead. One still to come follows the news, since the worker answers in order."""
         self._ready = None
 
     def cancel(self) -> None:
-        self._asked = self._ready = self._frame = None
+        self._asked = None
+        self._ready = None
+        self.is_awaited = False
         self._desk.cancel_briefing()
 
-    def _ask(self, draft: CallEntry) -> None:
-        if draft != self._asked or not self._desk.is_briefing():
-            self._asked = draft
-            self._desk.brief(draft, lambda briefing: self._take((draft, briefing)), self._fail)
+    def _await(self, *, frame: bool) -> None:
+        self.is_awaited = True
+        self._should_frame = frame
 
-    def _take(self, found: tuple[CallEntry, Briefing]) -> None:
-        frame, self._frame = self._frame, None
-        self._ready = found if frame is None else None
-        if frame is not None:
-            self.briefed.emit(found[1], frame)
+    def _ask(self, entry: CallEntry) -> None:
+        if entry != self._asked or not self._desk.is_briefing():
+            self._asked = entry
+            self._desk.brief(entry, lambda briefing: self._take(_Briefed(entry, briefing)), self._fail)
+
+    def _take(self, briefed: _Briefed) -> None:
+        if self.is_awaited:
+            self.is_awaited = False
+            self._ready = None
+            self.briefed.emit(briefed.briefing, self._should_frame)
+        else:
+            self._ready = briefed
 
     def _fail(self, message: str) -> None:
-        self._ready = self._frame = None
+        self._ready = None
+        self.is_awaited = False
         self._desk.failed.emit(message)

@@ -1,9 +1,13 @@
 """The chosen place: what it is, whether it can be trusted, and what is around it."""
 
+from collections.abc import Sequence
+
 from PySide6.QtWidgets import QFrame
 
 from boxalarm.address.answers import Answer, Candidate
+from boxalarm.address.surroundings import Surroundings
 from boxalarm.centre.briefing import Briefing
+from boxalarm.dispatch.state import Place
 from boxalarm.ui.entries import Entry
 from boxalarm.ui.parts import Label, column, row
 
@@ -13,16 +17,28 @@ _MATCHES = {
     "spelling": "spelling",
     "sound": "sounds alike",
 }
+_MOST_TWINS = 3
+_MOST_EARLIER_CALLS = 3
+_NO_BREAK_SPACE = "\xa0"
+
+
+def _doubt(place: Candidate) -> str:
+    """Returns a few words on why the candidate may be wrong, or none."""
+    if place.match in _MATCHES:
+        return _MATCHES[place.match]
+    if place.problem:
+        return place.problem.code.replace("_", " ").replace("msag", "MSAG")
+    return ""
 
 
 def candidate_entry(number: int, place: Candidate) -> Entry:
-    facts = [place.community, place.place * (place.kind != "place"), " / ".join(place.cross_streets)]
-    doubt = _MATCHES.get(place.match) or (
-        place.problem.code.replace("_", " ").replace("msag", "MSAG") if place.problem else ""
-    )
+    """Returns the candidate's row in the list of choices. Its pin on the map has the same number."""
+    business = "" if place.kind == "place" else place.place  # a place's label has its name already
+    doubt = _doubt(place)
+    facts = [place.community, business, " / ".join(place.cross_streets), doubt]
     return Entry(
         title=place.label,
-        detail=" · ".join(filter(None, [*facts, doubt])) or place.kind,
+        detail=" · ".join(filter(None, facts)) or place.kind,
         aside=f"Box {place.box}" if place.box else "",
         tag=str(number),
         tone="warn" if doubt and place.kind != "street" else "text",
@@ -30,56 +46,80 @@ def candidate_entry(number: int, place: Candidate) -> Entry:
 
 
 def is_plain(answer: Answer) -> bool:
-    """The only completion of what was typed is no guess. A twin, a misspelling or a sound-alike is."""
+    """Returns whether the first candidate is no guess.
+
+    The only completion of what was typed is no guess. A twin, a misspelling or a sound-alike is.
+    """
+    if answer.settled:
+        return True
     completions = [place for place in answer.candidates if place.match in ("exact", "partial", "prefix")]
-    return bool(answer.settled) or (len(completions) == 1 and completions[0].kind != "street")
+    return len(completions) == 1 and completions[0].kind != "street"
+
+
+def _is_twin(other: Candidate, place: Candidate) -> bool:
+    has_same_number = place.number != "" and other.number == place.number
+    is_elsewhere = other.street != place.street or other.community != place.community
+    return has_same_number and is_elsewhere and other.match in ("exact", "partial", "twin")
 
 
 def twin_warning(answer: Answer, place: Candidate) -> str:
-    twins = [
-        f"{other.label} {other.community}".strip()
-        for other in answer.candidates
-        if other.number == place.number != "" and other.match in ("exact", "partial", "twin")
-        if (other.street, other.community) != (place.street, place.community)
-    ]
-    return f"Not to be confused with {'; '.join(twins[:3])}." if twins else ""
+    """Returns a warning of the other candidates that have this number on a like street, or nothing if none has."""
+    twins = [f"{other.label} {other.community}".strip() for other in answer.candidates if _is_twin(other, place)]
+    return f"Not to be confused with {'; '.join(twins[:_MOST_TWINS])}." if twins else ""
+
+
+def _areas_line(place: Place) -> str:
+    named = {"Box": place.box, "ESN": place.esn, "First due": place.station_area, "District": place.district}
+    areas = [f"{title} {name}".replace(" ", _NO_BREAK_SPACE) for title, name in named.items() if name]
+    return " · ".join(filter(None, [place.community, *areas]))
+
+
+def _details(place: Place, around: Surroundings, earlier: Sequence[str], *, metric: bool) -> str:
+    lines = []
+    if place.kind != "place":
+        lines.append(place.business)
+    if place.cross_streets:
+        lines.append(f"Cross: {' / '.join(place.cross_streets)}")
+    lines += around.lines(place.kind, bool(place.number), metric=metric)
+    if earlier:
+        lines.append(f"Earlier: {', '.join(earlier[:_MOST_EARLIER_CALLS])}")
+    return "\n".join(filter(None, lines))
 
 
 class PlaceCard(QFrame):
+    """Is hidden while there is neither a place nor a warning to show."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setObjectName("card")
-        self.title, self.trust = Label(role="heading"), Label(wrap=False)
-        self.areas, self.details, self.warnings = Label(role="strong"), Label(role="muted"), Label(role="warn")
-        self.setLayout(
-            column(
-                row(self.title, self.trust, grow=self.title), self.areas, self.details, self.warnings, margin=8, gap=2
-            )
-        )
+        self.title = Label(role="heading")
+        self.trust = Label(wrap=False)
+        self.areas = Label(role="strong")
+        self.details = Label(role="muted")
+        self.warnings = Label(role="warn")
+        top = row(self.title, self.trust, grow=self.title)
+        self.setLayout(column(top, self.areas, self.details, self.warnings, margin=8, gap=2))
         self.hide()
 
     def show_briefing(self, briefing: Briefing, *, metric: bool) -> None:
-        place, around = briefing.place, briefing.around
-        if not (place or briefing.warnings):
+        place = briefing.place
+        around = briefing.around
+        has_content = bool(place or briefing.warnings)
+        if not has_content:
             self.hide()
         self.warnings.say("\n".join(briefing.warnings))
-        if not (place and around):
+        if place and around:
+            self.title.say(place.label)
+            self._show_trust(place, around)
+            self.areas.say(_areas_line(place))
+            self.details.say(_details(place, around, briefing.earlier, metric=metric))
+        else:
             for label in (self.title, self.trust, self.areas, self.details):
                 label.say("")
+        self.setVisible(has_content)  # last, since each line that appears in a visible card costs a layout
+
+    def _show_trust(self, place: Place, around: Surroundings) -> None:
+        if place.doubt:
+            self.trust.say("OUT OF AREA" if around.out_of_area else "UNVERIFIED", "bad")
         else:
-            self.title.say(place.label)
-            if place.doubt:
-                self.trust.say("OUT OF AREA" if around.out_of_area else "UNVERIFIED", "bad")
-            else:
-                self.trust.say("MAP PIN" if place.kind == "coordinates" else "VERIFIED", "good")
-            named = {"Box": place.box, "ESN": place.esn, "First due": place.station_area, "District": place.district}
-            areas = [f"{title} {name}".replace(" ", "\xa0") for title, name in named.items() if name]
-            self.areas.say(" · ".join(filter(None, [place.community, *areas])))
-            lines = [
-                place.business * (place.kind != "place"),
-                f"Cross: {' / '.join(place.cross_streets)}" * bool(place.cross_streets),
-            ]
-            lines += around.lines(place.kind, bool(place.number), metric=metric)
-            lines += [f"Earlier: {', '.join(briefing.earlier[:3])}" * bool(briefing.earlier)]
-            self.details.say("\n".join(filter(None, lines)))
-        self.setVisible(bool(place or briefing.warnings))  # last: each line that appears in it while shown is a layout
+            self.trust.say("MAP PIN" if place.kind == "coordinates" else "VERIFIED", "good")
