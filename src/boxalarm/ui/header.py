@@ -12,27 +12,59 @@ from boxalarm.ui.desk import Desk
 from boxalarm.ui.open_shift import Overview
 from boxalarm.ui.parts import Label, row
 
+_LONGEST_NAME = 26
+
+
+def _health_line(overview: Overview, board: Board) -> str:
+    """Returns the agency, the map, the store, AVL and paging. Trouble takes the room of the agency and the store."""
+    facts = []
+    if not board.trouble:
+        facts.append(overview.name[:_LONGEST_NAME])
+    facts.append(f"map {overview.release}")
+    if overview.is_shared and not overview.drill and not board.trouble:
+        facts.append("database")
+    facts.append(board.avl)
+    if board.state.outbox and not overview.drill:
+        facts.append(f"{len(board.state.outbox)} pages waiting")
+    return "  ·  ".join(filter(None, facts))
+
+
+def _conditions_line(overview: Overview, board: Board) -> str:
+    known = overview.policy.conditions
+    titles = [known[name].title if name in known else name for name in board.state.conditions]
+    return " · ".join(titles).upper()
+
 
 class Header(QToolBar):
     def __init__(self, desk: Desk) -> None:
         super().__init__("Header", movable=False)
         self.setObjectName("Header")
         self.toggleViewAction().setVisible(False)
-        self._desk, self.menus = desk, QMenuBar(nativeMenuBar=False)
-        self.menus.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Maximum)
-        self.drill, self.conditions = Label(role="banner", wrap=False), Label(role="banner", wrap=False)
-        self.health, self.clock = Label(role="muted", wrap=False), Label(role="clock", wrap=False)
+        self._desk = desk
+        self._menus = QMenuBar(nativeMenuBar=False)
+        self._menus.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Maximum)
+        self.drill = Label(role="banner", wrap=False)
+        self.conditions = Label(role="banner", wrap=False)
+        self.health = Label(role="muted", wrap=False)
+        self.clock = Label(role="clock", wrap=False)
         self.trouble = Label(role="banner", wrap=False)
         news = QWidget()
         news.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         news.setLayout(row(None, self.trouble, self.drill, self.conditions, None, self.health, self.clock))
-        self.addWidget(self.menus)
-        self.news = self.addWidget(news)
+        self.addWidget(self._menus)
+        self._news = self.addWidget(news)
         desk.opened.connect(self._show_overview)
         desk.pulsed.connect(self._show_board)
 
-    def command(self, menu: QMenu, text: str, keys: str, act: Callable[[], object]) -> QAction:
-        """Its keys work from a dock that has been torn off, too."""
+    def add_menu(self, title: str) -> QMenu:
+        return self._menus.addMenu(title)
+
+    def add_view_button(self, action: QAction) -> None:
+        """Adds a button after the menus and the buttons that are there already."""
+        self.insertAction(self._news, action)
+
+    def add_item(self, menu: QMenu, text: str, keys: str, act: Callable[[], object]) -> QAction:
+        """Adds an item to a menu. Its keys work from a dock that has been torn off, too."""
         action = QAction(text, self, shortcut=QKeySequence(keys), autoRepeat=False)
         action.setShortcutContext(Qt.ShortcutContext.ApplicationShortcut)
         action.triggered.connect(lambda: act())
@@ -41,15 +73,13 @@ class Header(QToolBar):
         return action
 
     def _show_overview(self, overview: Overview) -> None:
-        self.drill.say("DRILL: these calls are not real" * bool(overview.drill))
+        self.drill.say("DRILL: these calls are not real" if overview.drill else "")
 
     def _show_board(self, board: Board) -> None:
-        if overview := self._desk.overview:
-            store = "database" * (overview.is_shared and not overview.drill and not board.trouble)
-            paging = f"{len(board.state.outbox)} pages waiting" * bool(board.state.outbox and not overview.drill)
-            facts = (overview.name[:26] * (not board.trouble), f"map {overview.release}", store, board.avl, paging)
-            self.health.say("  ·  ".join(filter(None, facts)), "bad" if board.avl == "AVL DOWN" else "muted")
-            self.trouble.say(board.trouble)
-            known = overview.policy.conditions
-            self.conditions.say(" · ".join(known[n].title if n in known else n for n in board.state.conditions).upper())
-            self.clock.say(f"{local(board.now, overview.zone):%H:%M:%S}")
+        overview = self._desk.overview
+        if overview is None:
+            return
+        self.health.say(_health_line(overview, board), "bad" if board.avl == "AVL DOWN" else "muted")
+        self.trouble.say(board.trouble)
+        self.conditions.say(_conditions_line(overview, board))
+        self.clock.say(f"{local(board.now, overview.zone):%H:%M:%S}")

@@ -14,42 +14,55 @@ from boxalarm.ui.qt import application
 from boxalarm.ui.window import Console
 
 _POLL_MS = 100
-_TURN_S = 0.001  # Qt lets go of the GIL in many calls; by default, getting it back from a busy thread takes 5 ms
+# Qt lets go of the GIL in many calls. By default, getting it back from a busy thread takes 5 ms.
+_SWITCH_INTERVAL_S = 0.001
 
 
 def open_console(folder: Path, *, drill: Path | bool, remembers: bool = False) -> Console:
+    """Shows the window while the workspace loads. With `remembers`, it keeps its theme and layout between runs."""
     memory.keep_little_spare()
-    sys.setswitchinterval(_TURN_S)
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
     application(needs_screen=False)
-    window = Console(QSettings(str(user_folder() / "console.ini"), QSettings.Format.IniFormat) if remembers else None)
+    settings = QSettings(str(user_folder() / "console.ini"), QSettings.Format.IniFormat) if remembers else None
+    window = Console(settings)
     window.desk.open(folder, drill)
     window.show()
     return window
 
 
 def run_console(folder: Path, *, screenshot: Path | None, location: str, nature: str, drill: Path | bool) -> None:
+    """Runs the console until it is closed. With `screenshot`, it closes once a picture of it is saved there."""
     window = open_console(folder, drill=drill, remembers=not screenshot)
     window.faults.catch_all()
     if location or nature:
         window.form.type_in(location, nature)
     signal.signal(signal.SIGINT, lambda *_: window.close())
+    if screenshot:
+        _run_until_saved(window, screenshot)
+    else:
+        QApplication.exec()
+
+
+def _run_until_saved(window: Console, screenshot: Path) -> None:
+    """Saves a picture of the window once it is drawn, or raises the first fault that comes before that."""
     faults: list[str] = []
 
-    def save_when_drawn() -> None:
-        if faults or window.is_drawn():
-            watch.stop()
-            if not faults and not window.grab().save(str(screenshot), "PNG"):
+    def save_if_drawn() -> None:
+        if not faults and not window.is_drawn():
+            return
+        poll.stop()
+        if not faults:
+            is_saved = window.grab().save(str(screenshot), "PNG")
+            if not is_saved:
                 faults.append(f"The screenshot cannot be saved as {screenshot}. Check that its folder exists.")
-            window.close()
+        window.close()
 
-    if screenshot:
-        window.desk.hold_still()
-        window.tones.is_on = False
-        window.desk.failed.connect(faults.append)
-        window.faults.happened.connect(faults.append)
-        watch = QTimer(window, interval=_POLL_MS)
-        watch.timeout.connect(save_when_drawn)
-        watch.start()
+    window.hold_still()
+    window.desk.failed.connect(faults.append)
+    window.faults.happened.connect(faults.append)
+    poll = QTimer(window, interval=_POLL_MS)
+    poll.timeout.connect(save_if_drawn)
+    poll.start()
     QApplication.exec()
     if faults:
         raise BoxalarmError(faults[0])

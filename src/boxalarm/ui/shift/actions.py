@@ -12,6 +12,8 @@ from boxalarm.dispatch.decide import find_verb, verbs_of
 from boxalarm.dispatch.verbs.registry import Verb
 from boxalarm.ui.desk import Desk
 from boxalarm.ui.forms import Form
+from boxalarm.ui.parts import menu_text
+from boxalarm.workspace.policy import Policy
 
 _HINTS = {
     "reason": "",
@@ -23,42 +25,64 @@ _HINTS = {
 }
 
 
-def _form(parent: QWidget, desk: Desk, verb: Verb, given: Sequence[str]) -> Form:
+def _slots_by_title(verb: Verb) -> dict[str, str]:
+    """Returns the words of the command's usage, such as [UNIT...], by the title of the field for each."""
     slots: dict[str, str] = {}
     for slot in slots_of(verb):
         title = slot.strip("[].").replace("...", "").replace("|", " or ")
-        slots[f"second {title}" if title in slots else title] = slot
+        if title in slots:
+            title = f"second {title}"
+        slots[title] = slot
+    return slots
+
+
+def _form(parent: QWidget, desk: Desk, verb: Verb, given: Sequence[str]) -> Form:
+    """Returns a form with a field for each slot, holding what is `given` for it, and one for each option."""
+    slots = _slots_by_title(verb)
 
     def submit(form: Form) -> None:
+        words = " ".join(form.values[title] for title in slots)
         options = {name: text for name, text in form.values.items() if text and name in verb.options}
-        desk.do(Command(verb.name, " ".join(form.values[title] for title in slots), options), form.succeed, form.refuse)
+        desk.do(Command(verb.name, words, options), form.succeed, form.refuse)
 
-    known = (desk.overview.policy, desk.overview.agency, desk.board.state) if desk.overview and desk.board else None
+    offered = {}
+    if desk.overview and desk.board:
+        for title, slot in slots.items():
+            offered[title] = choices(slot, desk.overview.policy, desk.overview.agency, desk.board.state)
     return Form(
         parent,
-        verb.name.capitalize(),
-        dict(zip(slots, given, strict=True)) | dict.fromkeys(verb.options, ""),
-        submit,
+        title=verb.name.capitalize(),
+        values=dict(zip(slots, given, strict=True)) | dict.fromkeys(verb.options, ""),
+        submit=submit,
         lead=verb.help,
         verb=verb.name.capitalize(),
-        choices={title: choices(slot, *known) for title, slot in slots.items()} if known else {},
+        choices=offered,
         hints={name: _HINTS.get(name, "Optional") for name in verb.options},
     )
 
 
 class Actions(QObject):
+    """Fills menus with commands, and starts the one that is chosen.
+
+    `known` is what the mouse has already said, by the slot that it fills: an INCIDENT, a UNIT, an ENTRY.
+    """
+
     def __init__(self, window: QWidget, desk: Desk) -> None:
         super().__init__(window)
-        self._window, self._desk = window, desk
+        self._window = window
+        self._desk = desk
 
     def start(self, name: str, known: Mapping[str, str]) -> Form | None:
-        """Runs the command at once if `known` (an INCIDENT, a UNIT, an ENTRY) is all that it needs."""
+        """Runs the command at once if `known` is all that it needs. Otherwise it shows a form, and returns that."""
         if self._desk.overview is None:
             return None
-        verb, left = find_verb(self._desk.overview.policy, name), dict(known)
-        given = [left.pop(slot.removesuffix("..."), "") for slot in slots_of(verb)]
-        is_complete = all(text or slot == "[CREW]" for slot, text in zip(slots_of(verb), given, strict=True))
-        if is_complete and (not verb.options or verb.name in self._desk.overview.policy.statuses):
+        policy = self._desk.overview.policy
+        verb = find_verb(policy, name)
+        slots = slots_of(verb)
+        unused = dict(known)  # each fills only the first slot of its kind
+        given = [unused.pop(slot.removesuffix("..."), "") for slot in slots]
+        is_complete = all(text or slot == "[CREW]" for slot, text in zip(slots, given, strict=True))
+        if is_complete and (not verb.options or verb.name in policy.statuses):
             self._desk.do(Command(verb.name, " ".join(given)))
             return None
         form = _form(self._window, self._desk, verb, given)
@@ -66,23 +90,33 @@ class Actions(QObject):
         return form
 
     def fill(self, menu: QMenu, known: Mapping[str, str], *, about: str = "") -> QMenu:
-        """By topic. With `about`, only the commands that begin with such a word."""
+        """Fills the menu with a submenu for each topic: with `about`, only of the commands that begin with that slot.
+
+        A unit's menu has the commands of the topic Units at its top, in no submenu.
+        """
         menu.clear()
-        verbs = verbs_of(self._desk.overview.policy) if self._desk.overview else []
-        verbs = [verb for verb in verbs if verb.words.startswith(about)]
-        statuses = self._desk.overview.policy.statuses if self._desk.overview else {}
-        for title in dict.fromkeys(
-            verb.topic for verb in sorted(verbs, key=lambda verb: about == "UNIT" and verb.topic != "Units")
-        ):
-            target = menu if about == "UNIT" and title == "Units" else menu.addMenu(title)
-            for verb in sorted(
-                (verb for verb in verbs if verb.topic == title), key=lambda verb: verb.name not in statuses
-            ):
-                text = statuses[verb.name].title if verb.name in statuses else verb.name.capitalize()
-                action = target.addAction(f"{text.replace('&', '&&')}\t{next(iter(verb.short), '')}")
-                action.setData(verb.name)
-                action.triggered.connect(partial(self._chosen, verb.name, known))
+        if self._desk.overview is None:
+            return menu
+        policy = self._desk.overview.policy
+        by_topic: dict[str, list[Verb]] = {}
+        for verb in verbs_of(policy):
+            if verb.words.startswith(about):
+                by_topic.setdefault(verb.topic, []).append(verb)
+        if about == "UNIT":
+            self._add_verbs(menu, by_topic.pop("Units", []), policy, known)
+        for topic, verbs in by_topic.items():
+            self._add_verbs(menu.addMenu(topic), verbs, policy, known)
         return menu
 
-    def _chosen(self, name: str, known: Mapping[str, str], _: bool = False) -> None:
+    def _add_verbs(self, menu: QMenu, verbs: Sequence[Verb], policy: Policy, known: Mapping[str, str]) -> None:
+        """Adds an item for each command, those that set a status first."""
+        statuses = policy.statuses
+        for verb in sorted(verbs, key=lambda verb: verb.name not in statuses):
+            title = statuses[verb.name].title if verb.name in statuses else verb.name.capitalize()
+            short_form = next(iter(verb.short), "")
+            action = menu.addAction(f"{menu_text(title)}\t{short_form}")
+            action.setData(verb.name)
+            action.triggered.connect(partial(self._chosen, verb.name, known))
+
+    def _chosen(self, name: str, known: Mapping[str, str], _is_checked: bool = False) -> None:
         self.start(name, known)

@@ -16,7 +16,9 @@ from boxalarm.base.textfile import replacing
 from boxalarm.base.user_folder import user_folder
 from boxalarm.ui.worker import Worker
 
-_RATE = 22_050
+_SAMPLES_PER_S = 22_050
+_AMPLITUDE = 12_000  # of the 32,767 that a sample can hold
+_FADE_S = 0.01  # at each end of a note, which would otherwise click
 # Pitch in hertz (0 for a rest) and seconds.
 PATTERNS: dict[str, tuple[tuple[int, float], ...]] = {
     "fire": ((1000, 3.0),),
@@ -27,24 +29,32 @@ PATTERNS: dict[str, tuple[tuple[int, float], ...]] = {
     "warning": ((880, 0.15), (0, 0.08), (880, 0.15)),
     "notice": ((660, 0.18),),
 }
-_PLAYERS = (("pw-play",), ("paplay",), ("aplay", "-q"))
+_PLAYERS = {"pw-play": [], "paplay": [], "aplay": ["-q"]}  # programs in order of preference, with their options
 log = logging.getLogger(__name__)
 
 
 def write_tone(name: str, path: Path) -> None:
-    parts = []
+    """Writes one of the `PATTERNS` as a WAV file."""
+    notes = []
     for pitch, seconds in PATTERNS[name]:
-        at = np.arange(round(seconds * _RATE)) / _RATE
-        parts.append(np.sin(2 * np.pi * pitch * at) * np.minimum(1, np.minimum(at, seconds - at) / 0.01))
+        at_s = np.arange(round(seconds * _SAMPLES_PER_S)) / _SAMPLES_PER_S
+        from_nearer_end_s = np.minimum(at_s, seconds - at_s)
+        loudness = np.minimum(1, from_nearer_end_s / _FADE_S)
+        notes.append(np.sin(2 * np.pi * pitch * at_s) * loudness)
+    samples = (np.concatenate(notes) * _AMPLITUDE).astype("<i2")
     with replacing(path) as scratch, wave.open(str(scratch), "wb") as file:
-        file.setparams((1, 2, _RATE, 0, "NONE", ""))
-        file.writeframes((np.concatenate(parts) * 12_000).astype("<i2").tobytes())
+        file.setnchannels(1)
+        file.setsampwidth(samples.itemsize)
+        file.setframerate(_SAMPLES_PER_S)
+        file.writeframes(samples.tobytes())
 
 
-def _outside() -> dict[str, str]:
-    """The environment for a program of the system's, which must not be given a frozen build's libraries."""
-    own = {"LD_LIBRARY_PATH": os.environ.get("LD_LIBRARY_PATH_ORIG", "")} if getattr(sys, "frozen", False) else {}
-    return os.environ | own
+def _system_environment() -> dict[str, str]:
+    """Returns the environment for a program of the system's, which must not be given a frozen build's libraries."""
+    environment = dict(os.environ)
+    if getattr(sys, "frozen", False):
+        environment["LD_LIBRARY_PATH"] = os.environ.get("LD_LIBRARY_PATH_ORIG", "")
+    return environment
 
 
 class Tones(QObject):
@@ -57,12 +67,13 @@ class Tones(QObject):
         self._player: subprocess.Popen[bytes] | None = None
 
     def sound(self, name: str) -> None:
-        """The newest tone cuts off the one before."""
+        """Plays the tone with that name, if there is one. It cuts off the one before."""
         if self.is_on and name in PATTERNS:
             self.sounded.emit(name)
             self._worker.ask(lambda: self._play(name), self._fall_back, key="tone", otherwise=log.warning)
 
     def _play(self, name: str) -> bool:
+        """Starts the tone, and returns false if the system has nothing to play it with."""
         path = user_folder() / "tones" / f"{name}.wav"  # an agency may put its own there
         if not path.exists():
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -73,11 +84,16 @@ class Tones(QObject):
             winsound.PlaySound(str(path), winsound.SND_FILENAME | winsound.SND_ASYNC)
             return True
         self._hush()
-        if player := next((words for words in _PLAYERS if shutil.which(words[0])), None):
-            self._player = subprocess.Popen(
-                [*player, str(path)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=_outside()
-            )
-        return player is not None
+        for program, options in _PLAYERS.items():
+            if shutil.which(program):
+                self._player = subprocess.Popen(
+                    [program, *options, str(path)],
+                    stdout=subprocess.DEVNULL,
+                    stderr=subprocess.DEVNULL,
+                    env=_system_environment(),
+                )
+                return True
+        return False
 
     def _fall_back(self, was_played: bool) -> None:
         if not was_played:
