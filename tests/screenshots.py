@@ -70,7 +70,7 @@ def main(folder):
         settle(window)
         window.gis.findings.check()
         window.gis.table.select([5])
-        window.gis.map.fit(shapely.get_coordinates(window.gis.table.sheet.own.shapes[5]), min_span_m=3000)
+        window.gis.map.fit(shapely.get_coordinates(window.gis.table.open_layer.own.shapes[5]), min_span_m=3000)
         window.gis.tools["move"].trigger()
         save("gis", lambda: window.gis.findings.summary.text())
         window.close()

@@ -75,7 +75,7 @@ def drawn_streets(centerlines: Layer, roads: Layer, pools: NamePools) -> Layer:
 def _is_in_centerlines(name_lists: Column, centerlines: Layer, pools: NamePools) -> Bools:
     """Returns, for each list of names, whether the centerlines have every one of them."""
     known = set(pools.street_column(centerlines.texts("street")).tolist())
-    for text in set(centerlines.texts("alias")):
+    for text in sorted(set(centerlines.texts("alias"))):
         known.update(pools.street(alias) for alias in other_names(text))
     texts, codes = factorize(name_lists)
     is_known = []

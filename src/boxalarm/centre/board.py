@@ -140,7 +140,8 @@ class Boards:
         now = centre.clock()
         last = self._last
         if last and last.state is state:
-            calls, units = last.calls, last.units
+            calls = last.calls
+            units = last.units
         else:
             changed = _changed_units(last.state if last else State(), state)
             units = self._unit_rows(changed)
@@ -203,7 +204,7 @@ def avl_health(centre: Centre) -> str:
     if not centre.policy.avl.is_on or centre.is_drill:
         return ""
     health = centre.log.feed_health()
-    if health is None or centre.clock() - health[0] > GATEWAY_SILENT_S:
+    if health is None or centre.clock() - health.at > GATEWAY_SILENT_S:
         return "AVL DOWN"
     devices = sum(1 for unit in centre.agency.units.values() if unit.device)
     return f"AVL {len(centre.world.fixes)} of {devices}"

@@ -162,7 +162,7 @@ class Centre:
     def feed_counts(self) -> dict[str, int] | None:
         """Returns how many position reports were accepted and dropped, by reason; None if no feed has ever run."""
         health = self.log.feed_health()
-        return health[1] if health else None
+        return health.counts if health else None
 
     # Places
 

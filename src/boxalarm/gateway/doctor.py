@@ -20,6 +20,7 @@ from boxalarm.feeds.feed_settings import GATEWAY_SILENT_S
 from boxalarm.feeds.paging import mail_server
 from boxalarm.gateway.runner import devices_of
 from boxalarm.roads.cch import is_available
+from boxalarm.store.event_log import FeedHealth
 from boxalarm.store.queue import Queue
 from boxalarm.store.sqlite import SqliteLog
 from boxalarm.workspace.agency_tables import read_agency
@@ -45,7 +46,7 @@ class _Examination:
     def __init__(self, workspace: Workspace) -> None:
         self.workspace = workspace
         self.policy = workspace.policy()
-        self.feed_health: tuple[float, dict[str, int]] | None = None
+        self.feed_health: FeedHealth | None = None
         self.fix_times: list[float] = []
 
     def folder(self) -> Said:
@@ -108,12 +109,12 @@ class _Examination:
             return
         if avl.http_port is not None and not self.workspace.database and not os.environ.get("BOXALARM_AVL_TOKEN"):
             yield "warning", "BOXALARM_AVL_TOKEN is not set here, and the HTTP port needs it."
-        if self.feed_health is None or now - self.feed_health[0] > GATEWAY_SILENT_S:
+        if self.feed_health is None or now - self.feed_health.at > GATEWAY_SILENT_S:
             yield "failed", "Nothing is taking in positions. Start `boxalarm gateway`, or on a single seat the console."
             return
         devices = len(devices_of(read_agency(self.workspace.live())))
         fresh = sum(now - at <= avl.stale_s for at in self.fix_times)
-        counts = ", ".join(f"{count:,} {name}" for name, count in sorted(self.feed_health[1].items())) or "none"
+        counts = ", ".join(f"{count:,} {name}" for name, count in sorted(self.feed_health.counts.items())) or "none"
         level: Level = "ok" if devices and fresh >= devices else "warning"
         yield level, f"{fresh} of {devices} devices report. Reports: {counts}."
 

@@ -94,7 +94,7 @@ class Console(QMainWindow):
         self.resize(1366, 768)
 
     def _make_menus(self) -> None:
-        self._file_menu = FileMenu(self, self.desk, self.header, import_layer=self.gis.layers.open_import)
+        self._file_menu = FileMenu(self, self.desk, self.header, import_layer=self.gis.open_import)
         self.end_drill = self._file_menu.end_drill
         self._call_menu = self.header.add_menu("&Call")
         self._fill_call_menu(self._call_menu)

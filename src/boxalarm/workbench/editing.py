@@ -65,7 +65,7 @@ class Editor:
         self._schema = schema
         self._layer_name = schema.stored_as
         self._layer = draft.read(self._layer_name)
-        self._id_field = schema.own_fields[0].name
+        self._id_field = schema.id_name
 
     def _ids(self) -> list[str]:
         return list(self._layer.texts(self._id_field).tolist())

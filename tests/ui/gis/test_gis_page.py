@@ -15,7 +15,7 @@ class Analyst:
         seat.window.views["GIS"].trigger()
         self.page.map.fit([xy(-100, -1300), xy(1600, 700)])
         self.page.map.setFocus()
-        seat.wait(lambda: self.page.table.sheet)
+        seat.wait(lambda: self.page.table.open_layer)
 
     def at(self, point):
         return self.page.map.to_screen(*xy(*point)).toPoint()
@@ -38,7 +38,7 @@ class Analyst:
         return form
 
     def column(self, name):
-        return self.page.bench.sheet.layer.texts(name).tolist()
+        return self.page.bench.open_layer.layer.texts(name).tolist()
 
 
 @pytest.fixture
@@ -72,7 +72,7 @@ def test_a_box_split_with_the_mouse_and_published_reaches_a_second_running_conso
 
 
 def test_dragging_a_border_moves_both_boxes_and_can_be_undone(analyst):
-    areas = lambda: [round(shape.area * 1e7) for shape in analyst.page.bench.sheet.layer.geometry[:2]]  # noqa: E731
+    areas = lambda: [round(shape.area * 1e7) for shape in analyst.page.bench.open_layer.layer.geometry[:2]]  # noqa: E731
     before, canvas, qtbot = areas(), analyst.page.map, analyst.seat.qtbot
     analyst.seat.type("v")
     qtbot.mousePress(canvas, LEFT, pos=analyst.at((700, -600)))
@@ -118,7 +118,7 @@ def test_a_finding_is_zoomed_to_and_accepted(analyst):
     finding = panel.current
     analyst.seat.wait()
     assert analyst.page.map.view.x == pytest.approx(finding.xy[0], abs=200)
-    assert (analyst.page.table.sheet.schema.name, len(analyst.page.table.model.rows)) == ("addresses", 3)
+    assert (analyst.page.table.open_layer.schema.name, len(analyst.page.table.model.rows)) == ("addresses", 3)
     panel.accept.click()
     analyst.fill(reason="the carrier has been told")
     analyst.open("exceptions")

@@ -53,7 +53,7 @@ class _OpenDraft:
     def roads(self) -> Guides:
         return Guides(self._base_scene.streets.lines.shapes())
 
-    def open_layer(self, schema: Schema) -> OpenLayer:
+    def layer_as_it_stands(self, schema: Schema) -> OpenLayer:
         draft = self.draft
         release = draft.map()
         self._redraw(release)
@@ -102,7 +102,7 @@ class Bench(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.workspace: Workspace | None = None
-        self.sheet: OpenLayer | None = None
+        self.open_layer: OpenLayer | None = None
         self.schema = SCHEMAS["boxes"]
         self._open: _OpenDraft | None = None
         self.worker = Worker("bench", self)
@@ -117,11 +117,11 @@ class Bench(QObject):
         """Opens a layer, or the same one again. It takes up what a job, a command or another console has changed."""
         self.schema = wanted = schema or self.schema
         if workspace := self.workspace:
-            self.worker.ask(lambda: self._current(workspace).open_layer(wanted), self._show, key="load")
+            self.worker.ask(lambda: self._current(workspace).layer_as_it_stands(wanted), self._show, key="load")
 
-    def _show(self, sheet: OpenLayer) -> None:
-        self.sheet = sheet
-        self.changed.emit(sheet)
+    def _show(self, open_layer: OpenLayer) -> None:
+        self.open_layer = open_layer
+        self.changed.emit(open_layer)
 
     def change(
         self,
@@ -158,17 +158,17 @@ class Bench(QObject):
 
     def edit(
         self,
-        sheet: OpenLayer,
+        open_layer: OpenLayer,
         work: Callable[[Editor], DraftStep],
         then: Callable[[], None] = lambda: None,
         otherwise: Callable[[str], None] | None = None,
     ) -> None:
-        """Edits a layer. `sheet` is what the person was looking at, which the row numbers in `work` refer to."""
+        """Edits a layer. `open_layer` is what the person was looking at, which the row numbers in `work` refer to."""
 
         def run(draft: Draft) -> DraftStep:
-            editor = Editor(draft, sheet.schema)
-            name = sheet.schema.stored_as
-            if _revision(draft.map().layers, name) != _revision(sheet.layers, name):
+            editor = Editor(draft, open_layer.schema)
+            name = open_layer.schema.stored_as
+            if _revision(draft.map().layers, name) != _revision(open_layer.layers, name):
                 raise BoxalarmError("The layer has changed meanwhile, so that was not done. Try again.")
             return work(editor)
 

@@ -75,7 +75,7 @@ class DraftMap(MapCanvas):
 
     def _snapped(self, x: float, y: float) -> XY:
         """Returns the point snapped to the first guide that is in reach. Shift leaves it where it is put."""
-        open_layer = self._bench.sheet
+        open_layer = self._bench.open_layer
         if open_layer is None or QApplication.keyboardModifiers() & Qt.KeyboardModifier.ShiftModifier:
             return x, y
         guides = open_layer.guides
@@ -91,7 +91,7 @@ class DraftMap(MapCanvas):
         return bool(np.hypot(start_x - x, start_y - y) <= _CLICK_PX * self.view.step)
 
     def _click(self, x: float, y: float) -> None:
-        open_layer = self._bench.sheet
+        open_layer = self._bench.open_layer
         if open_layer is None:
             return
         if self.tool in ("select", "move"):
@@ -124,7 +124,7 @@ class DraftMap(MapCanvas):
 
     def _pick_up(self, x: float, y: float) -> bool:
         """Takes hold of a vertex or an edge if one is in reach, and says whether anything is held."""
-        open_layer = self._bench.sheet
+        open_layer = self._bench.open_layer
         if open_layer and (start := open_layer.own.snap(x, y, self._reach())):
             self._held = _Grip(start, self._row_at(open_layer, start))
             self._cursor = start
@@ -206,7 +206,7 @@ class DraftMap(MapCanvas):
         return in_view if len(in_view) <= _MOST_SHAPES else nothing
 
     def paint_under_labels(self, painter: QPainter) -> None:
-        open_layer = self._bench.sheet
+        open_layer = self._bench.open_layer
         if open_layer is None:
             return
         schema = open_layer.schema
@@ -219,7 +219,7 @@ class DraftMap(MapCanvas):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
-        open_layer = self._bench.sheet
+        open_layer = self._bench.open_layer
         if open_layer is None:
             return
         palette = colors()

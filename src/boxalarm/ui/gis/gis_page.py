@@ -91,6 +91,9 @@ class GisPage(ViewPage):
         self.layers.layers.moved.connect(self._another_layer)
         desk.opened.connect(self._opened)
 
+    def open_import(self) -> None:
+        self.layers.open_import()
+
     def _make_tools(self) -> None:
         group = QActionGroup(self)
         self.tools = {}
@@ -169,7 +172,7 @@ class GisPage(ViewPage):
         self.said.emit(_TOOLS[tool].hint, "strong")
 
     def _another_layer(self) -> None:
-        if self.table.sheet and self.table.sheet.schema is not self.bench.schema:
+        if self.table.open_layer and self.table.open_layer.schema is not self.bench.schema:
             self.tools["select"].setChecked(True)
             self.map.use("select")
             self.table.filter.clear()
@@ -186,7 +189,7 @@ class GisPage(ViewPage):
         self.table.select(rows)
 
     def _selected(self, rows: Sequence[int], is_from_table: bool) -> None:
-        open_layer = self.table.sheet
+        open_layer = self.table.open_layer
         self.map.selected = rows
         has_polygons = open_layer is not None and open_layer.schema.geometry == "polygon"
         self.merge.setEnabled(has_polygons and len(rows) > 1)
@@ -196,20 +199,20 @@ class GisPage(ViewPage):
         self.map.update()
 
     def _dragged(self, start: Sequence[float], end: Sequence[float], row: int | None) -> None:
-        if self.bench.sheet:
-            self.bench.edit(self.bench.sheet, lambda editor: editor.move(start, end, row))
+        if self.bench.open_layer:
+            self.bench.edit(self.bench.open_layer, lambda editor: editor.move(start, end, row))
 
     def _merge(self) -> None:
-        if self.table.sheet:
+        if self.table.open_layer:
             rows = self.table.rows
-            self.bench.edit(self.table.sheet, lambda editor: editor.merge(rows))
+            self.bench.edit(self.table.open_layer, lambda editor: editor.merge(rows))
 
     def _drawn(self, xy: Floats) -> None:
-        open_layer = self.bench.sheet
+        open_layer = self.bench.open_layer
         if open_layer is None or open_layer.schema.geometry != "polygon":
             self.table.new_row(xy)
             return
-        noun = open_layer.schema.own_fields[0].name
+        noun = open_layer.schema.id_name
         ids = open_layer.layer.texts(noun).tolist()
         crossed = open_layer.own.crossed(xy, self.table.rows)
         suggested = "" if crossed is None else _next_id(ids[crossed], ids)
@@ -226,7 +229,7 @@ class GisPage(ViewPage):
         self, open_layer: OpenLayer, verb: str, lead: str, suggested: str, edit: Callable[[Editor, str], DraftStep]
     ) -> None:
         """Asks for a polygon's id in a form, and then makes the edit with it."""
-        noun = open_layer.schema.own_fields[0].name
+        noun = open_layer.schema.id_name
 
         def submit(form: Form) -> None:
             name = form.values[noun]
@@ -273,7 +276,7 @@ class GisPage(ViewPage):
 
     def open_disagreements(self) -> None:
         def show_box(name: str) -> None:
-            scene = self.bench.sheet.scene if self.bench.sheet else None
+            scene = self.bench.open_layer.scene if self.bench.open_layer else None
             if scene and name in scene.boxes.names:
                 shape = scene.boxes.shapes[list(scene.boxes.names).index(name)]
                 self._point_at("runcards", search=name, shape=shape)
@@ -285,7 +288,7 @@ class GisPage(ViewPage):
 
     def _print(self) -> None:
         """Saves the cards of the selected boxes as a PDF, or of all if none is selected."""
-        open_layer = self.table.sheet
+        open_layer = self.table.open_layer
         boxes = []
         if open_layer and open_layer.schema.name == "boxes":
             boxes = open_layer.layer.texts("box")[self.table.rows].tolist()

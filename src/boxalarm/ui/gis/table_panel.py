@@ -97,7 +97,7 @@ class TablePanel(Panel):
     def __init__(self, bench: Bench) -> None:
         super().__init__()
         self._bench = bench
-        self.sheet: OpenLayer | None = None  # the layer in the table, which may be a moment behind the bench's
+        self.open_layer: OpenLayer | None = None  # the layer in the table, which may be a moment behind the bench's
         self.rows: list[int] = []  # the layer's rows that are selected
         self._is_selecting = False
         self.model = _Model()
@@ -132,7 +132,7 @@ class TablePanel(Panel):
 
     def _arrange(self) -> None:
         """Has the worker filter and sort the rows, and then shows them."""
-        open_layer = self._bench.sheet
+        open_layer = self._bench.open_layer
         if open_layer is None:
             return
         header = self.view.horizontalHeader()
@@ -147,8 +147,8 @@ class TablePanel(Panel):
         self._bench.worker.ask(work, partial(self._show, open_layer), key="table")
 
     def _show(self, open_layer: OpenLayer, rows: Ints) -> None:
-        before = self.sheet
-        self.sheet = open_layer
+        before = self.open_layer
+        self.open_layer = open_layer
         if before is not None and before.schema is open_layer.schema:
             # Once rows have been deleted, the selected numbers may mean other rows.
             selection = self.rows if len(before.layer) <= len(open_layer.layer) else []
@@ -198,16 +198,16 @@ class TablePanel(Panel):
         self.selected.emit(self.rows, is_from_here)
 
     def _edited(self, layer_row: int, name: str, text: str) -> None:
-        if self.sheet:
-            self._bench.edit(self.sheet, lambda editor: editor.change(layer_row, {name: text}))
+        if self.open_layer:
+            self._bench.edit(self.open_layer, lambda editor: editor.change(layer_row, {name: text}))
 
     def _delete(self) -> None:
         rows = self.rows
-        if self.sheet and rows:
-            self._bench.edit(self.sheet, lambda editor: editor.delete(rows))
+        if self.open_layer and rows:
+            self._bench.edit(self.open_layer, lambda editor: editor.delete(rows))
 
     def _add(self) -> None:
-        if self.sheet and self.sheet.schema.geometry:
+        if self.open_layer and self.open_layer.schema.geometry:
             self.draw_asked.emit()
         else:
             self.new_row(None)
@@ -227,7 +227,7 @@ class TablePanel(Panel):
     def _open_form(
         self, purpose: str, values: Mapping[str, str], edit: Callable[[Editor, Mapping[str, str]], DraftStep]
     ) -> None:
-        open_layer = self.sheet
+        open_layer = self.open_layer
         if open_layer is None:
             return
 

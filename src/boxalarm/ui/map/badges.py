@@ -12,7 +12,7 @@ from boxalarm.ui.map.palette import Look, faded, route_color
 from boxalarm.ui.map.paths import pen
 from boxalarm.ui.map.sprites import Sprite, new_sprite, to_rect
 from boxalarm.ui.map.text import Face, shortened, width_px, write
-from boxalarm.ui.map.view import Box
+from boxalarm.ui.map.view import Extent
 
 SHORT_NAME = 3  # a station's name of up to this many characters goes inside its symbol
 WHITE = "#ffffff"
@@ -22,7 +22,7 @@ _LONGEST_UNIT_NAME = 14
 _CHIP = Face(11, bold=True)
 _STRONG = Face(12, bold=True)
 _SMALL = Face(10, bold=True)
-_PIN_BOXES: Mapping[PinKind, Box] = {
+_PIN_BOXES: Mapping[PinKind, Extent] = {
     "call": (-14, -39, 14, 8),
     "candidate": (-11, -29, 11, 2),
     "incident": (-11, -11, 11, 11),

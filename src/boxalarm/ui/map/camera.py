@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QEasingCurve, QObject, QVariantAnimation, Signal
 
-from boxalarm.ui.map.view import ZOOM_STEP, Box, View, clamp_zoom
+from boxalarm.ui.map.view import ZOOM_STEP, Extent, View, clamp_zoom
 
 _GLIDE_MS = 160
 
 
 class _Framing(NamedTuple):
-    box: Box
+    box: Extent
     margin_px: float
 
 
@@ -37,7 +37,7 @@ class Camera(QObject):
     def at_rest(self) -> bool:
         return self.view == self.target
 
-    def frame(self, box: Box, margin_px: float) -> None:
+    def frame(self, box: Extent, margin_px: float) -> None:
         """Shows the whole box, and keeps it framed through resizes until the view is moved."""
         self._jump(self.target.framing(box, margin_px))
         self._framing = _Framing(box, margin_px)

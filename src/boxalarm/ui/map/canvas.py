@@ -23,7 +23,7 @@ from boxalarm.ui.map.render_thread import stop_workers
 from boxalarm.ui.map.renderer import Renderer
 from boxalarm.ui.map.routes import Traces
 from boxalarm.ui.map.surface import MapSurface
-from boxalarm.ui.map.view import Box, box_around
+from boxalarm.ui.map.view import Extent, box_around
 from boxalarm.ui.map.wash import Wash
 from boxalarm.ui.parts import tooltip
 
@@ -45,7 +45,7 @@ class MapCanvas(MapSurface):
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._content = Content()
-        self._home: Box | None = None
+        self._home: Extent | None = None
         self._dark = True
         self._metric = False
         self._settled_emitted = False

@@ -7,7 +7,7 @@ from boxalarm.ui.map import buttons
 from boxalarm.ui.map.buttons import BUTTON_PX, MapButton
 from boxalarm.ui.map.legend import Legend
 from boxalarm.ui.map.palette import Look
-from boxalarm.ui.map.view import Box
+from boxalarm.ui.map.view import Extent
 
 _EDGE_PX = 8
 _TOPS_PX = (8, 44, 74, 104)  # of the buttons
@@ -53,10 +53,10 @@ class Controls(QObject):
         height = min(size.height(), self._canvas.height() - _EDGE_PX - _CREDIT_ROOM_PX)
         self.legend.setGeometry(left - _LEGEND_GAP_PX - width, _EDGE_PX, width, height)
 
-    def boxes(self) -> list[Box]:
+    def boxes(self) -> list[Extent]:
         """Returns the parts of the map that the buttons and the open legend hide."""
         right = self._canvas.width()
-        boxes: list[Box] = [(right - _EDGE_PX - BUTTON_PX, 0, right, _TOPS_PX[-1] + BUTTON_PX)]
+        boxes: list[Extent] = [(right - _EDGE_PX - BUTTON_PX, 0, right, _TOPS_PX[-1] + BUTTON_PX)]
         if self.layers.isChecked():
             rect = self.legend.geometry()
             boxes.append((rect.left(), rect.top(), rect.right(), rect.bottom()))

@@ -10,7 +10,7 @@ import numpy as np
 
 from boxalarm.geometry.arrays import Bools, Floats, Ints, Lines, spread
 from boxalarm.ui.map.paths import distances, points_at
-from boxalarm.ui.map.view import Box
+from boxalarm.ui.map.view import Extent
 
 
 @dataclass(frozen=True)
@@ -23,12 +23,12 @@ class Outline:
     bounds: Floats  # four rows in the order of a Box, a column for each edge
     run_ends: Floats  # for each edge, how far along its unbroken run of edges ends
 
-    def _near(self, box: Box) -> Ints:
+    def _near(self, box: Extent) -> Ints:
         west, south, east, north = box
         low_x, low_y, high_x, high_y = self.bounds
         return np.flatnonzero((low_x <= east) & (high_x >= west) & (low_y <= north) & (high_y >= south))
 
-    def solid(self, box: Box) -> Lines:
+    def solid(self, box: Extent) -> Lines:
         """Returns the edges that touch the box, with each unbroken run of them as one line."""
         edges = self.edges[self._near(box)]
         lasts = np.flatnonzero(_ends_a_run(edges))
@@ -38,7 +38,7 @@ class Outline:
         runs_so_far = np.arange(len(lasts)) + 1
         return Lines(self.xy[vertices], np.concatenate([[0], edges_so_far + runs_so_far]))
 
-    def dashes(self, box: Box, length: float, period: float) -> Floats:
+    def dashes(self, box: Extent, length: float, period: float) -> Floats:
         """Returns the start, middle and end of every dash that starts in the box. A dash starts every `period`."""
         near = self._near(box)
         if not len(near):

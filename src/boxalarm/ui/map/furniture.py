@@ -12,7 +12,7 @@ from boxalarm.ui.map.palette import Look, faded
 from boxalarm.ui.map.paths import pen, polyline
 from boxalarm.ui.map.sprites import to_rect
 from boxalarm.ui.map.text import Face, width_px, write
-from boxalarm.ui.map.view import Box, View
+from boxalarm.ui.map.view import Extent, View
 
 CREDIT = "© OpenStreetMap contributors"
 _LONGEST_BAR_PX = 110
@@ -49,12 +49,12 @@ def _unit_for(distance_m: float, metric: bool) -> tuple[str, float]:
     return ("mi", MILE_M) if distance_m >= MILE_M / 2 else ("ft", FOOT_M)
 
 
-def scale_box(view: View) -> Box:
+def scale_box(view: View) -> Extent:
     """Returns the pixels that the scale bar covers at its longest."""
     return 6, view.height - 32, _LONGEST_BAR_PX + 16, view.height - 6
 
 
-def credit_box(view: View, look: Look) -> Box:
+def credit_box(view: View, look: Look) -> Extent:
     """Returns the pixels that the OpenStreetMap credit covers."""
     return view.width - width_px(CREDIT, _FACE, look) - 12, view.height - 17, view.width, view.height
 

@@ -14,20 +14,20 @@ from boxalarm.geometry.arrays import Floats, Ints, Lines, Shapes
 from boxalarm.geometry.scene import ROAD_STYLES, Areas, Scene, Streets
 from boxalarm.ui.map.dashes import Outline, outline_of
 from boxalarm.ui.map.render_thread import Pause
-from boxalarm.ui.map.view import Box, units_per_px
+from boxalarm.ui.map.view import Extent, units_per_px
 
 _SMALLEST_ZONE_PX = {"station_areas": 14, "boxes": 75, "districts": 110}
 _MOST_HOME_POINTS = 20_000
 
 
-def touching(bounds: Floats, box: Box) -> Ints:
+def touching(bounds: Floats, box: Extent) -> Ints:
     """Returns which columns of `bounds` overlap the box. Its four rows are in the order of a Box."""
     west, south, east, north = box
     low_x, low_y, high_x, high_y = bounds
     return np.flatnonzero((low_x <= east) & (high_x >= west) & (low_y <= north) & (high_y >= south))
 
 
-def within(xy: Floats, box: Box) -> Ints:
+def within(xy: Floats, box: Extent) -> Ints:
     """Returns the indices of the points that are in the box."""
     low_x, low_y, high_x, high_y = box
     near = np.flatnonzero((xy[:, 0] >= low_x) & (xy[:, 0] <= high_x))
@@ -41,11 +41,11 @@ class LineSet:
     members: Ints  # which of `lines` are in the set
     bounds: Floats  # a column for each member
 
-    def find(self, box: Box) -> Ints:
+    def find(self, box: Extent) -> Ints:
         """Returns the indices in `lines` of the members whose bounds overlap the box."""
         return self.members[touching(self.bounds, box)]
 
-    def near(self, box: Box) -> Lines:
+    def near(self, box: Extent) -> Lines:
         """Returns the members whose bounds overlap the box."""
         return self.lines.take(self.find(box))
 
@@ -58,7 +58,7 @@ class AreaSet:
     sizes: Floats  # the side of a square of the same area
     typical_size: float  # the median
 
-    def find(self, box: Box, min_size: float) -> Ints:
+    def find(self, box: Extent, min_size: float) -> Ints:
         """Returns the indices of the areas of at least this size whose bounds overlap the box."""
         found = touching(self.bounds, box)
         return found[self.sizes[found] >= min_size]

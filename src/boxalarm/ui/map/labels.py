@@ -18,9 +18,9 @@ from boxalarm.ui.map.space import Space
 from boxalarm.ui.map.sprites import Stamp, Stamps
 from boxalarm.ui.map.street_labels import place_shields, place_street_names
 from boxalarm.ui.map.text import Face, shortened, width_px
-from boxalarm.ui.map.view import Box, View
+from boxalarm.ui.map.view import Extent, View
 
-_ZONE_WORDS = {"station_areas": "Area", "boxes": "Box", "districts": "District"}
+_ZONE_WORDS = {"station_areas": "Area", "boxes": "Extent", "districts": "District"}
 _ZONE_FACES = {"station_areas": Face(11, bold=True), "boxes": Face(11), "districts": Face(11, italic=True)}
 _LAND_FACE = Face(11, italic=True)
 # Where to try a label, in strides from its best place.
@@ -56,7 +56,7 @@ class LabelSettings:
     view: View
     look: Look
     layers: frozenset[str]
-    reserved: tuple[Box, ...]
+    reserved: tuple[Extent, ...]
     marks: Stamps
     traces: Traces
     earlier: Stamps  # at the same zoom: these keep their places, so that a pan does not reshuffle the map

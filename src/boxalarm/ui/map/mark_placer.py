@@ -7,7 +7,7 @@ from boxalarm.geometry.arrays import Floats
 from boxalarm.ui.map.render_thread import Pause
 from boxalarm.ui.map.space import NameCorner, Space, beside
 from boxalarm.ui.map.sprites import Stamp
-from boxalarm.ui.map.view import Box, View, box_contains
+from boxalarm.ui.map.view import Extent, View, box_contains
 
 MARGIN_PX = 240  # marks are laid out this far beyond the edges, ready for a drag
 # How far from its symbol a name is tried, in order.
@@ -18,7 +18,7 @@ _FAR_GAPS_PX = (0, 14, 30, 50, 75, 105, 140)
 class MarkPlacer:
     """Records the room that marks have taken, and collects their names in the order in which they were placed."""
 
-    def __init__(self, view: View, reserved: Sequence[Box], trails: Sequence[Floats], pause: Pause) -> None:
+    def __init__(self, view: View, reserved: Sequence[Extent], trails: Sequence[Floats], pause: Pause) -> None:
         self.names: list[Stamp] = []
         self._view = view
         self._in_view = view.box()
@@ -48,7 +48,7 @@ class MarkPlacer:
         self.names.append(name)
 
     def put_beside(
-        self, name: Stamp, symbol: Box, *, insist: bool = False, gaps_px: Sequence[float] = NEAR_GAPS_PX
+        self, name: Stamp, symbol: Extent, *, insist: bool = False, gaps_px: Sequence[float] = NEAR_GAPS_PX
     ) -> bool:
         """Places a name beside the box of its symbol, and returns whether it did.
 
@@ -65,7 +65,7 @@ class MarkPlacer:
         self.put(replace(name, dx=corner.x - left, dy=corner.y - top, leader=leader))
         return True
 
-    def _find_room(self, name: Stamp, symbol: Box, gaps_px: Sequence[float]) -> NameCorner | None:
+    def _find_room(self, name: Stamp, symbol: Extent, gaps_px: Sequence[float]) -> NameCorner | None:
         """Returns the nearest free place for a name. Of places about as near, one off the routes is preferred."""
         px, py = self._view.to_screen(name.x, name.y)
         width, height = name.sprite.size

@@ -21,7 +21,7 @@ from boxalarm.ui.map.routes import TRAIL_STRIDE_PX, Traces, trails
 from boxalarm.ui.map.sprites import Sprite, Stamp, Stamps
 from boxalarm.ui.map.stacks import Stack, block, gather, room_per_unit_px2
 from boxalarm.ui.map.text import Face, level_text, shortened
-from boxalarm.ui.map.view import Box, View, box_contains
+from boxalarm.ui.map.view import Extent, View, box_contains
 
 _COUNTY_ZOOM = 10.0
 _NAMED_UNIT_ZOOM = 11.0
@@ -42,7 +42,7 @@ _SHORTEST_NAMED_ROUTE_PX = 60
 _ROUTE_LABEL_SHARES = (0.35, 0.25, 0.45, 0.18, 0.55, 0.65, 0.1, 0.75, 0.85)
 _ROUTE_GAPS_PX = (14, 30, 50, 75)
 _QUARTERS_GAPS_PX = (0, 14, 30, 50)
-_NO_SYMBOL: Box = (0, 0, 0, 0)
+_NO_SYMBOL: Extent = (0, 0, 0, 0)
 _PIN_ORDER = ("hydrant", "incident", "candidate", "fix", "call")  # later kinds are drawn on top
 
 
@@ -54,7 +54,7 @@ class OverlaySettings:
     units: tuple[UnitMark, ...]
     pins: tuple[PinMark, ...]
     traces: Traces
-    reserved: tuple[Box, ...]
+    reserved: tuple[Extent, ...]
 
 
 class _Density(NamedTuple):
@@ -263,7 +263,7 @@ def _rounded_heading(unit: UnitMark) -> int | None:
     return round(unit.heading_deg / 10) * 10 % 360
 
 
-def _symbol_box(stack: Stack) -> Box:
+def _symbol_box(stack: Stack) -> Extent:
     if stack.station:
         return stack.station.sprite.box
     is_still = all(unit.heading_deg is None for unit in stack.units)

@@ -9,7 +9,7 @@ from boxalarm.ui.map.render_thread import Pause
 from boxalarm.ui.map.space import Space
 from boxalarm.ui.map.sprites import Stamp, Stamps
 from boxalarm.ui.map.text import Face, level_text, text_box
-from boxalarm.ui.map.view import Box, View
+from boxalarm.ui.map.view import Extent, View
 
 _GAP_PX = 2
 
@@ -57,7 +57,7 @@ class LabelPlacer:
         self._places[stamp.kind, stamp.text].append(self.view.to_screen(stamp.x, stamp.y))
         self.placed.append(stamp)
 
-    def has_room(self, kind: str, box: Box) -> bool:
+    def has_room(self, kind: str, box: Extent) -> bool:
         return self.space.fits([box]) and self.routes.is_free(box) and self._elbow_room[kind].is_free(box)
 
     def put_text(self, kind: str, text: str, face: Face, color: str, centres: Floats, *, apart_px: float) -> None:

@@ -9,7 +9,7 @@ from boxalarm.ui.map.marks import PinMark, UnitMark
 from boxalarm.ui.map.palette import Look
 from boxalarm.ui.map.routes import Traces
 from boxalarm.ui.map.tiles import TileSet
-from boxalarm.ui.map.view import Box, View
+from boxalarm.ui.map.view import Extent, View
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class RenderSettings:
     content: Content
     view: View
     look: Look
-    reserved: tuple[Box, ...]  # under the buttons and the scale bar
+    reserved: tuple[Extent, ...]  # under the buttons and the scale bar
 
     @property
     def base_tile_set(self) -> TileSet:

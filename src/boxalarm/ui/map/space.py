@@ -6,7 +6,7 @@ from typing import NamedTuple
 from boxalarm.geometry.arrays import Floats
 from boxalarm.ui.map.render_thread import Pause
 from boxalarm.ui.map.sprites import Stamp
-from boxalarm.ui.map.view import Box, View
+from boxalarm.ui.map.view import Extent, View
 
 _CELL_PX = 3
 _CLEAR_PX = _CELL_PX + 0.1  # any nearer, and neighbours could share a cell
@@ -25,7 +25,7 @@ class Space:
         row_count = (view.height + 2 * margin_px) // _CELL_PX + 1
         self._rows = [0] * row_count
 
-    def on_screen(self, box: Box) -> bool:
+    def on_screen(self, box: Extent) -> bool:
         """Returns whether the whole box is on screen, and a little clear of its edges."""
         left, top, right, bottom = box
         return (
@@ -35,7 +35,7 @@ class Space:
             and bottom <= self._view.height - _SCREEN_EDGE_PX
         )
 
-    def is_free(self, box: Box) -> bool:
+    def is_free(self, box: Extent) -> bool:
         rows, columns = self._cells(box, 0)
         # `any` with a generator is slower, and every label asks this many times.
         for taken in self._rows[rows]:  # noqa: SIM110
@@ -43,14 +43,14 @@ class Space:
                 return False
         return True
 
-    def all_free(self, boxes: Iterable[Box]) -> bool:
+    def all_free(self, boxes: Iterable[Extent]) -> bool:
         return all(map(self.is_free, boxes))
 
-    def fits(self, boxes: Iterable[Box]) -> bool:
+    def fits(self, boxes: Iterable[Extent]) -> bool:
         """Returns whether every box is both on screen and free."""
         return all(self.on_screen(box) and self.is_free(box) for box in boxes)
 
-    def take(self, boxes: Iterable[Box], gap_px: float = 0) -> None:
+    def take(self, boxes: Iterable[Extent], gap_px: float = 0) -> None:
         """Marks the boxes, and a gap around each, as taken."""
         for box in boxes:
             rows, columns = self._cells(box, gap_px)
@@ -67,11 +67,11 @@ class Space:
             self.take(self.boxes_of(stamp))
             pause()
 
-    def boxes_of(self, stamp: Stamp) -> list[Box]:
+    def boxes_of(self, stamp: Stamp) -> list[Extent]:
         """Returns the pixels that the stamp covers in this view."""
         return stamp.boxes(*self._view.to_screen(stamp.x, stamp.y))
 
-    def _cells(self, box: Box, gap_px: float) -> tuple[slice, int]:
+    def _cells(self, box: Extent, gap_px: float) -> tuple[slice, int]:
         """Returns the rows that the box and a gap around it touch, and an integer with a bit set for each column."""
         left, top, right, bottom = box
         # The grid begins a margin above and to the left of the screen.
@@ -95,7 +95,7 @@ class NameCorner(NamedTuple):
     gap_px: float  # from the symbol. A diagonal counts as a pixel more
 
 
-def beside(symbol: Box, size: tuple[float, float], gaps_px: Sequence[float]) -> Iterator[NameCorner]:
+def beside(symbol: Extent, size: tuple[float, float], gaps_px: Sequence[float]) -> Iterator[NameCorner]:
     """Yields eight places around a symbol for a name of this size, at each gap in turn, the tidiest first."""
     symbol_left, symbol_top, symbol_right, symbol_bottom = symbol
     width, height = size

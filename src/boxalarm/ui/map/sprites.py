@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor, QImage, QPainter
 
 from boxalarm.geometry.arrays import Floats
 from boxalarm.ui.map.palette import Look
-from boxalarm.ui.map.view import Box, View
+from boxalarm.ui.map.view import Extent, View
 
 _LEADER_INSET_PX = 4  # a leader ends under its sprite, so that no gap shows at a rounded corner
 
@@ -19,7 +19,7 @@ _LEADER_INSET_PX = 4  # a leader ends under its sprite, so that no gap shows at 
 @dataclass(frozen=True, eq=False)
 class Sprite:
     image: QImage  # in device pixels
-    box: Box  # in pixels about its origin
+    box: Extent  # in pixels about its origin
 
     @property
     def size(self) -> tuple[float, float]:
@@ -28,7 +28,7 @@ class Sprite:
 
 
 @contextmanager
-def new_sprite(look: Look, box: Box) -> Iterator[tuple[Sprite, QPainter]]:
+def new_sprite(look: Look, box: Extent) -> Iterator[tuple[Sprite, QPainter]]:
     """Yields a clear sprite, rounded out to whole device pixels, and a painter that works in the pixels of `box`."""
     ratio = look.ratio
     box_left, box_top, box_right, box_bottom = box
@@ -75,10 +75,10 @@ class Stamp:
     text: str = ""  # what it says, or for a mark, its tooltip
     kind: str = ""
     key: str = ""  # of the pin that it shows
-    cover: tuple[Box, ...] = ()  # about its place; for slanted text, which fills little of its sprite
+    cover: tuple[Extent, ...] = ()  # about its place; for slanted text, which fills little of its sprite
     leader: QColor | None = None  # the colour of a line back to its place
 
-    def boxes(self, px: float, py: float) -> list[Box]:
+    def boxes(self, px: float, py: float) -> list[Extent]:
         """Returns what it covers when its place is at this pixel."""
         x = px + self.dx
         y = py + self.dy
@@ -131,6 +131,6 @@ class Stamps:
         return self._boxes[:, :2] + places, self._boxes[:, 2:] + places
 
 
-def to_rect(box: Box, inset_px: float = 0) -> QRectF:
+def to_rect(box: Extent, inset_px: float = 0) -> QRectF:
     left, top, right, bottom = box
     return QRectF(QPointF(left + inset_px, top + inset_px), QPointF(right - inset_px, bottom - inset_px))

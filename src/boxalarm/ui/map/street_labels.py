@@ -14,7 +14,7 @@ from boxalarm.ui.map.paths import distances, points_at
 from boxalarm.ui.map.placing import LabelPlacer
 from boxalarm.ui.map.sprites import Stamp
 from boxalarm.ui.map.text import Face, shortened, slanted_text, width_px
-from boxalarm.ui.map.view import Box
+from boxalarm.ui.map.view import Extent
 
 # The zoom from which each class is named, or has shields. Earlier classes are placed first.
 _MAJOR = {"highway": 11.5, "arterial": 12.0, "freeway": 13.0, "collector": 12.75}
@@ -186,7 +186,7 @@ def _name_run(placer: LabelPlacer, kind: str, run: _RoadRun, face: Face) -> None
         placer.put(Stamp(plane_x, plane_y, sprite, dx=dx, dy=dy, text=text, kind=kind, cover=cover))
 
 
-def _squares(centres: list[list[float]], half_px: float) -> list[Box]:
+def _squares(centres: list[list[float]], half_px: float) -> list[Extent]:
     return [(x - half_px, y - half_px, x + half_px, y + half_px) for x, y in centres]
 
 

@@ -10,7 +10,7 @@ from boxalarm.geometry.arrays import Floats
 from boxalarm.ui.map.palette import Look
 from boxalarm.ui.map.paths import pen, polyline
 from boxalarm.ui.map.sprites import Sprite, new_sprite, with_halo
-from boxalarm.ui.map.view import Box
+from boxalarm.ui.map.view import Extent
 
 _HALO_ROOM_PX = 2
 
@@ -61,7 +61,7 @@ def write(painter: QPainter, left: float, middle: float, text: str, face: Face, 
     painter.drawText(QPointF(left, middle + face.baseline_px), text)
 
 
-def text_box(text: str, face: Face, look: Look) -> Box:
+def text_box(text: str, face: Face, look: Look) -> Extent:
     """Returns the box that the text and its halo fill, about their centre."""
     dx = width_px(text, face, look) / 2 + _HALO_ROOM_PX
     dy = face.size_px * 0.62 + 1

@@ -12,7 +12,7 @@ from PySide6.QtGui import QColor, QImage, QPainter, QRegion
 from boxalarm.geometry.arrays import Floats, Lines
 from boxalarm.ui.map.palette import Look
 from boxalarm.ui.map.paths import thinned
-from boxalarm.ui.map.view import Box, View, units_per_px
+from boxalarm.ui.map.view import Extent, View, units_per_px
 
 TILE_PX = 384  # device pixels, so that tiles are copied one to one at any scaling
 _TILE_BYTES = TILE_PX * TILE_PX * 4
@@ -66,7 +66,7 @@ class Tile:
         """Returns how many units of the plane a pixel spans."""
         return units_per_px(self.zoom)
 
-    def box(self, margin_px: float = 0) -> Box:
+    def box(self, margin_px: float = 0) -> Extent:
         """Returns the part of the plane that is on the tile or within a margin of it."""
         span = self.tile_set.span
         margin = margin_px * self.step

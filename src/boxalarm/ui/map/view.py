@@ -8,7 +8,7 @@ import numpy as np
 from boxalarm.geometry import plane
 from boxalarm.geometry.arrays import Floats
 
-Box = tuple[float, float, float, float]  # least x, least y, greatest x, greatest y
+Extent = tuple[float, float, float, float]  # least x, least y, greatest x, greatest y
 
 MIN_ZOOM = 4.0
 MAX_ZOOM = 20.0
@@ -63,7 +63,7 @@ class View:
         screen: Floats = (xy - (self.x, self.y)) / (self.step, -self.step) + (self.width / 2, self.height / 2)
         return screen
 
-    def box(self, margin_px: float = 0) -> Box:
+    def box(self, margin_px: float = 0) -> Extent:
         """Returns the part of the plane that is on screen or within a margin of it. The margin may be negative."""
         dx = max(1, self.width / 2 + margin_px) * self.step
         dy = max(1, self.height / 2 + margin_px) * self.step
@@ -83,7 +83,7 @@ class View:
         centre_y = y + (py - self.height / 2) * step
         return replace(self, zoom=zoom).centred(centre_x, centre_y)
 
-    def framing(self, box: Box, margin_px: float) -> "View":
+    def framing(self, box: Extent, margin_px: float) -> "View":
         """Returns the closest view that shows the whole box with a margin around it."""
         west, south, east, north = box
         step_across = (east - west) / _inside_margins(self.width, margin_px)
@@ -109,7 +109,7 @@ def _inside_margins(size_px: int, margin_px: float) -> float:
     return max(1.0, size_px - 2 * min(margin_px, size_px / 6))
 
 
-def box_around(xy: Floats, min_span_m: float) -> Box | None:
+def box_around(xy: Floats, min_span_m: float) -> Extent | None:
     """Returns a box around the finite points, at least `min_span_m` each way, or None if there are none."""
     points = np.asarray(xy, dtype=np.float64).reshape(-1, 2)
     points = points[np.isfinite(points).all(axis=1)]
@@ -123,6 +123,6 @@ def box_around(xy: Floats, min_span_m: float) -> Box | None:
     return x - dx, y - dy, x + dx, y + dy
 
 
-def box_contains(box: Box, x: float, y: float) -> bool:
+def box_contains(box: Extent, x: float, y: float) -> bool:
     west, south, east, north = box
     return west <= x <= east and south <= y <= north

@@ -37,7 +37,7 @@ def check(atlas: Atlas, addresses: Addresses) -> Iterator[Finding]:
 class _PolygonLayer:
     def __init__(self, atlas: Atlas, schema: Schema, addresses: Addresses, homes: shapely.STRtree) -> None:
         self._name = schema.name
-        self._noun = schema.own_fields[0].name
+        self._noun = schema.id_name
         self._metric = atlas.policy.metric
         self._addresses = addresses
         self._homes = homes
