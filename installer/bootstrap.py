@@ -12,6 +12,7 @@ ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 _PIP_INSTALL = (str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-deps")
+_ON_EVERY_CORE = ("--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal")  # a later -n0 overrides it
 _STAMP = ENVIRONMENT / "installed.txt"
 _INTERRUPTED = 130  # the exit status that shells give to Ctrl+C
 
@@ -69,7 +70,7 @@ def main(arguments: list[str]) -> int:
             _install("installer/packaging.lock")
             return subprocess.call([PYTHON, "-m", "installer.package"], cwd=ROOT)
         if verb == "test":
-            return subprocess.call([PYTHON, "-m", "pytest", *arguments[1:]], cwd=ROOT)
+            return subprocess.call([PYTHON, "-m", "pytest", *_ON_EVERY_CORE, *arguments[1:]], cwd=ROOT)
         python = "python" if os.name == "nt" else "python3"
         variables = os.environ | {"BOXALARM_COMMAND": f"{python} {sys.argv[0]}"}
         return subprocess.call([PYTHON, "-m", "boxalarm", *arguments], env=variables)

@@ -20,6 +20,8 @@ CALL = (
     ("board",),
     ("board", "--json"),
     ("do", "close {call} completed"),
+    ("do", "new HOUSE 21 N Havenridge Dr; send=yes"),
+    ("do", "close {second} completed"),
 )
 
 
@@ -34,17 +36,18 @@ def main(workspace, *others):
     times = defaultdict(list)
     with tempfile.TemporaryDirectory() as scratch:
         folders = [shutil.copytree(workspace, Path(scratch) / str(number)) for number in range(len(pythons))]
-        # The first call only warms the caches. The installations take turns, so that noise falls on each alike.
-        for call in range(1, ROUNDS + 2):
+        # The first round only warms the caches. The installations take turns, so that noise falls on each alike.
+        for round_number in range(ROUNDS + 1):
+            calls = {"call": 2 * round_number + 1, "second": 2 * round_number + 2}
             for command in CALL:
                 for python, folder in zip(pythons, folders, strict=True):
-                    taken = seconds(python, folder, *(word.format(call=call) for word in command))
-                    if call > 1:
+                    taken = seconds(python, folder, *(word.format(**calls) for word in command))
+                    if round_number > 0:
                         times[command, python].append(taken)
     for command in CALL:
         ours, *theirs = (median(times[command, python]) for python in pythons)
         beside = "".join(f"  against {other:.2f} s: {ours / other:.2f}x" for other in theirs)
-        print(f"{' '.join(command):36} {ours:.2f} s{beside}")
+        print(f"{' '.join(command):44} {ours:.2f} s{beside}")
 
 
 if __name__ == "__main__":

@@ -41,15 +41,19 @@ class Centre:
         journal: Journal | None = None,
         clock: Callable[[], float] = time.time,
         is_drill: bool = False,
+        is_short_lived: bool = False,
     ) -> None:
-        """A drill brings its own journal and clock, and moves the units itself."""
+        """A drill brings its own journal and clock, and moves the units itself.
+
+        A centre that is short-lived is opened for a single command, and is set up to start soonest.
+        """
         self.workspace = Workspace(folder)
         self.clock = clock
         self.is_drill = is_drill
         sharing.pull_if_possible(self.workspace)
         self._stamp = self.workspace.stamp()
         self.policy = self.workspace.policy()
-        self.atlas = Atlas(self.workspace.live(), self.policy, self.workspace.cache)
+        self.atlas = Atlas(self.workspace.live(), self.policy, self.workspace.cache, is_short_lived=is_short_lived)
         self.journal = journal or sharing.open_journal(self.workspace)
         self.world = MapWorld(self.atlas, self.log, clock)
         self.etas = Etas(self.world)

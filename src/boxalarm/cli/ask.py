@@ -235,7 +235,7 @@ def recommend(
         else:
             _show_advice(advice, everyone=everyone)
 
-    with Centre(folder) as centre:
+    with Centre(folder, is_short_lived=True) as centre:
         _check_one_source([nature, location], batch)
         if batch:
             rows = _read_routing_batch(centre, batch, ["nature", "location"])

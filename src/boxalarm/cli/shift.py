@@ -25,7 +25,7 @@ def do(
 ) -> None:
     """Give one dispatch command. It is on disk before it is answered."""
     refuse_options(command)
-    with Centre(folder) as centre:
+    with Centre(folder, is_short_lived=True) as centre:
         decision = centre.do(" ".join(command))
         events = list(decision.events)
         # The command stands, whatever becomes of the timers.

@@ -18,6 +18,18 @@ def group_starts(sorted_groups: Ints, count: int) -> Ints:
     return np.searchsorted(sorted_groups, np.arange(count + 1))
 
 
+def distinct(numbers: Ints) -> Ints:
+    """Returns the numbers in order, each once. `np.unique` is slower, and imports masked arrays the first time.
+
+    >>> distinct(np.array([3, 1, 3]))
+    array([1, 3])
+    """
+    ordered = np.sort(numbers)
+    is_first = np.ones(len(ordered), dtype=bool)
+    is_first[1:] = ordered[1:] != ordered[:-1]
+    return ordered[is_first]
+
+
 def spread(starts: Ints, groups: Ints) -> tuple[Ints, Ints]:
     """Returns, for every member of the chosen groups, which choice it belongs to, and its own index.
 

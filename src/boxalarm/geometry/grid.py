@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from boxalarm.geometry.arrays import Floats, Ints, Lines, group_starts, spread
+from boxalarm.geometry.arrays import Floats, Ints, Lines, distinct, group_starts, spread
 
 _IN_A_CELL = 2  # on average, over the whole extent
 _SMALLEST_CELL = 40.0
@@ -79,7 +79,7 @@ class Grid:
         for row in range(first_row, last_row + 1):
             left = row * self.columns
             runs.append(self.items[self.starts[left + first_column] : self.starts[left + last_column + 1]])
-        return np.unique(np.concatenate(runs)).astype(np.int64)
+        return distinct(np.concatenate(runs)).astype(np.int64)
 
     def around(self, x: float, y: float, reach: float) -> Ints:
         return self.within(x - reach, y - reach, x + reach, y + reach)
@@ -92,7 +92,7 @@ class Grid:
         left = row * self.columns
         run, place = _ranges(self.starts[left + first_column[position]], self.starts[left + last_column[position] + 1])
         pairs = (position[run] << 32) + self.items[place]  # as one number, so that repeats can be dropped
-        return np.divmod(np.unique(pairs), 1 << 32)
+        return np.divmod(distinct(pairs), 1 << 32)
 
     def _cells(self, xy: Floats) -> Ints:
         """Returns the column and row of each position, or of the nearest cell to it."""

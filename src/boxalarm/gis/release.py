@@ -8,12 +8,11 @@ import os
 import sqlite3
 import uuid
 import warnings
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import closing
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager
 from dataclasses import astuple, dataclass, field, fields
 from datetime import UTC, datetime
 from pathlib import Path, PurePath
-from typing import Any
 from urllib.parse import quote
 
 import numpy as np
@@ -74,16 +73,19 @@ class Release:
         self.layers: dict[str, LayerInfo] = {}
         if path is not None:
             names = ", ".join(f'"{column.name}"' for column in fields(LayerInfo))
-            infos = [LayerInfo(*row) for row in self._select(f"SELECT {names} FROM {_INDEX}")]
+            with self._opened() as database:
+                infos = [LayerInfo(*row) for row in database.execute(f"SELECT {names} FROM {_INDEX}")]
             self.layers = {info.name: info for info in infos}
             if any(info.format > FORMAT for info in self.layers.values()):
                 raise BoxalarmError(f"{path.name} was written by a newer Boxalarm. Upgrade this one to open it.")
 
-    def _select(self, query: str) -> list[tuple[Any, ...]]:
+    @contextmanager
+    def _opened(self) -> Iterator[sqlite3.Connection]:
+        """The file is open only while it is read, so that Windows lets an old release be deleted."""
         assert self.path is not None
         try:
             with closing(sqlite3.connect(_read_only_uri(self.path.absolute()), uri=True)) as database:
-                return database.execute(query).fetchall()
+                yield database
         except sqlite3.DatabaseError as error:
             raise BoxalarmError(
                 f"The map {self.path} cannot be read ({error}). Restore it from a backup, or move it away to go back "
@@ -98,11 +100,14 @@ class Release:
         """Returns a layer, empty if the map has none of that name. `only` limits it to those columns and its shapes."""
         if not self.count(name):
             return Layer()
-        types = self._column_types(name)
-        if only:
-            types = {column: kind for column, kind in types.items() if column in (*only, "geom")}
-        names = ", ".join(f'"{column}"' for column in types)
-        values_by_column = zip(*self._select(f'SELECT {names} FROM "{name}" ORDER BY fid'), strict=True)
+        with self._opened() as database:
+            described = database.execute(f'PRAGMA table_info("{name}")')
+            types = {column: kind for _, column, kind, *_ in described if column != "fid"}
+            if only:
+                types = {column: kind for column, kind in types.items() if column in (*only, "geom")}
+            names = ", ".join(f'"{column}"' for column in types)
+            rows = database.execute(f'SELECT {names} FROM "{name}" ORDER BY fid').fetchall()
+        values_by_column = zip(*rows, strict=True)
         columns = {}
         shapes = None
         for (column, kind), values in zip(types.items(), values_by_column, strict=True):
@@ -113,10 +118,6 @@ class Release:
             else:
                 columns[column] = np.array(values, dtype=float if kind == "REAL" else np.int64)
         return Layer(columns, shapes)
-
-    def _column_types(self, name: str) -> dict[str, str]:
-        described = self._select(f'PRAGMA table_info("{name}")')
-        return {column: kind for _, column, kind, *_ in described if column != "fid"}
 
     def bounds(self, *, without: frozenset[str] | set[str] = frozenset()) -> Floats | None:
         """Returns the west, south, east and north of the layers not named in `without`; None if they have no shapes."""

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 _MOST_RESTARTS = 3
+_SMALL_MAP_ARCS = 150_000  # up to here, the hierarchy is built in less time than scipy takes to import
 log = logging.getLogger(__name__)
 
 
@@ -74,7 +75,13 @@ class Origins:
 class Router:
     """Answers with scipy until `speed_up` has a hierarchy ready. Use it from one thread at a time."""
 
-    def __init__(self, graph: RoadGraph, start_s: float = 0, snapper: Snapper | None = None) -> None:
+    def __init__(
+        self, graph: RoadGraph, start_s: float = 0, snapper: Snapper | None = None, *, is_short_lived: bool = False
+    ) -> None:
+        """One that is short-lived answers a single command, with whichever engine is quicker to start."""
+        self._starts_with_hierarchy = (
+            is_short_lived and len(graph.tail) <= _SMALL_MAP_ARCS and graph.junction_rank.any()
+        )
         self.graph = graph
         self._start_s = start_s
         self.snapper = snapper or Snapper(graph)
@@ -145,6 +152,8 @@ class Router:
         self.fast = None
 
     def _ask(self, question: Callable[[Engine], T]) -> T:
+        if self._starts_with_hierarchy:
+            self.speed_up(background=False)
         if self.fast is not None:
             try:
                 answer = question(self.fast)

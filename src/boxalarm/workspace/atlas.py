@@ -49,12 +49,13 @@ class _Recipe(NamedTuple):
 class Atlas:
     """One release of the map under one policy, with its geocoder, its router and its tables."""
 
-    def __init__(self, release: Release, policy: Policy, *caches: Path) -> None:
+    def __init__(self, release: Release, policy: Policy, *caches: Path, is_short_lived: bool = False) -> None:
         """Caches are looked for in each of the folders, and new ones go in the first."""
         self.release = with_fixes(release, metric=policy.metric)
         self.policy = policy
         self.vocabulary = Vocabulary(policy.geocoding.abbreviations)
         self._caches = caches
+        self._is_short_lived = is_short_lived
         self._recipes: dict[type, _Recipe] = {
             RoadGraph: _Recipe(ROAD_LAYERS, policy.roads, self._build_graph),
             Gazetteer: _Recipe(build.SOURCES, policy.geocoding.abbreviations, self._build_gazetteer),
@@ -100,7 +101,8 @@ class Atlas:
         """None for a map that has no roads."""
         if not self.release.count("roads"):
             return None
-        return Router(self._derived(RoadGraph), self.policy.roads.fitted.start_s)
+        start_s = self.policy.roads.fitted.start_s
+        return Router(self._derived(RoadGraph), start_s, is_short_lived=self._is_short_lived)
 
     def roads(self) -> Router:
         """Returns the router, and refuses a map that has no roads."""
