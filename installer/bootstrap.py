@@ -44,6 +44,8 @@ def make_environment() -> None:
     _run_or_exit([sys.executable, "-m", "venv", "--clear", ENVIRONMENT], f"Python could not make {ENVIRONMENT}.")
     _install("requirements.lock")
     _run_or_exit([*_PIP_INSTALL, "--no-build-isolation", "--editable", "."], "Boxalarm itself could not be installed.")
+    # pip compiles every other package. Where Python may not write its own caches, each start would compile this one.
+    _run_or_exit([PYTHON, "-m", "compileall", "-q", "src"], "Boxalarm's source could not be compiled.")
     _STAMP.write_text(_fingerprint(), encoding="utf-8")
 
 

@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from boxalarm.base.wording import distance
 from boxalarm.geometry import plane
 
 Kind = Literal["point", "range", "block", "intersection", "place", "street", "marker", "exit", "coordinates"]
 Status = Literal["verified", "ambiguous", "unverified", "none"]
+_HYDRANTS_SAID = 2
 
 
 @dataclass(frozen=True)
@@ -68,3 +70,46 @@ class Answer:
         if best.match in ("exact", "partial") and best.kind != "street":
             return best
         return None
+
+
+@dataclass(frozen=True)
+class Landmark:
+    """Something nearby. The direction is the way to go from the position to reach it."""
+
+    label: str
+    x: float
+    y: float
+    distance_m: float
+    direction: str
+
+    def where(self, *, metric: bool) -> str:
+        """Returns the distance and direction in words, such as "120 ft NE"."""
+        return f"{distance(self.distance_m, metric=metric)} {self.direction}"
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """What is nearest to a position, and notes of any boundary that it is close to."""
+
+    address: Landmark | None
+    intersection: Landmark | None
+    hydrants: tuple[Landmark, ...]
+    out_of_area: bool
+    notes: tuple[str, ...]
+
+    def lines(self, kind: str, has_number: bool, *, metric: bool) -> list[str]:
+        """Returns what is worth saying about a place of that kind."""
+        lines = []
+        if not has_number:
+            if self.address:
+                lines.append(f"Nearest address: {self.address.label}, {self.address.where(metric=metric)}")
+            if self.intersection and kind != "intersection":
+                where = self.intersection.where(metric=metric)
+                lines.append(f"Nearest intersection: {self.intersection.label}, {where}")
+        hydrants = []
+        for hydrant in self.hydrants[:_HYDRANTS_SAID]:
+            where = hydrant.where(metric=metric)
+            hydrants.append(f"{where} ({hydrant.label})" if hydrant.label else where)
+        if hydrants:
+            lines.append(f"Hydrants: {', '.join(hydrants)}")
+        return lines

@@ -8,7 +8,18 @@ import numpy as np
 import shapely
 
 from boxalarm.address.crossings import continuations, find_crossings
-from boxalarm.address.gazetteer import NUMBER_BITS, Gazetteer, Grids, Markers, Msag, Places, Points, Ranges, Segments
+from boxalarm.address.gazetteer import (
+    NUMBER_BITS,
+    SOURCES,
+    Gazetteer,
+    Grids,
+    Markers,
+    Msag,
+    Places,
+    Points,
+    Ranges,
+    Segments,
+)
 from boxalarm.address.name_pools import NamePools
 from boxalarm.address.names import PlaceIndex, StreetIndex, parse_street
 from boxalarm.address.numbers import BOTH, PARITIES, HouseNumber, split_number
@@ -20,11 +31,6 @@ from boxalarm.geometry.grid import Grid
 from boxalarm.geometry.layer import Layer, factorize, joined
 from boxalarm.geometry.scene import Spots
 
-SOURCES = (
-    *("addresses", "address_markers", "centerlines", "msag", "places", "aliases", "markers", "stations"),
-    "hydrants",
-    *("roads", "osm_addresses", "osm_places", "osm_markers"),
-)
 _SAME_PLACE_M = 600.0
 _MOST_NAMESAKES_COMPARED = 50
 _LONGEST_STATION_NUMBER = 4  # a longer id is a name already

@@ -10,6 +10,12 @@ from boxalarm.geometry.arrays import Bools, Floats, Ints, Lines
 from boxalarm.geometry.grid import Grid
 from boxalarm.geometry.scene import Spots
 
+# The layers that a gazetteer is made from.
+SOURCES = (
+    *("addresses", "address_markers", "centerlines", "msag", "places", "aliases", "markers", "stations"),
+    "hydrants",
+    *("roads", "osm_addresses", "osm_places", "osm_markers"),
+)
 NUMBER_BITS = 32
 
 # The sides of a segment, looking along it as it is drawn.

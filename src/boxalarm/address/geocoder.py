@@ -4,25 +4,23 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from pydantic import Field
 
-from boxalarm.address.answers import Answer, Candidate, Problem, Status
+from boxalarm.address.answers import Answer, Candidate, Problem, Status, Surroundings
 from boxalarm.address.coordinates import parse_coordinates
 from boxalarm.address.gazetteer import Gazetteer
+from boxalarm.address.geocoding_settings import MAX_QUERY_LENGTH, GeocodingSettings
 from boxalarm.address.highways import Highways
 from boxalarm.address.houses import units_at
 from boxalarm.address.lookup import MOST_HITS, Hit, Lookup, one_per_place
 from boxalarm.address.names import Grade
 from boxalarm.address.search import Search
-from boxalarm.address.surroundings import ReverseGeocoder, Surroundings
+from boxalarm.address.surroundings import ReverseGeocoder
 from boxalarm.address.territory import Territory
 from boxalarm.address.vocabulary import Vocabulary, fold
 from boxalarm.base.errors import BoxalarmError
-from boxalarm.base.settings import Settings
 from boxalarm.base.wording import distance
 from boxalarm.geometry import plane
 
-MAX_QUERY_LENGTH = 200
 _BORROW_M = 500.0  # a place with no address takes its ESN and community from one within this
 _SAME_CANDIDATE_M = 30
 _MOST_NAMED_HITS = 60
@@ -45,12 +43,6 @@ _MATCHES = (
     _Match(Grade.SOUND, "spelling", "These are spelled nearly so. Confirm one with the caller."),
     _Match(np.inf, "sound", "These sound alike. Confirm one with the caller."),
 )
-
-
-class GeocodingSettings(Settings):
-    abbreviations: dict[str, str] = Field(default_factory=dict)
-    boundary_note_m: float = Field(default=15, ge=0, le=5000)
-    fix_warning_m: float = Field(default=400, ge=0)
 
 
 def _match(cost: float) -> _Match:

@@ -1,10 +1,9 @@
 """What lies around a position: the nearest address, intersection and hydrants, and any boundary."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import shapely
 
+from boxalarm.address.answers import Landmark, Surroundings
 from boxalarm.address.houses import range_hit
 from boxalarm.address.lookup import Hit, Lookup
 from boxalarm.address.msag import validate
@@ -19,51 +18,7 @@ _REACH_M = 5000.0
 _WIDENING_REACHES_M = (100, 700, _REACH_M)
 _POINT_WINS_M = 100.0
 _HYDRANTS_FOUND = 3
-_HYDRANTS_SAID = 2
 _RESPONSE_AREA_KINDS = ("box", "station area", "jurisdiction")
-
-
-@dataclass(frozen=True)
-class Landmark:
-    """Something nearby. The direction is the way to go from the position to reach it."""
-
-    label: str
-    x: float
-    y: float
-    distance_m: float
-    direction: str
-
-    def where(self, *, metric: bool) -> str:
-        """Returns the distance and direction in words, such as "120 ft NE"."""
-        return f"{distance(self.distance_m, metric=metric)} {self.direction}"
-
-
-@dataclass(frozen=True)
-class Surroundings:
-    """What is nearest to a position, and notes of any boundary that it is close to."""
-
-    address: Landmark | None
-    intersection: Landmark | None
-    hydrants: tuple[Landmark, ...]
-    out_of_area: bool
-    notes: tuple[str, ...]
-
-    def lines(self, kind: str, has_number: bool, *, metric: bool) -> list[str]:
-        """Returns what is worth saying about a place of that kind."""
-        lines = []
-        if not has_number:
-            if self.address:
-                lines.append(f"Nearest address: {self.address.label}, {self.address.where(metric=metric)}")
-            if self.intersection and kind != "intersection":
-                where = self.intersection.where(metric=metric)
-                lines.append(f"Nearest intersection: {self.intersection.label}, {where}")
-        hydrants = []
-        for hydrant in self.hydrants[:_HYDRANTS_SAID]:
-            where = hydrant.where(metric=metric)
-            hydrants.append(f"{where} ({hydrant.label})" if hydrant.label else where)
-        if hydrants:
-            lines.append(f"Hydrants: {', '.join(hydrants)}")
-        return lines
 
 
 def _landmark(label: str, at: Floats | tuple[float, float], x: float, y: float) -> Landmark:

@@ -9,7 +9,12 @@ class Settings(BaseModel):
     """Unknown keys are refused, because a misspelt setting would otherwise do nothing, silently."""
 
     model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, str_strip_whitespace=True, coerce_numbers_to_str=True
+        defer_build=True,
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        str_strip_whitespace=True,
+        coerce_numbers_to_str=True,
     )
 
     @model_validator(mode="before")

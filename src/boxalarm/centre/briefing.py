@@ -3,9 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from boxalarm.address.answers import Candidate
+from boxalarm.address.answers import Candidate, Surroundings
 from boxalarm.address.coordinates import parse_coordinates
-from boxalarm.address.surroundings import Surroundings
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.advice import Advice
 from boxalarm.centre.service import Centre

@@ -6,7 +6,7 @@ from functools import cache
 from typing import Generic, TypeVar
 
 from boxalarm.address.answers import Answer, Candidate
-from boxalarm.address.geocoder import MAX_QUERY_LENGTH
+from boxalarm.address.geocoding_settings import MAX_QUERY_LENGTH
 from boxalarm.address.numbers import split_number
 from boxalarm.address.vocabulary import fold
 from boxalarm.dispatch.agency import CardRow

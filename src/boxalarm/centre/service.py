@@ -7,8 +7,7 @@ from pathlib import Path
 from types import TracebackType
 from typing import Self
 
-from boxalarm.address.answers import Answer, Candidate
-from boxalarm.address.surroundings import Surroundings
+from boxalarm.address.answers import Answer, Candidate, Surroundings
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import listing
 from boxalarm.centre.advice import Advice, advise

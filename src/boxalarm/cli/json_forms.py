@@ -3,8 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from boxalarm.address.answers import Candidate
-from boxalarm.address.surroundings import Landmark, Surroundings
+from boxalarm.address.answers import Candidate, Landmark, Surroundings
 from boxalarm.centre.advice import Advice
 from boxalarm.centre.board import Board, CallRow, UnitRow
 from boxalarm.dispatch.clock import in_utc

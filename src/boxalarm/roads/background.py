@@ -5,7 +5,6 @@ only itself down.
 """
 
 import logging
-import multiprocessing
 import signal
 import threading
 from collections.abc import Mapping
@@ -39,6 +38,8 @@ class BackgroundEngine:
     """Raises EngineError until the process is ready, and from when it fails."""
 
     def __init__(self, arcs: Arcs) -> None:
+        import multiprocessing  # here, since a single command never starts a process
+
         context = multiprocessing.get_context("spawn")
         self._pipe, theirs = context.Pipe()
         self.process = context.Process(target=_serve, args=(theirs,), name="boxalarm-routing", daemon=True)

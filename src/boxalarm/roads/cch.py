@@ -67,13 +67,13 @@ class Arcs:
 class CchEngine:
     """Must be made, used and dropped on one thread, and holds the GIL while it works."""
 
-    def __init__(self, arcs: Arcs) -> None:
+    def __init__(self, arcs: Arcs, *, prunes: bool = True) -> None:
+        """Pruning drops the shortcuts that no turn can use. It halves the time of a query, and doubles the build's."""
         self._library = _library()
         rank = arcs.junction_rank if arcs.junction_rank.any() else rank_junctions(arcs.ends, arcs.junction_xy)
         order = np.argsort(rank[arcs.junction], kind="stable")
-        # Dropping the shortcuts that no turn can ever use nearly halves the time of a query.
         # A memoryview is a sequence of integers too, without millions of Python objects that would stay in memory.
-        self._hierarchy = self._library.CCH(order.data, arcs.tail.data, arcs.head.data, True)
+        self._hierarchy = self._library.CCH(order.data, arcs.tail.data, arcs.head.data, prunes)
         self._metric = self._library.CCHMetric(self._hierarchy, arcs.weight_ms.data)
         self._one: Any = self._library.CCHQuery(self._metric)
         self._many: Any = None

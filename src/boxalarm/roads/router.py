@@ -140,7 +140,9 @@ class Router:
         """Builds the hierarchy: in a process of its own while questions go on being answered, or else here and now."""
         if self.fast is None and len(self.graph.tail) and is_available():
             arcs = replace(Arcs.of(self.graph), weight_ms=self.weights_ms)
-            self.fast = BackgroundEngine(arcs) if background else CchEngine(arcs)
+            self.fast = (
+                BackgroundEngine(arcs) if background else CchEngine(arcs, prunes=not self._starts_with_hierarchy)
+            )
 
     @property
     def is_loading(self) -> bool:

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from boxalarm.address.answers import Candidate
-from boxalarm.address.surroundings import Surroundings
+from boxalarm.address.answers import Candidate, Surroundings
 from boxalarm.base.wording import duration
 from boxalarm.centre.board import Board, CallRow
 from boxalarm.centre.briefing import Story

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from boxalarm.address.build import SOURCES
+from boxalarm.address.gazetteer import SOURCES
 from boxalarm.address.vocabulary import key, plain_words
 from boxalarm.base.progress import Progress, silent
 from boxalarm.base.wording import counted, listing

@@ -1,15 +1,13 @@
-"""One map release, loaded part by part as it is needed."""
+"""One map release, loaded part by part as it is needed. So is the geocoder's code, which most commands never use."""
 
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 import numpy as np
 
-from boxalarm.address import build
-from boxalarm.address.gazetteer import Gazetteer
-from boxalarm.address.geocoder import Geocoder
+from boxalarm.address.gazetteer import SOURCES, Gazetteer
 from boxalarm.address.territory import Territory
 from boxalarm.address.vocabulary import Vocabulary
 from boxalarm.base.errors import BoxalarmError
@@ -27,6 +25,9 @@ from boxalarm.roads.router import Router
 from boxalarm.roads.stretches import Stretches, cut_stretches
 from boxalarm.workspace.agency_tables import read_agency
 from boxalarm.workspace.policy import Policy
+
+if TYPE_CHECKING:
+    from boxalarm.address.geocoder import Geocoder
 
 T = TypeVar("T")
 _AREAS = {
@@ -58,9 +59,9 @@ class Atlas:
         self._is_short_lived = is_short_lived
         self._recipes: dict[type, _Recipe] = {
             RoadGraph: _Recipe(ROAD_LAYERS, policy.roads, self._build_graph),
-            Gazetteer: _Recipe(build.SOURCES, policy.geocoding.abbreviations, self._build_gazetteer),
+            Gazetteer: _Recipe(SOURCES, policy.geocoding.abbreviations, self._build_gazetteer),
             Scene: _Recipe(drawing.SOURCES, None, self._build_scene),
-            Stretches: _Recipe((*ROAD_LAYERS, *build.SOURCES), policy.roads, self._cut_stretches),
+            Stretches: _Recipe((*ROAD_LAYERS, *SOURCES), policy.roads, self._cut_stretches),
         }
 
     def _build_graph(self) -> RoadGraph:
@@ -68,7 +69,9 @@ class Atlas:
         return build_graph(roads, controls, restrictions, self.policy.roads)
 
     def _build_gazetteer(self) -> Gazetteer:
-        return build.build_gazetteer(self._layers(build.SOURCES), self.vocabulary)
+        from boxalarm.address.build import build_gazetteer
+
+        return build_gazetteer(self._layers(SOURCES), self.vocabulary)
 
     def _build_scene(self) -> Scene:
         return drawing.build_scene(self.release)
@@ -125,7 +128,9 @@ class Atlas:
         return Territory(layers, np.empty((0, 2)) if bounds is None else project(bounds.reshape(2, 2)))
 
     @cached_property
-    def geocoder(self) -> Geocoder:
+    def geocoder(self) -> "Geocoder":
+        from boxalarm.address.geocoder import Geocoder
+
         return Geocoder(self.gazetteer, self.territory, self.policy.geocoding, metric=self.policy.metric)
 
     @cached_property

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import Field, ValidationError, field_validator
 
-from boxalarm.address.geocoder import GeocodingSettings
+from boxalarm.address.geocoding_settings import GeocodingSettings
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.resources import RESOURCES
 from boxalarm.base.settings import Settings

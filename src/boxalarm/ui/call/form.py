@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent, QTimer, Signal
 from PySide6.QtWidgets import QApplication, QLineEdit, QStackedWidget, QWidget
 
 from boxalarm.address.answers import Answer, Candidate
-from boxalarm.address.geocoder import MAX_QUERY_LENGTH
+from boxalarm.address.geocoding_settings import MAX_QUERY_LENGTH
 from boxalarm.centre.advice import Advice
 from boxalarm.centre.briefing import Briefing, CallEntry
 from boxalarm.dispatch.agency import Nature

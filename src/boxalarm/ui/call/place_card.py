@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QFrame
 
-from boxalarm.address.answers import Answer, Candidate
-from boxalarm.address.surroundings import Surroundings
+from boxalarm.address.answers import Answer, Candidate, Surroundings
 from boxalarm.centre.briefing import Briefing
 from boxalarm.dispatch.state import Place
 from boxalarm.ui.entries import Entry
