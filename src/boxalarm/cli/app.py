@@ -5,7 +5,6 @@ from typing import Annotated
 
 import typer
 
-from boxalarm.cli import console
 from boxalarm.cli.output import say
 
 
@@ -21,6 +20,8 @@ def app_for(arguments: Sequence[str]) -> typer.Typer:
 def _groups_for(command: str) -> list[typer.Typer]:
     """Importing every group takes most of a second, so the commands that people wait on import only their own."""
     if command == "console":
+        from boxalarm.cli import console
+
         return [console.app]
     if command in ("do", "board"):
         from boxalarm.cli import shift
@@ -30,7 +31,7 @@ def _groups_for(command: str) -> list[typer.Typer]:
         from boxalarm.cli import ask
 
         return [ask.app]
-    from boxalarm.cli import ask, centre, drills, planning, setup, shift, workbench
+    from boxalarm.cli import ask, centre, console, drills, planning, setup, shift, workbench
 
     return [console.app, setup.app, ask.app, shift.app, drills.app, workbench.app, planning.app, centre.app]
 
@@ -45,4 +46,6 @@ def _root(
         say(f"boxalarm {version('boxalarm')}")
         raise typer.Exit
     if context.invoked_subcommand is None:
+        from boxalarm.cli import console
+
         console.open_last()

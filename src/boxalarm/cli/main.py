@@ -23,6 +23,16 @@ def _uncollected() -> Iterator[None]:
         gc.enable()
 
 
+class _LogWhenNeeded(logging.Handler):
+    """Stands in for the fault log until there is something to write, which for most commands is never."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        from boxalarm.base.fault_log import start_logging
+
+        start_logging()  # which takes this handler's place
+        logging.getLogger("boxalarm").handle(record)
+
+
 def _make_streams_safe() -> None:
     """Sees to it that nothing printed can raise an error, whatever the terminal's encoding."""
     for name in ("stdout", "stderr"):
@@ -39,11 +49,12 @@ def main() -> None:
 
         multiprocessing.freeze_support()
     from boxalarm.base.errors import BoxalarmError, own_fault
-    from boxalarm.base.fault_log import start_logging
     from boxalarm.cli.output import warn
 
     _make_streams_safe()
-    log_path = start_logging()
+    logger = logging.getLogger("boxalarm")
+    logger.handlers = [_LogWhenNeeded()]
+    logger.setLevel(logging.INFO)
     try:
         with _uncollected():
             from boxalarm.cli.app import app_for
@@ -57,6 +68,8 @@ def main() -> None:
     except OSError as error:
         warn(f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror or error}.")
     except Exception as error:
+        from boxalarm.base.fault_log import log_path
+
         logging.getLogger(__name__).exception("A command failed")
-        warn(f"{own_fault(error)} The details are in {log_path}.")
+        warn(f"{own_fault(error)} The details are in {log_path()}.")
     sys.exit(1)

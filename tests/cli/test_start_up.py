@@ -1,0 +1,49 @@
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from boxalarm.centre.service import Centre
+from boxalarm.cli import shift
+from boxalarm.cli.main import main
+
+LIST_MODULES = """
+import json, sys
+from boxalarm.cli.main import main
+try:
+    main()
+finally:
+    print(json.dumps(list(sys.modules)))
+"""
+SLOW = {"scipy", "pandas", "osmium", "pyogrio", "pyproj", "psycopg", "PySide6", "rtree", "multiprocessing", "rich"}
+
+
+@pytest.mark.parametrize("words", [["board"], ["do", "oos E1 flat tyre"], ["do", "new HOUSE 68 Alder St; send=yes"]])
+def test_the_commands_of_a_shift_load_no_slow_library(own_ashby, words):
+    command = [sys.executable, "-c", LIST_MODULES, words[0], own_ashby, *words[1:], "--json"]
+    answer, loaded = map(json.loads, subprocess.check_output(command, text=True).splitlines())
+    assert answer.get("events") or answer["units"]
+    assert SLOW & set(loaded) == set()
+
+
+def test_a_single_command_ranks_as_a_console_does(county_folder):
+    def ranking(**options):
+        with Centre(county_folder, **options) as centre:
+            advice = centre.recommend(centre.nature("HOUSE"), centre.locate("21 N Havenridge Dr"))
+            return list(advice.recommendation.ranking), centre.atlas.router.fast is not None
+
+    (usual, was_fast), (short_lived, is_fast) = ranking(), ranking(is_short_lived=True)
+    assert (short_lived, was_fast, is_fast) == (usual, False, True)
+
+
+def test_a_fault_is_logged_once_in_the_file_that_is_named(own_ashby, monkeypatch, capsys):
+    monkeypatch.setattr(shift, "Boards", lambda _: 1 / 0)
+    monkeypatch.setattr(sys, "argv", ["boxalarm", "board", str(own_ashby)])
+    with pytest.raises(SystemExit):
+        main()
+    path = Path(os.environ["BOXALARM_HOME"]) / "logs" / "boxalarm.log"
+    assert str(path) in capsys.readouterr().err
+    assert path.read_text(encoding="utf-8").count("A command failed") == 1
