@@ -23,7 +23,7 @@ LEFT = 0
 RIGHT = 1
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Segments:
     """Street centerlines."""
 
@@ -40,7 +40,7 @@ class Segments:
     named: Ints
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Ranges:
     """One row for each numbered side of a segment under each of its names, sorted by street."""
 
@@ -52,7 +52,7 @@ class Ranges:
     parity: Ints
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Crossings:
     """Where each segment meets another street, sorted by segment and then by distance along it."""
 
@@ -62,7 +62,7 @@ class Crossings:
     xy: Floats
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Points:
     """Address points, sorted by `key`: the street, shifted by NUMBER_BITS, plus the house number."""
 
@@ -76,7 +76,7 @@ class Points:
     xy: Floats
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Msag:
     """The rows of the Master Street Address Guide, sorted by street."""
 
@@ -88,7 +88,7 @@ class Msag:
     esn: Ints
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Places:
     """Businesses, schools, stations and whatever else has a name of its own."""
 
@@ -98,7 +98,7 @@ class Places:
     point: Ints  # the address point that carries the name, or -1
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Markers:
     """Mile markers and exits, one row for each name of their road."""
 
@@ -109,7 +109,7 @@ class Markers:
     xy: Floats
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Grids:
     """A spatial index of each thing that is looked for by position."""
 
@@ -119,7 +119,7 @@ class Grids:
     hydrants: Grid
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Gazetteer:
     """The streets, numbers and places of one map. Elsewhere, a street is an index into `streets`."""
 

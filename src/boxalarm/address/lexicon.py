@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from rapidfuzz import process
-from rapidfuzz.distance import OSA
 
 from boxalarm.geometry.arrays import Ints, group_starts
 
@@ -20,7 +18,7 @@ _MASK_BITS = 31
 _MOST_SPELLINGS = 100
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Lexicon:
     """Sorted keys, each with rows of two integers: an item that has the key, and a mark that says how it has it."""
 
@@ -54,7 +52,7 @@ class Lexicon:
         return self.rows[self.starts[place] : self.starts[place + 1]]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Spellings:
     """Finds texts within a few edits of one typed.
 
@@ -89,6 +87,10 @@ class Spellings:
             near = _with_like_letters(self.masks[-1], typed, edits)
             places = near[np.abs(self.length[near] - len(typed)) <= edits].tolist()
             choices = [self.texts[place] for place in places]
+        # Not at the top, since every command loads this module and few of them search.
+        from rapidfuzz import process
+        from rapidfuzz.distance import OSA
+
         found = process.extract(typed, choices, scorer=OSA.distance, score_cutoff=edits, limit=_MOST_SPELLINGS)
         return [(places[index], int(distance)) for _, distance, index in found]
 

@@ -119,7 +119,7 @@ def _without_zeros(word: str) -> str:
     return word.lstrip("0") or word
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class WordIndex:
     """Finds the names in which every typed word begins some word."""
 
@@ -178,7 +178,7 @@ def _most_edits(letters: str) -> int:
     return 3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class StreetIndex:
     """Finds streets by their names: whole, in part, misspelled or misheard."""
 
@@ -276,7 +276,7 @@ class StreetIndex:
                 yield self.by_letters.rows_at(place), Grade.SPELLING + _MISSPELLED_START_COST
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PlaceIndex:
     """Finds places by their names: whole, in part or misspelled."""
 

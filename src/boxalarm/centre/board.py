@@ -25,6 +25,8 @@ class NextTimer(NamedTuple):
 
 @dataclass(frozen=True)
 class CallRow:
+    """An open call, as the board lists it."""
+
     call: Incident
     address: str
     phase: str
@@ -35,6 +37,8 @@ class CallRow:
 
 @dataclass(frozen=True)
 class UnitRow:
+    """A unit, as the board lists it."""
+
     unit: str
     station: str  # its quarters now
     status: str
@@ -48,6 +52,8 @@ class UnitRow:
 
 @dataclass(frozen=True)
 class ClosureRow:
+    """A closure, with the lines that the map draws for it."""
+
     closure: Closure
     is_in_force: bool
     outline: Sequence[Sequence[tuple[float, float]]]

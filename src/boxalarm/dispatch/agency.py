@@ -9,6 +9,8 @@ _LONGEST_STATION_NUMBER = 4  # a longer id is a name, which needs no "Station" b
 
 @dataclass(frozen=True)
 class Station:
+    """A row of the stations table, with its position on the plane."""
+
     id: str
     x: float
     y: float
@@ -29,6 +31,8 @@ class Station:
 
 @dataclass(frozen=True)
 class Unit:
+    """A row of the units table. What the unit is doing now is its `UnitState`."""
+
     id: str
     station: str
     capabilities: frozenset[str]
@@ -78,6 +82,8 @@ class Order:
 
 @dataclass(frozen=True)
 class Nature:
+    """A kind of call, and the response that it gets unless a run card says otherwise."""
+
     code: str
     response: str
     description: str = ""

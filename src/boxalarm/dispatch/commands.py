@@ -13,6 +13,8 @@ _OPTION = re.compile(r";\s*([a-z]+)\s*=", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Command:
+    """A typed line, divided into its parts. Its words have not been looked up yet."""
+
     verb: str
     text: str = ""
     options: Mapping[str, str] = field(default_factory=dict)

@@ -28,6 +28,8 @@ _PolicyPath = list[str | int]  # the keys and indexes that lead to a value in th
 
 @dataclass(frozen=True)
 class Decision:
+    """What a command comes to: the events to log, and what is said only to whoever gave it."""
+
     events: Sequence[Event]
     said: Sequence[str]  # to the person who typed the command, and not logged
     incident: str  # the call that it was about, if any

@@ -28,6 +28,8 @@ class Ranked(NamedTuple):
 
 @dataclass(frozen=True)
 class Shortfall:
+    """A requirement that no unit could fill, and why."""
+
     capability: str
     kind: str  # primary or secondary
     reason: str

@@ -17,6 +17,8 @@ _NO_HYDRANT_M = 1e9  # farther than any limit
 
 @dataclass(frozen=True)
 class ResponsePlan:
+    """What one alarm of a call needs, and the order in which units are drawn for it."""
+
     response: str
     needs: tuple[Requirement, ...]  # of one alarm
     line_up: LineUp | None

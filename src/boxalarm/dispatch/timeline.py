@@ -10,6 +10,8 @@ _HEADINGS = {"script": "Read out", "alert": "ALERT"}
 
 @dataclass(frozen=True)
 class Line:
+    """One line of a call's history, as people read it."""
+
     position: int
     at: float
     kind: str

@@ -12,7 +12,7 @@ _SMALLEST_CELL = 40.0
 _MOST_CELLS_ACROSS = 4000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Grid:
     """Each item is listed in every cell that its bounding box touches."""
 

@@ -33,12 +33,16 @@ class Streets:
 
 @dataclass(frozen=True)
 class Areas:
+    """Named polygons."""
+
     names: Sequence[str] = ()
     shapes: Shapes = field(default_factory=_no_shapes)  # polygons and multipolygons
 
 
 @dataclass(frozen=True)
 class Spots:
+    """Named points."""
+
     names: Sequence[str] = ()
     xy: Floats = field(default_factory=lambda: np.empty((0, 2)))
 

@@ -38,7 +38,7 @@ def rank_junctions(ends: Ints, xy: Floats) -> Ints:
     return np.argsort(_library().compute_order_inertial(len(xy), tail, head, y, x))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Arcs:
     """The part of a graph that the hierarchy is built from, small enough to hand to another process."""
 

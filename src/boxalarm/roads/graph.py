@@ -20,7 +20,7 @@ BLOCKED_MS = 2**31 - 1  # what the hierarchy takes for no way through
 _HEADING_REACH = 12.0  # a road's heading at a junction is taken over this much of it, past any kink in the drawing
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class RoadGraph:
     """The roads under one profile, in arrays that are cached with the map."""
 

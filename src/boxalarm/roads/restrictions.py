@@ -18,11 +18,13 @@ Walk = tuple[int, ...]
 
 @dataclass(frozen=True)
 class Restriction:
+    """A turn restriction, as a run of edges."""
+
     only: bool  # the edges must be followed to their end; or else, they must not be
     edges: Walk
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Turns:
     """Moves between states. The first states are the edges themselves; the rest are copies."""
 

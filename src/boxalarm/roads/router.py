@@ -48,6 +48,8 @@ class _Way(NamedTuple):
 
 @dataclass(frozen=True)
 class Route:
+    """A way from one point to another, with its line on the plane."""
+
     travel_s: float
     length_m: float
     xy: Floats
@@ -58,7 +60,7 @@ class Route:
         return [leg.edge // 2 for leg in self.legs if leg.end > leg.start]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Origins:
     """Many starting points, laid out once so that each call ranks them all without a loop."""
 

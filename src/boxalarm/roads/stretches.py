@@ -13,7 +13,7 @@ _STRETCH_M = 200.0
 _ALMOST_ALL = 0.999999  # so that the very end of a road is in its last stretch
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Stretches:
     """The roads that can be driven, cut short enough for one time to stand for each piece."""
 
