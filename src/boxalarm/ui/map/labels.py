@@ -20,7 +20,7 @@ from boxalarm.ui.map.street_labels import place_shields, place_street_names
 from boxalarm.ui.map.text import Face, shortened, width_px
 from boxalarm.ui.map.view import Extent, View
 
-_ZONE_WORDS = {"station_areas": "Area", "boxes": "Extent", "districts": "District"}
+_ZONE_WORDS = {"station_areas": "Area", "boxes": "Box", "districts": "District"}
 _ZONE_FACES = {"station_areas": Face(11, bold=True), "boxes": Face(11), "districts": Face(11, italic=True)}
 _LAND_FACE = Face(11, italic=True)
 # Where to try a label, in strides from its best place.
