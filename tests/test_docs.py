@@ -80,6 +80,13 @@ def test_every_link_leads_somewhere():
                 assert anchor in [heading.lower().replace(" ", "-") for heading in headings], (source.name, anchor)
 
 
+@pytest.mark.parametrize("name", ["architecture", "development"])
+def test_every_source_file_that_is_named_exists(name):
+    named = re.findall(r"`(\w+/[\w/]+\.py)`", page(name))
+    assert named
+    assert [path for path in named if not (ROOT / path).exists() and not (ROOT / "src/boxalarm" / path).exists()] == []
+
+
 def test_the_examples_are_valid(county_folder):
     assert parse_policy(blocks("policy", "toml")[0]).timers
     drill = Drill(county_folder, parse_scenario(blocks("dispatching")[-1]))
