@@ -10,8 +10,7 @@ def test_duplicates_are_found_among_many_calls_as_they_are_opened_moved_and_clos
     with Centre(own_ashby) as centre:
 
         def near(x):
-            found = duplicates(centre.world, centre.state, centre.locate(text(x, 0)))
-            return [line.split(",")[0].removeprefix("incident ") for line in found]
+            return list(duplicates(centre.world, centre.state, centre.locate(text(x, 0))))
 
         for number in range(30):
             centre.do(f"new TRASH {text(3000 + 20 * number, 0)}")

@@ -87,7 +87,8 @@ def brief(centre: Centre, entry: CallEntry) -> Briefing:
         if caller_at:
             warnings.append(centre.fix_warning(found, *caller_at, entry.radius_m))
         warnings += found.notes
-        warnings += [f"May be a duplicate of {other}." for other in duplicates(world, centre.state, place)[:2]]
+        likely = list(duplicates(world, centre.state, place).values())
+        warnings += [f"May be a duplicate of {other}." for other in likely[:2]]
     elif call := centre.state.incidents.get(entry.incident):
         place = call.place
         advice = centre.recommend_for(call)

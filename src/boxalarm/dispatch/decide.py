@@ -145,7 +145,7 @@ def _run(pending: PendingDecision, command: Command) -> None:
 
 def decide(state: State, command: Command, now: float, world: World) -> Decision:
     """Returns the events and replies that the command leads to. Raises BoxalarmError if it is refused."""
-    pending = PendingDecision(world, state, now, run=_run)
+    pending = PendingDecision(world, state, now, runner=_run)
     if command == TICK:
         timers.tick(pending)
     else:
@@ -156,7 +156,7 @@ def decide(state: State, command: Command, now: float, world: World) -> Decision
 
 def alarm_bell(state: State, now: float, world: World, text: str, level: int) -> Decision:
     """Returns the decision to raise an alert that no command asked for."""
-    pending = PendingDecision(world, state, now, run=_run)
+    pending = PendingDecision(world, state, now, runner=_run)
     pending.alert(text, level=level)
     return Decision(events=pending.events, said=(), incident="")
 

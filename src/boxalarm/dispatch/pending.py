@@ -25,7 +25,7 @@ class PendingDecision:
     world: World
     state: State
     now: float
-    run: Callable[["PendingDecision", Command], None]  # carries out another command
+    runner: Callable[["PendingDecision", Command], None]  # finds a command's verb, and calls its handler
     events: list[Event] = field(default_factory=list)
     said: list[str] = field(default_factory=list)  # to the person who typed it, and not logged
     incident: str = ""  # the call that the command was about
@@ -116,13 +116,17 @@ class PendingDecision:
             )
             self.attempt(command, incident, f'The policy\'s "{action}" could not be done.')
 
+    def run(self, command: Command) -> None:
+        """Does another command as part of this one. If it is refused, so is this one."""
+        self.runner(self, command)
+
     def attempt(self, command: Command, incident: Incident | None, failure: str) -> None:
         """Does all of the command, or else none of it and raises an alert that begins with `failure`."""
-        inner = PendingDecision(self.world, self.state, self.now, self.run, depth=self.depth + 1)
+        inner = PendingDecision(self.world, self.state, self.now, self.runner, depth=self.depth + 1)
         try:
             if self.depth >= _DEEPEST:
                 raise BoxalarmError("Its rules set each other off without end.")
-            self.run(inner, command)
+            inner.run(command)
         except BoxalarmError as error:
             self.alert(f"{failure} {error}", incident)
         else:

@@ -14,7 +14,7 @@ from boxalarm.dispatch.events import from_json
 from boxalarm.dispatch.facts import units_on
 from boxalarm.dispatch.pending import PendingDecision
 from boxalarm.dispatch.state import EMERGENCY, Incident
-from boxalarm.dispatch.verbs.calls import begin, booking_text, brief, needs_through, read_place, read_priority
+from boxalarm.dispatch.verbs.calls import begin, booking_text, needs_through, read_place, read_priority, tell_of_address
 from boxalarm.dispatch.verbs.registry import topic
 from boxalarm.dispatch.words import Words, whole_number
 
@@ -92,7 +92,7 @@ def locate(pending: PendingDecision, words: Words) -> None:
     text = f"Location corrected to {new_location} (was {old_location})."
     pending.emit("relocated", text, call.id, incident=changes, address=place.address_key, nature=call.nature)
     call = pending.call(call)
-    brief(pending, call)
+    tell_of_address(pending, call)
     if units := units_on(pending.world, pending.state, call, "assigned", "enroute", "onscene"):
         _update_etas(pending, call, units)
         pending.alert(f"{text} {_who_is_due_now(pending, call, units)}", call, EMERGENCY)

@@ -45,8 +45,8 @@ def read_priority(words: Words) -> int:
     return whole_number(words.options["priority"], "priority", 0, _LAST_PRIORITY)
 
 
-def duplicates(world: World, state: State, place: Place, but: str = "") -> list[str]:
-    """Describes the open calls that are near enough to be the same emergency, the nearest first.
+def duplicates(world: World, state: State, place: Place, but: str = "") -> dict[str, str]:
+    """Describes the open calls that are near enough to be the same emergency, by number and the nearest first.
 
     Booked calls are left out, and so is the one numbered `but`.
     """
@@ -56,12 +56,12 @@ def duplicates(world: World, state: State, place: Place, but: str = "") -> list[
         for call in world.calls_around(state, place, limit_m)
         if call.id != but and call.due_at is None
     }
-    described = []
+    described = {}
     for incident in sorted(away_m, key=lambda incident: away_m[incident]):
         if away_m[incident] <= limit_m:
             call = state.incidents[incident]
             away = distance(away_m[incident], metric=world.metric)
-            described.append(f"incident {call.id}, {call.nature} at {address_of(call.place)}, {away} away")
+            described[call.id] = f"incident {call.id}, {call.nature} at {address_of(call.place)}, {away} away"
     return described
 
 
@@ -82,7 +82,7 @@ def needs_through(pending: PendingDecision, nature: Nature, place: Place, alarm:
     return NeedsSoFar(response=plans[0].response, needs=needs, notes=plans[-1].notes)
 
 
-def brief(pending: PendingDecision, call: Incident) -> None:
+def tell_of_address(pending: PendingDecision, call: Incident) -> None:
     """Tells the dispatcher of the address's hazards and earlier calls, and of any doubt about it."""
     if call.hazards:
         pending.alert(f"Hazard at {address_of(call.place)}: {'; '.join(call.hazards)}", call)
@@ -108,9 +108,8 @@ def begin(pending: PendingDecision, call: Incident) -> None:
 
 def _warn_of_duplicate(pending: PendingDecision, call: Incident) -> None:
     if likely := duplicates(pending.world, pending.state, call.place, call.id):
-        nearest = likely[0]
-        number, _, _ = nearest.removeprefix("incident ").partition(",")
-        pending.alert(f"May be a duplicate of {nearest}. If so: merge {call.id} {number}", call)
+        nearest = next(iter(likely))
+        pending.alert(f"May be a duplicate of {likely[nearest]}. If so: merge {call.id} {nearest}", call)
 
 
 def _tell_commands_in_area(pending: PendingDecision, call: Incident) -> None:
@@ -143,7 +142,7 @@ def new(pending: PendingDecision, words: Words) -> None:
     if not nature.refer_to:
         for plan_note in plan.notes:
             pending.note(call, plan_note)
-    brief(pending, call)
+    tell_of_address(pending, call)
     if options.get("ali"):
         _compare_with_ali(pending, call, options["ali"])
     if call.due_at is None:
@@ -151,8 +150,8 @@ def new(pending: PendingDecision, words: Words) -> None:
     else:
         pending.note(call, booking_text(pending, call.due_at))
     if unit := options.get("unit"):
-        pending.run(pending, parse(f"add {unit} {call.id}"))
-        pending.run(pending, parse(f"onscene {unit}"))
+        pending.run(parse(f"add {unit} {call.id}"))
+        pending.run(parse(f"onscene {unit}"))
     send = options.get("send", "no")
     if send.lower() != "no":
         units = "" if send.lower() == "yes" else send
