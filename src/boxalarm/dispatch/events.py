@@ -89,10 +89,10 @@ def apply(state: State, event: Event) -> State:
         changes["alerts"] = _without(state.alerts, data["alert"])
     elif event.kind == "page" and data.get("addresses"):
         changes["outbox"] = {**state.outbox, **_new_pages(event, position)}
-    elif "page" in data and "again" in data:
+    elif "page" in data and "again" in data:  # it was not delivered, and will be tried again
         retry = from_json(Page, data["again"])
         changes["outbox"] = {**state.outbox, retry.id: retry}
-    elif "page" in data:
+    elif "page" in data:  # it was delivered, or given up
         changes["outbox"] = _without(state.outbox, data["page"])
 
     if "incident" in data:

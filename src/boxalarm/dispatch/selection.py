@@ -109,14 +109,15 @@ class Selection:
         seated = dict(self.seated)
         if unit.id not in seated.values():
             self._seat(unit.id, seated, tried=set())
-        is_going = is_sent or unit.id in self.picks
-        is_taken = is_going or len(seated) > len(self.seated)
+        is_already_going = is_sent or unit.id in self.picks
+        fills_a_seat = len(seated) > len(self.seated)
         # Whatever a unit is sent for, it brings all its equipment.
-        brought = unit.capabilities if is_taken else capabilities
+        brought = unit.capabilities if is_already_going or fills_a_seat else capabilities
         carried = self._carried_with(unit.id, self._fits(self.extras, contender, brought, is_sent=is_sent))
-        if not is_taken and len(carried) == len(self.carried):
+        brings_an_extra = len(carried) != len(self.carried)
+        if not (is_already_going or fills_a_seat or brings_an_extra):
             return
-        if unit.crew and not is_going:
+        if unit.crew and not is_already_going:
             sharing = [other.unit.id for other in self.picks.values() if other.unit.crew == unit.crew]
             if len(sharing) >= self.rules.crews_free.get(unit.crew, 1):
                 self.blocked_by[unit.id] = sharing

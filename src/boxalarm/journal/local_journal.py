@@ -35,16 +35,16 @@ class Journal:
 
     def __init__(self, log: EventLog) -> None:
         self.log = log
-        self.shared = log.snapshot()  # the state that the log has led to, which every seat agrees on
+        self.agreed = log.snapshot()  # the state that the log has led to, which every seat agrees on
         self.who = user_name()
         self.seat = os.environ.get("BOXALARM_SEAT") or platform.node()
         self.listeners: list[Callable[[Event], None]] = []
-        self._saved_at = self.shared.position
+        self._saved_at = self.agreed.position
         self.catch_up()
 
     @property
     def state(self) -> State:
-        return self.shared
+        return self.agreed
 
     @property
     def trouble(self) -> str:
@@ -64,17 +64,17 @@ class Journal:
     def catch_up(self) -> State:
         """Applies the events that are new in the log, and returns the state after them."""
         self.read_from(self.log)
-        return self.shared
+        return self.agreed
 
     def read_from(self, log: EventLog) -> None:
-        while events := log.read(self.shared.position):
-            self.shared = reduce(apply, events, self.shared)
+        while events := log.read(self.agreed.position):
+            self.agreed = reduce(apply, events, self.agreed)
             for event in events:
                 for listener in self.listeners:
                     listener(event)
-        if self.shared.position - self._saved_at >= SNAPSHOT_EVERY:
-            self.log.save_snapshot(self.shared)
-            self._saved_at = self.shared.position
+        if self.agreed.position - self._saved_at >= SNAPSHOT_EVERY:
+            self.log.save_snapshot(self.agreed)
+            self._saved_at = self.agreed.position
 
     def run(self, command: Command, now: float, world: World, who: str = "") -> Decision:
         return self.commit(lambda state: decide(state, command, now, world), who=who)

@@ -48,7 +48,7 @@ class SharedJournal(Journal):
 
     @property
     def state(self) -> State:
-        return self._own or self.shared
+        return self._own or self.agreed
 
     @property
     def trouble(self) -> str:
@@ -74,15 +74,15 @@ class SharedJournal(Journal):
         """Lays the queue's events over the log as it stood when the first was entered."""
         self.log.provisional = [event for entry in self.waiting for event in entry.events]
         with suppress(KeyError):  # the copy moved on without this console: the queue still replays, unseen till then
-            self._own = reduce(apply, self.log.provisional, self.shared)
+            self._own = reduce(apply, self.log.provisional, self.agreed)
 
     def catch_up(self) -> State:
         self.log.refresh()
         if self.log.lost and not self._is_reset:
-            self.shared = self.log.snapshot()
+            self.agreed = self.log.snapshot()
             self._is_reset = True
         self.read_from(self.log.copy)
-        return self.shared
+        return self.agreed
 
     def run(self, command: Command, now: float, world: World, who: str = "") -> Decision:
         identity = new_id()
@@ -132,7 +132,7 @@ class SharedJournal(Journal):
             return replace(command, text=f"{decision.incident} {units}")
         if command.verb in _ACKNOWLEDGE:  # alerts raised here will get other numbers
             alerts = [event.data["alert"] for event in decision.events]
-            known = [str(alert) for alert in alerts if alert <= self.shared.last_alert]
+            known = [str(alert) for alert in alerts if alert <= self.agreed.last_alert]
             return replace(command, text=" ".join(known) or "0")
         return command
 

@@ -217,7 +217,8 @@ class Desk(QObject):
         # At a fixed moment of each second, so that no clock skips one; in a centre, not all at the same moment.
         is_shared = self.overview is not None and self.overview.is_shared
         phase_ms = self._own_phase_ms if is_shared else _PHASES_MS.start
-        self._pulse.start(1000 + phase_ms - int(time.time() * 1000) % 1000)
+        left_of_second_ms = 1000 - int(time.time() * 1000) % 1000
+        self._pulse.start(left_of_second_ms + phase_ms)
         if not self.worker.is_busy(_PULSE):
             self.worker.ask(partial(self._shift.pulse, self._is_call_expected), self._show, key=_PULSE)
             self.worker.ask(self._shift.reload_due, self._reload)

@@ -38,7 +38,8 @@ class Briefer(QObject):
             self._take(self._ready)
             if not self._desk.has_work_in_hand():
                 return
-            self._await(frame=False)  # what the worker has in hand may change it, so it is confirmed
+            # The worker's other work may change the answer, so ask again. The map has already moved to this one.
+            self._await(frame=False)
         self._ask(entry)
 
     def outdate(self) -> None:
