@@ -2,12 +2,17 @@
 
 import json
 import re
+import shutil
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+import typer
+
 from boxalarm.base.progress import Progress
+
+_PIPE_WIDTH = 200  # of a table that is not going to a terminal
 
 
 def _printable(text: str) -> str:
@@ -40,17 +45,40 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     body = list(rows)
     if not body:
         return
+    shown = [index for index in range(len(headings)) if any(row[index] for row in body)]
+    cells = [[_printable(row[index]) for index in shown] for row in [headings, *body]]
+    if lines := _simple_lines(cells):
+        typer.secho(lines[0], bold=True)
+        say("\n".join(lines[1:]))
+    else:
+        _print_with_rich(cells)
+
+
+def _simple_lines(cells: list[list[str]]) -> list[str] | None:
+    """Returns the rows padded into columns, or None if that takes wrapping or measuring letters beyond ASCII.
+
+    Most tables are simple, and rich would take a sixth of the time of `board` over them.
+    """
+    if not all(cell.isascii() and cell.isprintable() for row in cells for cell in row):
+        return None
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    lines = ["  ".join(map(str.ljust, row, widths)) for row in cells]
+    room = shutil.get_terminal_size().columns if sys.stdout.isatty() else _PIPE_WIDTH
+    return lines if 0 < len(lines[0]) < room else None
+
+
+def _print_with_rich(cells: list[list[str]]) -> None:
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
-    shown = [index for index in range(len(headings)) if any(row[index] for row in body)]
+    headings, *body = cells
     grid = Table(box=None, pad_edge=False)
-    for index in shown:
-        grid.add_column(headings[index], overflow="fold")
+    for heading in headings:
+        grid.add_column(heading, overflow="fold")
     for row in body:
-        grid.add_row(*(Text(_printable(row[index])) for index in shown))
-    Console(width=None if sys.stdout.isatty() else 200).print(grid)
+        grid.add_row(*map(Text, row))
+    Console(width=None if sys.stdout.isatty() else _PIPE_WIDTH).print(grid)
 
 
 @contextmanager
