@@ -12,7 +12,7 @@ from collections import defaultdict
 from pathlib import Path
 from statistics import median
 
-ROUNDS = 15
+ROUNDS = 40
 CALL = (
     ("do", "new HOUSE 21 N Havenridge Dr"),
     ("do", "dispatch {call}"),

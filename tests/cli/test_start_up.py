@@ -1,5 +1,6 @@
 import json
 import os
+import sqlite3
 import subprocess
 import sys
 from pathlib import Path
@@ -27,6 +28,31 @@ def test_the_commands_of_a_shift_load_no_slow_library(own_ashby, words):
     answer, loaded = map(json.loads, subprocess.check_output(command, text=True).splitlines())
     assert answer.get("events") or answer["units"]
     assert SLOW & set(loaded) == set()
+
+
+def test_the_board_prints_its_tables_without_a_slow_library(own_ashby):
+    command = [sys.executable, "-c", LIST_MODULES, "board", own_ashby]
+    *board, loaded = subprocess.check_output(command, text=True).splitlines()
+    assert any(line.startswith("E1 ") for line in board)
+    assert SLOW & set(json.loads(loaded)) == set()
+
+
+def test_a_single_command_keeps_the_map_open_until_it_ends(own_ashby, monkeypatch):
+    connections = []
+    connect = sqlite3.connect
+
+    def noted(*arguments, **options):
+        connections.append(connect(*arguments, **options))
+        return connections[-1]
+
+    monkeypatch.setattr(sqlite3, "connect", noted)
+    with Centre(own_ashby, is_short_lived=True) as centre:
+        at_start = len(connections)
+        centre.do("new HOUSE 68 Alder St; send=yes")
+    assert len(connections) == at_start
+    for connection in connections:
+        with pytest.raises(sqlite3.ProgrammingError, match="closed"):
+            connection.execute("SELECT 1")
 
 
 def test_a_single_command_ranks_as_a_console_does(county_folder):

@@ -8,10 +8,9 @@ from boxalarm.address.coordinates import parse_coordinates
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.advice import Advice
 from boxalarm.centre.service import Centre
-from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.facts import units_on
 from boxalarm.dispatch.state import Place
-from boxalarm.dispatch.timeline import Line, timeline, wording_of
+from boxalarm.dispatch.timeline import Line, timeline
 from boxalarm.dispatch.verbs.calls import duplicates, earlier_calls
 from boxalarm.geometry import plane
 from boxalarm.roads.router import Route
@@ -125,8 +124,3 @@ def story_of(centre: Centre, incident: str) -> Story:
         coming = [unit.id for unit in units_on(centre.world, centre.state, call, "assigned", "enroute")]
         routes = centre.routes(call.place, coming[:_MOST_ROUTES])
     return Story(incident, timeline(centre.history(incident)), routes)
-
-
-def with_incident(event: Event) -> str:
-    """Returns an event's wording after its call's number, for where the events of several calls are mixed."""
-    return f"#{event.incident} {wording_of(event)}" if event.incident else wording_of(event)

@@ -8,11 +8,11 @@ import typer
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import duration
 from boxalarm.centre.board import Board, Boards, avl_health
-from boxalarm.centre.briefing import with_incident
 from boxalarm.centre.service import Centre
 from boxalarm.cli.arguments import TAKES_COORDINATES, AsJson, Folder, refuse_options
 from boxalarm.cli.json_forms import board_json, event_json
 from boxalarm.cli.output import emit, say, table, warn
+from boxalarm.dispatch.timeline import with_incident
 
 app = typer.Typer()
 
@@ -53,7 +53,7 @@ def do(
 @app.command()
 def board(folder: Folder, as_json: AsJson = False) -> None:
     """The open incidents, the units and the alerts that are waiting."""
-    with Centre(folder) as centre:
+    with Centre(folder, is_short_lived=True) as centre:
         found = Boards(centre).make(with_positions=False)
         feed_counts = centre.feed_counts()
         avl = avl_health(centre)

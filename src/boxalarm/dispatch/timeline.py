@@ -29,6 +29,11 @@ def wording_of(event: Event) -> str:
     return event.text
 
 
+def with_incident(event: Event) -> str:
+    """Returns an event's wording after its call's number, for where the events of several calls are mixed."""
+    return f"#{event.incident} {wording_of(event)}" if event.incident else wording_of(event)
+
+
 def timeline(events: Sequence[Event]) -> list[Line]:
     """Returns a line for each event that has a text, marking those that another event corrects."""
     corrected = {event.data["corrects"] for event in events if "corrects" in event.data}

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from boxalarm.base.errors import BoxalarmError
-from boxalarm.centre.briefing import with_incident
 from boxalarm.centre.service import Centre
 from boxalarm.dispatch.clock import parse_moment
 from boxalarm.dispatch.events import Event
+from boxalarm.dispatch.timeline import with_incident
 from boxalarm.drills.crews import Crews
 from boxalarm.drills.scenario import Cue, Scenario
 from boxalarm.journal.local_journal import Journal

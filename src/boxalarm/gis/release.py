@@ -71,6 +71,7 @@ class Release:
         self.path = path
         self.number = number
         self.layers: dict[str, LayerInfo] = {}
+        self._kept: sqlite3.Connection | None = None
         if path is not None:
             names = ", ".join(f'"{column.name}"' for column in fields(LayerInfo))
             with self._opened() as database:
@@ -79,13 +80,29 @@ class Release:
             if any(info.format > FORMAT for info in self.layers.values()):
                 raise BoxalarmError(f"{path.name} was written by a newer Boxalarm. Upgrade this one to open it.")
 
+    def _connect(self) -> sqlite3.Connection:
+        assert self.path is not None
+        return sqlite3.connect(_read_only_uri(self.path.absolute()), uri=True)
+
+    def keep_open(self) -> None:
+        """Reads through one connection, on this thread only, until `close`. Each new one parses the whole schema."""
+        if self.path:
+            self._kept = self._connect()
+
+    def close(self) -> None:
+        if self._kept:
+            self._kept.close()
+            self._kept = None
+
     @contextmanager
     def _opened(self) -> Iterator[sqlite3.Connection]:
-        """The file is open only while it is read, so that Windows lets an old release be deleted."""
-        assert self.path is not None
+        """Unless it is kept open, the file is open only while it is read, so that Windows lets it be deleted."""
         try:
-            with closing(sqlite3.connect(_read_only_uri(self.path.absolute()), uri=True)) as database:
-                yield database
+            if self._kept:
+                yield self._kept
+            else:
+                with closing(self._connect()) as database:
+                    yield database
         except sqlite3.DatabaseError as error:
             raise BoxalarmError(
                 f"The map {self.path} cannot be read ({error}). Restore it from a backup, or move it away to go back "
@@ -137,6 +154,7 @@ class Overlay(Release):
         self.path = base.path
         self.number = base.number
         self.layers = dict(base.layers)
+        self._kept = None
         self._base = base
         self._makers: dict[str, Callable[[], Layer]] = {}
         for info, make in layers:

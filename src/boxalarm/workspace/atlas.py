@@ -52,6 +52,9 @@ class Atlas:
 
     def __init__(self, release: Release, policy: Policy, *caches: Path, is_short_lived: bool = False) -> None:
         """Caches are looked for in each of the folders, and new ones go in the first."""
+        self._stored = release
+        if is_short_lived:
+            release.keep_open()
         self.release = with_fixes(release, metric=policy.metric)
         self.policy = policy
         self.vocabulary = Vocabulary(policy.geocoding.abbreviations)
@@ -140,3 +143,4 @@ class Atlas:
     def close(self) -> None:
         if router := vars(self).get("router"):  # without loading one that was never used
             router.close()
+        self._stored.close()
