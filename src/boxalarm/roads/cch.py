@@ -3,13 +3,15 @@
 import importlib
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from boxalarm.geometry.arrays import Floats, Ints
 from boxalarm.roads.engine import EngineError, Offsets
-from boxalarm.roads.graph import RoadGraph
+
+if TYPE_CHECKING:  # the router's own process imports this module, and is smaller without the graph's libraries
+    from boxalarm.roads.graph import RoadGraph
 
 
 def _library() -> Any:
@@ -51,7 +53,7 @@ class Arcs:
     ends: Ints
 
     @classmethod
-    def of(cls, graph: RoadGraph) -> Self:
+    def of(cls, graph: "RoadGraph") -> Self:
         junction = graph.ends[:, ::-1].ravel()[graph.state_edge]
         return cls(
             tail=graph.tail,
