@@ -38,9 +38,10 @@ class Driver:
 
     def __init__(self, folder, launched_at, addresses):
         from boxalarm.cli.app import app_for
+
+        app_for(["console"])  # before Qt is imported, as in the command
         from boxalarm.ui.launch import open_console
 
-        app_for(["console"])
         self.addresses, self.rng = addresses, random.Random(1)
         self.window = window = open_console(Path(folder), drill=False)
         window.tones.is_on = False

@@ -6,6 +6,9 @@ from typing import Annotated
 
 import typer
 
+# Before Qt is loaded. PySide reads the source of every module imported after it, and keeps it in memory.
+import boxalarm.centre.service
+import boxalarm.roads.dijkstra  # noqa: F401
 from boxalarm.base.display import has_display
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.cli.arguments import Folder
