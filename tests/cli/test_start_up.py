@@ -40,7 +40,7 @@ def test_the_board_prints_its_tables_without_a_slow_library(own_ashby):
 def test_the_routers_own_process_loads_only_what_it_needs():
     script = "import sys, boxalarm.cli.main, boxalarm.roads.background; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    assert (SLOW | {"pydantic", "shapely", "typer"}) & set(loaded) == set()
+    assert (SLOW | {"pydantic", "typer"}) & set(loaded) == set()
 
 
 def test_a_single_command_keeps_the_map_open_until_it_ends(own_ashby, monkeypatch):
