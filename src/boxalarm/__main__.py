@@ -1,4 +1,4 @@
-from boxalarm.cli.main import main
+from boxalarm.cli.main import run
 
 if __name__ == "__main__":
-    main()
+    run()

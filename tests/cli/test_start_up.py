@@ -71,6 +71,26 @@ def test_a_single_command_ranks_as_a_console_does(county_folder):
     assert (short_lived, was_fast, is_fast) == (usual, False, True)
 
 
+def process(*words):
+    return subprocess.run([sys.executable, "-m", "boxalarm", *words], capture_output=True, text=True)
+
+
+def test_a_process_that_ends_early_has_said_everything_and_closed_its_files(own_ashby):
+    done = process("do", own_ashby, "oos E1 flat tyre")
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "flat tyre" in done.stdout
+    board = process("board", own_ashby)
+    assert (board.returncode, board.stderr) == (0, "")
+    assert any(line.startswith("E1 ") and "flat tyre" in line for line in board.stdout.splitlines())
+    assert [path.name for path in own_ashby.rglob("*") if path.name.endswith(("-wal", "-shm"))] == []
+
+
+def test_a_refused_command_still_fails_its_process(own_ashby):
+    refused = process("do", own_ashby, "oos E99 flat tyre")
+    assert (refused.returncode, refused.stdout) == (1, "")
+    assert "E99" in refused.stderr
+
+
 def test_a_fault_is_logged_once_in_the_file_that_is_named(own_ashby, monkeypatch, capsys):
     monkeypatch.setattr(shift, "Boards", lambda _: 1 / 0)
     monkeypatch.setattr(sys, "argv", ["boxalarm", "board", str(own_ashby)])

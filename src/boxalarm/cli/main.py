@@ -73,3 +73,19 @@ def main() -> None:
         logging.getLogger(__name__).exception("A command failed")
         warn(f"{own_fault(error)} The details are in {log_path()}.")
     sys.exit(1)
+
+
+def run() -> None:
+    """Runs `main` as the whole of a process.
+
+    Python takes a twentieth of the time of a `do` or a `board` to dismantle its modules at exit. One that has
+    succeeded has closed its files, so it skips that.
+    """
+    try:
+        main()
+    except SystemExit as ending:
+        if ending.code == 0 and sys.argv[1:2] in (["do"], ["board"]):
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(0)
+        raise
