@@ -31,6 +31,11 @@ def seconds(python, folder, verb, *words):
     return time.perf_counter() - began
 
 
+def paired_ratio(ours, theirs):
+    """Compares each run with the one beside it, since a shared host changes speed from minute to minute."""
+    return median(our / their for our, their in zip(ours, theirs, strict=True))
+
+
 def main(workspace, *others):
     pythons = [sys.executable, *others]
     times = defaultdict(list)
@@ -45,9 +50,9 @@ def main(workspace, *others):
                     if round_number > 0:
                         times[command, python].append(taken)
     for command in CALL:
-        ours, *theirs = (median(times[command, python]) for python in pythons)
-        beside = "".join(f"  against {other:.2f} s: {ours / other:.2f}x" for other in theirs)
-        print(f"{' '.join(command):44} {ours:.2f} s{beside}")
+        ours, *theirs = (times[command, python] for python in pythons)
+        beside = "".join(f"  against {median(other):.2f} s: {paired_ratio(ours, other):.2f}x" for other in theirs)
+        print(f"{' '.join(command):44} {median(ours):.2f} s{beside}")
 
 
 if __name__ == "__main__":
