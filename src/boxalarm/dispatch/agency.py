@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 
 _LONGEST_STATION_NUMBER = 4  # a longer id is a name, which needs no "Station" before it
 
@@ -44,6 +44,11 @@ class Unit:
     radio: str = ""
     device: str = ""  # what its GPS calls itself
 
+    @property
+    def is_station(self) -> bool:
+        """Whether it stands for a station that is toned, and is not a vehicle."""
+        return "station" in self.capabilities
+
     def can_serve(self, service_area: str) -> bool:
         """Says whether it may be sent there. Any unit may go to a place that is in no service area."""
         return not self.serves or not service_area or service_area.upper() in self.serves
@@ -54,9 +59,24 @@ def dropped_unit(name: str) -> Unit:
     return Unit(id=name, station="", capabilities=frozenset())
 
 
+@cache
+def ways_to_meet(capability: str) -> tuple[frozenset[str], ...]:
+    """Returns the sets of capabilities that each meet a requirement. + joins words, and | gives a choice.
+
+    >>> [sorted(way) for way in ways_to_meet("ambulance+als|medic")]
+    [['als', 'ambulance'], ['medic']]
+    """
+    return tuple(frozenset(way.split("+")) for way in capability.split("|") if way)
+
+
+def meets(capabilities: frozenset[str], capability: str) -> bool:
+    """Says whether a unit with those capabilities meets a requirement, such as "engine|rescue-engine"."""
+    return capability in capabilities or any(way <= capabilities for way in ways_to_meet(capability))
+
+
 @dataclass(frozen=True)
 class Requirement:
-    """A need for `count` units with a capability, or for one named unit."""
+    """A need for `count` units with a capability, or for one named unit. See `ways_to_meet` for its wording."""
 
     capability: str
     count: int = 1
@@ -70,6 +90,11 @@ class Requirement:
     @property
     def title(self) -> str:
         return self.unit or self.capability
+
+    @property
+    def words(self) -> frozenset[str]:
+        """Every capability that it mentions."""
+        return frozenset().union(*ways_to_meet(self.capability))
 
 
 @dataclass(frozen=True)
@@ -142,12 +167,12 @@ class Agency:
     @cached_property
     def primary(self) -> frozenset[str]:
         """Returns the capabilities that a unit is sent as, rather than brings along."""
-        return frozenset(need.capability for need in self._all_needs() if need.primary and need.capability)
+        return frozenset(word for need in self._all_needs() if need.primary for word in need.words)
 
     @cached_property
     def capabilities(self) -> frozenset[str]:
         """Returns every capability that a response asks for or a unit has."""
-        asked = frozenset(need.capability for need in self._all_needs() if need.capability)
+        asked = frozenset(word for need in self._all_needs() for word in need.words)
         return asked.union(*(unit.capabilities for unit in self.units.values()))
 
     def _all_needs(self) -> list[Requirement]:

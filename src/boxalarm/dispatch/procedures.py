@@ -77,17 +77,39 @@ class Mark(Settings):
     asks: str = ""  # what to record with it
     clears: Names = ()
     hears_new_calls: bool = False
+    emergency: bool = False  # it stands on every console until a mark that clears it is given
+    other_traffic: str = ""  # in that emergency, the channel that everybody else moves to
+
+
+class Signal(Settings):
+    """A crew's call for help. Its name is its command."""
+
+    title: str
+    short: Names = ()
+    ask: Template = ""  # with this, `do` waits for a yes
+    do: Actions = ()
+
+
+class ResponseRules(Settings):
+    """What the responses table does not say of a response."""
+
+    title: str = ""  # how it is announced
+    alarm: int = Field(default=1, ge=1, le=20)  # the alarm that it amounts to
+    next: str = ""  # the response that the next alarm brings the call up to
+    mode: str = ""
 
 
 class Step(Settings):
     after_s: Seconds
     when: When = When()
+    ask: Template = ""  # with this, `do` waits for a yes
     do: Actions
 
 
 class Timer(Settings):
     title: str
     start: Names  # it runs from the latest of these marks
+    each: bool = False  # it runs for each unit on the call, from one of that unit's own times
     when: When = When()
     steps: tuple[Step, ...] = Field(min_length=1)
     repeat_s: Annotated[float, Field(ge=10)] | None = None  # of the last step
@@ -104,6 +126,8 @@ class Timer(Settings):
 class Rule(Settings):
     on: Names
     when: When = When()
+    once: bool = False  # on each call, among all the rules with the same `do`
+    ask: Template = ""  # with this, `do` waits for a yes
     do: Actions
 
 
@@ -140,6 +164,12 @@ class DispatchSettings(Settings):
     oos_reminder_at: time | None = None
     backfill_first: Texts = ()
     neighbours_empty_s: Seconds | None = None
+    covered_by: Names = ("engine", "ladder")  # a station that has any of these is empty without one
+    running_out: Names | None = None  # the kinds of unit to watch; all that responses send, if not given
+    unprogrammed_alarm: Literal["assignment", "resources"] = "assignment"
+    chief_clears_officers: bool = False
+    scenes_hear_new_calls: bool = False
+    modes: Texts = ("Emergency", "Non-emergency")
 
 
 def _lower_keys(table: Any) -> Any:
@@ -161,6 +191,9 @@ class Procedures(Settings):
     statuses: dict[str, Status] = STATUSES
     texts: dict[str, Template] = TEXTS
     marks: dict[str, Mark] = Field(default_factory=dict)
+    signals: dict[str, Signal] = Field(default_factory=dict)
+    responses: dict[str, ResponseRules] = Field(default_factory=dict)
+    capabilities: dict[str, str] = Field(default_factory=dict)  # the words that the responses ask for, with meanings
     timers: dict[str, Timer] = Field(default_factory=dict)
     checklists: dict[str, tuple[Item, ...]] = Field(default_factory=dict)
     conditions: dict[str, Condition] = Field(default_factory=dict)
@@ -169,7 +202,9 @@ class Procedures(Settings):
     rules: tuple[Rule, ...] = ()
     channels: tuple[Channel, ...] = ()
 
-    @field_validator("marks", "timers", "conditions", "notes", "groups", mode="before")
+    @field_validator(
+        "marks", "signals", "responses", "capabilities", "timers", "conditions", "notes", "groups", mode="before"
+    )
     @classmethod
     def _names_in_any_case(cls, table: Any) -> Any:
         return _lower_keys(table)

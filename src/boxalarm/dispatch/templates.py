@@ -2,13 +2,58 @@
 
 import re
 from collections.abc import Mapping
+from typing import NamedTuple
 
-FIELDS = (
-    "incident", "nature", "description", "response", "priority", "alarm", "tone", "time", "elapsed", "text",
-    "address", "spoken_address", "location", "business", "community", "cross", "box", "district", "map_page",
-    "units", "units_folded", "silent", "command", "staging", "hazards", "caller", "phone",
-    "channel", "fireground", "staging_channel", "centre",
-)  # fmt: skip
+
+class TextField(NamedTuple):
+    meaning: str
+    example: str  # for a preview
+
+
+FIELDS = {
+    "incident": TextField("The call's number", "214"),
+    "nature": TextField("Its nature's code", "HOUSE"),
+    "description": TextField("Its nature in words", "House fire"),
+    "response": TextField("The response that it gets", "BOX"),
+    "priority": TextField("Its priority", "1"),
+    "alarm": TextField("The alarm, from the second on, or the title of the response", "2nd alarm"),
+    "mode": TextField("The response mode, if one was set", "Emergency"),
+    "tone": TextField("1 for a fire, 2 for a medical call", "1"),
+    "narrative": TextField("What callers have said", "smoke from the upstairs windows"),
+    "hazards": TextField("The hazards at the address", "Oxygen in use"),
+    "caller": TextField("Who called", "a neighbour"),
+    "phone": TextField("The call-back number", "555 0100"),
+    "command": TextField("The name of command", "Alder Command"),
+    "assisting": TextField("The command, or the outside department, that units go to assist", "Alder Command"),
+    "address": TextField("The address", "1268 ALDER ST APT 4"),
+    "spoken_address": TextField(
+        "The address, with its numbers as they are said", "twelve sixty-eight ALDER ST APT four"
+    ),
+    "location": TextField("The address, and what was typed if that differs", "1268 ALDER ST APT 4"),
+    "apartment": TextField("The apartment or suite alone", "APT 4"),
+    "business": TextField("The name of the place", "Alder Court"),
+    "community": TextField("The town", "ASHBY"),
+    "cross": TextField("The cross streets", "MAIN ST and GOSHEN RD"),
+    "coordinates": TextField("Latitude and longitude", "40.00108,-74.99765"),
+    "lat": TextField("The latitude", "40.00108"),
+    "lon": TextField("The longitude", "-74.99765"),
+    "box": TextField("The box", "0101"),
+    "district": TextField("The reporting district", "A"),
+    "map_page": TextField("The map page, from the run card", "14C"),
+    "staging": TextField("The Level II staging area", "Ashby High School"),
+    "units": TextField("The units being told", "E1, L1, E2"),
+    "units_folded": TextField("The same, with a toned station named for its own units", "Station 1 and E2"),
+    "silent": TextField("The units that have not answered", "E4"),
+    "respond_for": TextField("The units that those being told go in place of", "E4"),
+    "channel": TextField("The response channel", "FD5"),
+    "fireground": TextField("The fireground channel", "FG10"),
+    "staging_channel": TextField("The staging channel", "13"),
+    "mayday_channel": TextField("The channel that is kept for a Mayday", "FG11"),
+    "centre": TextField("The dispatch centre for the area", "Alarm South"),
+    "time": TextField("The time of day", "14:32"),
+    "elapsed": TextField("Minutes since the first arrival", "10"),
+    "text": TextField("What was typed with the command", "patient is in the garage"),
+}
 _FIELD = re.compile(r"\{(?P<name>[^{}]*)\}")
 _PART = re.compile(r"\[(?P<optional>[^\[\]]*)\]|\{[^{}]*\}")  # a part in brackets, or a field outside any
 _UNDER_TWENTY = (
