@@ -70,6 +70,7 @@ class Board:
     spots: Mapping[str, Spot]
     etas: Mapping[str, float]  # these two by id in upper case, for units with GPS
     stale: frozenset[str]
+    estimated: frozenset[str]  # the ids of units that are shown where they should have got to
     closures: Sequence[ClosureRow]
     trouble: str  # with the log
     avl: str
@@ -86,14 +87,14 @@ def _phase(centre: Centre, call: Incident, units: Sequence[Unit]) -> str:
 
 def _call_row(centre: Centre, call: Incident) -> CallRow:
     units = units_on(centre.world, centre.state, call)
-    timers = [NextTimer(each.timer.title, each.due_at) for each in running(centre.world, centre.state, call)]
+    timers = {NextTimer(each.timer.title, each.due_at or 0) for each in running(centre.world, centre.state, call)}
     return CallRow(
         call=call,
         address=address_of(call.place),
         phase=_phase(centre, call, units),
         since=call.due_at or call.reopened_at or call.marks.get("received", call.opened_at),
         units=tuple(unit.id for unit in units),
-        timers=tuple(sorted(timers, key=lambda timer: timer.due_at)),
+        timers=tuple(sorted(timers, key=lambda timer: (timer.due_at, timer.title))),
     )
 
 
@@ -155,14 +156,17 @@ class Boards:
 
         spots: Mapping[str, Spot] = {}
         etas: Mapping[str, float] = {}
+        estimated: frozenset[str] = frozenset()
         avl = ""
         if with_positions:
             spots = {name: position.spot for name, position in centre.world.fleet(state).positions.items()}
             etas = centre.etas.of(state, [row.unit.upper() for row in units if row.stage == "enroute"], now)
+            estimated = centre.world.estimated_units(state)
             avl = avl_health(centre)
         elif last:
             spots = last.spots
             etas = last.etas
+            estimated = last.estimated
             avl = last.avl
 
         # Closures are drawn on the roads, which a first board without positions has no other need to load.
@@ -175,6 +179,7 @@ class Boards:
             spots=spots,
             etas=etas,
             stale=centre.world.stale,
+            estimated=estimated,
             closures=[_closure_row(centre, closure) for closure in closures],
             trouble=centre.journal.trouble,
             avl=avl,

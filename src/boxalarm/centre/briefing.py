@@ -8,7 +8,7 @@ from boxalarm.address.coordinates import parse_coordinates
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.advice import Advice
 from boxalarm.centre.service import Centre
-from boxalarm.dispatch.facts import units_on
+from boxalarm.dispatch.facts import units_coming
 from boxalarm.dispatch.state import Place
 from boxalarm.dispatch.timeline import Line, timeline
 from boxalarm.dispatch.verbs.calls import duplicates, earlier_calls
@@ -90,6 +90,8 @@ def brief(centre: Centre, entry: CallEntry) -> Briefing:
         warnings += [f"May be a duplicate of {other}." for other in likely[:2]]
     elif call := centre.state.incidents.get(entry.incident):
         place = call.place
+        if not place.is_known:
+            return Briefing([f"This call has no location yet. On the command line: locate {call.id} LOCATION"])
         advice = centre.recommend_for(call)
     else:
         return Briefing(warnings, fix=fix)
@@ -121,6 +123,6 @@ class Story:
 def story_of(centre: Centre, incident: str) -> Story:
     routes = {}
     if call := centre.state.incidents.get(incident):
-        coming = [unit.id for unit in units_on(centre.world, centre.state, call, "assigned", "enroute")]
+        coming = [unit.id for unit in units_coming(centre.world, centre.state, call)]
         routes = centre.routes(call.place, coming[:_MOST_ROUTES])
     return Story(incident, timeline(centre.history(incident)), routes)

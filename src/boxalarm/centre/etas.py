@@ -28,7 +28,7 @@ class Etas:
     def of(self, state: State, units: list[str], now: float) -> dict[str, float]:
         """Returns the seconds still to drive, for those of the units that have a fix and have been routed."""
         fixes = self._world.fixes
-        units = [unit for unit in units if unit in fixes]
+        units = [unit for unit in units if unit in fixes and state.incidents[state.of(unit).incident].place.is_known]
         self._known = {unit: self._known[unit] for unit in units if unit in self._known}
         router = self._world.atlas.router
         # Without the hierarchy, each is a search of the whole map, which a call would have to wait behind.

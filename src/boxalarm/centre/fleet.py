@@ -86,7 +86,7 @@ class Fleet:
     def rank(self, x: float, y: float, destination: Snap | None) -> Ranking:
         """Ranks the units for a call at `x` and `y`, which joins the roads at `destination`."""
         travel_s = np.full(len(self._units), np.inf)
-        if self._router and self.origins:
+        if self._router and self._units and self.origins:
             travel_s = self._router.travel_s(self.origins, destination)
         straight_m = np.hypot(*(self._xy - (x, y)).T) * plane.scale(y)
         # Nobody drives round a one-way system to a call next door.

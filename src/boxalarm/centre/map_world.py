@@ -15,10 +15,12 @@ from boxalarm.base.wording import distance
 from boxalarm.centre.closures import Closures
 from boxalarm.centre.fleet import Fleet, Placer, Position
 from boxalarm.centre.premises import CardIndex, Premises
+from boxalarm.centre.whereabouts import Reckoner, quarters_of
 from boxalarm.dispatch.agency import Agency, CardRow, Station, Unit
+from boxalarm.dispatch.announcements import address_of
 from boxalarm.dispatch.clock import local
 from boxalarm.dispatch.ranking import Ranking
-from boxalarm.dispatch.state import Closure, Incident, Place, State
+from boxalarm.dispatch.state import Away, Closure, Incident, Place, State
 from boxalarm.dispatch.world import Archive, ClosureOutline, UnitPosition
 from boxalarm.geometry import plane
 from boxalarm.geometry.gps import Fix
@@ -45,11 +47,15 @@ class _Departure(NamedTuple):
 
     quarters: str = ""
     delay_s: float = 0
-    scene: Spot | None = None
+    spot: Spot | None = None  # where it is, as far as the log says
 
 
 def _metres(ours: Spot, theirs: Spot | Station) -> float:
     return plane.distance_m(ours.x, ours.y, theirs.x, theirs.y)
+
+
+def _is_parked(spot: Spot, station: Station | None) -> bool:
+    return station is not None and spot.heading_deg is None and _metres(spot, station) <= _IN_QUARTERS_M
 
 
 def _is_wandering(before: Spot, now: Spot) -> bool:
@@ -70,6 +76,7 @@ class MapWorld:
         self._clock = clock
         self._fleet: Fleet | None = None
         self._fleet_made_from: object = None
+        self._reckoner = Reckoner(lambda: self.placer, lambda: self.agency)
 
     @property
     def agency(self) -> Agency:
@@ -78,6 +85,10 @@ class MapWorld:
     @cached_property
     def placer(self) -> Placer:
         return Placer(self.atlas.router, self.atlas.vocabulary)
+
+    @cached_property
+    def has_hydrants(self) -> bool:
+        return len(self.atlas.release.read("hydrants")) > 0
 
     # Places
 
@@ -125,12 +136,25 @@ class MapWorld:
             typed=typed,
             doubt=found.problem.message if found.problem else "",
             business=found.place,
+            apartment=found.unit,
             jurisdiction=territory.names("jurisdiction", xy)[0],
             service_area=territory.names("service area", xy)[0],
             near=near.label if near else "",
             hydrant_m=max(1.0, hydrants[0].distance_m) if hydrants else None,
             is_outside=territory.is_outside(found.x, found.y, self.procedures.dispatch.border_m),
         )
+
+    def hospital(self, text: str, scene: Place) -> Away | None:
+        try:
+            answer = self._geocode(text or "hospital")
+        except BoxalarmError:
+            return None
+        named = [
+            each for each in answer.candidates if each.kind == "place" and each.match in ("exact", "partial", "prefix")
+        ]
+        nearest = min(named, key=lambda each: plane.distance_m(each.x, each.y, scene.x, scene.y), default=None)
+        found = answer.settled or nearest
+        return Away(found.x, found.y, found.is_building) if found else None
 
     def disagreement(self, place: Place, other: Place) -> str:
         if other.kind == "coordinates":
@@ -208,7 +232,7 @@ class MapWorld:
     # Where the units are
 
     def take_fixes(self, fixes: Iterable[Fix]) -> None:
-        """A unit whose fix is stale falls back to its quarters. One at a standstill stays put as its GPS wanders."""
+        """A unit whose fix is stale is placed by the log again. One at a standstill stays put as its GPS wanders."""
         oldest = self._clock() - self.procedures.avl.stale_s
         fresh = {}
         stale = set()
@@ -228,6 +252,35 @@ class MapWorld:
         found = self.fleet(state).positions.get(unit)
         return UnitPosition(found.spot.x, found.spot.y, found.spot.is_building) if found else None
 
+    def whereabouts(self, state: State, unit: Unit, now: float) -> Away | None:
+        standing = state.of(unit)
+        spot = self.fixes.get(unit.id.upper()) or self._reckoner.reached(state, unit, now)
+        if spot is None or _is_parked(spot, quarters_of(self.agency, unit, standing)):
+            return None
+        return Away(spot.x, spot.y, spot.is_building)
+
+    def estimated_units(self, state: State) -> frozenset[str]:
+        """A scene is where a unit says that it is, so only the others are guesses."""
+        return frozenset(
+            self.agency.units[name].id
+            for name, departure in self._departures(state).items()
+            if departure.spot and name not in self.fixes and not state.of(name).has_arrived
+        )
+
+    def where_is(self, state: State, unit: Unit, now: float) -> str:
+        standing = state.of(unit)
+        has_fix = unit.id.upper() in self.fixes
+        if standing.assignment and standing.has_arrived and self.procedures.status(standing.status).stage == "onscene":
+            return f"at {address_of(state.incidents[standing.incident].place)}"
+        here = self.whereabouts(state, unit, now)
+        if here is None:
+            station = quarters_of(self.agency, unit, standing)
+            return f"at {station.called}" + ("" if has_fix else ", as far as is known") if station else ""
+        near = self.atlas.geocoder.reverse.address(here.x, here.y)
+        lat, lon = plane.to_lat_lon(here.x, here.y)
+        where = f"near {near.label}" if near else f"at {lat:.5f},{lon:.5f}"
+        return where if has_fix else f"{where} (estimated)"
+
     def fleet(self, state: State) -> Fleet:
         """Returns the units where they stand. It is made again only when one has moved."""
         departures = self._departures(state)
@@ -244,31 +297,28 @@ class MapWorld:
 
     def _departures(self, state: State) -> dict[str, _Departure]:
         departures = {}
+        now = self._clock()
         for name, standing in state.units.items():
-            delay_s = self.procedures.status(standing.status).delay_s
-            if standing.quarters or standing.has_arrived or delay_s:
-                departures[name] = _Departure(standing.quarters, delay_s, self._scene_of(state, name))
+            unit = self.agency.units.get(name)
+            status = standing.fitness.status if standing.fitness and standing.status == "moving" else standing.status
+            delay_s = self.procedures.status(status).delay_s
+            is_out = (standing.away or standing.has_arrived) and name not in self.fixes
+            spot = self._reckoner.out_of_quarters(state, unit, now) if unit and is_out else None
+            if unit and (standing.quarters or spot or delay_s):
+                departures[name] = _Departure(standing.quarters, delay_s, spot)
         return departures
 
     def _position_of(self, unit: Unit, fix: Spot | None, departure: _Departure) -> Position | None:
         """Returns None for a unit that has no fix, no scene and no station on the map."""
         stations = self.agency.stations
         station = stations.get(departure.quarters.upper()) or stations.get(unit.station.upper())
-        if spot := fix or departure.scene:
-            is_parked = station and spot.heading_deg is None and _metres(spot, station) <= _IN_QUARTERS_M
-            if not is_parked:
-                return Position(unit, spot, departure.delay_s)  # the crew is with the unit already
+        spot = fix or departure.spot
+        if spot and not _is_parked(spot, station):
+            return Position(unit, spot, departure.delay_s)  # the crew is with the unit already
         if station is None:
             return None
         turnout_s = self.procedures.dispatch.turnout_s if station.turnout_s is None else station.turnout_s
         return Position(unit, Spot(station.x, station.y, is_building=True), turnout_s + departure.delay_s)
-
-    def _scene_of(self, state: State, unit: str) -> Spot | None:
-        standing = state.of(unit)
-        if not standing.has_arrived or standing.incident not in state.incidents:
-            return None
-        place = state.incidents[standing.incident].place
-        return Spot(place.x, place.y, place.is_building, place.heading_deg)
 
     # Driving
 
@@ -287,6 +337,8 @@ class MapWorld:
 
     def routes(self, state: State, place: Place, units: Sequence[str]) -> dict[str, Route]:
         """Returns the route to the place of each of those units that has to drive and can."""
+        if not place.is_known:
+            return {}
         positions = self.fleet(state).positions
         self.lay_closures(state)
         found = {}
@@ -299,6 +351,8 @@ class MapWorld:
         return found
 
     def rank(self, state: State, place: Place) -> Ranking:
+        if not place.is_known:
+            return Fleet(self.placer, []).rank(0, 0, None)
         self.lay_closures(state)
         return self.fleet(state).rank(place.x, place.y, self.placer.destination(place))
 

@@ -17,10 +17,11 @@ from boxalarm.dispatch.agency import Agency, Nature
 from boxalarm.dispatch.assignment import outstanding
 from boxalarm.dispatch.availability import recommend
 from boxalarm.dispatch.commands import Command, parse
-from boxalarm.dispatch.decide import TICK, Decision
+from boxalarm.dispatch.decide import Decision
 from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.run_cards import plan_for
 from boxalarm.dispatch.state import Closure, Incident, Place, State
+from boxalarm.dispatch.timers import GRACE_S
 from boxalarm.dispatch.words import Words
 from boxalarm.journal import sharing
 from boxalarm.journal.local_journal import Journal
@@ -56,6 +57,7 @@ class Centre:
         self.journal = journal or sharing.open_journal(self.workspace)
         self.world = MapWorld(self.atlas, self.log, clock)
         self.etas = Etas(self.world)
+        self._ticked_at: float | None = None
         self._published = (self.release_number, self.workspace.policy_number())
         if journal is None:  # one that is handed in may be in use on another thread
             self.read_positions()
@@ -109,7 +111,9 @@ class Centre:
 
     def reloaded(self) -> "Centre":
         """Returns a centre on the newest map and policy, with this journal. Call `close_map` on the one dropped."""
-        return Centre(self.workspace.folder, journal=self.journal, clock=self.clock, is_drill=self.is_drill)
+        fresh = Centre(self.workspace.folder, journal=self.journal, clock=self.clock, is_drill=self.is_drill)
+        fresh._ticked_at = self._ticked_at
+        return fresh
 
     def watch(self, on_news: Callable[[], None]) -> None:
         """Has `on_news` called, on another thread, whenever another seat of a shared centre has written."""
@@ -147,7 +151,11 @@ class Centre:
     def tick(self) -> Decision:
         """Does whatever has fallen due. Any number of consoles may call it: each step is logged once."""
         self.read_positions()
-        return self.do(TICK, who="timer")
+        now = self.clock()
+        is_watched = self._ticked_at is not None and now - self._ticked_at <= GRACE_S
+        decision = self.do(Command("tick", is_watched=is_watched), who="timer")
+        self._ticked_at = now
+        return decision
 
     def read_words(self, text: str, usage: str) -> Words:
         """Returns a reader of the units and stations that the text names, as a command would read them."""
@@ -229,6 +237,9 @@ class Centre:
         needs = () if nature.refer_to else plan.needs
         found = recommend(self.world, self.state, place, needs, plan.line_up)
         notes = plan.notes
+        asks_for_water = any(need.hydrant_beyond_m for need in self.agency.responses.get(plan.response.upper(), ()))
+        if asks_for_water and place.hydrant_m is None and not self.world.has_hydrants:
+            notes += ("The map has no hydrants, so nothing is added for lack of one.",)
         if nature.refer_to:
             notes = (f"{nature.code} is referred to {nature.refer_to}, and is not dispatched.",)
         return advise(self.world, self.state, place, found, nature=nature.code, response=plan.response, notes=notes)

@@ -39,6 +39,14 @@ def join(folder: Folder, database: Address, as_json: AsJson = False) -> None:
 
 
 @app.command()
+def upgrade(folder: Folder, as_json: AsJson = False) -> None:
+    """Bring a centre's database up to this version. Seats with an older one are refused from then on."""
+    is_upgraded = sharing.upgrade(Workspace(folder))
+    said = "Upgraded. Every seat and gateway now needs this version." if is_upgraded else "It is up to date."
+    answer(as_json, said, upgraded=is_upgraded)
+
+
+@app.command()
 def backup(folder: Folder, file: Path, as_json: AsJson = False) -> None:
     """Save the log, map and policy in one file."""
     count = backups.back_up(Workspace(folder), file)

@@ -9,7 +9,7 @@ from boxalarm.centre.board import Board, CallRow, UnitRow
 from boxalarm.dispatch.clock import in_utc
 from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.recommendation import Ranked
-from boxalarm.dispatch.state import Place
+from boxalarm.dispatch.state import Alert, Assignment, Place, State
 from boxalarm.geometry import plane
 
 Json = dict[str, Any]
@@ -39,8 +39,10 @@ def place_json(place: Place) -> Json:
         "station_area": place.station_area,
         "district": place.district,
         "doubt": place.doubt,
+        "apartment": place.apartment,
     }
-    return {name: text or None for name, text in texts.items()} | position_json(place.x, place.y)
+    position = position_json(place.x, place.y) if place.is_known else {"lat": None, "lon": None}
+    return {name: text or None for name, text in texts.items()} | position
 
 
 def _landmark_json(near: Landmark | None) -> Json | None:
@@ -93,7 +95,35 @@ def event_json(event: Event) -> Json:
     }
 
 
-def _call_json(row: CallRow) -> Json:
+def _assignment_json(assignment: Assignment) -> Json:
+    return {
+        "unit": assignment.unit,
+        "role": assignment.role or None,
+        "stands_for": assignment.stands_for or None,
+        "paged": in_utc(assignment.paged_at),
+        "acknowledged": in_utc(assignment.acknowledged_at),
+        "enroute": in_utc(assignment.enroute_at),
+        "staged": in_utc(assignment.staged_at),
+        "arrived": in_utc(assignment.arrived_at),
+        "cleared": in_utc(assignment.cleared_at),
+    }
+
+
+def _alert_json(alert: Alert) -> Json:
+    return {
+        "alert": alert.id,
+        "level": alert.level,
+        "text": alert.text,
+        "incident": alert.incident or None,
+        "kind": alert.kind,
+        "acknowledged": alert.is_acknowledged,
+        "about": alert.about,
+        "channel": alert.channel or None,
+    }
+
+
+def _call_json(row: CallRow, state: State) -> Json:
+    assignments = [*row.call.ended, *state.assignments_on(row.call.id)]
     return {
         "incident": row.call.id,
         "units": row.units,
@@ -104,6 +134,10 @@ def _call_json(row: CallRow) -> Json:
         "since": in_utc(row.since),
         "location": place_json(row.call.place),
         "unfilled": row.call.unfilled,
+        "id": row.call.uid,
+        "narrative": row.call.narrative,
+        "channels": row.call.channels,
+        "assignments": [_assignment_json(each) for each in assignments],
     }
 
 
@@ -121,12 +155,9 @@ def _unit_json(row: UnitRow, board: Board) -> Json:
 def board_json(board: Board, feed_counts: dict[str, int]) -> Json:
     state = board.state
     return {
-        "incidents": [_call_json(row) for row in board.calls],
+        "incidents": [_call_json(row, state) for row in board.calls],
         "units": [_unit_json(row, board) for row in board.units],
-        "alerts": [
-            {"alert": alert.id, "level": alert.level, "text": alert.text, "incident": alert.incident or None}
-            for alert in state.worst_first()
-        ],
+        "alerts": [_alert_json(alert) for alert in state.worst_first()],
         "conditions": state.conditions,
         "closures": [{"closure": each.id, "label": each.label, "reason": each.reason} for each in state.closures],
         "pages_waiting": len(state.outbox),

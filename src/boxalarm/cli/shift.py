@@ -52,7 +52,7 @@ def do(
 
 @app.command()
 def board(folder: Folder, as_json: AsJson = False) -> None:
-    """The open incidents, the units and the alerts that are waiting."""
+    """The open incidents, the units and the alerts that stand."""
     with Centre(folder, is_short_lived=True) as centre:
         found = Boards(centre).make(with_positions=False)
         feed_counts = centre.feed_counts()
@@ -65,7 +65,7 @@ def board(folder: Folder, as_json: AsJson = False) -> None:
     _show_calls(found)
     if feed_counts is not None:
         say(f"{avl}: " + ", ".join(f"{count:,} {reason}" for reason, count in feed_counts.items()))
-    table(["Alert", "#", "Text"], [(str(alert.id), alert.incident, alert.text) for alert in found.state.worst_first()])
+    _show_alerts(found)
     _show_units(found)
 
 
@@ -82,6 +82,14 @@ def _show_calls(found: Board) -> None:
         age = _age(row.since, found.now)
         rows.append((call.id, str(call.priority), call.nature, row.address, row.phase, age, " ".join(row.units)))
     table(["#", "Priority", "Nature", "Location", "Phase", "For", "Units"], rows)
+
+
+def _show_alerts(found: Board) -> None:
+    rows = [
+        (str(alert.id), alert.incident, f"{alert.kind}, seen" if alert.is_acknowledged else alert.kind, alert.text)
+        for alert in found.state.worst_first()
+    ]
+    table(["Alert", "#", "Kind", "Text"], rows)
 
 
 def _show_units(found: Board) -> None:

@@ -86,10 +86,17 @@ class Requirement:
     max_m: float | None = None
     alarm: int = 1
     hydrant_beyond_m: float | None = None  # needed only this far from a hydrant
+    is_exact: bool = False  # a dispatcher named the unit, so no move-up changes who is meant
+    stand_ins: tuple[str, ...] = ()  # the units, in upper case, that may go for the named one just now
 
     @property
     def title(self) -> str:
         return self.unit or self.capability
+
+    def is_met_by(self, unit: Unit) -> bool:
+        if self.unit:
+            return unit.id.upper() in (self.unit.upper(), *self.stand_ins)
+        return meets(unit.capabilities, self.capability)
 
     @property
     def words(self) -> frozenset[str]:
@@ -174,6 +181,20 @@ class Agency:
         """Returns every capability that a response asks for or a unit has."""
         asked = frozenset(word for need in self._all_needs() for word in need.words)
         return asked.union(*(unit.capabilities for unit in self.units.values()))
+
+    @cached_property
+    def kinds(self) -> dict[str, list[Unit]]:
+        """Returns the vehicles of each kind that a response sends, for the kinds that the fleet has."""
+        wanted = dict.fromkeys(need.capability for need in self._all_needs() if need.primary and need.capability)
+        found = {kind: self.vehicles_with(kind) for kind in wanted}
+        return {kind: units for kind, units in found.items() if units}
+
+    def vehicles_with(self, capability: str) -> list[Unit]:
+        return [unit for unit in self.units.values() if meets(unit.capabilities, capability) and not unit.is_station]
+
+    def job_of(self, unit: Unit) -> str:
+        """Returns the capability that the unit would most likely be sent as, or nothing if it has none."""
+        return min((unit.capabilities & self.primary) or unit.capabilities, default="")
 
     def _all_needs(self) -> list[Requirement]:
         return [need for needs in self.responses.values() for need in needs]

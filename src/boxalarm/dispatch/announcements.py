@@ -11,9 +11,11 @@ from boxalarm.dispatch.run_cards import plan_for
 from boxalarm.dispatch.state import Incident, Place, State
 from boxalarm.dispatch.templates import spoken_number
 from boxalarm.dispatch.world import World
+from boxalarm.geometry import plane
 
 # A house number, or the number of an apartment or suite; but not the start of a decimal or a fraction.
 _NUMBER_TO_SPEAK = re.compile(r"(?:^|(?<=#)|(?<=APT )|(?<=UNIT )|(?<=STE ))\d{1,7}\b(?![./])")
+_LONGEST_NARRATIVE = 300  # characters, in a page
 
 
 def nature_of(world: World, incident: Incident) -> Nature:
@@ -32,6 +34,15 @@ def _is_within(typed: str, label: str) -> bool:
 
 def address_of(place: Place) -> str:
     """Returns what crews can drive to. Numbers of degrees are no use on the air, so they are the last resort."""
+    if not place.is_known:
+        return f"{place.typed} (not on the map)" if place.typed else place.label
+    address = _street_address(place)
+    if place.apartment and not address.endswith(place.apartment):
+        return f"{address} {place.apartment}"
+    return address
+
+
+def _street_address(place: Place) -> str:
     if place.kind != "coordinates":
         return place.label.removeprefix(f"{place.business}, ")
     clues = []
@@ -48,7 +59,7 @@ def location_of(place: Place) -> str:
     address = address_of(place)
     if place.kind == "coordinates":
         return address if address == place.label else f"{address} ({place.label})"
-    if _is_within(place.typed, f"{place.label} {place.community}"):
+    if not place.is_known or _is_within(place.typed, f"{place.label} {place.community}"):
         return address
     return f"{address} (given as {place.typed})"
 
@@ -59,7 +70,7 @@ def tone_of(incident: Incident) -> str:
 
 def _folded(world: World, state: State, incident: Incident, units: Sequence[Unit]) -> str:
     """Names the units, stations first. A station that is itself on the assignment stands for its units at home."""
-    toned = {unit.station for unit in units if "station" in unit.capabilities} or {incident.place.station_area}
+    toned = {unit.station for unit in units if unit.is_station} or {incident.place.station_area}
     stations = []
     others = []
     for unit in units:
@@ -71,15 +82,49 @@ def _folded(world: World, state: State, incident: Incident, units: Sequence[Unit
     return listing(list(dict.fromkeys(stations + others)))
 
 
+def _alarm_title(world: World, incident: Incident) -> str:
+    rules = world.procedures.rules_of(incident.response)
+    if rules.title and incident.alarm == rules.alarm:
+        return rules.title
+    return f"{ordinal(incident.alarm)} alarm" if incident.alarm > 1 else ""
+
+
+def _narrative(incident: Incident) -> str:
+    """Returns what callers said. Where that is too long for a page, the middle gives way to the first and the latest."""
+    text = "; ".join(incident.narrative)
+    if len(text) <= _LONGEST_NARRATIVE:
+        return text
+    half = _LONGEST_NARRATIVE // 2
+    return f"{text[:half]} ... {text[-half:]}"
+
+
+def _assisting(incident: Incident) -> str:
+    return f"{incident.command} Command" if incident.command else incident.assisting
+
+
+def _respond_for(state: State, units: Sequence[Unit]) -> str:
+    assignments = (state.of(unit).assignment for unit in units)
+    return listing(list(dict.fromkeys(each.stands_for for each in assignments if each and each.stands_for)))
+
+
+def _coordinates(place: Place) -> dict[str, str]:
+    if not place.is_known:
+        return {}
+    lat, lon = (f"{degrees:.5f}" for degrees in plane.to_lat_lon(place.x, place.y))
+    return {"lat": lat, "lon": lon, "coordinates": f"{lat},{lon}"}
+
+
 def values_of(
     world: World, state: State, now: float, incident: Incident | None, units: Sequence[Unit] | None = None
 ) -> dict[str, str]:
     """Returns the values of a template's fields. `units` are those being told: all on the call, if not given."""
-    values = {"time": f"{local(now, world.zone):%H:%M}"}
+    values = {"time": f"{local(now, world.zone):%H:%M}", "units": ", ".join(unit.id for unit in units or ())}
     if incident is None:
         return values
     if units is None:
         units = units_on(world, state, incident)
+    silent = [unit for unit in units_on(world, state, incident, "assigned") if unit in units]
+    values |= _coordinates(incident.place)
     place = incident.place
     address = address_of(place)
     elapsed_s = now - incident.marks.get("arrived", incident.opened_at)
@@ -89,7 +134,13 @@ def values_of(
         "description": incident.description or incident.nature,
         "response": incident.response,
         "priority": str(incident.priority),
-        "alarm": f"{ordinal(incident.alarm)} alarm" if incident.alarm > 1 else "",
+        "alarm": _alarm_title(world, incident),
+        "mode": incident.mode or world.procedures.rules_of(incident.response).mode,
+        "narrative": _narrative(incident),
+        "apartment": place.apartment,
+        "assisting": _assisting(incident),
+        "respond_for": _respond_for(state, units),
+        "mayday_channel": incident.channels.get("mayday", ""),
         "tone": "2" if tone_of(incident) == "medical" else "1",
         "elapsed": str(round(elapsed_s / 60)),
         "address": address,
@@ -103,7 +154,7 @@ def values_of(
         "map_page": plan_for(world, state, nature_of(world, incident), place, now).map_page,
         "units": ", ".join(unit.id for unit in units),
         "units_folded": _folded(world, state, incident, units),
-        "silent": listing([unit.id for unit in units_on(world, state, incident, "assigned")]),
+        "silent": listing([unit.id for unit in silent or units_on(world, state, incident, "assigned")]),
         "command": f"{incident.command} Command" if incident.command else "Command",
         "staging": incident.staging,
         "hazards": "; ".join(incident.hazards),

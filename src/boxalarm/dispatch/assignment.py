@@ -1,89 +1,101 @@
 """Putting units on calls and taking them off: the steps that many commands share."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import duration, listing
-from boxalarm.dispatch.agency import Unit
+from boxalarm.dispatch import causes, changes
+from boxalarm.dispatch.agency import Nature, Requirement, Unit
 from boxalarm.dispatch.announcements import nature_of, tone_of
 from boxalarm.dispatch.availability import Roster, as_clause, recommend
-from boxalarm.dispatch.facts import units_on, units_served
-from boxalarm.dispatch.pending import PendingDecision
+from boxalarm.dispatch.channels import choose_channels
+from boxalarm.dispatch.needs import counted_units, needs_of
+from boxalarm.dispatch.pending import PendingDecision, trouble
+from boxalarm.dispatch.procedures import ANSWERED
 from boxalarm.dispatch.ranking import Contender
 from boxalarm.dispatch.recommendation import Ranked, Recommendation
 from boxalarm.dispatch.run_cards import ResponsePlan, plan_for
-from boxalarm.dispatch.state import NOTICE, Incident, State
-from boxalarm.dispatch.world import UnitPosition, World
-from boxalarm.geometry import plane
+from boxalarm.dispatch.state import Away, Incident, Parting, State
+from boxalarm.dispatch.world import World
 
-_FASTEST_M_PER_S = 40.0
 _MOST_UNAVAILABLE_LOGGED = 6
 _MOST_ROWS_LOGGED = 40
 
 
-class _Swap(NamedTuple):
-    """A free unit would reach `call` sooner than `replaced`, which is on its way there."""
-
-    saving_s: float
-    call: Incident
-    replaced: Unit
+def with_response(nature: Nature, response: str) -> Nature:
+    """Returns a nature that calls for that response. It has no code, so that no card for the nature overrides it."""
+    return replace(nature, code="", response=response)
 
 
-def plan_of(world: World, state: State, incident: Incident, now: float) -> ResponsePlan:
-    """Returns the plan for the call's present alarm."""
-    return plan_for(world, state, nature_of(world, incident), incident.place, now, incident.alarm)
+def plan_of(world: World, state: State, incident: Incident, now: float, alarm: int | None = None) -> ResponsePlan:
+    """Returns the plan for one alarm of the response that the call has now; by default, for its present alarm."""
+    nature = nature_of(world, incident)
+    if plan_for(world, state, nature, incident.place, now).response.upper() != incident.response.upper():
+        nature = with_response(nature, incident.response)  # it was balanced to another
+    return plan_for(world, state, nature, incident.place, now, alarm or incident.alarm)
 
 
 def outstanding(world: World, state: State, incident: Incident, now: float) -> Recommendation:
     """Returns a recommendation for whatever the call still lacks."""
-    sent = list(dict.fromkeys([*units_on(world, state, incident), *units_served(world, incident)]))
+    sent = counted_units(world, state, incident)
     line_up = plan_of(world, state, incident, now).line_up
-    return recommend(world, state, incident.place, incident.needs, line_up, sent=sent)
+    return recommend(world, state, incident.place, needs_of(state, incident), line_up, sent=sent)
 
 
-def set_status(
-    pending: PendingDecision, unit: Unit, status: str, text: str, *, kind: str = "status", **changes: Any
-) -> None:
-    """Gives the unit a new status. `changes` are new values for other fields of its UnitState."""
-    before = pending.state.of(unit)
-    call_after = changes.get("incident", before.incident)
-    is_free = pending.world.procedures.status(status).can_send and not call_after
-    fields = {
-        "status": status,
-        "since": pending.now,
-        "detail": "",
-        "until": None,
-        "before": replace(before, before=None),
-        "busy_since": None if is_free else (before.busy_since or pending.now),
-        **changes,
-    }
-    origin: dict[str, object] = {}
-    if kind == "assigned":
-        # For reports, replay and calibration, which must not depend on where the map has the station later.
-        origin["start"] = pending.world.position(pending.state, unit.id)
-        origin["station"] = before.quarters or unit.station
-    pending.emit(kind, text, call_after or before.incident, unit.id, unit=fields, **origin)
+# Off a call
 
 
-def release(
-    pending: PendingDecision, unit: Unit, status: str, text: str, *, has_served: bool | None = None, **changes: Any
-) -> None:
-    """Takes the unit off its call, if it is on one, and gives it a new status.
+def setting_out(pending: PendingDecision, unit: Unit) -> Away | None:
+    """Returns where a unit that turns for its quarters now sets out from. None if it has not left them."""
+    here = pending.world.whereabouts(pending.state, unit, pending.now)
+    return here._replace(left_at=pending.now) if here else None
 
-    Nobody is sent in place of a unit that `has_served`. If that is not given, one that had arrived has served.
-    """
+
+def take_off(pending: PendingDecision, unit: Unit, change: changes.UnitReleased, text: str) -> None:
+    """Gives the unit a status that is not on a call. If it was on one, it starts for home."""
     standing = pending.state.of(unit)
-    if has_served is None:
-        has_served = standing.has_arrived
-    if standing.incident and has_served:
-        call = pending.call(standing.incident)
-        served = list(dict.fromkeys([*call.served, unit.id.upper()]))
-        pending.amend(call, "served", "", served=served)
-    off_the_call: dict[str, Any] = {"incident": "", "role": "", "eta_at": None, "travel_s": 0, "has_arrived": False}
-    set_status(pending, unit, status, text, **(off_the_call | changes))
+    away = setting_out(pending, unit) if standing.assignment else standing.away
+    has_done_its_part = standing.has_arrived or standing.status == ANSWERED
+    parting = change.parting
+    if has_done_its_part and parting != "moved":
+        parting = "served"
+    pending.emit(change._replace(away=away, parting=parting), text, standing.incident, unit.id)
+
+
+def release(pending: PendingDecision, unit: Unit, why: str = "", parting: Parting | None = None) -> None:
+    """Takes the unit off its call. It is available again, or as delayed as it was before."""
+    fitness = pending.state.of(unit).fitness
+    if fitness is None:
+        take_off(pending, unit, changes.UnitReleased("available", True, parting), f"{unit.id} {why or 'available'}")
+        return
+    status = pending.world.procedures.status(fitness.status)
+    change = changes.UnitReleased(
+        fitness.status, status.can_send, parting, detail=fitness.detail, until=fitness.until, fitness=fitness
+    )
+    take_off(pending, unit, change, f"{unit.id} {why or 'clear'}; still {status.title.lower()}")
+
+
+def align_marks(pending: PendingDecision, incident: Incident) -> None:
+    """Makes the call's milestones agree with its assignments' times, after one has been corrected."""
+    call = pending.call(incident)
+    assignments = [*call.ended, *pending.state.assignments_on(call.id)]
+    paged = [each.paged_at for each in assignments]
+    arrived = [at for each in assignments for at in (each.staged_at, each.arrived_at) if at]
+    responding = arrived + [each.enroute_at for each in assignments if each.enroute_at]
+    times = {
+        "dispatched": min(paged, default=None),
+        "paged": call.marks.get("paged", max(paged)) if paged else None,
+        "responding": min(responding, default=None),
+        "arrived": min(arrived, default=None),
+    }
+    marks = {name: at for name, at in {**call.marks, **times}.items() if at is not None}
+    if marks != call.marks:
+        pending.emit(changes.MarksCorrected(marks), call=call)
+
+
+# Onto a call
 
 
 def check_can_dispatch(pending: PendingDecision, incident: Incident) -> None:
@@ -96,38 +108,52 @@ def check_can_dispatch(pending: PendingDecision, incident: Incident) -> None:
         )
 
 
-def arrival_fields(contender: Contender, now: float) -> dict[str, Any]:
-    """Returns the fields of a UnitState that say when a unit that is sent now will arrive."""
-    return {"eta_at": now + contender.seconds, "travel_s": contender.travel_s}
+def check_can_recommend(pending: PendingDecision, incident: Incident) -> None:
+    """Refuses, besides, a call that has no place to rank units for."""
+    check_can_dispatch(pending, incident)
+    if not incident.place.is_known:
+        raise BoxalarmError(
+            f"Incident {incident.id} has no location yet. Give it one, with locate {incident.id} LOCATION, "
+            "or name the units to send."
+        )
 
 
 def assign(
-    pending: PendingDecision, incident: Incident, units: Sequence[Unit], advice: Recommendation | None = None
+    pending: PendingDecision,
+    incident: Incident,
+    units: Sequence[Unit],
+    advice: Recommendation | None = None,
+    in_place_of: Mapping[str, str] | None = None,
 ) -> None:
-    """Puts the units on the call, without paging them.
+    """Puts the units on the call, without paging them. `in_place_of` says, by id, whom any of them go for.
 
     It refuses a unit that is committed or out of service. A short crew is the dispatcher's call, and is logged.
     """
-    check_can_dispatch(pending, incident)
     contenders = {contender.unit.id: contender for contender in pending.world.rank(pending.state, incident.place)}
     rows: dict[str, Ranked] = {}
     if advice:
         rows = {row.unit: row for row in advice.ranking}
         _log_advice(pending, incident, advice)
     for unit in units:
-        _assign_one(pending, incident, unit, contenders.get(unit.id), rows.get(unit.id))
-    choose_channels(pending, incident)
+        stands_for = (in_place_of or {}).get(unit.id) or (advice.named_in_place_of(unit.id) if advice else "")
+        _assign_one(pending, incident, unit, contenders.get(unit.id), rows.get(unit.id), stands_for)
+    choose_channels(pending, incident, untold=units)
 
 
 def _log_advice(pending: PendingDecision, incident: Incident, advice: Recommendation) -> None:
     considered = (*advice.ranking, *advice.unavailable[:_MOST_UNAVAILABLE_LOGGED])
     shown = [row for row in considered if row.role or row.passed_over]
-    rows = [(row.unit, round(row.seconds), row.role, row.reason) for row in shown[:_MOST_ROWS_LOGGED]]
-    pending.emit("advice", "", incident.id, rows=rows)
+    rows = tuple((row.unit, round(row.seconds), row.role, row.reason) for row in shown[:_MOST_ROWS_LOGGED])
+    pending.emit(changes.AdviceGiven(rows), call=incident)
 
 
 def _assign_one(
-    pending: PendingDecision, incident: Incident, unit: Unit, contender: Contender | None, row: Ranked | None
+    pending: PendingDecision,
+    incident: Incident,
+    unit: Unit,
+    contender: Contender | None,
+    row: Ranked | None,
+    stands_for: str,
 ) -> None:
     """A unit that is not on the map has no `contender`, and one that the advice does not rank has no `row`."""
     roster = Roster(pending.world, pending.state)
@@ -138,7 +164,7 @@ def _assign_one(
         fix = f"divert {unit.id} {incident.id}" if standing.incident else f"available {unit.id}"
         raise BoxalarmError(f"{unit.id} cannot be sent: {as_clause(why)}. To send it all the same: {fix}")
     if standing.incident:
-        release(pending, unit, "available", f"{unit.id} leaves for incident {incident.id}")
+        release(pending, unit, f"leaves for incident {incident.id}")
 
     remarks = []
     if contender:
@@ -150,148 +176,106 @@ def _assign_one(
     text = f"{unit.id} dispatched"
     if remarks:
         text += f" ({', '.join(remarks)})"
-    role = row.role if row else ""
-    arrival = arrival_fields(contender, pending.now) if contender else {}
-    set_status(pending, unit, "dispatched", text, kind="assigned", incident=incident.id, role=role, **arrival)
+    change = changes.UnitAssigned(
+        role=row.role if row else "",
+        eta_at=pending.now + contender.seconds if contender else None,
+        travel_s=contender.travel_s if contender else 0,
+        start=pending.world.position(pending.state, unit.id),
+        station=standing.quarters or unit.station,
+        stands_for=stands_for,
+        away=pending.world.whereabouts(pending.state, unit, pending.now),
+    )
+    pending.emit(change, text, incident, unit.id)
 
 
 def announce(pending: PendingDecision, incident: Incident, units: Sequence[Unit]) -> None:
     """Gives the dispatcher the script to read out, and pages the units."""
     script = pending.compose(pending.world.procedures.texts["script"], incident, units)
-    pending.emit("script", script, incident.id, tone=tone_of(pending.call(incident)), incident={"script": script})
+    pending.emit(changes.ScriptGiven(tone_of(pending.call(incident))), script, incident)
     pending.page("page", incident, units)
 
 
+def mark_dispatched(pending: PendingDecision, incident: Incident) -> None:
+    """A response that amounts to a greater alarm is one from its first dispatch."""
+    is_first = "dispatched" not in pending.call(incident).marks
+    is_greater_alarm = pending.call(incident).alarm > 1
+    pending.mark(incident, "dispatched")
+    if is_first and is_greater_alarm:
+        pending.mark(incident, "alarm")
+
+
 def send(
-    pending: PendingDecision, incident: Incident, units: Sequence[Unit], advice: Recommendation | None = None
+    pending: PendingDecision,
+    incident: Incident,
+    units: Sequence[Unit],
+    advice: Recommendation | None = None,
+    in_place_of: Mapping[str, str] | None = None,
 ) -> None:
     """Assigns and announces the units, if there are any, and marks the call as dispatched."""
     if units:
-        assign(pending, incident, units, advice)
+        check_can_dispatch(pending, pending.call(incident))
+        assign(pending, incident, units, advice, in_place_of)
         announce(pending, incident, units)
-        pending.mark(incident, "dispatched")
+        mark_dispatched(pending, incident)
         pending.mark(incident, "paged", again=True)
 
 
-def send_recommended(pending: PendingDecision, incident: Incident, advice: Recommendation) -> None:
-    units = [pending.world.agency.units[name.upper()] for name in advice.units]
-    send(pending, incident, units, advice)
+def picked(pending: PendingDecision, advice: Recommendation) -> list[Unit]:
+    return [pending.unit(name) for name in advice.units]
+
+
+def short_text(short: Sequence[str]) -> str:
+    """
+    >>> short_text(["engine", "chief", "engine"])
+    'Short 2 engine and 1 chief.'
+    """
+    return f"Short {listing([f'{count} {capability}' for capability, count in Counter(short).items()])}."
 
 
 def note_shortfall(pending: PendingDecision, incident: Incident, advice: Recommendation) -> None:
-    """Records what the advice could not fill. A new shortfall raises an alert; a known one is only repeated."""
+    """Records what advice for the whole call could not fill. A new shortfall is trouble; a known one is repeated."""
     call = pending.call(incident)
-    short = [shortfall.capability for shortfall in advice.unfilled]
-    counts = [f"{count} {capability}" for capability, count in Counter(short).items()]
+    short = tuple(shortfall.capability for shortfall in advice.unfilled)
     reasons = dict.fromkeys(shortfall.reason for shortfall in advice.unfilled)
-    text = f"Short {listing(counts)}. {'. '.join(reasons)}."
+    text = f"{short_text(short)} {'. '.join(reasons)}."
     if sorted(short) != sorted(call.unfilled):
-        pending.amend(call, "shortfall", "", unfilled=short)
-        if short:
-            pending.alert(text, call)
+        pending.emit(changes.ShortfallSet(short), call=call)
+    if Counter(short) - Counter(call.unfilled):
+        pending.raise_alert(replace(trouble(causes.SHORT, text, call), about=short))
     elif short:
         pending.said.append(text)
 
 
-def fill_call(pending: PendingDecision, incident: Incident) -> bool:
-    """Sends the difference between what the call needs and what it has. Returns False if there is none."""
-    check_can_dispatch(pending, incident)
-    advice = outstanding(pending.world, pending.state, pending.call(incident), pending.now)
-    note_shortfall(pending, incident, advice)
-    send_recommended(pending, incident, advice)
-    return bool(advice.units or advice.unfilled)
-
-
-def choose_channels(pending: PendingDecision, incident: Incident) -> None:
-    """Gives each role the least used channel of the first pool that applies. One that was chosen by hand stays."""
-    pools = pending.world.procedures.channels
-    for role in dict.fromkeys(pool.role for pool in pools):
-        call = pending.call(incident)
-        pool = next((pool for pool in pools if pool.role == role and pending.holds(pool.when, call)), None)
-        if pool is None or call.channels.get(role) in pool.pool or f"{role} chosen" in call.marks:
-            continue
-        in_use = [name for other in pending.state.incidents.values() for name in other.channels.values()]
-        chosen = min(pool.pool, key=in_use.count)
-        pending.amend(call, "channel", f"{role.capitalize()}: {chosen}", channels={**call.channels, role: chosen})
-        if pool.exclusive and chosen in in_use:
-            pending.alert(f"No {role} is free in its pool: {chosen} is shared with another call.", call)
-
-
-def remaining_s(pending: PendingDecision, unit: Unit) -> float:
-    """Returns how long the unit has yet to go. One that has not left still has all of its drive ahead."""
-    standing = pending.state.of(unit)
-    left_s = max(0.0, standing.eta_at - pending.now) if standing.eta_at else 0.0
-    if pending.status(unit).stage == "assigned":
-        return max(left_s, standing.travel_s)
-    return left_s
-
-
-def offer(pending: PendingDecision, unit: Unit) -> None:
-    """Tells the dispatcher of calls that lack a unit like this newly free one, or that it would reach sooner."""
-    if Roster(pending.world, pending.state).bar(unit):
-        return
-    here = pending.world.position(pending.state, unit.id)
-    standing = pending.state.of(unit)
-    just_left = standing.before.incident if standing.before else standing.incident
-    swaps = []
-    for call in sorted(pending.state.incidents.values(), key=lambda call: call.priority):
-        if call.id == just_left or not unit.can_serve(call.place.service_area):
-            continue
-        if wanted := unit.capabilities & set(call.unfilled):
-            text = f"{unit.id} is free, and this call is short of {min(wanted)}. To send it: dispatch {call.id}"
-            pending.alert(text, call, NOTICE)
-        swaps += _swaps(pending, unit, here, call)
-    if not swaps:
-        return
-    best = max(swaps, key=lambda swap: swap.saving_s)
-    if best.saving_s >= pending.world.procedures.dispatch.swap_saving_s:
-        pending.alert(
-            f"{unit.id} would arrive {duration(best.saving_s)} sooner than {best.replaced.id}. "
-            f"To swap: swap {unit.id} {best.replaced.id}",
-            best.call,
+def recheck_shortfall(pending: PendingDecision, incident: Incident) -> None:
+    if pending.is_open(incident) and incident.place.is_known:
+        note_shortfall(
+            pending, incident, outstanding(pending.world, pending.state, pending.call(incident), pending.now)
         )
 
 
-def _swaps(pending: PendingDecision, unit: Unit, here: UnitPosition | None, call: Incident) -> list[_Swap]:
-    """Returns the swaps of the free unit for those on their way to the call. A saving may be negative."""
-    # Nothing drives this fast, so a call farther off needs no ranking.
-    soonest_s = plane.distance_m(here.x, here.y, call.place.x, call.place.y) / _FASTEST_M_PER_S if here else 0
-    replaceable = [
-        other
-        for other in units_on(pending.world, pending.state, call, "assigned", "enroute")
-        if _can_stand_in(pending, unit, other, call) and remaining_s(pending, other) > soonest_s
-    ]
-    if not replaceable:
-        return []
-    ranked = pending.world.rank(pending.state, call.place)
-    ours = next((contender for contender in ranked if contender.unit == unit), None)
-    if ours is None or ours.estimated:
-        return []
-    return [
-        _Swap(saving_s=remaining_s(pending, other) - ours.seconds, call=call, replaced=other) for other in replaceable
-    ]
+def fill_call(pending: PendingDecision, incident: Incident) -> bool:
+    """Sends the difference between what the call needs and what it has. Returns False if there is none."""
+    call = pending.call(incident)
+    check_can_recommend(pending, call)
+    advice = outstanding(pending.world, pending.state, call, pending.now)
+    note_shortfall(pending, call, advice)
+    send(pending, call, picked(pending, advice), advice)
+    return bool(advice.units or advice.unfilled)
 
 
-def _can_stand_in(pending: PendingDecision, unit: Unit, other: Unit, call: Incident) -> bool:
-    """Says whether the unit can do all that the other was sent to the call for."""
-    asked = {need.capability for need in call.needs}
-    role = pending.state.of(other).role
-    if role in asked:
-        extras = {need.capability for need in call.needs if not need.primary}
-        jobs = other.capabilities & {role, *extras}
-    else:
-        jobs = other.capabilities & asked
-    return bool(jobs) and jobs.issubset(unit.capabilities)
+def fresh_advice(
+    pending: PendingDecision, incident: Incident, needs: Sequence[Requirement], not_from: frozenset[str] = frozenset()
+) -> Recommendation:
+    """Recommends units for the needs. Nobody who is on the call already counts towards them."""
+    call = pending.call(incident)
+    line_up = plan_of(pending.world, pending.state, call, pending.now).line_up
+    on_call = pending.state.units_on(call.id)
+    ranked = [each for each in pending.world.rank(pending.state, call.place) if each.unit.id.upper() not in on_call]
+    return recommend(pending.world, pending.state, call.place, needs, line_up, ranked=ranked, not_from=not_from)
 
 
-def close(pending: PendingDecision, incident: Incident, disposition: str) -> None:
-    """Cancels or releases every unit, closes the call, and offers the units to other calls."""
-    units = units_on(pending.world, pending.state, incident)
-    coming = units_on(pending.world, pending.state, incident, "assigned", "enroute")
-    pending.page("cancel", incident, coming)
-    for unit in units:
-        release(pending, unit, "available", f"{unit.id} available")
-    record = pending.call(incident)
-    pending.emit("closed", f"Closed: {disposition}", incident.id, disposition=disposition, record=record)
-    for unit in units:
-        offer(pending, unit)
+def send_fresh_units(pending: PendingDecision, incident: Incident, needs: Sequence[Requirement]) -> None:
+    advice = fresh_advice(pending, incident, needs)
+    send(pending, incident, picked(pending, advice), advice)
+    if advice.unfilled:
+        recheck_shortfall(pending, incident)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from boxalarm.base.wording import listing
 from boxalarm.dispatch.agency import Requirement, Unit
@@ -82,17 +82,20 @@ class Roster:
         return self._bars[unit.id]
 
     def empty_stations(self) -> set[str]:
-        """Returns the stations that have units, and none left to send."""
-        units = self._world.agency.units.values()
-        covered = set()
-        for unit in units:
-            if self.bar(unit):
-                continue
+        """Returns the stations that have vehicles, and none left to send of those that a station is covered by."""
+        covered_by = self._world.procedures.dispatch.covered_by
+        vehicles = [unit for unit in self._world.agency.units.values() if not unit.is_station]
+        with_any = set()
+        with_main = set()
+        for unit in vehicles:
             standing = self._state.of(unit)
-            if not standing.incident:
-                covered.add(standing.bound_for or standing.quarters or unit.station)
-                covered.add(standing.covers)
-        return {unit.station for unit in units} - covered
+            if not standing.incident and not self.bar(unit):
+                stations = {standing.bound_for or standing.quarters or unit.station, standing.covers}
+                with_any |= stations
+                if not unit.capabilities.isdisjoint(covered_by):
+                    with_main |= stations
+        needs_main = {unit.station for unit in vehicles if not unit.capabilities.isdisjoint(covered_by)}
+        return ({unit.station for unit in vehicles} - with_any) | (needs_main - with_main)
 
 
 def _is_away(standing: UnitState) -> bool:
@@ -139,6 +142,16 @@ def _busy(ranked: Iterable[Contender], roster: Roster, sent: Sequence[Unit]) -> 
             yield contender, why
 
 
+def _with_guests(world: World, state: State, roster: Roster, need: Requirement, sent: Sequence[Unit]) -> Requirement:
+    """Lets units that cover a named unit's station go for it, while it cannot go itself."""
+    named = world.agency.units.get(need.unit.upper())
+    if named is None or need.is_exact or named in sent or (state.of(named).keeps_own and not roster.bar(named)):
+        return need
+    job = need.capability or world.agency.job_of(named)
+    guests = [unit for unit in world.agency.vehicles_with(job) if state.of(unit).covers == named.station]
+    return replace(need, stand_ins=(*need.stand_ins, *(unit.id.upper() for unit in guests)))
+
+
 def recommend(
     world: World,
     state: State,
@@ -159,13 +172,24 @@ def recommend(
         ranked = world.rank(state, place)
 
     def bar(unit: Unit, need: Requirement) -> str:
-        station = state.of(unit).quarters or unit.station
-        if station in not_from:
+        standing = state.of(unit)
+        if (standing.quarters or unit.station) in not_from:
             return "its station has not answered"
+        if need.unit.upper() == unit.id.upper() and not need.is_exact and not standing.keeps_own:
+            return f"it has moved up to station {standing.covers}"
         if not need.unit and not unit.can_serve(place.service_area):
             return f"it does not serve {place.service_area}"
         return ""
 
+    needs = [_with_guests(world, state, roster, need, sent) if need.unit else need for need in needs]
     free = _Free(ranked, roster, sent=frozenset(unit.id for unit in sent))
     rules = Rules(line_up=line_up, bar=bar, crews_free=roster.crews_free)
-    return Recommendation(free, needs, rules, sent=sent, busy=_busy(ranked, roster, sent), metric=world.metric)
+    return Recommendation(
+        free,
+        needs,
+        rules,
+        sent=sent,
+        busy=_busy(ranked, roster, sent),
+        guessed=world.estimated_units(state),
+        metric=world.metric,
+    )

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.dispatch.state import Place
@@ -11,9 +12,23 @@ MAX_COMMAND_LENGTH = 2000
 _OPTION = re.compile(r";\s*([a-z]+)\s*=", re.IGNORECASE)
 
 
+class CallId(NamedTuple):
+    uid: str
+    number: str  # as it was then
+
+
+class Referents(NamedTuple):
+    """What a command's words stood for when it was given. Each is keyed by the word, in upper case."""
+
+    calls: Mapping[str, CallId]  # named by number, or by a unit on them
+    units: Mapping[str, str]  # the uid of the call that each was on; empty for none
+    closures: Mapping[str, str]
+    alerts: Mapping[str, str]  # all that stood, the worst first, for a command that answers one
+
+
 @dataclass(frozen=True)
 class Command:
-    """A typed line, divided into its parts. Its words have not been looked up yet."""
+    """A typed line, divided into its parts. The journal signs it, and has `resolving.resolve` fill in `seen`."""
 
     verb: str
     text: str = ""
@@ -23,6 +38,18 @@ class Command:
     place: Place | None = None  # already chosen, in the call form
     verified_at: float | None = None
     numbers: Mapping[str, str] = field(default_factory=dict)  # in a replay: what calls entered offline are now
+    id: str = ""
+    who: str = ""
+    seat: str = ""
+    seen: Referents | None = None
+    undoes: str = ""  # in a replay: the id of the command that `undo` took back
+    timer: str = ""  # the one whose step gave it
+    units: tuple[str, ...] = ()  # those that the step is for
+    is_watched: bool = False  # for a tick: there was another just before it
+
+    @property
+    def is_tick(self) -> bool:
+        return self.verb == "tick" and not self.text
 
 
 def parse(line: str, *, incident: str = "") -> Command:

@@ -1,10 +1,11 @@
 """What could come next on the command line."""
 
 from collections.abc import Iterable, Sequence
+from itertools import takewhile
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.dispatch.agency import Agency
-from boxalarm.dispatch.decide import find_verb, verbs_of
+from boxalarm.dispatch.language import find_verb, verbs_of
 from boxalarm.dispatch.procedures import Procedures
 from boxalarm.dispatch.state import State
 from boxalarm.dispatch.verbs.registry import Verb
@@ -27,6 +28,7 @@ def choices(slot: str, procedures: Procedures, agency: Agency, state: State) -> 
         "DISPOSITION": procedures.dispatch.dispositions,
         "ALERT": (str(alert.id) for alert in state.worst_first()),
         "CLOSURE": (str(closure.id) for closure in state.closures),
+        "MODE": procedures.dispatch.modes,
         "WHO": procedures.groups,
         "COMMAND": (verb.name for verb in verbs_of(procedures)),
         "CHECKLIST": procedures.checklists,
@@ -52,7 +54,7 @@ def complete(line: str, procedures: Procedures, agency: Agency, state: State) ->
         verb = find_verb(procedures, first_word.lower())
     except BoxalarmError:
         if finished:
-            return [], ""
+            return _after_units(finished, partial, procedures, agency, state)
         return _starting(verb_names, partial), ""
     if ";" in line:
         _, _, last_option = line.rpartition(";")
@@ -64,6 +66,20 @@ def complete(line: str, procedures: Procedures, agency: Agency, state: State) ->
     else:
         names = verb_names
     return _starting(names, partial), f"{verb.usage}  —  {verb.help}"
+
+
+def _after_units(
+    finished: Sequence[str], partial: str, procedures: Procedures, agency: Agency, state: State
+) -> tuple[list[str], str]:
+    """Completes a line that begins with units, such as "E3 os"."""
+    units = list(takewhile(lambda word: word.upper() in agency.by_call_sign, finished))
+    if not units:
+        return [], ""
+    if rest := finished[len(units) :]:
+        return complete(" ".join([rest[0], *units, *rest[1:], partial]), procedures, agency, state)
+    verbs = [verb for verb in verbs_of(procedures) if verb.words.startswith("UNIT")]
+    meant = next((verb for verb in verbs if partial.lower() in (verb.name, *verb.short)), None)
+    return _starting([verb.name for verb in verbs], partial), f"{meant.usage}  —  {meant.help}" if meant else ""
 
 
 def _slot_at(verb: Verb, index: int) -> str:

@@ -1,107 +1,84 @@
-"""Events, and what each does to the state.
+"""An entry of the log.
 
 An event carries the values that it sets, never the rule that chose them, so a log replays the same under any later
 policy, map or version.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from functools import cache
-from typing import Any, TypeVar, get_type_hints
+from dataclasses import dataclass
 
-from pydantic import TypeAdapter
-from pydantic_core import to_jsonable_python
+from boxalarm.dispatch import changes
+from boxalarm.dispatch.changes import Change, Unreadable
 
-from boxalarm.dispatch.state import Alert, Incident, Page, State
-
-T = TypeVar("T")
+# The kinds that scripts see in `--json`. One may cover several changes.
+_KINDS: dict[str, tuple[type, ...]] = {
+    "opened": (changes.CallOpened,),
+    "closed": (changes.CallClosed, changes.CallWithdrawn),
+    "reopened": (changes.CallReopened,),
+    "restored": (changes.CallRestored, changes.UnitRestored),
+    "edited": (changes.CallEdited,),
+    "nature": (changes.NatureChanged,),
+    "relocated": (changes.CallMoved,),
+    "booked": (changes.CallBooked,),
+    "merged": (changes.CallAbsorbed,),
+    "aid": (changes.AidApproved,),
+    "note": (changes.Noted,),
+    "earlier": (changes.EarlierCallsListed,),
+    "unverified": (changes.DoubtNoted,),
+    "correction": (changes.EntryCorrected, changes.StatusTakenBack, changes.AssignmentCorrected, changes.CommandUndone),
+    "special": (changes.SpecialCalled,),
+    "balanced": (changes.Balanced,),
+    "alarm": (changes.AlarmStruck,),
+    "hold": (changes.UnitsHeld,),
+    "shortfall": (changes.ShortfallSet,),
+    "advice": (changes.AdviceGiven,),
+    "override": (changes.AdviceOverridden,),
+    "script": (changes.ScriptGiven,),
+    "mark": (changes.MarkSet, changes.MarksCorrected),
+    "command": (changes.CommandNamed,),
+    "channel": (changes.ChannelsSet,),
+    "staging": (changes.StagingSet,),
+    "mode": (changes.ModeSet,),
+    "checklist": (changes.ChecklistStarted,),
+    "done": (changes.TaskDone,),
+    "timer": (changes.TimersSwitched, changes.TimerFired),
+    "rule": (changes.RuleFollowed,),
+    "assigned": (changes.UnitAssigned, changes.UnitTransferred),
+    "status": (changes.StatusSet, changes.UnitReleased, changes.UnitQuartered),
+    "moveup": (changes.UnitMovedUp,),
+    "replaced": (changes.UnitReplaced,),
+    "eta": (changes.EtaSet,),
+    "cover": (changes.CoverSet,),
+    "crew": (changes.CrewSet, changes.CrewsSet),
+    "alert": (changes.AlertRaised,),
+    "revised": (changes.AlertRevised,),
+    "acknowledged": (changes.AlertAcknowledged,),
+    "ended": (changes.AlertEnded,),
+    "page": (changes.Paged,),
+    "delivered": (changes.PageDelivered,),
+    "undelivered": (changes.PageFailed,),
+    "ali": (changes.CallerRang,),
+    "condition": (changes.ConditionsSet,),
+    "closure": (changes.ClosureSet, changes.ClosureLifted),
+    "reminder": (changes.Reminded,),
+    "cards": (changes.CardChanged,),
+}
+_KIND_OF = {change: kind for kind, of_kind in _KINDS.items() for change in of_kind}
 
 
 @dataclass(frozen=True)
 class Event:
-    kind: str
+    """One change, with when it happened, what it was about, and its words."""
+
+    change: Change
     at: float
-    text: str  # for people
+    text: str = ""  # for people. Bookkeeping has none, and stays out of the timeline
     incident: str = ""
     unit: str = ""
-    data: Mapping[str, Any] = field(default_factory=dict)  # JSON
     position: int = 0  # these are given by the log
     who: str = ""
     seat: str = ""
     command: str = ""  # the same for all the events of one command
 
-
-def to_json(value: object) -> Any:
-    return to_jsonable_python(value)
-
-
-@cache
-def _adapter(kind: Any) -> TypeAdapter[Any]:
-    return TypeAdapter(kind)
-
-
-@cache
-def _field_adapter(kind: Any, name: str) -> TypeAdapter[Any]:
-    return TypeAdapter(get_type_hints(kind)[name])
-
-
-def from_json(kind: type[T], value: Any) -> T:
-    return _adapter(kind).validate_python(value)  # type: ignore[no-any-return,arg-type]
-
-
-def _patched(record: Any, changes: Mapping[str, Any]) -> Any:
-    """Returns a copy of the record with some fields changed. The new values are given as JSON."""
-    kind: Any = type(record)
-    values = {name: _field_adapter(kind, name).validate_python(value) for name, value in changes.items()}
-    return replace(record, **values)
-
-
-def _without(mapping: Mapping[Any, T], key: object) -> dict[Any, T]:
-    return {name: value for name, value in mapping.items() if name != key}
-
-
-def _new_pages(event: Event, position: int) -> dict[str, Page]:
-    pages = {}
-    for index, address in enumerate(event.data["addresses"]):
-        page_id = f"{position}-{index}"
-        pages[page_id] = Page(id=page_id, at=event.at, address=address, text=event.text, incident=event.incident)
-    return pages
-
-
-def apply(state: State, event: Event) -> State:
-    """Returns the state after the event.
-
-    Whatever its kind, an event's data may hold new values for fields of its "incident", its "unit" or the "centre".
-    """
-    data = event.data
-    position = state.position + 1
-    changes: dict[str, Any] = {"position": position}
-    if event.kind in ("opened", "reopened"):
-        changes["incidents"] = {**state.incidents, event.incident: from_json(Incident, data["record"])}
-        changes["last_incident"] = max(state.last_incident, int(event.incident))
-    elif event.kind == "closed":
-        changes["incidents"] = _without(state.incidents, event.incident)
-    elif event.kind == "alert":
-        alert = from_json(Alert, data["record"])
-        changes["alerts"] = {**state.alerts, alert.id: alert}
-        changes["last_alert"] = alert.id
-    elif event.kind == "acknowledged":
-        changes["alerts"] = _without(state.alerts, data["alert"])
-    elif event.kind == "page" and data.get("addresses"):
-        changes["outbox"] = {**state.outbox, **_new_pages(event, position)}
-    elif "page" in data and "again" in data:  # it was not delivered, and will be tried again
-        retry = from_json(Page, data["again"])
-        changes["outbox"] = {**state.outbox, retry.id: retry}
-    elif "page" in data:  # it was delivered, or given up
-        changes["outbox"] = _without(state.outbox, data["page"])
-
-    if "incident" in data:
-        incident = _patched(state.incidents[event.incident], data["incident"])
-        changes["incidents"] = {**state.incidents, event.incident: incident}
-    if "unit" in data:
-        standing = _patched(state.of(event.unit), data["unit"])
-        changes["units"] = {**state.units, event.unit.upper(): standing}
-    after = replace(state, **changes)
-    if "centre" in data:
-        after = _patched(after, data["centre"])
-    return after
+    @property
+    def kind(self) -> str:
+        return self.change.kind if isinstance(self.change, Unreadable) else _KIND_OF[type(self.change)]

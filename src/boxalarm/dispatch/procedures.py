@@ -46,12 +46,21 @@ class Status(Settings):
     delay_s: Seconds = 0  # added to its turnout
     needs_reason: bool = False
     needs_name: bool = False  # of whoever asked for it
+    in_quarters: _LowerCase = ""  # the status that `quarters` turns it into
+
+    @property
+    def is_lasting(self) -> bool:
+        """Whether it says how fit the unit is to go, and so outlasts a call or a return to quarters."""
+        return self.stage == "out" or (self.stage == "available" and self.delay_s > 0)
 
 
+ANSWERED = "station-answered"  # a toned station whose apparatus is on its way
 STATUSES = {
     "available": Status(title="Available", stage="available", short=("av",), can_send=True),
     "moving": Status(title="Changing quarters", stage="available", can_send=True),
     "dispatched": Status(title="Dispatched", stage="assigned"),
+    "acknowledged": Status(title="Acknowledged", stage="assigned"),
+    ANSWERED: Status(title="Answered", stage="enroute", can_send=True),
     "enroute": Status(title="En route", stage="enroute", short=("en",)),
     "staged": Status(title="Staged", stage="onscene", short=("stg",)),
     "onscene": Status(title="On scene", stage="onscene", short=("os",)),
@@ -60,12 +69,15 @@ STATUSES = {
     "oos": Status(title="Out of service", stage="out", short=("out",), needs_reason=True),
 }
 TEXTS = {
-    "script": "{units}. [{alarm}. ]{description}. {address}[, {business}][, {community}].[ Cross streets {cross}.]"
-    "[ Stage at {staging}.][ Channel {channel}.] Time {time}.",
+    "script": "{units}[, respond for {respond_for}][, assisting {assisting}]. [{alarm}. ]{description}. "
+    "{address}[, {business}][, {community}].[ Cross streets {cross}.][ Stage at {staging}.][ Channel {channel}.]"
+    "[ {mode}.] Time {time}.",
     "page": "{units} [{channel} ][{alarm} ]{nature} {location}[ {community}][ X: {cross}][ BOX {box}]"
-    "[ STAGE {staging}][ HAZARD {hazards}] #{incident}",
+    "[ STAGE {staging}][ HAZARD {hazards}] #{incident}[ {mode}][ FOR {respond_for}][ - {narrative}]",
     "update": "{units} #{incident} {text}",
     "cancel": "{units} CANCEL {nature} {location} #{incident}",
+    "referral": "For your decision: {description} {location}[ {community}] #{incident}"
+    "[ - {narrative}][ - caller {caller}][ - phone {phone}]",
 }
 
 
@@ -79,6 +91,12 @@ class Mark(Settings):
     hears_new_calls: bool = False
     emergency: bool = False  # it stands on every console until a mark that clears it is given
     other_traffic: str = ""  # in that emergency, the channel that everybody else moves to
+
+
+MARKS = {
+    "mayday": Mark(title="MAYDAY", asks="who, where, and what they need", emergency=True),
+    "mayday-over": Mark(title="Mayday over", clears=("mayday",)),
+}
 
 
 class Signal(Settings):
@@ -99,10 +117,14 @@ class ResponseRules(Settings):
     mode: str = ""
 
 
+_NO_RULES = ResponseRules()
+
+
 class Step(Settings):
     after_s: Seconds
     when: When = When()
     ask: Template = ""  # with this, `do` waits for a yes
+    ask_when: When = When()  # otherwise it is done without asking
     do: Actions
 
 
@@ -121,6 +143,11 @@ class Timer(Settings):
         if delays_s != sorted(delays_s):
             raise ValueError("should be in order of after_s")
         return steps
+
+    @property
+    def is_for_each(self) -> bool:
+        """Whether each unit has its own. One that waits for paged units to answer always does."""
+        return self.each or ("silent-units" in self.when.facts and set(self.start) <= {"paged", "dispatched"})
 
 
 class Rule(Settings):
@@ -190,7 +217,7 @@ class Procedures(Settings):
     dispatch: DispatchSettings = DispatchSettings()
     statuses: dict[str, Status] = STATUSES
     texts: dict[str, Template] = TEXTS
-    marks: dict[str, Mark] = Field(default_factory=dict)
+    marks: dict[str, Mark] = MARKS
     signals: dict[str, Signal] = Field(default_factory=dict)
     responses: dict[str, ResponseRules] = Field(default_factory=dict)
     capabilities: dict[str, str] = Field(default_factory=dict)  # the words that the responses ask for, with meanings
@@ -202,12 +229,20 @@ class Procedures(Settings):
     rules: tuple[Rule, ...] = ()
     channels: tuple[Channel, ...] = ()
 
-    @field_validator(
-        "marks", "signals", "responses", "capabilities", "timers", "conditions", "notes", "groups", mode="before"
-    )
+    @field_validator("signals", "responses", "capabilities", "timers", "conditions", "notes", "groups", mode="before")
     @classmethod
     def _names_in_any_case(cls, table: Any) -> Any:
         return _lower_keys(table)
+
+    @field_validator("marks", mode="before")
+    @classmethod
+    def _over_default_marks(cls, table: Any) -> Any:
+        if not isinstance(table, dict):
+            return table
+        own = _lower_keys(table)
+        if isinstance(own.get("mayday"), dict):
+            own["mayday"] = {"emergency": True} | _lower_keys(own["mayday"])
+        return own | {name: mark for name, mark in MARKS.items() if name not in own}
 
     @field_validator("texts", mode="before")
     @classmethod
@@ -235,6 +270,9 @@ class Procedures(Settings):
         if not isinstance(table, dict):
             return table
         return {name: _items_as_tables(checklist) for name, checklist in _lower_keys(table).items()}
+
+    def rules_of(self, response: str) -> ResponseRules:
+        return self.responses.get(response.lower(), _NO_RULES)
 
     def status(self, name: str) -> Status:
         """Returns the named status. One that the policy has since dropped is taken to be unavailable."""

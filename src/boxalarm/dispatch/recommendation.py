@@ -7,7 +7,7 @@ from itertools import islice
 from typing import NamedTuple, Self
 
 from boxalarm.base.wording import distance, duration, listing, ordinal
-from boxalarm.dispatch.agency import Requirement, Unit
+from boxalarm.dispatch.agency import Requirement, Unit, meets
 from boxalarm.dispatch.ranking import Contender
 from boxalarm.dispatch.selection import Rules, Selection, limit_passed, suits
 
@@ -24,6 +24,7 @@ class Ranked(NamedTuple):
     estimated: bool = False
     passed_over: bool = False  # it could do a job that a later unit is sent for
     travel_s: float = 0
+    position_estimated: bool = False
 
 
 @dataclass(frozen=True)
@@ -53,9 +54,14 @@ class Recommendation:
         *,
         sent: Sequence[Unit] = (),
         busy: Iterable[tuple[Contender, str]] = (),
+        guessed: frozenset[str] = frozenset(),
         metric: bool = False,
     ) -> None:
-        """Picks from the free units in `ranked`. Those `sent` count already; each `busy` one comes with its reason."""
+        """Picks from the free units in `ranked`. Those `sent` count already; each `busy` one comes with its reason.
+
+        The `guessed` units are ranked from where they should have got to, for want of a fix.
+        """
+        self._guessed = guessed
         self._ranked = ranked
         self._busy = busy
         self._metric = metric
@@ -70,6 +76,11 @@ class Recommendation:
         """Works out all the reasons now, rather than on the thread that shows them."""
         _ = self.ranking, self.unavailable, self.unfilled
         return self
+
+    def named_in_place_of(self, unit: str) -> str:
+        """Returns the unit that a card names, if this one is picked in its place."""
+        named = (need.unit for need in self._selection.jobs_of(unit) if need.unit.upper() not in ("", unit.upper()))
+        return next(named, "")
 
     @cached_property
     def contenders(self) -> list[Contender]:
@@ -97,6 +108,8 @@ class Recommendation:
                 reason, passed_over = self._why_not(contender, is_closer=contender.seconds <= last_s)
             if contender.estimated:
                 reason += "; no road route, so the time is an estimate"
+            if contender.unit.id in self._guessed:
+                reason += "; from an estimated position"
             row = Ranked(
                 unit=contender.unit.id,
                 seconds=contender.seconds,
@@ -105,6 +118,7 @@ class Recommendation:
                 estimated=contender.estimated,
                 passed_over=passed_over,
                 travel_s=contender.travel_s,
+                position_estimated=contender.unit.id in self._guessed,
             )
             rows.append(row)
         return tuple(rows)
@@ -147,7 +161,8 @@ class Recommendation:
             return listing(brings), f"Brings {listing(brings)}"
         if seat.unit:
             role = seat.capability or "by name"
-            reason = "Asked for by name"
+            is_named = seat.unit.upper() == contender.unit.id.upper()
+            reason = "Asked for by name" if is_named else f"In place of {seat.unit}"
         else:
             role = seat.title
             reason = self._reason_by_card(contender, seat) or self._reason_by_time(contender.unit, seat)
@@ -162,7 +177,7 @@ class Recommendation:
         line_up = self._selection.rules.line_up
         if line_up is None:
             return ""
-        card = line_up.units.get(seat.capability, ())
+        card = line_up.order_for(seat.capability)
         if slower := self._overtaken(contender, seat.capability, card, line_up.margin_s):
             saved = duration(slower.seconds - contender.seconds)
             return f"{saved} sooner than {slower.unit.id}, the next {seat.title} on {line_up.title}"
@@ -179,14 +194,14 @@ class Recommendation:
                 break
             if name in by_id and name not in self._selection.picks:
                 other = by_id[name]
-                if other.seconds - pick.seconds >= margin_s and capability in other.unit.capabilities:
+                if other.seconds - pick.seconds >= margin_s and meets(other.unit.capabilities, capability):
                     return other
         return None
 
     def _reason_by_time(self, unit: Unit, seat: Requirement) -> str:
         peers = [holder for need, holder in self._jobs if need.primary and need.title == seat.title and holder]
         place = sorted(peers, key=self._arrival_order).index(unit.id) + 1
-        closest = next(each.unit for each in self.contenders if seat.capability in each.unit.capabilities)
+        closest = next(each.unit for each in self.contenders if seat.is_met_by(each.unit))
         if closest.id == unit.id and place == 1:
             return f"Closest {seat.title}"
         return f"{ordinal(place)} {seat.title} due"
@@ -235,7 +250,7 @@ class Recommendation:
         if not (holder and line_up and need.primary):
             return ""
         lead = duration(self._selection.picks[holder].seconds - contender.seconds)
-        if contender.unit.id in line_up.units.get(need.capability, ()):
+        if contender.unit.id in line_up.order_for(need.capability):
             return f"{lead} closer than {holder}, but {holder} is ahead of it on {line_up.title}"
         return f"{lead} closer than {holder}, but it is not on {line_up.title}"
 

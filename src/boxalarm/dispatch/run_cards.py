@@ -12,7 +12,6 @@ from boxalarm.dispatch.state import Place, State
 from boxalarm.dispatch.world import World
 
 _DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
-_NO_HYDRANT_M = 1e9  # farther than any limit
 
 
 @dataclass(frozen=True)
@@ -24,6 +23,7 @@ class ResponsePlan:
     line_up: LineUp | None
     map_page: str
     notes: tuple[str, ...]
+    is_programmed: bool  # this alarm has a list of its own, and does not just repeat the first
 
 
 def _card_title(row: CardRow) -> str:
@@ -93,8 +93,13 @@ def _needs_at(needs: Sequence[Requirement], alarm: int) -> list[Requirement]:
     return [need for need in needs if need.alarm == alarm]
 
 
-def _is_for_lack_of_hydrant(need: Requirement, place: Place) -> bool:
-    return need.hydrant_beyond_m is not None and (place.hydrant_m or _NO_HYDRANT_M) > need.hydrant_beyond_m
+def _is_for_lack_of_hydrant(world: World, need: Requirement, place: Place) -> bool:
+    """A map with no hydrants at all says nothing about water."""
+    if need.hydrant_beyond_m is None or not place.is_known:
+        return False
+    if place.hydrant_m is None:
+        return world.has_hydrants
+    return place.hydrant_m > need.hydrant_beyond_m
 
 
 def _override_note(row: CardRow) -> str:
@@ -128,7 +133,7 @@ def plan_for(world: World, state: State, nature: Nature, place: Place, now: floa
         needs = _needs_at(programmed, alarm) or _needs_at(programmed, 1)
     if not programmed:
         notes.append(f"{nature.code} calls for response {response}, which is not in the responses table.")
-    for_water = [need for need in needs if _is_for_lack_of_hydrant(need, place)]
+    for_water = [need for need in needs if _is_for_lack_of_hydrant(world, need, place)]
     if for_water:
         notes.append(_hydrant_note(world, place, for_water))
     needs = [need for need in needs if need.hydrant_beyond_m is None or need in for_water]
@@ -140,6 +145,7 @@ def plan_for(world: World, state: State, nature: Nature, place: Place, now: floa
         line_up=_line_up(world, state, rows, agency.orders.get(response.upper(), Order())),
         map_page=next((row.map_page for row in rows if row.map_page), ""),
         notes=tuple(notes),
+        is_programmed=bool(override or _needs_at(programmed, alarm)),
     )
 
 

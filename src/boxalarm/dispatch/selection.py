@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
-from boxalarm.dispatch.agency import Requirement, Unit
+from boxalarm.dispatch.agency import Requirement, Unit, meets, ways_to_meet
 from boxalarm.dispatch.ranking import Contender
 
 Offer = tuple[Contender, frozenset[str]]  # a unit, and the capabilities that it is put forward for
@@ -18,6 +18,13 @@ class LineUp:
     title: str
     units: Mapping[str, Sequence[str]]
     margin_s: float = float("inf")  # a unit this much sooner goes ahead of the card's next
+
+    def order_for(self, capability: str) -> Sequence[str]:
+        """Returns the line-up for a requirement. One of several words that has none takes those of its words."""
+        if capability in self.units:
+            return self.units[capability]
+        words = [word for way in ways_to_meet(capability) for word in sorted(way)]
+        return [unit for word in words for unit in self.units.get(word, ())]
 
 
 @dataclass(frozen=True)
@@ -40,9 +47,7 @@ def limit_passed(contender: Contender, need: Requirement) -> str:
 
 def suits(unit: Unit, need: Requirement, capabilities: frozenset[str]) -> bool:
     """Says whether the unit is the one that is named, or is put forward for the capability that is needed."""
-    if need.unit:
-        return unit.id.upper() == need.unit.upper()
-    return need.capability in capabilities
+    return need.is_met_by(unit) if need.unit else meets(capabilities, need.capability)
 
 
 def one_per_unit(needs: Iterable[Requirement]) -> list[Requirement]:
@@ -50,8 +55,8 @@ def one_per_unit(needs: Iterable[Requirement]) -> list[Requirement]:
     return [need for need in needs for _ in range(need.count)]
 
 
-def _tightest_first(need: Requirement) -> tuple[bool, float, float]:
-    return not need.unit, need.max_s or _NO_LIMIT, need.max_m or _NO_LIMIT
+def _tightest_first(need: Requirement) -> tuple[bool, bool, float, float]:
+    return not need.unit, "+" not in need.capability, need.max_s or _NO_LIMIT, need.max_m or _NO_LIMIT
 
 
 class Selection:
@@ -76,6 +81,16 @@ class Selection:
     def is_complete(self) -> bool:
         return len(self.seated) == len(self.seats) and len(self.carried) == len(self.extras)
 
+    def jobs_of(self, unit: str) -> list[Requirement]:
+        """Returns what the unit fills: its seat, if it has one, and then its extras."""
+        seats = [self.seats[index] for index, holder in self.seated.items() if holder == unit]
+        return seats + [self.extras[index] for index, holder in self.carried.items() if holder == unit]
+
+    def outstanding(self) -> list[Requirement]:
+        """Returns each requirement once for each unit that it still lacks."""
+        seats = [need for index, need in enumerate(self.seats) if index not in self.seated]
+        return seats + [need for index, need in enumerate(self.extras) if index not in self.carried]
+
     def count_in(self, units: Iterable[Unit]) -> None:
         """Counts units that are already on the call towards the requirements, without picking them."""
         for unit in units:
@@ -85,12 +100,13 @@ class Selection:
     def walk(self, ranked: Iterable[Contender]) -> None:
         """Picks units from the ranking, in the run card's order if there is one, until nothing more is needed."""
         needs = self.seats + self.extras
-        named = {need.unit.upper() for need in needs if need.unit}
+        named = {name for need in needs if need.unit for name in (need.unit.upper(), *need.stand_ins)}
         wanted = {need.capability for need in needs if not need.unit}
+        words = {word for need in needs if not need.unit for word in (need.capability, *need.words)}
         useful = (
             contender
             for contender in ranked
-            if not wanted.isdisjoint(contender.unit.capabilities) or contender.unit.id.upper() in named
+            if not words.isdisjoint(contender.unit.capabilities) or contender.unit.id.upper() in named
         )
         if self.rules.line_up:
             offers = _card_offers(list(useful), sorted(wanted), self.rules.line_up)
@@ -184,12 +200,12 @@ def _card_offers(ranked: list[Contender], capabilities: list[str], line_up: Line
 
 def _in_card_order(ranked: list[Contender], capability: str, line_up: LineUp) -> Iterator[Contender]:
     """Yields the units with the capability in the card's order, but one that is sooner by the margin goes ahead."""
-    card = line_up.units.get(capability, ())
+    card = line_up.order_for(capability)
     places: dict[str, int] = {}
     for place, unit in enumerate(card):
         places.setdefault(unit, place)
     last_place = len(card)
-    able = [contender for contender in ranked if capability in contender.unit.capabilities]
+    able = [contender for contender in ranked if meets(contender.unit.capabilities, capability)]
     left = sorted(able, key=lambda contender: places.get(contender.unit.id, last_place))
     while left:
         next_on_card = left[0]

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Literal, NamedTuple
 
 from boxalarm.dispatch.agency import Requirement, Unit
 
@@ -12,6 +13,12 @@ WARNING = 2
 EMERGENCY = 3
 
 MOVE_UPS = "move-ups"  # the topic of an alert
+UNKNOWN = "unknown"  # the kind of a place that nobody has given yet
+
+AlertKind = Literal["emergency", "trouble", "question", "notice"]
+Progress = Literal["paged", "acknowledged", "enroute", "staged", "arrived"]
+# Why a unit left a call: it did its part, took itself off, was called off, or was sent to another.
+Parting = Literal["served", "dropped", "cancelled", "moved"]
 
 
 @dataclass(frozen=True)
@@ -39,6 +46,12 @@ class Place:
     near: str = ""  # the nearest address, for a place that has none
     hydrant_m: float | None = None
     is_outside: bool = False
+    apartment: str = ""
+
+    @property
+    def is_known(self) -> bool:
+        """Whether it is anywhere yet. If not, `x` and `y` mean nothing."""
+        return self.kind != UNKNOWN
 
     @property
     def address_key(self) -> str:
@@ -59,25 +72,95 @@ class Task:
     done_at: float | None = None
 
 
+class Fired(NamedTuple):
+    """How far a timer has got."""
+
+    started_at: float
+    steps: int
+    delay_s: float = 0  # by which a step was held up, so that those after it keep their spacing
+
+
+class Away(NamedTuple):
+    """Where a unit that is not in its quarters was last known to be."""
+
+    x: float
+    y: float
+    is_building: bool = False
+    left_at: float | None = None  # when it set out from there for its quarters; None while it stays
+
+
+class Detour(NamedTuple):
+    """What a closure costs a unit on its way to a call."""
+
+    closure: int
+    lost_s: float | None  # None if there is no other way
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """One unit on one call, with its own times."""
+
+    incident: str
+    unit: str
+    paged_at: float
+    role: str = ""
+    stands_for: str = ""  # the unit that it goes in place of
+    progress: Progress = "paged"
+    acknowledged_at: float | None = None
+    enroute_at: float | None = None
+    staged_at: float | None = None
+    arrived_at: float | None = None
+    cleared_at: float | None = None
+    parting: Parting | None = None
+    is_replaced: bool = False  # it did not answer, and another unit was sent for it
+    eta_at: float | None = None
+    travel_s: float = 0
+    detours: tuple[Detour, ...] = ()
+    hospital: Away | None = None
+    fired: Mapping[str, Fired] = field(default_factory=dict)  # by timer
+
+    @property
+    def is_silent(self) -> bool:
+        """Whether it has yet to set out."""
+        return self.progress in ("paged", "acknowledged")
+
+    @property
+    def has_arrived(self) -> bool:
+        return self.progress in ("staged", "arrived")
+
+    def time_of(self, progress: Progress) -> float | None:
+        return {
+            "paged": self.paged_at,
+            "acknowledged": self.acknowledged_at,
+            "enroute": self.enroute_at,
+            "staged": self.staged_at,
+            "arrived": self.arrived_at,
+        }[progress]
+
+
 @dataclass(frozen=True)
 class Incident:
-    id: str
+    id: str  # its number, which is a label: a call taken without the database may be given another
     opened_at: float
     place: Place
     nature: str
+    uid: str = ""  # never changes
     description: str = ""
     category: str = ""
     priority: int = 3
     response: str = ""
     alarm: int = 1
-    needs: tuple[Requirement, ...] = ()  # of every alarm and special call so far
-    specials: tuple[Requirement, ...] = ()  # the part of them that was asked for by name
+    mode: str = ""
+    needs: tuple[Requirement, ...] = ()  # all that the call should have
+    asked: tuple[Requirement, ...] = ()  # the levels that somebody asked for, which no new nature or place lowers
     unfilled: tuple[str, ...] = ()
-    served: tuple[str, ...] = ()  # units that did their part and left: nobody is sent in their place
+    ended: tuple[Assignment, ...] = ()  # those of units that have left. A unit that is still on it holds its own
     caller: str = ""
     phone: str = ""
     source: str = ""
+    narrative: tuple[str, ...] = ()
     approver: str = ""
+    assisting: str = ""  # the outside department
     command: str = ""
     staging: str = ""
     script: str = ""
@@ -85,10 +168,25 @@ class Incident:
     reopened_at: float | None = None
     channels: Mapping[str, str] = field(default_factory=dict)  # by role
     marks: Mapping[str, float] = field(default_factory=dict)  # milestones, and when each last happened
-    fired: Mapping[str, tuple[float, int]] = field(default_factory=dict)  # by timer: its start, and steps done
+    fired: Mapping[str, Fired] = field(default_factory=dict)  # by timer
     stopped: tuple[str, ...] = ()  # timers
+    requested: Mapping[str, float] = field(default_factory=dict)  # timers that command asked for, and when
+    followed: tuple[str, ...] = ()  # the actions of rules that are followed only once
     tasks: tuple[Task, ...] = ()
     hazards: tuple[str, ...] = ()
+
+    @property
+    def served(self) -> tuple[str, ...]:
+        """The units, in upper case, that did their part and left. Nobody is sent in their place."""
+        return tuple(dict.fromkeys(each.unit.upper() for each in self.ended if each.parting == "served"))
+
+
+class Fitness(NamedTuple):
+    """A delayed or out-of-service status, which a unit goes back to until it gives another."""
+
+    status: str
+    detail: str = ""
+    until: float | None = None
 
 
 @dataclass(frozen=True)
@@ -97,14 +195,12 @@ class UnitState:
 
     status: str = "available"
     since: float | None = None
-    incident: str = ""
-    role: str = ""
-    eta_at: float | None = None
-    travel_s: float = 0
-    has_arrived: bool = False
+    assignment: Assignment | None = None
     detail: str = ""  # a reason, a hospital, a direction
     until: float | None = None
     busy_since: float | None = None
+    fitness: Fitness | None = None
+    away: Away | None = None
     quarters: str = ""  # empty at home
     bound_for: str = ""
     moved_at: float = 0
@@ -113,16 +209,44 @@ class UnitState:
     staffing: int | None = None
     before: "UnitState | None" = None  # to take back one mistaken status
 
+    @property
+    def incident(self) -> str:
+        return self.assignment.incident if self.assignment else ""
+
+    @property
+    def eta_at(self) -> float | None:
+        return self.assignment.eta_at if self.assignment else None
+
+    @property
+    def travel_s(self) -> float:
+        return self.assignment.travel_s if self.assignment else 0
+
+    @property
+    def has_arrived(self) -> bool:
+        return self.assignment is not None and self.assignment.has_arrived
+
 
 @dataclass(frozen=True)
 class Alert:
-    id: int
+    """Something that the room must know. `causes.py` says what each `cause` means, and `upkeep.py` ends them."""
+
+    id: int  # its number, which is a label
     at: float
     level: int
     text: str
     incident: str = ""
     tone: str = ""
     topic: str = ""  # MOVE_UPS on one that consoles answer with advice
+    kind: AlertKind = "notice"
+    uid: str = ""  # never changes
+    cause: str = ""
+    subject: str = ""  # tells apart those of one cause on one call
+    about: tuple[str, ...] = ()  # the units, stations or kinds that it concerns
+    actions: tuple[str, ...] = ()  # what a yes does
+    detail: str = ""  # what {text} stands for in them
+    until: float | None = None  # when advice goes stale
+    channel: str = ""  # of an emergency
+    is_acknowledged: bool = False
 
 
 @dataclass(frozen=True)
@@ -136,6 +260,7 @@ class Page:
     incident: str = ""
     tries: int = 0
     tried_at: float = 0
+    failure: str = ""  # of its last try
 
 
 @dataclass(frozen=True)
@@ -164,6 +289,7 @@ class Closure:
     heading_deg: float | None = None  # of the traffic that it stops; None for both ways
     speed_kmh: float = 0  # 0 for closed
     has_begun: bool = False  # units have been warned of it
+    uid: str = ""  # never changes
 
     def is_in_force(self, now: float) -> bool:
         has_started = self.has_begun or self.starts_at <= now
@@ -176,7 +302,7 @@ class State:
     position: int = 0
     incidents: Mapping[str, Incident] = field(default_factory=dict)  # the open ones
     units: Mapping[str, UnitState] = field(default_factory=dict)
-    alerts: Mapping[int, Alert] = field(default_factory=dict)  # not yet acknowledged
+    alerts: Mapping[int, Alert] = field(default_factory=dict)  # those that stand
     conditions: tuple[str, ...] = ()
     crews: Mapping[str, int] = field(default_factory=dict)
     reminded: Mapping[str, str] = field(default_factory=dict)  # by reminder, the occasion last reminded of
@@ -203,9 +329,21 @@ class State:
             found.setdefault(state.incident, []).append(unit)
         return found
 
+    def assignments_on(self, incident: str) -> list[Assignment]:
+        """Returns the assignments of the units that are on the call now."""
+        found = (self.units[name].assignment for name in self._by_call.get(incident, ()))
+        return [assignment for assignment in found if assignment]
+
     def worst_first(self) -> list[Alert]:
-        """Returns the waiting alerts, the highest level first, and the oldest first within a level."""
-        return sorted(self.alerts.values(), key=lambda alert: (-alert.level, alert.id))
+        """Returns the alerts: emergencies, then those that nobody has acknowledged; by level, and the oldest first."""
+        return sorted(self.alerts.values(), key=_urgency)
+
+    def emergencies(self) -> list[Alert]:
+        return [alert for alert in self.alerts.values() if alert.kind == "emergency"]
+
+
+def _urgency(alert: Alert) -> tuple[bool, bool, int, int]:
+    return alert.kind != "emergency", alert.is_acknowledged, -alert.level, alert.id
 
 
 _AT_HOME = UnitState()

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from boxalarm.dispatch.changes import EntryCorrected, Paged
 from boxalarm.dispatch.events import Event
+from boxalarm.dispatch.past import undone_commands
 
 _HEADINGS = {"script": "Read out", "alert": "ALERT"}
 
@@ -22,8 +24,8 @@ class Line:
 
 def wording_of(event: Event) -> str:
     """Returns the event's text, with a heading if it is a page, a script or an alert."""
-    if event.kind == "page":
-        return f"Page to {', '.join(event.data['to'])}: {event.text}"
+    if isinstance(event.change, Paged):
+        return f"Page to {', '.join(event.change.to)}: {event.text}"
     if event.kind in _HEADINGS:
         return f"{_HEADINGS[event.kind]}: {event.text}"
     return event.text
@@ -35,20 +37,24 @@ def with_incident(event: Event) -> str:
 
 
 def timeline(events: Sequence[Event]) -> list[Line]:
-    """Returns a line for each event that has a text, marking those that another event corrects."""
-    corrected = {event.data["corrects"] for event in events if "corrects" in event.data}
-    return [_line(event, is_corrected=event.position in corrected) for event in events if event.text]
+    """Returns a line for each event that has a text, marking those that were corrected or taken back."""
+    corrected = {event.change.entry for event in events if isinstance(event.change, EntryCorrected)}
+    undone = undone_commands(events)
+    lines = []
+    for event in events:
+        if event.command in undone:
+            lines.append(_line(event, " (taken back)"))
+        else:
+            lines.append(_line(event, " (corrected)" if event.position in corrected else ""))
+    return [line for line, event in zip(lines, events, strict=True) if event.text]
 
 
-def _line(event: Event, *, is_corrected: bool) -> Line:
-    text = wording_of(event)
-    if is_corrected:
-        text += " (corrected)"
+def _line(event: Event, remark: str) -> Line:
     return Line(
         position=event.position,
         at=event.at,
         kind=event.kind,
-        text=text,
+        text=wording_of(event) + remark,
         by=f"{event.who} at {event.seat}",
-        is_corrected=is_corrected,
+        is_corrected=bool(remark),
     )

@@ -5,9 +5,9 @@ from typing import TypeVar
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import listing
-from boxalarm.dispatch.agency import Nature, Requirement, Station, Unit, dropped_unit
-from boxalarm.dispatch.commands import Command
-from boxalarm.dispatch.state import Incident, State
+from boxalarm.dispatch.agency import Nature, Requirement, Station, Unit, dropped_unit, ways_to_meet
+from boxalarm.dispatch.commands import CallId, Command
+from boxalarm.dispatch.state import Alert, Closure, Incident, State
 from boxalarm.dispatch.world import World
 
 T = TypeVar("T")
@@ -27,6 +27,12 @@ def whole_number(text: str, what: str, least: int, most: int) -> int:
     if not _is_number_between(text, least, most):
         raise BoxalarmError(f'The {what} should be a number from {least} to {most:,}, not "{text}".')
     return int(text)
+
+
+def is_yes(text: str) -> bool:
+    if text.lower() not in ("yes", "y", "no", "n"):
+        raise BoxalarmError(f'"{text}" should be yes or no.')
+    return text.lower().startswith("y")
 
 
 class Words:
@@ -49,6 +55,10 @@ class Words:
     def wrong(self, cause: str) -> BoxalarmError:
         """Returns an error to raise, which gives the cause and the command's usage."""
         return BoxalarmError(f"{cause} Usage: {self._usage}")
+
+    def peek(self) -> str:
+        """Returns the next word without reading it, or nothing if none is left."""
+        return self._left[0] if self._left else ""
 
     def word(self, what: str) -> str:
         """Reads one word. `what` names it if it is missing."""
@@ -112,6 +122,40 @@ class Words:
             found.append(unit)
         return list(dict.fromkeys(found))
 
+    def maybe_unit(self) -> Unit | None:
+        return self.maybe(self._units())
+
+    def check_unmoved(self, unit: Unit, *, may_have_been_sent: bool = False) -> None:
+        """Refuses the command if the unit is on a call that it was not on when the command was given.
+
+        With `may_have_been_sent`, a unit that was on no call then is let through.
+        """
+        call = self._state.incidents.get(self._state.of(unit).incident)
+        was_on = self.command.seen.units.get(unit.id.upper()) if self.command.seen else None
+        if call is None or was_on in (None, call.uid) or (may_have_been_sent and not was_on):
+            return
+        raise BoxalarmError(
+            f"{unit.id} has been put on incident {call.id} meanwhile. If you still mean it, say it again."
+        )
+
+    def closure(self) -> Closure:
+        """Reads the number of a closure, as its author saw it."""
+        closures = {str(closure.id): closure for closure in self._state.closures}
+        if self.command.seen:
+            by_uid = {closure.uid: closure for closure in self._state.closures}
+            for number, uid in self.command.seen.closures.items():
+                if uid not in by_uid:
+                    raise BoxalarmError(f"Closure {number} is over already.")
+                closures[number] = by_uid[uid]
+        return self.one_of(closures, "closure")
+
+    def alerts_seen(self) -> dict[str, Alert]:
+        """Returns the alerts that still stand, of those that the author saw: by their numbers then, the worst first."""
+        if self.command.seen is None:
+            return {str(alert.id): alert for alert in self._state.worst_first()}
+        by_uid = {alert.uid: alert for alert in self._state.alerts.values()}
+        return {number: by_uid[uid] for number, uid in self.command.seen.alerts.items() if uid in by_uid}
+
     def station(self) -> Station:
         return self.one_of(self._world.agency.stations, "station")
 
@@ -129,15 +173,27 @@ class Words:
             if not self.command.incident:
                 raise BoxalarmError("No incident is selected. Give its number.")
             word = self.command.incident
+        if self.command.seen and word.upper() in self.command.seen.calls:
+            return self._number_now(self.command.seen.calls[word.upper()])
         word = self.command.numbers.get(word, word)
         unit = self._world.agency.by_call_sign.get(word.upper())
         if unit and word not in self._state.incidents and self._state.of(unit).incident:
+            self.check_unmoved(unit)
             return self._state.of(unit).incident
         if _is_number_between(word, 1, self._state.last_incident):
             return str(int(word))
         if unit:
             raise BoxalarmError(f"{unit.id} is not on a call.")
         raise BoxalarmError(f"There is no incident {word[:MOST_QUOTED]}.")
+
+    def _number_now(self, meant: CallId) -> str:
+        for call in self._state.incidents.values():
+            if call.uid == meant.uid:
+                return call.id
+        number = self.command.numbers.get(meant.number, meant.number)
+        if number in self._state.incidents or not _is_number_between(number, 1, self._state.last_incident):
+            raise BoxalarmError(f"The call that was number {meant.number} is not open.")
+        return number
 
     def incident(self) -> Incident:
         """Reads a call as `number` does, but refuses one that is closed."""
@@ -147,11 +203,15 @@ class Words:
         return self._state.incidents[number]
 
     def requirements(self) -> list[Requirement]:
-        """Reads all that is left as one requirement or more, such as "2 engine ladder BC4"."""
+        """Reads all that is left as one requirement or more, such as "2 engine ambulance+als BC4"."""
         capabilities = {}
         for name in self._world.agency.capabilities:
             capabilities[f"{name.upper()}S"] = name
             capabilities[name.upper()] = name
+        for word in self._left:
+            ways = ways_to_meet(word.lower())
+            if ways and all(way <= self._world.agency.capabilities for way in ways):
+                capabilities.setdefault(word.upper(), word.lower())
         needs = [self._requirement(capabilities)]
         while self._left:
             needs.append(self._requirement(capabilities))
@@ -163,7 +223,7 @@ class Words:
         if capability := self.maybe(capabilities):
             return Requirement(capability, count)
         if unit := self.maybe(self._world.agency.by_call_sign):
-            return Requirement(capability="", unit=unit.id)
+            return Requirement(capability="", unit=unit.id, is_exact=True)
         word = self.word("unit or capability")
         raise BoxalarmError(f"{word[:MOST_QUOTED]} is neither a unit nor a capability.")
 

@@ -1,14 +1,14 @@
 """What a decision may look up. None of it changes while one is being made, and none of it can be changed by one."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import tzinfo
 from typing import NamedTuple, Protocol
 
-from boxalarm.dispatch.agency import Agency, CardRow
+from boxalarm.dispatch.agency import Agency, CardRow, Unit
 from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.procedures import Procedures
 from boxalarm.dispatch.ranking import Contender
-from boxalarm.dispatch.state import Closure, Incident, Place, State
+from boxalarm.dispatch.state import Away, Closure, Incident, Place, State
 
 
 class UnitPosition(NamedTuple):
@@ -33,6 +33,18 @@ class Archive(Protocol):
     def history(self, incident: str) -> list[Event]: ...
 
     def entry(self, position: int) -> Event | None: ...
+
+    def events_of(self, command: str) -> list[Event]:
+        """Returns the events of the command with that id, which are none if it has not been recorded."""
+
+    def backwards(self) -> Iterator[Event]:
+        """Yields every event, the latest first."""
+
+    def state_at(self, position: int) -> State | None:
+        """Returns the state after that many events, or None if that was too long ago to work out quickly."""
+
+    def placings(self, incident: str) -> list[Event]:
+        """Returns the events that gave the call its place, in order."""
 
     def filed_under(self, address_key: str, most: int) -> list[Event]:
         """Returns the events that placed a call at an address, or changed a box's card; the latest first."""
@@ -59,6 +71,9 @@ class World(Protocol):
     @property
     def metric(self) -> bool: ...
 
+    @property
+    def has_hydrants(self) -> bool: ...
+
     def locate(self, text: str, pick: int | None = None) -> Place:
         """Returns the place named. Raises BoxalarmError, with the candidates, where a person has to choose."""
 
@@ -67,6 +82,18 @@ class World(Protocol):
 
     def position(self, state: State, unit: str) -> UnitPosition | None:
         """Returns where the unit is, or None if it is not on the map."""
+
+    def whereabouts(self, state: State, unit: Unit, now: float) -> Away | None:
+        """Returns where the unit is or should have got to, on a call or off one; None if it is in its quarters."""
+
+    def estimated_units(self, state: State) -> frozenset[str]:
+        """Returns the ids of the units whose position is a guess."""
+
+    def where_is(self, state: State, unit: Unit, now: float) -> str:
+        """Returns where the unit is in words, such as "near 68 ALDER ST"."""
+
+    def hospital(self, text: str, scene: Place) -> Away | None:
+        """Returns the hospital that the text names or, with no text, the nearest. None if there is no such place."""
 
     def calls_around(self, state: State, place: Place, within_m: float) -> Sequence[Incident]:
         """Returns the open calls that are within that distance, and perhaps others, in the state's order."""

@@ -15,7 +15,7 @@ from typing import Literal
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.fault_log import log_path
 from boxalarm.base.wording import counted, duration, listing
-from boxalarm.dispatch.events import apply
+from boxalarm.dispatch.applying import LOG_ALERT, apply
 from boxalarm.feeds.feed_settings import GATEWAY_SILENT_S
 from boxalarm.feeds.paging import mail_server
 from boxalarm.gateway.runner import devices_of
@@ -78,6 +78,8 @@ class _Examination:
             self.feed_health = log.feed_health()
             self.fix_times = [fix.at for fix in log.positions()]
         yield "ok", f"It is sound, with {state.position:,} events."
+        if fault := state.alerts.get(LOG_ALERT):
+            yield "warning", fault.text
         if state.outbox:
             yield "warning", f"{counted(len(state.outbox), 'page')} not yet delivered."
 

@@ -5,12 +5,15 @@ import os
 import platform
 import uuid
 from collections.abc import Callable
+from dataclasses import replace
 from functools import reduce
 
 from boxalarm.base.errors import BoxalarmError
+from boxalarm.dispatch.applying import apply
 from boxalarm.dispatch.commands import Command
 from boxalarm.dispatch.decide import Decision, decide
-from boxalarm.dispatch.events import Event, apply
+from boxalarm.dispatch.events import Event
+from boxalarm.dispatch.resolving import resolve
 from boxalarm.dispatch.state import State
 from boxalarm.dispatch.world import World
 from boxalarm.store.event_log import Conflict, EventLog
@@ -77,7 +80,13 @@ class Journal:
             self._saved_at = self.agreed.position
 
     def run(self, command: Command, now: float, world: World, who: str = "") -> Decision:
-        return self.commit(lambda state: decide(state, command, now, world), who=who)
+        """Resolves the command against the state that this seat has shown, and decides it against the newest."""
+        resolved = self._resolved(command, world, who)
+        return self.commit(lambda state: decide(state, resolved, now, world), who=who, identity=resolved.id)
+
+    def _resolved(self, command: Command, world: World, who: str) -> Command:
+        signed = replace(command, id=new_id(), who=who or self.who, seat=self.seat)
+        return resolve(signed, self.state, world.agency)
 
     def commit(
         self, decide: Callable[[State], Decision], *, who: str = "", identity: str = "", seat: str = ""

@@ -1,19 +1,20 @@
 """The journal of a console whose database may go away."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial, reduce
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import listing
+from boxalarm.dispatch.applying import apply
+from boxalarm.dispatch.changes import CommandUndone
 from boxalarm.dispatch.clock import local
 from boxalarm.dispatch.commands import Command
-from boxalarm.dispatch.decide import TICK, Decision, alarm_bell, decide
-from boxalarm.dispatch.events import Event, apply
+from boxalarm.dispatch.decide import Decision, alarm_bell, decide
+from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.state import EMERGENCY, NOTICE, State
 from boxalarm.dispatch.world import World
-from boxalarm.journal.local_journal import Journal, new_id
+from boxalarm.journal.local_journal import Journal
 from boxalarm.store import central
 from boxalarm.store.event_log import Offline
 from boxalarm.store.postgres import PostgresLog
@@ -73,8 +74,7 @@ class SharedJournal(Journal):
     def _resume(self) -> None:
         """Lays the queue's events over the log as it stood when the first was entered."""
         self.log.provisional = [event for entry in self.waiting for event in entry.events]
-        with suppress(KeyError):  # the copy moved on without this console: the queue still replays, unseen till then
-            self._own = reduce(apply, self.log.provisional, self.agreed)
+        self._own = reduce(apply, self.log.provisional, self.agreed)
 
     def catch_up(self) -> State:
         self.log.refresh()
@@ -85,32 +85,32 @@ class SharedJournal(Journal):
         return self.agreed
 
     def run(self, command: Command, now: float, world: World, who: str = "") -> Decision:
-        identity = new_id()
+        command = self._resolved(command, world, who)
         try:
             self._replay(now, world)
-            if command == TICK and not self.log.may_dispatch:
+            if command.is_tick and not self.log.may_dispatch:
                 return _NOTHING
-            return self.commit(lambda state: decide(state, command, now, world), who=who, identity=identity)
+            return self.commit(lambda state: decide(state, command, now, world), who=who, identity=command.id)
         except Offline:
-            return self._enter(identity, command, now, world)
+            return self._enter(command, now, world)
 
-    def _enter(self, identity: str, command: Command, now: float, world: World) -> Decision:
+    def _enter(self, command: Command, now: float, world: World) -> Decision:
         """Queues a command, under the id that it was first tried with: that try may have got through."""
         if not self.log.may_dispatch:
-            if command == TICK:
+            if command.is_tick:
                 return _NOTHING
             raise BoxalarmError("Your role may not do that, with the database or without it.")
         decision = decide(self.state, command, now, world)
         if not decision.events:
             return decision
         events = [
-            replace(event, position=position, who=self.who, seat=f"{self.seat} (queued)")
+            replace(event, position=position, who=command.who, seat=f"{self.seat} (queued)", command=command.id)
             for position, event in enumerate(decision.events, self.state.position + 1)
         ]
         # A replay that was cut short has renumbered calls that this console still shows under their old numbers.
         queued = self._queue.entries() if self.waiting else []
         entry = Entered(
-            id=identity,
+            id=command.id,
             at=now,
             who=self.who,
             command=self._for_replay(command, decision),
@@ -130,10 +130,9 @@ class SharedJournal(Journal):
             return replace(command, options={**command.options, "send": units})
         if units and command.verb in _DISPATCH:
             return replace(command, text=f"{decision.incident} {units}")
-        if command.verb in _ACKNOWLEDGE:  # alerts raised here will get other numbers
-            alerts = [event.data["alert"] for event in decision.events]
-            known = [str(alert) for alert in alerts if alert <= self.agreed.last_alert]
-            return replace(command, text=" ".join(known) or "0")
+        for event in decision.events:
+            if isinstance(event.change, CommandUndone):
+                return replace(command, undoes=event.change.command)
         return command
 
     def _replay(self, now: float, world: World) -> None:

@@ -100,6 +100,16 @@ def share(workspace: Workspace, address: str) -> int:
         return log.end()
 
 
+def upgrade(workspace: Workspace) -> bool:
+    """Upgrades the workspace's centre. Returns False if there was no need: a single seat's log upgrades on opening."""
+    if not workspace.database:
+        open_journal(workspace).close()
+        return False
+    from boxalarm.store import upgrading
+
+    return upgrading.upgrade(workspace.database)
+
+
 def join(folder: Path, address: str) -> None:
     """Makes a new workspace that is one more seat of the centre at that address."""
     from boxalarm.store.database import check_address

@@ -12,7 +12,9 @@ import numpy as np
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import counted
 from boxalarm.centre.closures import Closures
+from boxalarm.dispatch.agency import meets
 from boxalarm.dispatch.events import Event
+from boxalarm.dispatch.past import past_calls
 from boxalarm.dispatch.state import Closure
 from boxalarm.geometry import plane
 from boxalarm.geometry.arrays import Floats, Ints
@@ -82,7 +84,7 @@ class Coverage:
     def __init__(self, atlas: Atlas, calls: Sequence[Event] = ()) -> None:
         self.atlas = atlas
         self.stretches = atlas.stretches
-        self._calls = [call for call in calls if call.kind == "opened"]
+        self._calls = [past.call for past in past_calls(calls) if past.call.place.is_known]
         self.router = atlas.roads().fork()
         self._closures = Closures(self.router)
         self._laid_closures: tuple[Closure, ...] = ()
@@ -114,9 +116,8 @@ class Coverage:
         """Returns where the past calls were that needed it. An empty capability stands for any."""
         places = []
         for call in self._calls:
-            record = call.data["record"]
-            if any(capability in ("", need["capability"]) for need in record["needs"]):
-                places.append((record["place"]["x"], record["place"]["y"]))
+            if any(capability in ("", need.capability, *need.words) for need in call.needs):
+                places.append((call.place.x, call.place.y))
         return places
 
     def lay(self, situation: Situation) -> None:
@@ -235,14 +236,15 @@ def _seat_groups(posts: Sequence[Post], seats: Counter[str]) -> Iterator[_SeatGr
     """
     import networkx as nx
 
+    can_fill = {post.unit.id: {name for name in seats if meets(post.unit.capabilities, name)} for post in posts}
     capabilities_by_crew: dict[str, set[str]] = {}
     for post in posts:
         crew = post.unit.crew or f"unit {post.unit.id}"
-        capabilities_by_crew.setdefault(crew, set()).update(post.unit.capabilities & seats.keys())
+        capabilities_by_crew.setdefault(crew, set()).update(can_fill[post.unit.id])
     ties = nx.Graph([pair for capabilities in capabilities_by_crew.values() for pair in combinations(capabilities, 2)])
     ties.add_nodes_from(seats)
     for size in range(1, len(seats) + 1):
         for wanted in combinations(seats, size):
             if nx.is_connected(ties.subgraph(wanted)):
-                able = [post for post in posts if not post.unit.capabilities.isdisjoint(wanted)]
+                able = [post for post in posts if not can_fill[post.unit.id].isdisjoint(wanted)]
                 yield _SeatGroup(capabilities=wanted, posts=able, seats=sum(seats[name] for name in wanted))

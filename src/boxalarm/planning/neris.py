@@ -8,6 +8,7 @@ from boxalarm.address.numbers import split_number
 from boxalarm.base.textfile import write_text
 from boxalarm.dispatch.announcements import address_of
 from boxalarm.dispatch.clock import in_utc
+from boxalarm.dispatch.past import undone_commands
 from boxalarm.dispatch.state import Place
 from boxalarm.geometry import plane
 from boxalarm.planning.records import CallRecord, Run, records
@@ -63,8 +64,11 @@ def dispatch_record(call: CallRecord) -> dict[str, Any]:
     The phone system's own times are not in the log, so the call's first entry stands for its arrival and answer.
     """
     lat, lon = plane.to_lat_lon(call.place.x, call.place.y)
-    notes = [event for event in call.events if event.kind == "note" and event.text]
-    command_at = next((event.at for event in call.events if event.kind == "command"), None)
+    undone = undone_commands(call.events)
+    events = [event for event in call.events if event.command not in undone]
+    notes = [event for event in events if event.kind == "note" and event.text]
+    point = {"crs": 4326, "geometry": {"type": "Point", "coordinates": [round(lon, 7), round(lat, 7)]}}
+    command_at = next((event.at for event in events if event.kind == "command"), None)
     record = _given(
         incident_number=call.id,
         incident_code=call.nature,
@@ -73,7 +77,7 @@ def dispatch_record(call: CallRecord) -> dict[str, Any]:
         call_create=in_utc(max(call.received_at, call.events[0].at)),
         incident_clear=in_utc(call.closed_at),
         disposition=call.disposition,
-        point={"crs": 4326, "geometry": {"type": "Point", "coordinates": [round(lon, 7), round(lat, 7)]}},
+        point=point if call.place.is_known else None,
         comments=[{"timestamp": in_utc(note.at), "comment": note.text} for note in notes],
         tactic_timestamps=_given(command_established=in_utc(command_at)),
     )

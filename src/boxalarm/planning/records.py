@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from boxalarm.base.errors import BoxalarmError
-from boxalarm.dispatch.events import Event, from_json
+from boxalarm.dispatch import changes
+from boxalarm.dispatch.events import Event
+from boxalarm.dispatch.past import past_calls, undone_commands
 from boxalarm.dispatch.procedures import Procedures, Stage
-from boxalarm.dispatch.state import Incident, Place
+from boxalarm.dispatch.state import Place, Progress
 from boxalarm.store.event_log import EventLog
 
 
@@ -27,6 +29,19 @@ class RunStep(NamedTuple):
     stage: Stage
 
 
+class _Report(NamedTuple):
+    step: RunStep
+    progress: Progress
+
+
+# What each report says that the unit has not done after all.
+_DISPROVES: dict[Progress, tuple[Progress, ...]] = {
+    "paged": ("acknowledged", "enroute", "staged", "arrived"),
+    "acknowledged": ("enroute", "staged", "arrived"),
+    "enroute": ("arrived",),
+}
+
+
 @dataclass
 class Run:
     """One unit's part in a call."""
@@ -34,9 +49,18 @@ class Run:
     unit: str
     station: str
     start: RunStart | None
-    steps: list[RunStep]
+    reports: list[_Report]
     cleared_at: float | None = None
     staffing: int | None = None
+
+    @property
+    def steps(self) -> list[RunStep]:
+        """Returns its statuses in order, without those that a later one put right."""
+        standing = self.reports[:1]
+        for report in self.reports[1:]:
+            standing = [each for each in standing if each.progress not in _DISPROVES.get(report.progress, ())]
+            standing.append(report)
+        return [report.step for report in standing]
 
     def first(self, *stages: str) -> float | None:
         """Returns when it first reached any of those stages, or None if it never did."""
@@ -44,7 +68,7 @@ class Run:
 
     @property
     def dispatched_at(self) -> float:
-        return self.steps[0].at
+        return self.reports[0].step.at
 
     @property
     def turnout_s(self) -> float | None:
@@ -111,77 +135,85 @@ def _between(start: float | None, end: float | None) -> float | None:
     return end - start
 
 
-def record_of(events: Sequence[Event], procedures: Procedures) -> CallRecord:
-    """Returns what one call's events, from its opening on, say happened."""
+def record_of(logged: Sequence[Event], procedures: Procedures) -> CallRecord:
+    """Returns what one call's events, from its opening on, say happened. What was taken back did not."""
+    undone = undone_commands(logged)
+    events = [event for event in logged if event.command not in undone]
+    opening = logged[0]
+    if not isinstance(opening.change, changes.CallOpened):
+        raise BoxalarmError(f"The log's first entry for incident {opening.incident} cannot be read.")
     corrected_times = _corrected_times(events)
-    opening = events[0]
     opened_at = corrected_times.get(opening.position, opening.at)
-    call = from_json(Incident, opening.data["record"])
+    call = opening.change.call
     record = CallRecord(
         id=call.id,
         nature=call.nature,
         category=call.category,
         place=call.place,
         received_at=min(opened_at, call.marks.get("verified", opened_at)),
-        events=events,
+        events=logged,
     )
     overridden = {event.command for event in events if event.kind == "override"}
     for event in events:
         at = corrected_times.get(event.position, event.at)
-        changes = event.data.get("incident", {})
-        record.nature = changes.get("nature", record.nature)
-        record.category = changes.get("category", record.category)
-        if event.kind == "relocated":
-            record.place = from_json(Place, changes["place"])
-            record.is_moved = bool(record.runs)
-        elif event.kind == "mark" and event.data.get("name") == "received" and at > opening.at and not record.runs:
-            record.received_at = at  # a booked call counts from when it fell due
-        elif event.kind == "closed":
-            record.closed_at = at
-            record.disposition = event.data["disposition"]
-        elif event.kind == "reopened":
-            record.closed_at = None
-            record.disposition = ""
-        elif event.kind == "advice":
-            rows = [AdvisedRow(*row) for row in event.data["rows"]]
-            advice = Advised(at=at, rows=rows, sent=[], who=event.who, is_overridden=event.command in overridden)
-            record.advice.append(advice)
-        elif "unit" in event.data:
-            _follow_unit(record, event, at, procedures)
+        match event.change:
+            case changes.NatureChanged(nature=nature, category=category):
+                record.nature = nature
+                record.category = category
+            case changes.CallMoved(place=place):
+                record.place = place
+                record.is_moved = bool(record.runs)
+            case changes.MarkSet("received") if at > opening.at and not record.runs:
+                record.received_at = at  # a booked call counts from when it fell due
+            case changes.CallClosed(disposition=disposition):
+                record.closed_at = at
+                record.disposition = disposition
+            case changes.CallWithdrawn():
+                record.closed_at = at
+                record.disposition = "Taken back"
+            case changes.CallReopened():
+                record.closed_at = None
+                record.disposition = ""
+            case changes.AdviceGiven(rows):
+                advised = [AdvisedRow(*row) for row in rows]
+                record.advice.append(Advised(at, advised, [], event.who, is_overridden=event.command in overridden))
+            case changes.UnitAssigned() | changes.UnitTransferred():
+                _start_run(record, event, at)
+            case _ if event.unit:
+                _follow_unit(record, event, at, procedures)
     return record
 
 
 def _corrected_times(events: Sequence[Event]) -> dict[int, float]:
     """Returns the true time of each event that has been corrected, by its position in the log."""
-    corrections = [event.data for event in events if event.data.get("time") and "corrects" in event.data]
-    return {correction["corrects"]: correction["time"] for correction in corrections}
+    corrections = [event.change for event in events if isinstance(event.change, changes.EntryCorrected)]
+    return {correction.entry: correction.time for correction in corrections if correction.time}
 
 
 def _follow_unit(record: CallRecord, event: Event, at: float, procedures: Procedures) -> None:
-    """Adds an event about a unit to that unit's latest run, or starts a run."""
-    changes = event.data["unit"]
-    stage = procedures.status(changes.get("status", "dispatched")).stage
-    step = RunStep(at=at, status=changes.get("status", ""), stage=stage)
-    if event.kind == "assigned":
-        _start_run(record, event, step)
-        return
+    """Adds an event about a unit to that unit's latest run."""
     run = next((run for run in reversed(record.runs) if run.unit.upper() == event.unit.upper()), None)
     if run is None:
         return
-    if event.kind == "correction":
-        _take_back_status(record, run)
-        return
-    run.staffing = changes.get("staffing", run.staffing)
-    if changes.get("incident") == "":
-        run.cleared_at = at
-    elif "status" in changes:
-        run.steps.append(step)
+    match event.change:
+        case changes.StatusTakenBack():
+            _take_back_status(record, run)
+        case changes.CrewSet(staffing):
+            run.staffing = staffing
+        case changes.UnitReleased(staffing=staffing):
+            run.staffing = run.staffing if staffing is None else staffing
+            run.cleared_at = at
+        case changes.StatusSet(status=status, progress=progress, staffing=staffing):
+            run.staffing = run.staffing if staffing is None else staffing
+            step = RunStep(at=at, status=status, stage=procedures.status(status).stage)
+            run.reports.append(_Report(step, progress))
 
 
-def _start_run(record: CallRecord, event: Event, step: RunStep) -> None:
-    position = event.data.get("start")
-    start = RunStart(*position) if position else None
-    record.runs.append(Run(unit=event.unit, station=event.data.get("station", ""), start=start, steps=[step]))
+def _start_run(record: CallRecord, event: Event, at: float) -> None:
+    assigned = event.change if isinstance(event.change, changes.UnitAssigned) else changes.UnitAssigned()
+    start = RunStart(*assigned.start) if assigned.start else None
+    first = _Report(RunStep(at=at, status="dispatched", stage="assigned"), "paged")
+    record.runs.append(Run(unit=event.unit, station=assigned.station, start=start, reports=[first]))
     if record.advice and record.advice[-1].at == event.at:
         record.advice[-1].sent.append(event.unit)
 
@@ -191,8 +223,8 @@ def _take_back_status(record: CallRecord, run: Run) -> None:
     if run.cleared_at is not None:
         run.cleared_at = None
         return
-    run.steps.pop()
-    if not run.steps:
+    run.reports.pop()
+    if not run.reports:
         record.runs = [other for other in record.runs if other is not run]
 
 
@@ -206,6 +238,6 @@ def read_record(log: EventLog, incident: str, procedures: Procedures) -> CallRec
 
 def records(log: EventLog, procedures: Procedures, start: float, end: float) -> Iterator[CallRecord]:
     """Yields the record of each call that was opened from `start` until `end`."""
-    for event in log.calls_since(start):
-        if event.kind == "opened" and event.at < end:
-            yield read_record(log, event.incident, procedures)
+    for at, call in past_calls(log.calls_since(start)):
+        if at < end:
+            yield read_record(log, call.id, procedures)

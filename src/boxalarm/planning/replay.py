@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.fleet import Placer
 from boxalarm.dispatch.procedures import Stage
 from boxalarm.dispatch.state import Place
@@ -122,6 +123,10 @@ def _estimated_track(run: Run, place: Place, ended_at: float, placer: Placer) ->
 
 def replay_of(incident: str, log: EventLog, atlas: Atlas) -> Replay:
     record = read_record(log, incident, atlas.policy)
+    if not record.place.is_known:
+        raise BoxalarmError(
+            f"Incident {record.id} was never given a location, so there is nothing to replay on the map."
+        )
     placer = Placer(atlas.router.fork() if atlas.router else None, atlas.vocabulary)
     tracks = [_track(run, record, log, placer) for run in record.runs]
     return Replay(record=record, tracks=tracks, lines=timeline(record.events))

@@ -98,7 +98,7 @@ def runs_in_log(log: EventLog, policy: Policy, start: float, end: float) -> list
     """Returns the drives, from en route to on scene, of units that left quarters for a call that did not move."""
     drives = []
     for record in records(log, policy, start, end):
-        if record.is_moved:
+        if record.is_moved or not record.place.is_known:
             continue
         for run in record.runs:
             if not (run.start and run.start.is_building and run.turnout_s):

@@ -38,7 +38,7 @@ class Situation:
     relieved: tuple[str, ...] = ()  # moved-up units that can go home
 
     def free(self, capability: str) -> list[Post]:
-        return [post for post in self.posts if not post.back_in_s and capability in post.unit.capabilities]
+        return [post for post in self.posts if not post.back_in_s and meets(post.unit.capabilities, capability)]
 
     def moved(self, moves: Mapping[str, Station]) -> "Situation":
         """Returns the situation once those units, by id, have arrived at those stations."""

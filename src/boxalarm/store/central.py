@@ -9,8 +9,9 @@ from boxalarm.base.resources import RESOURCES
 from boxalarm.base.textfile import replacing
 from boxalarm.store.database import Connection, Database, only_row, only_value
 from boxalarm.store.event_log import Conflict
-from boxalarm.store.postgres import FORMAT
-from boxalarm.store.sqlite import COLUMNS, SqliteLog
+from boxalarm.store.sqlite import SqliteLog
+from boxalarm.store.stored_form import COLUMNS
+from boxalarm.store.upgrading import add_format_2
 
 _PART_BYTES = 4 << 20
 _LONG_S = 3600.0
@@ -39,7 +40,7 @@ def set_up(address: str, log: SqliteLog, releases: Mapping[int, Path], policy: s
         if only_value(connection, "SELECT to_regnamespace('boxalarm')"):
             raise BoxalarmError("That database already holds a centre. To work in it: boxalarm join")
         connection.execute(tables.encode())
-        connection.execute("INSERT INTO meta VALUES (%s)", (FORMAT,))
+        connection.execute("INSERT INTO meta VALUES (1)")
         for table, columns in _COPIED_COLUMNS.items():
             with cursor.copy(f"COPY {table} ({columns}) FROM STDIN") as copy:
                 for row in log.database.execute(f"SELECT {columns} FROM {table}"):
@@ -48,6 +49,7 @@ def set_up(address: str, log: SqliteLog, releases: Mapping[int, Path], policy: s
             _put_release(connection, number, path)
         connection.execute("INSERT INTO policies (number, content) VALUES (1, %s)", (policy,))
         connection.execute(guards.encode())
+        add_format_2(connection)
 
 
 def _put_release(connection: Connection, number: int, path: Path) -> None:

@@ -21,7 +21,7 @@ _LISTEN_S = 0.3
 _DEFAULTS = {
     "connect_timeout": "3",
     "target_session_attrs": "read-write",  # of several hosts, the primary
-    "application_name": "boxalarm",
+    "application_name": "boxalarm 2",  # with its format, so that an upgrade can tell which seats are older
     "keepalives_idle": "5",
     "keepalives_interval": "2",
 }

@@ -19,6 +19,10 @@ class Offline(BoxalarmError):
     """The database cannot be reached. A write that ends so may or may not have happened."""
 
 
+class NotUpgraded(BoxalarmError):
+    """The centre's database is of an older format. It can be read, and not written."""
+
+
 class SignInError(BoxalarmError):
     """The database is there, and does not know this person."""
 
@@ -46,9 +50,6 @@ class EventLog(Archive, Protocol):
 
     def read(self, after: int, most: int = 5000) -> list[Event]:
         """Returns the events that follow position `after`, in order."""
-
-    def events_of(self, command: str) -> list[Event]:
-        """Returns the events of the command with that id, which are none if it has not been recorded."""
 
     def snapshot(self) -> State:
         """Returns the latest state that was saved, or an empty one."""

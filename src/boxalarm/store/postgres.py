@@ -6,26 +6,30 @@ so that losing the database loses it nothing that it knew.
 
 import json
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
+from functools import reduce
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from boxalarm.base.errors import BoxalarmError
+from boxalarm.dispatch.applying import apply
 from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.state import State
 from boxalarm.geometry.gps import Fix
 from boxalarm.store.database import Connection, Database, Watcher, only_row, only_value
 from boxalarm.store.event_log import Conflict, FeedHealth, Offline, stamped
-from boxalarm.store.sqlite import COLUMNS, SqliteLog, event_row
+from boxalarm.store.sqlite import SqliteLog
+from boxalarm.store.stored_form import COLUMNS, FORMAT, EventRow, to_row
+from boxalarm.store.upgrading import upgrade_if_harmless
 
-FORMAT = 1
 _BATCH = 5000
 _LEASE = 0x0B0A1A  # the key of an advisory lock
 _FORGET_S = 60
 _TRACK_S = 30
 
-_READ_EVENTS = f"SELECT {COLUMNS} FROM boxalarm.events WHERE position > %s ORDER BY position LIMIT %s"
+_READ_EVENTS = f"""SELECT {COLUMNS.replace("data", "data::text")} FROM boxalarm.events
+    WHERE position > %s ORDER BY position LIMIT %s"""
 _PUT_EVENT = f"INSERT INTO boxalarm.events ({COLUMNS}) VALUES (%s, %s, %s, %s, %s, %s, %s, %s, %s, %s)"
 _FIX_ROWS = "SELECT * FROM unnest(%s::text[], %s::float8[], %s::float8[], %s::float8[], %s::float8[])"
 _PUT_FIXES = f"INSERT INTO boxalarm.fixes {_FIX_ROWS}"
@@ -51,6 +55,7 @@ class PostgresLog:
         self._checked_connection = 0
         self._leased_connection = 0
         self._positions: list[Fix] = []
+        self._format = FORMAT
         self.refresh()
 
     @property
@@ -75,7 +80,7 @@ class PostgresLog:
             while True:
                 rows = self._next_rows()
                 if rows:
-                    self.copy.copy_in([Event(*row) for row in rows])
+                    self.copy.copy_in([EventRow(*row) for row in rows])
                 if len(rows) < _BATCH:
                     break
             self.is_online = True
@@ -95,8 +100,8 @@ class PostgresLog:
         query = """SELECT format, session_user, boxalarm.may_dispatch(),
             (SELECT command FROM boxalarm.events WHERE position = %s) FROM boxalarm.meta"""
         position = our_last.position if our_last else 0
-        version, self.user, may_dispatch, their_command = only_row(connection, query, position)
-        if version > FORMAT:
+        self._format, self.user, may_dispatch, their_command = only_row(connection, query, position)
+        if self._format > FORMAT:
             raise BoxalarmError("The database was set up by a newer Boxalarm. Upgrade this one to use it.")
         self.copy.set_setting("may dispatch", "yes" if may_dispatch else "no")
         if our_last and our_last.command != their_command:
@@ -107,12 +112,15 @@ class PostgresLog:
         """The database puts in who, from the sign-in, so the seat has to say when it was a timer."""
         if who == "timer":
             seat = f"{seat} (timer)"
-        rows = [event_row(event) for event in stamped(events, after=after, who=who, seat=seat, command=command)]
+        rows = [to_row(event) for event in stamped(events, after=after, who=who, seat=seat, command=command)]
         try:
             with self.database.session() as connection, connection.transaction(), connection.cursor() as cursor:
                 if self._checked_connection != self.database.connections:
                     raise Conflict
+                if self._format < FORMAT:
+                    upgrade_if_harmless(connection)
                 cursor.executemany(_PUT_EVENT, rows)
+            self._format = FORMAT
         except Offline:
             self.is_online = False
             raise
@@ -122,13 +130,27 @@ class PostgresLog:
         return self.copy.read(after, most)
 
     def events_of(self, command: str) -> list[Event]:
-        return self.copy.events_of(command)
+        return self.copy.events_of(command) or [event for event in self.provisional if event.command == command]
+
+    def backwards(self) -> Iterator[Event]:
+        yield from reversed(self.provisional)
+        yield from self.copy.backwards()
+
+    def state_at(self, position: int) -> State | None:
+        state = self.copy.state_at(min(position, self.copy.end()))
+        if state is None:
+            return None
+        return reduce(apply, [event for event in self.provisional if event.position <= position], state)
+
+    def placings(self, incident: str) -> list[Event]:
+        return self.copy.placings(incident)
 
     def history(self, incident: str) -> list[Event]:
         return self.copy.history(incident) + [event for event in self.provisional if event.incident == incident]
 
     def entry(self, position: int) -> Event | None:
-        return self.copy.entry(position)
+        entered_here = (event for event in self.provisional if event.position == position)
+        return next(entered_here, None) or self.copy.entry(position)
 
     def filed_under(self, address_key: str, most: int) -> list[Event]:
         return self.copy.filed_under(address_key, most)

@@ -7,21 +7,23 @@ import time
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
 from boxalarm.base.errors import BoxalarmError
-from boxalarm.dispatch.events import Event, from_json, to_json
+from boxalarm.dispatch.applying import apply
+from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.state import State
 from boxalarm.geometry.gps import Fix
 from boxalarm.store.event_log import Conflict, FeedHealth, stamped
+from boxalarm.store.json_values import from_json, to_json
+from boxalarm.store.stored_form import COLUMNS, FORMAT, EventRow, from_row, to_row
 
-FORMAT = 1
-_SNAPSHOT_FORMAT = 1
 _WAIT_S = 30
-COLUMNS = "kind, at, text, incident, unit, data, position, who, seat, command"
+_SNAPSHOTS_KEPT = 10  # a command can be taken back for as long as there is one from before it
+_MOST_REPLAYED = 20_000  # events, to find an earlier state
+_BACKWARDS_AT_ONCE = 100
 _SEARCHED = ("opened", "relocated", "note", "assigned", "closed", "edited", "nature", "mark", "command", "correction")
 _NO_UPDATE = "CREATE TRIGGER no_update BEFORE update ON events BEGIN SELECT RAISE(ABORT, 'the log is append-only'); END"
 _NO_DELETE = "CREATE TRIGGER no_delete BEFORE delete ON events BEGIN SELECT RAISE(ABORT, 'the log is append-only'); END"
@@ -42,26 +44,17 @@ _SCHEMA = (
     "CREATE TABLE fixes (unit TEXT NOT NULL, at REAL NOT NULL, lat REAL NOT NULL, lon REAL NOT NULL, heading REAL)",
     "CREATE INDEX fixes_by_time ON fixes (at)",
     "CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
+)
+# From format 1. An older Boxalarm refuses to open the log; the trigger stops one that has it open already.
+_UPGRADE = (
+    "ALTER TABLE events ADD written_by INTEGER",
+    """CREATE TRIGGER no_older BEFORE insert ON events WHEN NEW.written_by IS NULL
+        BEGIN SELECT RAISE(ABORT, 'a newer Boxalarm has upgraded it. Upgrade this one'); END""",
     f"PRAGMA user_version = {FORMAT}",
 )
 # ?6 is the event's data.
-_PUT_EVENT = f"INSERT INTO events ({COLUMNS}, address) VALUES (?,?,?,?,?,?,?,?,?,?, json_extract(?6, '$.address'))"
-
-
-def event_row(event: Event) -> tuple[object, ...]:
-    """Returns the event's values for COLUMNS."""
-    return (
-        event.kind,
-        event.at,
-        event.text,
-        event.incident,
-        event.unit,
-        json.dumps(event.data),
-        event.position,
-        event.who,
-        event.seat,
-        event.command,
-    )
+_PUT_EVENT = f"""INSERT INTO events ({COLUMNS}, address, written_by)
+    VALUES (?,?,?,?,?,?,?,?,?,?, json_extract(?6, '$.address'), {FORMAT})"""
 
 
 def _search_query(words: str) -> str:
@@ -85,18 +78,21 @@ class SqliteLog:
                 path or ":memory:", timeout=_WAIT_S, isolation_level=None, check_same_thread=False
             )
             self.database.execute(f"PRAGMA synchronous = {'NORMAL' if is_copy else 'FULL'}")
-            if not self._version():
-                self._create()
+            if self._version() < FORMAT:
+                self._create_or_upgrade()
             if self._version() > FORMAT:
                 raise BoxalarmError(f"{path} was written by a newer Boxalarm. Upgrade this one to open it.")
 
-    def _create(self) -> None:
+    def _create_or_upgrade(self) -> None:
         # Two consoles may both be first. Changing the journal does not wait its turn, but one of them wins.
         with suppress(sqlite3.OperationalError):
             self.database.execute("PRAGMA journal_mode = WAL")
         with self.transaction():
             if not self._version():
                 for statement in _SCHEMA:
+                    self.database.execute(statement)
+            if self._version() < FORMAT:
+                for statement in _UPGRADE:
                     self.database.execute(statement)
 
     def close(self) -> None:
@@ -165,24 +161,24 @@ class SqliteLog:
                 raise BoxalarmError("Nothing was recorded: this workspace has moved to a database. Open it again.")
             if self.end() != after:
                 raise Conflict
-            self._insert(stamped(events, after=after, who=who, seat=seat, command=command))
+            self._insert([to_row(each) for each in stamped(events, after=after, who=who, seat=seat, command=command)])
 
-    def copy_in(self, events: Sequence[Event]) -> None:
-        """Adds events of a shared log, some of which another process may have copied already."""
+    def copy_in(self, rows: Sequence[EventRow]) -> None:
+        """Adds events of a shared log as they are stored there. Another process may have copied some already."""
         with self._refusals("written"), self.transaction():
             end = self.end()
-            self._insert([event for event in events if event.position > end])
+            self._insert([row for row in rows if row.position > end])
 
-    def _insert(self, events: Sequence[Event]) -> None:
-        self.database.executemany(_PUT_EVENT, map(event_row, events))
-        self._index_words(events)
+    def _insert(self, rows: Sequence[EventRow]) -> None:
+        self.database.executemany(_PUT_EVENT, rows)
+        self._index_words(rows)
 
-    def _index_words(self, events: Sequence[Event]) -> None:
+    def _index_words(self, rows: Sequence[EventRow]) -> None:
         """Adds the events' text to what each incident is searched by. A row of `words` has its incident's number."""
         added: dict[int, str] = defaultdict(str)
-        for event in events:
-            if event.incident and event.text and event.kind in _SEARCHED:
-                added[int(event.incident)] += f" {event.text}"
+        for row in rows:
+            if row.incident.isdecimal() and row.text and row.kind in _SEARCHED:
+                added[int(row.incident)] += f" {row.text}"
         for number, text in added.items():
             known = self._value("SELECT text FROM words WHERE rowid = ?", number, default="")
             self.database.execute("REPLACE INTO words (rowid, text) VALUES (?, ?)", (number, known + text))
@@ -242,21 +238,13 @@ class SqliteLog:
     def _events(self, where: str, *values: object) -> list[Event]:
         with self._refusals("read"):
             rows = self.database.execute(f"SELECT {COLUMNS} FROM events WHERE {where}", values).fetchall()
-        return [
-            Event(
-                kind=kind,
-                at=at,
-                text=text,
-                incident=incident,
-                unit=unit,
-                data=json.loads(data),
-                position=position,
-                who=who,
-                seat=seat,
-                command=command,
-            )
-            for kind, at, text, incident, unit, data, position, who, seat, command in rows
-        ]
+        return [from_row(EventRow(*row)) for row in rows]
+
+    def backwards(self) -> Iterator[Event]:
+        before = self.end() + 1
+        while events := self._events("position < ? ORDER BY position DESC LIMIT ?", before, _BACKWARDS_AT_ONCE):
+            yield from events
+            before = events[-1].position
 
     def read(self, after: int, most: int = 5000) -> list[Event]:
         return self._events("position > ? ORDER BY position LIMIT ?", after, most)
@@ -270,6 +258,9 @@ class SqliteLog:
 
     def filed_under(self, address_key: str, most: int) -> list[Event]:
         return self._events("address = ? ORDER BY position DESC LIMIT ?", address_key, most)
+
+    def placings(self, incident: str) -> list[Event]:
+        return self._events("incident = ? AND incident != '' AND +address IS NOT NULL ORDER BY position", incident)
 
     def calls_since(self, at: float) -> list[Event]:
         query = "position IN (SELECT position FROM events WHERE address IS NOT NULL) AND incident != '' AND at >= ?"
@@ -286,24 +277,27 @@ class SqliteLog:
         return events
 
     def snapshot(self) -> State:
+        return self._snapshot_until(self.end())
+
+    def _snapshot_until(self, position: int) -> State:
         """Returns the latest that can be read. It is only a short cut, so with none the log is replayed whole."""
-        with self._refusals("read"):
-            rows = self.database.execute(
-                "SELECT state FROM snapshots WHERE format = ? ORDER BY position DESC", (_SNAPSHOT_FORMAT,)
-            )
-            for (text,) in rows.fetchall():
-                with suppress(ValueError, ValidationError):
+        query = "SELECT state FROM snapshots WHERE format = ? AND position <= ? ORDER BY position DESC"
+        with self._refusals("read"), closing(self.database.execute(query, (FORMAT, position))) as rows:
+            for (text,) in rows:
+                with suppress(ValueError):
                     return from_json(State, json.loads(text))
         return State()
 
+    def state_at(self, position: int) -> State | None:
+        state = self._snapshot_until(position)
+        gap = position - state.position
+        return reduce(apply, self.read(state.position, gap), state) if gap <= _MOST_REPLAYED else None
+
     def save_snapshot(self, state: State) -> None:
-        """Saves the state if it can, and keeps only the one before it besides."""
+        """Saves the state if it can, and drops the oldest."""
         with suppress(sqlite3.DatabaseError), self.transaction():
             self.database.execute(
-                "REPLACE INTO snapshots VALUES (?, ?, ?)",
-                (state.position, _SNAPSHOT_FORMAT, json.dumps(to_json(state))),
+                "REPLACE INTO snapshots VALUES (?, ?, ?)", (state.position, FORMAT, json.dumps(to_json(state)))
             )
-            self.database.execute(
-                "DELETE FROM snapshots WHERE position < (SELECT max(position) FROM snapshots WHERE position < ?)",
-                (state.position,),
-            )
+            kept = "SELECT position FROM snapshots ORDER BY position DESC LIMIT ?"
+            self.database.execute(f"DELETE FROM snapshots WHERE position NOT IN ({kept})", (_SNAPSHOTS_KEPT,))

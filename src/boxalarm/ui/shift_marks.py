@@ -69,7 +69,7 @@ def _subject(form: CallForm, board: Board | None, story: Story | None) -> _Subje
         return _Subject(pins, routes=[], in_view=_points(pins))
     if board and story:
         for row in board.calls:
-            if row.call.id == story.incident:
+            if row.call.id == story.incident and row.call.place.is_known:
                 return _selected_incident(row, story)
     return _Subject(pins=[], routes=[], in_view=np.empty((0, 2)))
 
@@ -138,7 +138,7 @@ def _other_incident_pins(board: Board, subject: _Subject) -> list[PinMark]:
     for row in board.calls:
         call = row.call
         x, y = call.place.x, call.place.y
-        if row.phase != "booked" and (x, y) not in taken:
+        if row.phase != "booked" and call.place.is_known and (x, y) not in taken:
             pins.append(PinMark(x, y, label=f"#{call.id} {call.nature}", kind="incident", key=INCIDENT + call.id))
     return pins
 

@@ -8,6 +8,7 @@ from PySide6.QtCore import QByteArray, QSettings, Qt
 from PySide6.QtGui import QAction, QActionGroup, QCloseEvent
 from PySide6.QtWidgets import QDialog, QMainWindow, QMenu, QStackedWidget, QWidget
 
+from boxalarm.dispatch.changes import AlertRaised, ScriptGiven
 from boxalarm.dispatch.decide import Decision
 from boxalarm.ui.call.callers import Callers
 from boxalarm.ui.call.form import CallForm
@@ -45,7 +46,7 @@ class _Opened(NamedTuple):
 
 
 def _has_alert_with_tone(decision: Decision) -> bool:
-    return any(event.kind == "alert" and event.data["record"]["tone"] for event in decision.events)
+    return any(isinstance(event.change, AlertRaised) and event.change.alert.tone for event in decision.events)
 
 
 class Console(QMainWindow):
@@ -286,8 +287,8 @@ class Console(QMainWindow):
         for event in decision.events:
             if event.kind in ("opened", "reopened", "script"):
                 self.incidents.select(event.incident)
-            if event.kind == "script" and not _has_alert_with_tone(decision):
-                self.tones.sound(event.data["tone"])
+            if isinstance(event.change, ScriptGiven) and not _has_alert_with_tone(decision):
+                self.tones.sound(event.change.tone)
 
     def _count_alerts(self, count: int) -> None:
         self.docks["Alerts"].setWindowTitle(f"Alerts ({count})" if count else "Alerts")

@@ -12,6 +12,7 @@ from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.progress import Progress, portion, silent
 from boxalarm.base.wording import listing
 from boxalarm.dispatch.agency import CardRow
+from boxalarm.dispatch.changes import CardChanged
 from boxalarm.dispatch.decide import Decision
 from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.run_cards import card_changes
@@ -109,7 +110,7 @@ def release(
 def _log_card_changes(workspace: Workspace, cards_before: Sequence[CardRow], number: int) -> None:
     cards_now = card_rows(workspace.live().read("runcards"))
     events = [
-        Event("cards", time.time(), f"{text} (map release {number})", data={"address": f"card|{row.box.upper()}"})
+        Event(CardChanged(f"card|{row.box.upper()}"), time.time(), f"{text} (map release {number})")
         for row, text in card_changes(cards_before, cards_now)
     ]
     if events:

@@ -14,13 +14,13 @@ from boxalarm.base.resources import RESOURCES
 from boxalarm.base.settings import Settings
 from boxalarm.base.textfile import check_size, read_text
 from boxalarm.base.wording import listing
-from boxalarm.dispatch.decide import mistakes
+from boxalarm.dispatch.policy_mistakes import mistakes
 from boxalarm.dispatch.procedures import Names, Procedures
 from boxalarm.feeds.feed_settings import AliSettings, AvlSettings, PagingSettings
 from boxalarm.roads.profile import Profile
 from boxalarm.workspace.policy_text import explain, line_of, read_toml
 
-FORMAT = 1
+FORMAT = 2
 MAX_POLICY_MB = 1
 _PRESETS = RESOURCES / "presets"
 

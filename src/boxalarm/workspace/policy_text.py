@@ -9,7 +9,7 @@ from pydantic import BaseModel, ValidationError
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import closest
-from boxalarm.dispatch.decide import PolicyMistake
+from boxalarm.dispatch.policy_mistakes import PolicyMistake
 
 # Word processors and mail programs curl quotes and put in spaces that do not break.
 _STRAIGHTENED = str.maketrans("“”‘’\xa0\u202f−", "\"\"''  -", "\u200b")

@@ -4,23 +4,31 @@
 from boxalarm.dispatch.verbs import (  # noqa: I001
     calls,
     call_changes,
+    emergencies,
     fireground,
     lookups,
     notices,
     road_closures,
     sending,
+    escalating,
     recalling,
+    statuses,
     units,
+    corrections,
 )
 
 __all__ = [
     "call_changes",
     "calls",
+    "corrections",
+    "emergencies",
+    "escalating",
     "fireground",
     "lookups",
     "notices",
     "recalling",
     "road_closures",
     "sending",
+    "statuses",
     "units",
 ]

@@ -5,65 +5,108 @@ from dataclasses import replace
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import listing
-from boxalarm.dispatch import assignment
+from boxalarm.dispatch import assignment, changes, clearing
 from boxalarm.dispatch.agency import Nature, Unit
 from boxalarm.dispatch.announcements import address_of, location_of, nature_of
 from boxalarm.dispatch.availability import recommend
-from boxalarm.dispatch.clock import local, parse_moment
-from boxalarm.dispatch.events import from_json
+from boxalarm.dispatch.channels import choose_channels
+from boxalarm.dispatch.clock import parse_moment
 from boxalarm.dispatch.facts import units_on
+from boxalarm.dispatch.needs import raised
 from boxalarm.dispatch.pending import PendingDecision
-from boxalarm.dispatch.state import EMERGENCY, Incident
-from boxalarm.dispatch.verbs.calls import begin, booking_text, needs_through, read_place, read_priority, tell_of_address
+from boxalarm.dispatch.run_cards import plan_for
+from boxalarm.dispatch.state import EMERGENCY, Incident, Place
+from boxalarm.dispatch.verbs import calls
 from boxalarm.dispatch.verbs.registry import topic
-from boxalarm.dispatch.words import Words, whole_number
+from boxalarm.dispatch.words import Words
 
 verb = topic("Calls")
 
 
 @verb("note", "nt", "INCIDENT TEXT")
 def note(pending: PendingDecision, words: Words) -> None:
-    """Add to the call's history, even after it is closed. A speed note's code is spelled out."""
+    """Add to the call's history, even after it is closed. A speed note's code is spelled out.
+
+    Until a unit arrives, a note is part of the narrative that goes out with pages.
+    """
     number = words.number()
     text = words.rest("note")
     code, _, rest = text.partition(" ")
-    if spelled := pending.world.procedures.notes.get(code.lower()):
+    spelled = pending.world.procedures.notes.get(code.lower())
+    if spelled:
         text = f"{spelled}: {rest}" if rest else spelled
-    pending.emit("note", text, number)
+    call = pending.state.incidents.get(number)
+    is_news = call is not None and "arrived" not in call.marks and bool(rest or not spelled)
+    pending.emit(changes.Noted(is_narrative=is_news and not words.command.is_implied), text, number)
 
 
-@verb("edit", "ed", "INCIDENT", "caller phone source priority")
+@verb("edit", "ed", "INCIDENT", "caller phone source priority apt narrative")
 def edit(pending: PendingDecision, words: Words) -> None:
-    """Change the caller, call-back number, source or priority."""
+    """Change the caller, call-back number, source, priority, apartment or narrative."""
     call = words.incident()
-    changes: dict[str, object] = dict(words.options)
-    if not changes:
+    options = words.options
+    if not options:
         raise words.wrong("Say what to change.")
-    if "priority" in changes:
-        changes["priority"] = read_priority(words)
-    before = {"caller": call.caller, "phone": call.phone, "source": call.source, "priority": call.priority}
-    text = "; ".join(f"{name} is now {value} (was {before[name] or 'empty'})" for name, value in changes.items())
-    pending.amend(call, "edited", text[0].upper() + text[1:], **changes)
+    narrative = tuple(filter(None, [options["narrative"]])) if "narrative" in options else None
+    change = changes.CallEdited(
+        caller=options.get("caller"),
+        phone=options.get("phone"),
+        source=options.get("source"),
+        priority=calls.read_priority(words) if "priority" in options else None,
+        apartment=calls.read_apartment(words) if "apt" in options else None,
+        narrative=narrative,
+    )
+    before = {
+        "caller": call.caller,
+        "phone": call.phone,
+        "source": call.source,
+        "priority": call.priority,
+        "apt": call.place.apartment,
+        "narrative": "; ".join(call.narrative),
+    }
+    if change.apartment is not None and call.place.apartment and call.place.apartment in call.place.label:
+        raise BoxalarmError(f"{call.place.apartment} is part of the address. Correct it with: locate {call.id} ADDRESS")
+    text = "; ".join(f"{name} is now {value} (was {before[name] or 'empty'})" for name, value in options.items())
+    pending.emit(change, text[0].upper() + text[1:], call)
+    if change.apartment:
+        pending.page("update", call, units_on(pending.world, pending.state, call), change.apartment)
 
 
-def renature(pending: PendingDecision, call: Incident, nature: Nature) -> None:
-    """Gives the call another nature, and the needs that go with it. Special calls stay, and nobody is sent."""
-    plan = needs_through(pending, nature, call.place, call.alarm)
-    text = " ".join((f"Nature is now {nature.code} (was {call.nature}).", *plan.notes))
-    pending.amend(
-        call,
-        "nature",
-        text,
+def renature(pending: PendingDecision, call: Incident, nature: Nature, *, only_up: bool = False) -> None:
+    """Gives the call another nature and its needs, and tells its units. Nobody is sent.
+
+    What was asked for stays needed. With `only_up`, so does all the rest.
+    """
+    plan = plan_for(pending.world, pending.state, nature, call.place, pending.now)
+    rules_of = pending.world.procedures.rules_of
+    keeps_alarm = only_up or call.asked
+    change = changes.NatureChanged(
         nature=nature.code,
         description=nature.description,
         category=nature.category,
         priority=nature.priority,
         response=plan.response,
-        needs=[*plan.needs, *call.specials],
+        needs=raised(call.needs if only_up else call.asked, plan.needs, pending.world.agency.units),
+        alarm=max(call.alarm if keeps_alarm else 1, rules_of(plan.response).alarm),
     )
-    if "dispatched" in call.marks:
-        assignment.choose_channels(pending, call)
-    pending.mark(call, "upgraded", again=True)
+    pending.emit(change, " ".join((f"Nature is now {nature.code} (was {call.nature}).", *plan.notes)), call)
+    units = units_on(pending.world, pending.state, call)
+    if nature.code != call.nature:
+        pending.page("update", call, units, pending.compose("NOW {nature} {description}", call))
+    if nature.code != call.nature and not units:
+        calls.refer(pending, pending.call(call))
+    after_upgrade(pending, call)
+
+
+def after_upgrade(pending: PendingDecision, before: Incident) -> None:
+    """Does what follows from a new nature or response, given the call as it was."""
+    is_dispatched = "dispatched" in before.marks
+    has_greater_alarm = pending.call(before).alarm > before.alarm
+    if is_dispatched:
+        choose_channels(pending, before)
+    pending.mark(before, "upgraded", again=True)
+    if is_dispatched and has_greater_alarm:
+        pending.mark(before, "alarm", again=True)
 
 
 @verb("nature", "na", "INCIDENT NATURE")
@@ -71,37 +114,44 @@ def change_nature(pending: PendingDecision, words: Words) -> None:
     """Change the nature, and send nobody. See also balance."""
     call = words.incident()
     renature(pending, call, words.nature())
-    units = units_on(pending.world, pending.state, call)
-    pending.page("update", call, units, pending.compose("NOW {nature} {description}", call))
 
 
 @verb("locate", "loc", "INCIDENT LOCATION", "pick at")
 def locate(pending: PendingDecision, words: Words) -> None:
-    """Correct the location. Units on the way are paged again, and closer ones are named."""
-    call = words.incident()
-    place = read_place(pending, words)
-    plan = needs_through(pending, nature_of(pending.world, call), place, call.alarm)
-    changes = {
-        "place": place,
-        "response": plan.response,
-        "needs": [*plan.needs, *call.specials],
-        "hazards": pending.world.hazards(place),
-    }
-    new_location = _with_box(location_of(place), place.box)
-    old_location = _with_box(address_of(call.place), call.place.box)
-    text = f"Location corrected to {new_location} (was {old_location})."
-    pending.emit("relocated", text, call.id, incident=changes, address=place.address_key, nature=call.nature)
-    call = pending.call(call)
-    tell_of_address(pending, call)
+    """Give or correct the location. Units on the way are paged again, and closer ones are named."""
+    before = words.incident()
+    place = calls.read_place(pending, words)
+    if not before.place.is_known:
+        place = replace(place, apartment=place.apartment or before.place.apartment)
+    text = f"Location is {_with_box(location_of(place), place.box)}."
+    if before.place.is_known:
+        old_location = _with_box(address_of(before.place), before.place.box)
+        text = f"Location corrected to {_with_box(location_of(place), place.box)} (was {old_location})."
+    pending.emit(_moved(pending, before, place), text, before)
+    call = pending.call(before)
+    calls.tell_of_address(pending, call)
+    if call.due_at is None and call.place.address_key != before.place.address_key:
+        calls.tell_of_neighbours(pending, call)
     if units := units_on(pending.world, pending.state, call, "assigned", "enroute", "onscene"):
         _update_etas(pending, call, units)
         pending.alert(f"{text} {_who_is_due_now(pending, call, units)}", call, EMERGENCY)
-        assignment.choose_channels(pending, call)
+        choose_channels(pending, call)
         pending.page("update", call, units, pending.compose("CORRECTED ADDRESS {location}", call))
         assignment.announce(pending, call, units)
     pending.mark(call, "relocated", again=True)
     if not place.doubt and call.due_at is None:
         pending.mark(call, "verified")
+
+
+def _moved(pending: PendingDecision, call: Incident, place: Place) -> changes.CallMoved:
+    """The new place's card has its say, unless the call has been brought up to another response by hand."""
+    nature = nature_of(pending.world, call)
+    usual = plan_for(pending.world, pending.state, nature, call.place, pending.now)
+    if call.asked and usual.response.upper() != call.response.upper():
+        nature = assignment.with_response(nature, call.response)
+    plan = plan_for(pending.world, pending.state, nature, place, pending.now)
+    needs = raised(call.asked, () if nature.refer_to else plan.needs, pending.world.agency.units)
+    return changes.CallMoved(place, plan.response, needs, tuple(pending.world.hazards(place)))
 
 
 def _with_box(location: str, box: str) -> str:
@@ -111,7 +161,9 @@ def _with_box(location: str, box: str) -> str:
 def _update_etas(pending: PendingDecision, call: Incident, units: list[Unit]) -> None:
     for contender in pending.world.rank(pending.state, call.place):
         if contender.unit in units:
-            pending.emit("eta", "", call.id, contender.unit.id, unit=assignment.arrival_fields(contender, pending.now))
+            pending.emit(
+                changes.EtaSet(pending.now + contender.seconds, contender.travel_s), "", call, contender.unit.id
+            )
 
 
 def _who_is_due_now(pending: PendingDecision, call: Incident, units: list[Unit]) -> str:
@@ -134,10 +186,10 @@ def due(pending: PendingDecision, words: Words) -> None:
     if pending.state.units_on(call.id):
         raise BoxalarmError(f"Incident {call.id} has units on it. Cancel them before booking it for later.")
     if due_at > pending.now:
-        pending.amend(call, "booked", booking_text(pending, due_at), due_at=due_at, marks={})
+        pending.emit(changes.CallBooked(due_at), calls.booking_text(pending, due_at), call)
     else:
-        pending.amend(call, "booked", "Due now", due_at=None, marks={})
-        begin(pending, pending.call(call))
+        pending.emit(changes.CallBooked(None), "Due now", call)
+        calls.begin(pending, pending.call(call))
 
 
 @verb("merge", "mg", "INCIDENT INCIDENT")
@@ -150,23 +202,40 @@ def merge(pending: PendingDecision, words: Words) -> None:
     history = pending.world.archive.history(duplicate.id)
     notes = " | ".join(event.text for event in history if event.kind in ("opened", "note"))
     pending.note(call, f"Merged in #{duplicate.id}: {notes}")
-    if units := units_on(pending.world, pending.state, duplicate):
+    units = units_on(pending.world, pending.state, duplicate)
+    if units:
         assignment.check_can_dispatch(pending, call)
-        for unit in units:
-            text = f"{unit.id} joins from #{duplicate.id}"
-            pending.emit("assigned", text, call.id, unit.id, unit={"incident": call.id, "before": None})
-        pending.page("update", call, units, pending.compose("SAME CALL AS {nature} {location}", call))
-        pending.amend(call, "merged", "", marks={**duplicate.marks, **call.marks})
-    assignment.close(pending, duplicate, f"Duplicate of {call.id}")
+    for unit in units:
+        pending.emit(changes.UnitTransferred(), f"{unit.id} joins from #{duplicate.id}", call, unit.id)
+    marks = {**duplicate.marks, **call.marks} if units else call.marks
+    pending.emit(changes.CallAbsorbed(marks, duplicate.narrative), call=call)
+    for alert in pending.state.emergencies():
+        if alert.incident == duplicate.id:
+            pending.revise_alert(replace(alert, incident=call.id))
+    clearing.close(pending, duplicate, f"Duplicate of {call.id}")
+    if units:
+        _bring_over(pending, duplicate, call, units)
     pending.incident = call.id
 
 
-@verb("aid", "ma", "INCIDENT NAME")
+def _bring_over(pending: PendingDecision, duplicate: Incident, call: Incident, units: list[Unit]) -> None:
+    """Tells the duplicate's units of their call, and of its channel if that is not the one that they are on."""
+    if not pending.call(call).channels and duplicate.channels:
+        pending.emit(changes.ChannelsSet(duplicate.channels), call=call)
+    choose_channels(pending, call, untold=units)
+    is_same = pending.call(call).channels == duplicate.channels
+    channels = "" if is_same else "[, CHANNEL {channel}][, FIREGROUND {fireground}]"
+    pending.page("update", call, units, pending.compose("SAME CALL AS {nature} {location}" + channels, call))
+
+
+@verb("aid", "ma", "INCIDENT NAME", "for")
 def aid(pending: PendingDecision, words: Words) -> None:
-    """Record who approved mutual aid outside the districts."""
+    """Record who approved mutual aid outside the districts, and with for= the department that is assisted."""
     call = words.incident()
     name = words.rest("approver's name")
-    pending.amend(call, "aid", f"Mutual aid approved by {name}", approver=name)
+    department = words.options.get("for", "")
+    text = f"Mutual aid approved by {name}"
+    pending.emit(changes.AidApproved(name, department), f"{text}, for {department}" if department else text, call)
 
 
 @verb("transfer", "xf", "INCIDENT AGENCY")
@@ -174,7 +243,7 @@ def transfer(pending: PendingDecision, words: Words) -> None:
     """Hand the call to another agency, and close it."""
     call = words.incident()
     agency = words.rest("agency")
-    assignment.close(pending, call, f"Transferred to {agency}")
+    clearing.close(pending, call, f"Transferred to {agency}")
 
 
 @verb("close", "cl", "INCIDENT DISPOSITION")
@@ -184,7 +253,7 @@ def close(pending: PendingDecision, words: Words) -> None:
     disposition = _disposition(words.rest(), pending.world.procedures.dispatch.dispositions)
     if carrying := units_on(pending.world, pending.state, call, "transport"):
         raise BoxalarmError(f"{carrying[0].id} still has a patient. Make it available before closing the call.")
-    assignment.close(pending, call, disposition)
+    clearing.close(pending, call, disposition)
 
 
 def _disposition(typed: str, known: Sequence[str]) -> str:
@@ -209,36 +278,29 @@ def reopen(pending: PendingDecision, words: Words) -> None:
     if number in pending.state.incidents:
         raise BoxalarmError(f"Incident {number} is open.")
     history = pending.world.archive.history(number)
-    closing = next(event for event in reversed(history) if event.kind == "closed")
-    call = from_json(Incident, closing.data["record"])
+    left_as = [
+        event.change.call for event in history if isinstance(event.change, changes.CallClosed | changes.CallWithdrawn)
+    ]
+    if not left_as:
+        raise BoxalarmError(f"The log does not say how incident {number} was left. Take it again, with new.")
+    call = left_as[-1]
+    has_emergency = any(alert.incident == number for alert in pending.state.emergencies())
+    kept = (
+        "received",
+        "verified",
+        *(alert.subject for alert in pending.state.emergencies() if alert.incident == number),
+    )
     reopened = replace(
         call,
         reopened_at=pending.now,
-        marks={name: at for name, at in call.marks.items() if name in ("received", "verified")},
-        served=(),
+        marks={name: at for name, at in call.marks.items() if name in kept},
+        ended=(),
         unfilled=(),
-        channels={},
+        channels=call.channels if has_emergency else {},
         command="",
         script="",
         fired={},
         stopped=(),
+        requested={},
     )
-    pending.emit("reopened", "Reopened", number, record=reopened)
-
-
-@verb("correct", "cor", "ENTRY TEXT", "time")
-def correct(pending: PendingDecision, words: Words) -> None:
-    """Correct an entry of a history, by its number. The entry stays, marked as corrected."""
-    typed = words.word("entry").removeprefix("@")
-    position = whole_number(typed, "entry", 1, max(1, pending.state.position))
-    entry = pending.world.archive.entry(position)
-    if entry is None or not entry.text:
-        raise BoxalarmError("There is no such entry. history INCIDENT shows their numbers.")
-    if "time" in words.options:
-        at = parse_moment(words.options["time"], pending.now, pending.world.zone, ahead=False)
-        correction = f"{words.rest()} It happened at {local(at, pending.world.zone):%H:%M:%S}.".strip()
-    else:
-        at = None
-        correction = words.rest("correction")
-    text = f'Correction of "{entry.text}": {correction}'
-    pending.emit("correction", text, entry.incident, entry.unit, corrects=entry.position, time=at)
+    pending.emit(changes.CallReopened(reopened), "Reopened", number)

@@ -3,10 +3,14 @@
 from dataclasses import replace
 
 from boxalarm.base.errors import BoxalarmError
+from boxalarm.dispatch import changes
 from boxalarm.dispatch.announcements import address_of
-from boxalarm.dispatch.facts import units_on
+from boxalarm.dispatch.channels import MAYDAY, set_channel, tell_of_change
+from boxalarm.dispatch.facts import is_of_kind, units_on
 from boxalarm.dispatch.pending import PendingDecision
-from boxalarm.dispatch.state import Place, Task
+from boxalarm.dispatch.state import Incident, Place, Task
+from boxalarm.dispatch.timers import runs_of
+from boxalarm.dispatch.verbs import emergencies
 from boxalarm.dispatch.verbs.registry import Handler, topic
 from boxalarm.dispatch.words import Words, whole_number
 
@@ -16,21 +20,43 @@ _DIRECTIONS = ("N", "S", "E", "W", "NE", "NW", "SE", "SW", "NORTH", "SOUTH", "EA
 
 def mark_handler(name: str) -> Handler:
     """Returns the handler of the command that records one of the policy's marks."""
+    return lambda pending, words: _record_mark(pending, words, name)
 
-    def handler(pending: PendingDecision, words: Words) -> None:
-        mark = pending.world.procedures.marks[name]
-        call = words.incident()
-        detail = words.rest()
-        if any(other in call.marks for other in mark.clears):
-            kept = {other: at for other, at in call.marks.items() if other not in mark.clears}
-            pending.amend(call, "mark", "", marks=kept)
-        text = f"{mark.title}: {detail}" if detail else mark.title
-        pending.mark(call, name, text, detail, again=True)
-        # Nothing waits for the details of a Mayday; they are asked for afterwards.
-        if mark.asks and not detail:
-            pending.said.append(f"Still to record, with note {call.id}: {mark.asks}.")
 
-    return handler
+def _record_mark(pending: PendingDecision, words: Words, name: str) -> None:
+    mark = pending.world.procedures.marks[name]
+    number = words.number()
+    detail = words.rest()
+    typed = words.command.text
+    text = f"{mark.title}: {detail}" if detail else mark.title
+    call = pending.state.incidents.get(number)
+    if call is None:
+        if not any(each.incident == number and each.subject in mark.clears for each in pending.state.emergencies()):
+            raise BoxalarmError(f"Incident {number} is closed. To open it again: reopen {number}")
+        pending.emit(changes.Noted(), text, number)
+        emergencies.end_marked(pending, number, mark.clears, typed)
+        return
+    if mark.emergency and emergencies.is_repeated(pending, call, name, typed, detail):
+        pending.note(call, f"{text} (the one that stands already)")
+        return
+    pending.emit(changes.MarkSet(name), text, call)
+    emergencies.end_marked(pending, number, mark.clears, typed)
+    _clear_marks(pending, call, mark.clears)
+    if mark.emergency:
+        emergencies.declare(pending, pending.call(call), name, typed, detail)
+    pending.follow_rules(call, name, detail)
+    # Nothing waits for the details of a Mayday; they are asked for afterwards.
+    if mark.asks and not detail:
+        pending.said.append(f"Still to record, with note {call.id}: {mark.asks}.")
+
+
+def _clear_marks(pending: PendingDecision, call: Incident, names: tuple[str, ...]) -> None:
+    """A mark stays while one of its emergencies does."""
+    standing = {each.subject for each in pending.state.emergencies() if each.incident == call.id}
+    marks = pending.call(call).marks
+    kept = {name: at for name, at in marks.items() if name not in names or name in standing}
+    if kept != marks:
+        pending.emit(changes.MarksCorrected(kept), call=call)
 
 
 def _road_name(street: str) -> str:
@@ -72,19 +98,21 @@ def command(pending: PendingDecision, words: Words) -> None:
         name = next(choice for choice in choices if choice.upper() not in taken)
     elif name.upper() in taken:
         raise BoxalarmError(f"{name} Command is in use on incident {taken[name.upper()]}. Choose another name.")
-    pending.amend(call, "command", f"{name} Command established at {address_of(call.place)}", command=name)
+    pending.emit(changes.CommandNamed(name), f"{name} Command established at {address_of(call.place)}", call)
     pending.mark(call, "command", again=True)
 
 
 @verb("channel", "ch", "INCIDENT NAME", "role")
 def channel(pending: PendingDecision, words: Words) -> None:
-    """Change the call's radio channel, or with role= its fireground or another one."""
+    """Change the call's radio channel, or with role= its fireground or another one. Its units are told."""
     call = words.incident()
     name = words.rest("channel")
     role = words.options.get("role", "channel").lower()
-    channels = {**call.channels, role: name}
-    marks = {**call.marks, f"{role} chosen": pending.now}
-    pending.amend(call, "channel", f"{role.capitalize()}: {name}", channels=channels, marks=marks)
+    if words.command.is_implied and role == MAYDAY and MAYDAY in call.channels:
+        return  # a second Mayday leaves the first one's channel where it is
+    set_channel(pending, call, role, name, by_hand=True)
+    if not words.command.is_implied:  # a rule says for itself who is told
+        tell_of_change(pending, call, call.channels)
 
 
 @verb("staging", "l2", "INCIDENT LOCATION", "channel")
@@ -98,7 +126,7 @@ def staging(pending: PendingDecision, words: Words) -> None:
     text = f"Level II staging at {where}"
     if "staging" in channels:
         text += f", channel {channels['staging']}"
-    pending.amend(call, "staging", text, staging=where, channels=channels)
+    pending.emit(changes.StagingSet(where, channels), text, call)
 
 
 @verb("update", "up", "INCIDENT TEXT")
@@ -121,8 +149,8 @@ def checklist(pending: PendingDecision, words: Words) -> None:
     texts = [pending.compose(item.text, call) for item in items if pending.holds(item.when, call)]
     listed = {task.text for task in call.tasks}
     if fresh := [text for text in texts if text not in listed]:
-        tasks = [*call.tasks, *map(Task, fresh)]
-        pending.amend(call, "checklist", f"Checklist: {'; '.join(fresh)}", tasks=tasks)
+        tasks = (*call.tasks, *map(Task, fresh))
+        pending.emit(changes.ChecklistStarted(tasks), f"Checklist: {'; '.join(fresh)}", call)
 
 
 @verb("done", "ok", "INCIDENT ITEM [TEXT]")
@@ -141,12 +169,12 @@ def done(pending: PendingDecision, words: Words) -> None:
     text = f"Done: {task.text}"
     if remark:
         text += f" ({remark})"
-    pending.amend(call, "done", text, tasks=tasks)
+    pending.emit(changes.TaskDone(tuple(tasks)), text, call)
 
 
 @verb("timer", "t", "INCIDENT TIMER on|off")
 def timer(pending: PendingDecision, words: Words) -> None:
-    """Stop one of the call's timers, or let it run again."""
+    """Stop one of the call's timers or let it run again, or start one that this kind of call does not have."""
     call = words.incident()
     timers = pending.world.procedures.timers
     name = words.name(timers, "timer")
@@ -154,4 +182,10 @@ def timer(pending: PendingDecision, words: Words) -> None:
     stopped = [other for other in call.stopped if other != name]
     if not is_on:
         stopped.append(name)
-    pending.amend(call, "timer", f"{timers[name].title} timer {'on' if is_on else 'cancelled'}", stopped=stopped)
+    is_extra = is_on and not is_of_kind(timers[name].when, call) and name not in call.requested
+    change = changes.TimersSwitched(tuple(stopped), requested=name if is_extra else "")
+    pending.emit(change, f"{timers[name].title} timer {'on' if is_on else 'cancelled'}", call)
+    if is_on and not runs_of(pending.world, pending.state, pending.call(call), name):
+        pending.said.append(
+            f"The {timers[name].title} timer is not running: it waits for its conditions in the policy."
+        )

@@ -5,9 +5,11 @@ from boxalarm.base.wording import duration
 from boxalarm.dispatch import assignment
 from boxalarm.dispatch.availability import Roster
 from boxalarm.dispatch.clock import local
+from boxalarm.dispatch.past import past_calls
 from boxalarm.dispatch.pending import PendingDecision
 from boxalarm.dispatch.run_cards import describe_row
 from boxalarm.dispatch.timeline import timeline
+from boxalarm.dispatch.verbs.calls import opening_text
 from boxalarm.dispatch.verbs.registry import topic
 from boxalarm.dispatch.words import Words
 
@@ -32,7 +34,11 @@ def search(pending: PendingDecision, words: Words) -> None:
     for event in found:
         at = local(event.at, pending.world.zone)
         open_or_closed = "open" if event.incident in pending.state.incidents else "closed"
-        pending.said.append(f"#{event.incident} {at:%Y-%m-%d %H:%M} {event.text} ({open_or_closed})")
+        placings = pending.world.archive.placings(event.incident)
+        text = event.text
+        if len(placings) > 1:
+            text = next((opening_text(past.call) for past in past_calls(placings)), f"{text}, taken back")
+        pending.said.append(f"#{event.incident} {at:%Y-%m-%d %H:%M} {text} ({open_or_closed})")
     if not found:
         pending.said.append("No call matches.")
     elif len(found) == _MOST_FOUND:
@@ -43,6 +49,8 @@ def search(pending: PendingDecision, words: Words) -> None:
 def recommend(pending: PendingDecision, words: Words) -> None:
     """Show who would be sent for what the call still needs."""
     call = words.incident()
+    if not call.place.is_known:
+        raise BoxalarmError(f"Incident {call.id} has no location yet. Give it one: locate {call.id} LOCATION")
     advice = assignment.outstanding(pending.world, pending.state, call, pending.now)
     for row in (*advice.ranking, *advice.unavailable):
         if row.role or row.passed_over:
@@ -68,7 +76,7 @@ def card(pending: PendingDecision, words: Words) -> None:
 
 @verb("backfill", "bf")
 def backfill(pending: PendingDecision, words: Words) -> None:
-    """List the stations with nothing left to send, those to fill first at the top."""
+    """List the stations that are empty, those to fill first at the top."""
     empty = Roster(pending.world, pending.state).empty_stations()
     stations = [station for station in pending.world.agency.stations.values() if station.id in empty]
     first_to_fill = [name.upper() for name in pending.world.procedures.dispatch.backfill_first]

@@ -1,15 +1,21 @@
 """Alerts, pages and conditions: what concerns the whole room."""
 
+from dataclasses import replace
+
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import listing
-from boxalarm.dispatch.pending import PendingDecision
-from boxalarm.dispatch.state import EMERGENCY, NOTICE, WARNING, Incident
+from boxalarm.dispatch import causes, changes
+from boxalarm.dispatch.commands import Command, parse
+from boxalarm.dispatch.facts import is_true
+from boxalarm.dispatch.pending import PendingDecision, draft
+from boxalarm.dispatch.state import EMERGENCY, NOTICE, WARNING, Alert, Incident
 from boxalarm.dispatch.verbs.registry import topic
 from boxalarm.dispatch.words import Words
 
 verb = topic("The room")
 LEVELS = {"notice": NOTICE, "warning": WARNING, "emergency": EMERGENCY}
 TONES = ("fire", "medical", "notice", "warning", "emergency", "evacuate", "attention")
+_FROM_POLICY = (causes.STEP, causes.RULE, causes.SIGNAL_STEP)
 
 
 def _implied_call(pending: PendingDecision, words: Words) -> Incident | None:
@@ -17,14 +23,51 @@ def _implied_call(pending: PendingDecision, words: Words) -> Incident | None:
     return pending.state.incidents.get(words.command.incident) if words.command.is_implied else None
 
 
-@verb("alert", "!", "TEXT", "level tone")
+@verb("alert", "!", "TEXT", "level tone until")
 def alert(pending: PendingDecision, words: Words) -> None:
-    """Raise an alert on every console."""
+    """Raise an alert on every console. In a policy, until= names the fact that ends it."""
     level = words.options.get("level", "warning").lower()
     tone = words.options.get("tone", "").lower()
+    until = words.options.get("until", "").lower()
     if level not in LEVELS or tone not in ("", *TONES):
         raise BoxalarmError(f"The levels are {listing(list(LEVELS))}; the tones are {listing(TONES)}.")
-    pending.alert(words.rest("text"), _implied_call(pending, words), LEVELS[level], tone)
+    call = _implied_call(pending, words)
+    notice = replace(draft(words.rest("text"), call, LEVELS[level]), tone=tone)
+    if until and call is None:
+        raise BoxalarmError("until= is for the rules and timers of a policy, which have a call.")
+    if call and until:
+        if not is_true(until, pending.case(call)):
+            pending.raise_alert(replace(notice, kind="trouble", cause=causes.UNTIL, subject=until))
+    elif call and words.command.timer:
+        _raise_for_timer(pending, call, notice, words.command)
+    elif not (call and tone == "emergency" and _has_just_sounded(pending, call)):
+        pending.raise_alert(notice)
+
+
+def _has_just_sounded(pending: PendingDecision, call: Incident) -> bool:
+    """A rule that sounds a Mayday adds nothing to the emergency that its mark has raised."""
+    return any((each.incident, each.at) == (call.id, pending.now) for each in pending.state.emergencies())
+
+
+def _raise_for_timer(pending: PendingDecision, call: Incident, notice: Alert, command: Command) -> None:
+    """What a timer says takes the place of what it said before, and goes when the timer stops.
+
+    All the silent units of a call share one row, whichever timer has noticed them.
+    """
+    silent = {each.unit for each in pending.state.assignments_on(call.id) if each.is_silent}
+    if command.units and silent.issuperset(command.units):
+        row = replace(notice, kind="trouble", cause=causes.SILENT)
+        others = [name for each in pending.alerts_like(row) for name in each.about if name in silent - {*command.units}]
+        text = f"{notice.text} Also silent: {listing(others)}." if others else notice.text
+        pending.raise_alert(replace(row, text=text, about=(*others, *command.units)))
+        return
+    timer = pending.world.procedures.timers.get(command.timer)
+    has_an_end = timer is not None and bool(timer.is_for_each or timer.when.facts or timer.when.unless)
+    row = replace(notice, cause=causes.TIMER, subject=command.timer, about=command.units)
+    if has_an_end and notice.level > NOTICE:
+        row = replace(row, kind="trouble")
+    is_beside = any(other.at == pending.now or set(other.about) - set(row.about) for other in pending.alerts_like(row))
+    pending.raise_alert(row, beside_others=is_beside)
 
 
 @verb("review", "rv", "TEXT")
@@ -35,19 +78,65 @@ def review(pending: PendingDecision, words: Words) -> None:
 
 @verb("ack", "k", "[ALERT...|all]")
 def acknowledge(pending: PendingDecision, words: Words) -> None:
-    """Acknowledge the top alert, or those numbered. "all" leaves emergencies, which go one by one."""
-    waiting = pending.state.worst_first()
+    """Acknowledge the top alert, or those numbered. "all" leaves emergencies, which go one by one.
+
+    Given a unit, it is that unit that has acknowledged its page.
+    """
+    waiting = {number: each for number, each in words.alerts_seen().items() if not each.is_acknowledged}
+    if words.peek().upper() in pending.world.agency.by_call_sign and words.peek() not in words.alerts_seen():
+        pending.run(replace(words.command, verb="acknowledged", text=words.rest()))
+        return
     asked = words.rest().lower().split()
     if not asked:
-        chosen = waiting[:1]
+        chosen = list(waiting.values())[:1]
     elif asked == ["all"]:
-        chosen = [each for each in waiting if each.level < EMERGENCY]
+        chosen = [each for each in waiting.values() if each.level < EMERGENCY]
     else:
-        chosen = [each for each in waiting if str(each.id) in asked]
+        chosen = [each for number, each in waiting.items() if number in asked]
     if not chosen:
         raise BoxalarmError("No such alert is waiting." if waiting else "No alert is waiting.")
     for each in chosen:
-        pending.emit("acknowledged", f"Acknowledged: {each.text}", each.incident, alert=each.id)
+        pending.emit(changes.AlertAcknowledged(each.id), f"Acknowledged: {each.text}", each.incident)
+
+
+def _question(words: Words, *, or_trouble: bool) -> Alert:
+    """Reads the number of a question. It may be left out while there is only one."""
+    seen = words.alerts_seen()
+    questions = {number: each for number, each in seen.items() if each.kind == "question"}
+    if not words:
+        if len(questions) > 1:
+            raise BoxalarmError(f"Say which question, by its number: {listing(list(questions), joint='or')}.")
+        if not questions:
+            raise BoxalarmError("No question is waiting.")
+        return next(iter(questions.values()))
+    number = words.word("alert")
+    if number not in seen:
+        raise BoxalarmError("No such question is waiting. It may have been answered, or withdrawn.")
+    if number not in questions and not (or_trouble and seen[number].actions):
+        raise BoxalarmError(f"Alert {number} is not a question. To silence it: ack {number}")
+    return seen[number]
+
+
+@verb("yes", "y", "[ALERT]")
+def yes(pending: PendingDecision, words: Words) -> None:
+    """Do what a question, or a trouble that offers a remedy, suggests."""
+    asked = _question(words, or_trouble=True)
+    if asked.kind == "question":
+        pending.end_alert(asked, f"Yes to: {asked.text}")
+    if asked.cause in _FROM_POLICY:
+        timer = asked.subject if asked.cause == causes.STEP else ""
+        call = pending.state.incidents.get(asked.incident)
+        pending.act(asked.actions, call, asked.detail, timer=timer, units=asked.about)
+    else:
+        for action in asked.actions:
+            pending.run(parse(action))
+
+
+@verb("no", "", "[ALERT]")
+def no(pending: PendingDecision, words: Words) -> None:
+    """Decline what a question suggests."""
+    asked = _question(words, or_trouble=False)
+    pending.end_alert(asked, f"No to: {asked.text}")
 
 
 @verb("page", "pg", "WHO TEXT")
@@ -60,7 +149,7 @@ def page(pending: PendingDecision, words: Words) -> None:
     to = words.one_of({**people, **units, **whole_groups}, "group, unit or person")
     text = words.rest("text")
     number = words.command.incident if words.command.is_implied else ""
-    pending.emit("page", text, number, to=to)
+    pending.page_to(to, text, number)
 
 
 @verb("condition", "cond", "CONDITION on|off")
@@ -77,7 +166,7 @@ def condition(pending: PendingDecision, words: Words) -> None:
     now_active = [other for other in active if other != name]
     if is_on:
         now_active.append(name)
-    pending.emit("condition", f"{title} {'declared' if is_on else 'ended'}", centre={"conditions": now_active})
+    pending.emit(changes.ConditionsSet(tuple(now_active)), f"{title} {'declared' if is_on else 'ended'}")
     if name in conditions:
         actions = conditions[name].on if is_on else conditions[name].off
         pending.act(actions, incident=None)

@@ -41,7 +41,7 @@ def topic(title: str) -> Callable[..., Callable[[Handler], Handler]]:
             first_line, _, _ = (handler.__doc__ or "").partition("\n")
             VERBS[name] = Verb(
                 name=name,
-                short=(short,),
+                short=tuple(short.split()),
                 words=words,
                 options=tuple(options.split()),
                 help=first_line,

@@ -3,13 +3,14 @@
 from dataclasses import replace
 
 from boxalarm.base.errors import BoxalarmError
-from boxalarm.base.wording import MILE_M, duration
+from boxalarm.base.wording import MILE_M
+from boxalarm.dispatch import changes
 from boxalarm.dispatch.agency import Unit
 from boxalarm.dispatch.clock import local, parse_moment
-from boxalarm.dispatch.facts import units_on
+from boxalarm.dispatch.facts import units_coming
 from boxalarm.dispatch.pending import PendingDecision
 from boxalarm.dispatch.ranking import Contender
-from boxalarm.dispatch.state import EMERGENCY, Closure, State
+from boxalarm.dispatch.state import Closure, Detour, State
 from boxalarm.dispatch.verbs.registry import topic
 from boxalarm.dispatch.words import Words, whole_number
 
@@ -37,40 +38,37 @@ def describe(pending: PendingDecision, closure: Closure) -> str:
 
 
 def begin(pending: PendingDecision, closure: Closure) -> None:
-    """Puts the closure in force, and warns of each responding unit whose way it blocks."""
+    """Puts the closure in force, and records what it costs each unit whose way it blocks."""
     others = [other for other in pending.state.closures if other.id != closure.id]
-    pending.emit("closure", "", centre={"closures": [*others, replace(closure, has_begun=True)]})
+    pending.emit(changes.ClosureSet(replace(closure, has_begun=True)))
     before = _drives(pending, replace(pending.state, closures=tuple(others)))
     after = _drives(pending, pending.state)
     for unit in after:
-        _warn_of_delay(pending, closure, before[unit], after[unit])
+        _record_delay(pending, closure, before[unit], after[unit])
 
 
 def _drives(pending: PendingDecision, state: State) -> dict[Unit, Contender]:
     """Returns how long each unit that is on its way to a call would take, with the closures of that state."""
     drives = {}
     for call in state.incidents.values():
-        if coming := units_on(pending.world, state, call, "assigned", "enroute"):
+        if coming := units_coming(pending.world, state, call):
             for contender in pending.world.rank(state, call.place):
                 if contender.unit in coming:
                     drives[contender.unit] = contender
     return drives
 
 
-def _warn_of_delay(pending: PendingDecision, closure: Closure, before: Contender, after: Contender) -> None:
-    unit = after.unit
-    standing = pending.state.of(unit)
-    call = pending.call(standing.incident)
-    lost_s = after.seconds - before.seconds
-    allowed_s = _NOTICEABLE_S if closure.speed_kmh else 0
-    if after.estimated and not before.estimated:
-        text = f"{unit.id}'s route is cut, and there is no other: {describe(pending, closure)}."
-        pending.alert(text, call, EMERGENCY)
-    elif lost_s > allowed_s:
-        delayed = {"eta_at": (standing.eta_at or pending.now) + lost_s, "travel_s": standing.travel_s + lost_s}
-        pending.emit("eta", "", call.id, unit.id, unit=delayed)
-        fate = "slowed" if closure.speed_kmh else "cut"
-        pending.alert(f"{unit.id}'s route is {fate}, by {duration(lost_s)}: {describe(pending, closure)}.", call)
+def _record_delay(pending: PendingDecision, closure: Closure, before: Contender, after: Contender) -> None:
+    assignment = pending.state.of(after.unit).assignment
+    is_cut_off = after.estimated and not before.estimated
+    lost_s = 0 if is_cut_off else after.seconds - before.seconds
+    if assignment and (is_cut_off or lost_s > (_NOTICEABLE_S if closure.speed_kmh else 0)):
+        change = changes.EtaSet(
+            eta_at=(assignment.eta_at or pending.now) + lost_s,
+            travel_s=assignment.travel_s + lost_s,
+            detours=(*assignment.detours, Detour(closure.id, None if is_cut_off else lost_s)),
+        )
+        pending.emit(change, call=assignment.incident, unit=after.unit.id)
 
 
 @verb("closure", "rc", "WHERE", "reason from until way speed")
@@ -89,6 +87,7 @@ def close_road(pending: PendingDecision, words: Words) -> None:
         raise BoxalarmError("It would end before it starts.")
     closure = Closure(
         id=pending.state.last_closure + 1,
+        uid=pending.new_uid(),
         label=outline.label,
         points=outline.points,
         reason=options["reason"],
@@ -100,7 +99,7 @@ def close_road(pending: PendingDecision, words: Words) -> None:
     if not pending.world.affects_roads(closure):
         raise BoxalarmError("No road there can be driven that way, so there is nothing to close.")
     text = f"Closure {closure.id}: {describe(pending, closure)}"
-    pending.emit("closure", text, centre={"closures": [*pending.state.closures, closure], "last_closure": closure.id})
+    pending.emit(changes.ClosureSet(closure), text)
     if starts_at <= pending.now:
         begin(pending, closure)
 
@@ -119,15 +118,13 @@ def _speed_kmh(typed: str, *, metric: bool) -> float:
 
 def lift(pending: PendingDecision, closure: Closure) -> None:
     """Ends the closure."""
-    others = [other for other in pending.state.closures if other != closure]
-    pending.emit("closure", f"Closure {closure.id} is over: {closure.label}", centre={"closures": others})
+    pending.emit(changes.ClosureLifted(closure.id), f"Closure {closure.id} is over: {closure.label}")
 
 
 @verb("lift", "lf", "CLOSURE")
 def lift_closure(pending: PendingDecision, words: Words) -> None:
     """End a closure or a slow zone, by its number."""
-    by_number = {str(closure.id): closure for closure in pending.state.closures}
-    lift(pending, words.one_of(by_number, "closure"))
+    lift(pending, words.closure())
 
 
 @verb("closures", "rcs")

@@ -11,7 +11,7 @@ from boxalarm.centre.advice import Advice
 from boxalarm.centre.briefing import Briefing, CallEntry
 from boxalarm.dispatch.agency import Nature
 from boxalarm.dispatch.commands import Command
-from boxalarm.dispatch.state import Caller, Incident, Place
+from boxalarm.dispatch.state import UNKNOWN, Caller, Incident, Place
 from boxalarm.ui.call.advice_list import advice_entries
 from boxalarm.ui.call.briefer import Briefer
 from boxalarm.ui.call.nature_list import matching_natures, nature_entry
@@ -51,6 +51,7 @@ class CallForm(Panel):
         self._natures: list[Nature] = []  # those on offer
         self._accepts_settled = False  # the search in hand takes a settled answer without waiting for Enter
         self._is_saving = False
+        self._asked_to_queue = ""  # the words of a call that has no location
         self._verified_at: float | None = None
         self._briefer = Briefer(desk, self)
         self._make_widgets()
@@ -337,6 +338,9 @@ class CallForm(Panel):
         incident = self._entry.incident
         if self._is_saving or (incident and not send):
             return
+        if self.briefing.place is None and not send:
+            self._queue_without_location()
+            return
         if self.briefing.place is None:
             self.status.say("Choose the location first, or click the map.", "bad")
             return
@@ -350,7 +354,19 @@ class CallForm(Panel):
         self._is_saving = True
         self._desk.do(command, self._saved, self._refused)
 
-    def _new_call_command(self, place: Place, advice: Advice, *, send: bool) -> Command:
+    def _queue_without_location(self) -> None:
+        """Queues the call with what is known, the second time that it is asked."""
+        words = f"{self._entry.nature} {self.location.text}".strip()
+        if not self._entry.nature:
+            self.status.say("Choose the location first, or click the map. To queue without one, give a nature.", "bad")
+        elif self._asked_to_queue != words:
+            self._asked_to_queue = words
+            self.status.say("No location is chosen. Press F10 again to queue the call without one.", "bad")
+        else:
+            self._is_saving = True
+            self._desk.do(Command("new", words, self._typed_options() | {"at": UNKNOWN}), self._saved, self._refused)
+
+    def _typed_options(self) -> dict[str, str]:
         options = {}
         for name, edit in (self.details | {"ali": self.fix}).items():
             if text := edit.text().strip():
@@ -359,6 +375,10 @@ class CallForm(Panel):
             position = "" if self.entry.is_tower else options.get("ali", "")
             options["source"] = "911"
             options["ali"] = self.caller.address or position
+        return options
+
+    def _new_call_command(self, place: Place, advice: Advice, *, send: bool) -> Command:
+        options = self._typed_options()
         if send and (self.units or advice.recommendation.unfilled):
             options["send"] = " ".join(self.units) or "yes"
         words = f"{advice.nature} {self.location.text}"
@@ -366,6 +386,7 @@ class CallForm(Panel):
 
     def _saved(self, _: object) -> None:
         self._is_saving = False
+        self._asked_to_queue = ""
         self.clear()
 
     def _refused(self, message: str) -> None:

@@ -13,8 +13,7 @@ from boxalarm.base.wording import counted
 from boxalarm.centre.board import Board
 from boxalarm.dispatch.announcements import address_of
 from boxalarm.dispatch.clock import local
-from boxalarm.dispatch.events import Event, from_json
-from boxalarm.dispatch.state import Place
+from boxalarm.dispatch.past import PastCall, past_calls
 from boxalarm.planning import neris
 from boxalarm.planning.replay import Replay, replay_of
 from boxalarm.planning.reports import GROUPINGS, KINDS, Question, Report, answer
@@ -55,23 +54,22 @@ def _find_calls(question: Question, words: str, log: EventLog, overview: Overvie
     """Returns a row for each call that has that number or those words; with no words, for each call in the period."""
     start, end, _ = question.span(overview.policy, now)
     if words:
-        by_number = log.history(words.removeprefix("#"))[:1]
-        events = [*by_number, *log.search(words, _MOST_CALLS)]
+        numbers = dict.fromkeys(
+            [words.removeprefix("#"), *(event.incident for event in log.search(words, _MOST_CALLS))]
+        )
+        found = [past for number in numbers for past in past_calls(log.placings(number))]
     else:
-        events = [event for event in reversed(log.calls_since(start)) if event.at < end]
-    openings = {event.incident: event for event in events if event.kind == "opened"}
-    entries = [_past_call_entry(opening, overview) for opening in openings.values()]
-    return entries[:_MOST_CALLS]
+        found = [past for past in reversed(past_calls(log.calls_since(start))) if past.at < end]
+    return [_past_call_entry(past, overview) for past in found[:_MOST_CALLS]]
 
 
-def _past_call_entry(opening: Event, overview: Overview) -> Entry:
-    place = from_json(Place, opening.data["record"]["place"])
+def _past_call_entry(past: PastCall, overview: Overview) -> Entry:
     return Entry(
-        title=opening.data["nature"],
-        detail=address_of(place),
-        aside=f"{local(opening.at, overview.zone):%m-%d %H:%M}",
-        tag=opening.incident,
-        key=opening.incident,
+        title=past.call.nature,
+        detail=address_of(past.call.place),
+        aside=f"{local(past.at, overview.zone):%m-%d %H:%M}",
+        tag=past.call.id,
+        key=past.call.id,
     )
 
 

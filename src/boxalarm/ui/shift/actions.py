@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from boxalarm.dispatch.commands import Command
 from boxalarm.dispatch.completion import choices, slots_of
-from boxalarm.dispatch.decide import find_verb, verbs_of
+from boxalarm.dispatch.language import find_verb, verbs_of
 from boxalarm.dispatch.verbs.registry import Verb
 from boxalarm.ui.desk import Desk
 from boxalarm.ui.forms import Form

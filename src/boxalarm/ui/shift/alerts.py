@@ -1,9 +1,11 @@
-"""Alerts. They stay, the worst on top, until somebody acknowledges them."""
+"""Emergencies, trouble, questions and notices, the worst on top."""
 
 from datetime import tzinfo
+from functools import partial
 from typing import NamedTuple
 
-from PySide6.QtCore import QTimer, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QKeySequence, QShortcut
 
 from boxalarm.dispatch.clock import local
 from boxalarm.dispatch.commands import Command
@@ -16,7 +18,7 @@ from boxalarm.ui.theme import colors
 
 
 class _Level(NamedTuple):
-    title: str
+    title: str  # of a notice
     color: str  # the name of one of the theme's colours
     sound: str  # for an alert that has no tone of its own
 
@@ -26,26 +28,31 @@ _LEVELS = {
     WARNING: _Level(title="Warning", color="warn", sound="warning"),
     EMERGENCY: _Level(title="EMERGENCY", color="bad", sound="emergency"),
 }
+_TITLES = {"emergency": "EMERGENCY", "trouble": "Trouble", "question": "Question"}
 _ROWS_IN_SIGHT = 2
 _REMINDER_MS = 15_000  # an emergency sounds again this often, until it is acknowledged
 
 
 def _alert_entry(alert: Alert, zone: tzinfo | None) -> Entry:
+    """Its number is in its chip, for `yes`, `no` and `ack`. One that has been acknowledged is drawn quietly."""
     level = _LEVELS[alert.level]
+    is_emergency = alert.kind == "emergency"
+    is_quiet = alert.is_acknowledged and not is_emergency
+    title = _TITLES.get(alert.kind, level.title)
     return Entry(
-        title=f"{level.title}, #{alert.incident}" if alert.incident else level.title,
-        detail=alert.text,
+        title=f"{title}, #{alert.incident}" if alert.incident else title,
+        detail=f"{alert.text} ({alert.channel})" if alert.channel else alert.text,
         aside=f"{local(alert.at, zone):%H:%M}",
-        tag="!" if alert.level == EMERGENCY else "",
-        color=colors().bad,
-        tone=level.color,
+        tag=str(alert.id),
+        color=colors().bad if alert.level == EMERGENCY and not is_quiet else "",
+        tone="muted" if is_quiet else level.color,
         key=str(alert.id),
-        is_detail_main=True,
+        is_detail_main=not is_quiet,
     )
 
 
 class AlertsPanel(Panel):
-    counted = Signal(int)  # how many are waiting
+    counted = Signal(int)  # how many stand
     buried = Signal(str)  # a message about a new one, which older ones keep out of sight
     pointed = Signal(str)  # the incident of one that was clicked
 
@@ -53,29 +60,75 @@ class AlertsPanel(Panel):
         super().__init__()
         self._desk = desk
         self._tones = tones
-        self._waiting: list[Alert] = []
+        self._standing: list[Alert] = []
         self.list = EntryList("Alerts", "No alerts.")
-        self._ack_one = button("Acknowledge  F12", self.acknowledge)
-        self._ack_all = button("All", self._acknowledge_all)
-        buttons = row(self._ack_one, self._ack_all, grow=self._ack_one, margin=4)
-        self.setLayout(column(self.list, buttons, grow=self.list, gap=0))
+        self.buttons = {
+            "ack": button("Acknowledge  F12", self.acknowledge),
+            "all": button("All", self._acknowledge_all),
+            "yes": button("Yes  Y", partial(self._answer, "yes")),
+            "no": button("No  N", partial(self._answer, "no")),
+            "over": button("It is over", self._declare_over),
+        }
+        answers = row(self.buttons["yes"], self.buttons["no"], self.buttons["over"], margin=0)
+        acknowledging = row(self.buttons["ack"], self.buttons["all"], grow=self.buttons["ack"], margin=0)
+        self.setLayout(column(self.list, column(answers, acknowledging, margin=4, gap=4), grow=self.list, gap=0))
+        for key, answer in (("Y", "yes"), ("N", "no")):
+            shortcut = QShortcut(QKeySequence(key), self.list, context=Qt.ShortcutContext.WidgetShortcut)
+            shortcut.activated.connect(partial(self._answer, answer))
         self.list.chosen.connect(lambda _: self.acknowledge())
-        self.list.clicked.connect(lambda index: self.pointed.emit(self._waiting[index.row()].incident))
+        self.list.moved.connect(self._show_buttons)
+        self.list.clicked.connect(lambda index: self.pointed.emit(self._standing[index.row()].incident))
         self._reminder = QTimer(self, interval=_REMINDER_MS)
         self._reminder.timeout.connect(lambda: tones.sound("emergency"))
         desk.logged.connect(self.redraw)
+        self._show_buttons()
+
+    def _selected(self) -> Alert | None:
+        return next((alert for alert in self._standing if str(alert.id) == self.list.current_key), None)
+
+    def _unheard(self) -> list[Alert]:
+        return [alert for alert in self._standing if not alert.is_acknowledged]
 
     def acknowledge(self) -> None:
-        """Acknowledges the one selected, or else the top one.
+        """Acknowledges the one selected, or else the top one that nobody has.
 
         It goes by the alert's number, so that one that arrives this instant is not lost.
         """
-        if self._waiting:
-            number = self.list.current_key or str(self._waiting[0].id)
-            self._desk.do(Command("ack", number))
+        selected = self._selected()
+        waiting = [selected] if selected and not selected.is_acknowledged else self._unheard()
+        if waiting:
+            self._desk.do(Command("ack", str(waiting[0].id)))
 
     def _acknowledge_all(self) -> None:
         self._desk.do(Command("ack", "all"))
+
+    def _answer(self, answer: str) -> None:
+        """Only an alert that is selected is answered, since a yes sends units."""
+        selected = self._selected()
+        if selected and self._is_offered(answer):
+            self.list.select_nothing()  # so that a second key does not answer the next one unread
+            self._desk.do(Command(answer, str(selected.id)))
+
+    def _declare_over(self) -> None:
+        if selected := self._selected():
+            self._desk.do(Command("over", options={"alert": str(selected.id)}))
+
+    def _is_offered(self, answer: str) -> bool:
+        selected = self._selected()
+        if selected is None:
+            return False
+        offered = {
+            "yes": bool(selected.actions),
+            "no": selected.kind == "question",
+            "over": selected.kind == "emergency",
+        }
+        return offered[answer]
+
+    def _show_buttons(self) -> None:
+        for name in ("yes", "no", "over"):
+            self.buttons[name].setVisible(self._is_offered(name))
+        for name in ("ack", "all"):
+            self.buttons[name].setEnabled(bool(self._unheard()))
 
     def redraw(self) -> None:
         """Lists the alerts on the board, and announces the worst of those that are new."""
@@ -83,28 +136,30 @@ class AlertsPanel(Panel):
         overview = self._desk.overview
         if board is None or overview is None:
             return
-        known = {alert.id for alert in self._waiting}
-        self._waiting = board.state.worst_first()
-        self.list.show_entries([_alert_entry(alert, overview.zone) for alert in self._waiting])
-        new = [alert for alert in self._waiting if alert.id not in known]
+        known = {alert.uid for alert in self._standing}
+        was_selected = self.list.current_key
+        self._standing = board.state.worst_first()
+        self.list.show_entries([_alert_entry(alert, overview.zone) for alert in self._standing])
+        if self.list.current_key != was_selected:
+            self.list.select_nothing()
+        new = [alert for alert in self._unheard() if alert.uid not in known]
         if new:
             self._announce(new[0], had_others=bool(known))
         self._remind_of_emergency()
-        for control in (self._ack_one, self._ack_all):
-            control.setEnabled(bool(self._waiting))
-        self.counted.emit(len(self._waiting))
+        self._show_buttons()
+        self.counted.emit(len(self._standing))
 
     def _announce(self, alert: Alert, *, had_others: bool) -> None:
         self._tones.sound(alert.tone or _LEVELS[alert.level].sound)
-        if alert is self._waiting[0]:
+        if alert is self._standing[0]:
             self.list.select_nothing()
             self.list.scrollToTop()
-        elif had_others and self._waiting.index(alert) >= _ROWS_IN_SIGHT:
+        elif had_others and self._standing.index(alert) >= _ROWS_IN_SIGHT:
             lead = f"New alert on #{alert.incident}" if alert.incident else "New alert"
             self.buried.emit(f"{lead}: {alert.text}")
 
     def _remind_of_emergency(self) -> None:
-        if not self._waiting or self._waiting[0].level < EMERGENCY:
+        if all(alert.level < EMERGENCY for alert in self._unheard()):
             self._reminder.stop()
         elif not self._reminder.isActive():
             self._reminder.start()

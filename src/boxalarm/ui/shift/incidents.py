@@ -119,7 +119,7 @@ class IncidentsPanel(QSplitter):
             self._actions.start("correct", {"ENTRY": key})
 
     def _show_board(self, board: Board) -> None:
-        self.list.show_entries([_incident_entry(listed, board.now, self._zone) for listed in board.calls])
+        self.list.show_entries([_incident_entry(listed, board, self._zone) for listed in board.calls])
         selected = self.selected
         for control in self.buttons.values():
             control.setEnabled(selected is not None)
@@ -151,18 +151,19 @@ class IncidentsPanel(QSplitter):
         self.told.emit(is_another)
 
 
-def _incident_entry(listed: CallRow, now: float, zone: tzinfo | None) -> Entry:
+def _incident_entry(listed: CallRow, board: Board, zone: tzinfo | None) -> Entry:
     call = listed.call
+    has_emergency = any(alert.incident == call.id for alert in board.state.emergencies())
     is_waiting = listed.phase == "waiting"
     is_booked = listed.phase == "booked"
-    facts = [f"P{call.priority}", listed.phase]
+    facts = ["EMERGENCY" if has_emergency else "", f"P{call.priority}", listed.phase]
     if call.alarm > 1:
         facts.append(f"{ordinal(call.alarm)} alarm")
     facts.append(" ".join(listed.units))
     if call.unfilled:
         each_once = dict.fromkeys(call.unfilled)
         facts.append(f"SHORT {', '.join(each_once)}")
-    if is_waiting or call.unfilled:
+    if is_waiting or call.unfilled or has_emergency:
         tone = "bad"
     elif is_booked:
         tone = "muted"
@@ -171,9 +172,9 @@ def _incident_entry(listed: CallRow, now: float, zone: tzinfo | None) -> Entry:
     return Entry(
         title=f"{call.nature}  {listed.address}",
         detail=" · ".join(filter(None, facts)),
-        aside=f"{local(listed.since, zone):%a %H:%M}" if is_booked else duration(max(0, now - listed.since)),
+        aside=f"{local(listed.since, zone):%a %H:%M}" if is_booked else duration(max(0, board.now - listed.since)),
         tag=call.id,
-        color=colors().bad if is_waiting else "",
+        color=colors().bad if is_waiting or has_emergency else "",
         tone=tone,
         key=call.id,
     )
@@ -217,6 +218,7 @@ def _summary(listed: CallRow, now: float) -> str:
         facts.append(f"{call.command} Command")
     if call.place.box:
         facts.append(f"Box {call.place.box}")
+    facts.append(call.mode)
     for role, name in call.channels.items():
         speaks_for_itself = role == "channel" and not name.isdigit()
         facts.append(name if speaks_for_itself else f"{role.capitalize()} {name}")

@@ -30,20 +30,25 @@ def unit_entries(board: Board, agency: Agency, fitted: Fitted) -> list[Entry]:
 
 def _unit_entry(row: UnitRow, board: Board, fitted: Fitted, status_colors: Mapping[str, str]) -> Entry:
     """A unit at rest is drawn quietly, so that the busy ones stand out."""
-    is_at_rest = row.status == "available" and row.can_send
+    needs_help = any(row.unit in alert.about for alert in board.state.emergencies())
+    is_at_rest = row.status == "available" and row.can_send and not needs_help
     facts = [row.detail]
     eta_s = board.etas.get(row.unit.upper())
     if row.stage == "enroute" and eta_s is not None:
         facts.append(_eta_text(eta_s, fitted))
     if row.unit.upper() in board.stale:
-        facts.append("GPS stale: shown at quarters")
+        facts.append("GPS stale" if row.unit in board.estimated or row.incident else "GPS stale: shown at quarters")
+    if row.unit in board.estimated:
+        facts.append("position estimated")
+    title = f"#{row.incident} {row.title}" if row.incident else row.title
+    tone = "muted" if is_at_rest else "text"
     return Entry(
-        title=f"#{row.incident} {row.title}" if row.incident else row.title,
+        title=f"EMERGENCY {title}" if needs_help else title,
         detail=" · ".join(filter(None, facts)),
         aside=duration(max(0, board.now - row.since)) if row.since else "",
         tag=row.unit,
         color="" if is_at_rest else status_colors[row.stage],
-        tone="muted" if is_at_rest else "text",
+        tone="bad" if needs_help else tone,
         key=row.unit,
     )
 

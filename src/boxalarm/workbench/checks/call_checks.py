@@ -9,7 +9,7 @@ from typing import NamedTuple
 import shapely
 
 from boxalarm.base.wording import listing
-from boxalarm.dispatch.events import from_json
+from boxalarm.dispatch.past import past_calls
 from boxalarm.dispatch.state import Place
 from boxalarm.journal.sharing import whole_log
 from boxalarm.workbench.findings import Finding
@@ -28,16 +28,15 @@ class _Call(NamedTuple):
 def _unverified_calls(workspace: Workspace) -> dict[str, list[_Call]]:
     """Returns the recent calls whose location was not verified, under the text that the map would have to know."""
     with whole_log(workspace) as log:
-        latest = {event.incident: event for event in log.calls_since(time.time() - _LOOK_BACK_S)}
+        recent = past_calls(log.calls_since(time.time() - _LOOK_BACK_S))
     calls: dict[str, list[_Call]] = defaultdict(list)
-    for number, event in latest.items():
-        incident = event.data.get("record") or event.data["incident"]
-        place = incident["place"]
-        is_worded_pin = place["kind"] == "coordinates" and re.search("[A-Za-z]{3}", place["typed"])
-        if place["doubt"] or is_worded_pin:
+    for _, call in recent:
+        place = call.place
+        is_worded_pin = place.kind == "coordinates" and re.search("[A-Za-z]{3}", place.typed)
+        if place.doubt or is_worded_pin:
             # What the map lacks is the words that were typed for a pin, or else the candidate that was picked.
-            text = place["typed"] if is_worded_pin else f"{place['label']} {place['community']}".strip()
-            calls[text.upper()].append(_Call(number, from_json(Place, place)))
+            text = place.typed if is_worded_pin else f"{place.label} {place.community}".strip()
+            calls[text.upper()].append(_Call(call.id, place))
     return calls
 
 

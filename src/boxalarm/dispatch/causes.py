@@ -1,0 +1,35 @@
+"""Why an alert stands. These names are in the log, so they never change."""
+
+# Emergencies, which end only when they are declared over.
+MARK = "mark"  # such as a Mayday. Its subject is the mark
+SIGNAL = "signal"  # a crew's call for help
+
+# Trouble that `troubles.py` works out from the state.
+UNCOVERED = "uncovered"  # the call has nobody, or has lost a unit that it needs
+NOWHERE = "nowhere"  # the call has no location
+RUN_OUT = "run-out"
+OVERDUE = "overdue"  # units that were expected back
+DETOUR = "detour"  # its subject is a closure
+NEIGHBOURS = "neighbours"
+FILL_FIRST = "fill-first"
+
+# Trouble that a command or a timer raises, and that `upkeep.py` ends.
+SHORT = "short"
+SILENT = "silent"
+TIMER = "timer"  # its subject is the timer
+UNTIL = "until"  # its subject is the fact that ends it
+
+# Questions, which `upkeep.py` withdraws when they are moot.
+DUPLICATE = "duplicate"  # its subject is the other call
+SPARE = "spare"  # a free unit, for a call that is short
+SWAP = "swap"
+RELIEVED = "relieved"
+STEP = "step"  # its subject is the timer
+RULE = "rule"  # its subject is the rule's actions
+SIGNAL_STEP = "signal-step"  # its subject is the unit. It ends with the emergency
+
+# The rest.
+REVIEW = "review"  # of move-ups
+PAGE_LATE = "page-late"
+PAGE_LOST = "page-lost"
+LOG = "log"  # entries that could not be applied
