@@ -14,6 +14,7 @@ from boxalarm.gis.osm.online import Servers
 from boxalarm.workbench import loading
 from boxalarm.workbench.preview import layer_states
 from boxalarm.workspace.folder import Workspace
+from boxalarm.workspace.policy import preset_capabilities
 
 app = typer.Typer()
 _LISTED = 10
@@ -61,11 +62,16 @@ def init(
     with progress_bar() as progress:
         reports = loading.create(folder, preset=policy, requests=[roads] if osm or place else [], progress=progress)
     _show(reports, as_json)
-    _ready(folder, as_json)
+    words = preset_capabilities(policy)
+    if words and not as_json:
+        say("This preset sends units by these words. Use them in the capabilities column of your units table:")
+        table(["Capability", "Means"], list(words.items()))
+    _ready(folder, as_json, capabilities=words)
 
 
-def _ready(folder: Path, as_json: bool) -> None:
-    answer(as_json, f'The workspace is ready. Open it with: boxalarm console "{folder}"', workspace=str(folder))
+def _ready(folder: Path, as_json: bool, **more: object) -> None:
+    text = f'The workspace is ready. Open it with: boxalarm console "{folder}"'
+    answer(as_json, text, workspace=str(folder), **more)
 
 
 @app.command()

@@ -40,8 +40,6 @@ def _as_read(rows: Rows) -> dict[str, Layer]:
 def _responses(rows: Rows) -> dict[str, Layer]:
     has_unit = rows["unit"] != ""
     rows.reject_where((rows["capability"] == "") & ~has_unit, "it has neither a capability nor a unit. Add one")
-    several = [index for index, words in enumerate(rows["capability"]) if " " in words]
-    rows.reject(several, "it has more than one capability. Give each a row, and join the words of one with a hyphen")
     rows.reject_where(has_unit & (rows["count"] > 1), "it asks for a named unit more than once. Set its count to 1")
     return _as_read(rows)
 
@@ -63,7 +61,7 @@ def _run_cards(rows: Rows) -> dict[str, Layer]:
     rows.reject_where(line_up_parts == 1, "a line-up needs both a capability and units. Fill in the other")
     effects = _count_filled(rows, "units", "send", "order", "map_page")
     rows.reject_where(effects == 0, "it does nothing. Give it units, send, order or map_page")
-    several = [index for index, words in enumerate(rows["capability"] + rows["condition"]) if " " in words]
+    several = [index for index, words in enumerate(rows["condition"]) if " " in words]
     rows.reject(several, "it has two words where one belongs. Give each a row")
     return _as_read(rows)
 

@@ -1,13 +1,16 @@
 """References between tables that lead nowhere."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from rapidfuzz import fuzz, process
 
+from boxalarm.base.wording import counted, listing
 from boxalarm.geometry.layer import Layer
+from boxalarm.gis.capabilities import Fleet, fleet_of, is_met, missing_words, settle
 
-_CLOSE_SCORE = 65  # out of 100: how like a known id a wrong one must be, for that id to be suggested
+CLOSE_SCORE = 65  # out of 100: how like a known id a wrong one must be, for that id to be suggested
 
 
 class _Column(NamedTuple):
@@ -64,6 +67,7 @@ class Dangling(NamedTuple):
     value: str  # empty where the whole table referred to is missing
     box: str
     message: str
+    target: str  # the table referred to
 
 
 def dangling(read: Callable[[str], Layer], changed: str | None = None) -> Iterator[Dangling]:
@@ -86,7 +90,10 @@ def _check(reference: _Reference, read: Callable[[str], Layer]) -> Iterator[Dang
     if not known:
         if any(rows.texts(column)):
             message = f"The {table} table refers to {target}, and there are none yet. Import the {target} layer."
-            yield Dangling(table, column, value="", box="", message=message)
+            yield Dangling(table, column, value="", box="", message=message, target=target)
+        return
+    if column == "capability":
+        yield from _check_capabilities(reference, rows, fleet_of(read(target)))
         return
     for cell, origin, box in rows.rows(column, "origin", "box"):
         values = cell.split(",") if column in ("units", "serves") else [cell]
@@ -96,19 +103,44 @@ def _check(reference: _Reference, read: Callable[[str], Layer]) -> Iterator[Dang
                     f"{origin}: {column} {value} is not in {target}{_hint(value, known)}. "
                     f"Correct it or add it; until then {reference.outcome}."
                 )
-                yield Dangling(table, column, value=value, box=box, message=message)
+                yield Dangling(table, column, value=value, box=box, message=message, target=target)
+
+
+def _check_capabilities(reference: _Reference, rows: Layer, fleet: Fleet) -> Iterator[Dangling]:
+    """Yields each capability that no unit meets: once for the whole table, or in run cards once for each box."""
+    origins = defaultdict(list)
+    for capability, origin, box in rows.rows("capability", "origin", "box"):
+        if capability:
+            origins[capability, box].append(origin)
+    for (capability, box), (first, *others) in origins.items():
+        if not is_met(capability, fleet):
+            where = f"{first} and {counted(len(others), 'other')}" if others else first
+            message = f"{where}: {_why_unmet(capability, fleet)}; until then {reference.outcome}."
+            yield Dangling(*reference.column, value=capability, box=box, message=message, target=reference.to.table)
+
+
+def _why_unmet(capability: str, fleet: Fleet) -> str:
+    """Returns the cause, and then the remedy as a sentence that is left open."""
+    missing = missing_words(capability, fleet)
+    if not missing:
+        return f"no one unit has all of {capability}. Give a unit every word, or give each word a row"
+    if (meant := settle(capability, fleet)) != capability:  # it was imported before the units were
+        return f"capability {capability} is not in units. If it means {meant}, write that or import the table again"
+    known = {same_id(word): word for unit in fleet for word in sorted(unit)}
+    lacking = listing([f"{word}{_hint(word, known)}" for word in missing], joint="or")
+    if missing == [capability]:
+        return f"capability {lacking} is not in units. Correct it or add it"
+    return f"no unit meets {capability}, since none has {lacking}. Correct it or add it"
 
 
 def _known_ids(table: Layer, column: str) -> dict[str, str]:
     """Returns the ids in a column as they are written, by the form in which they are compared."""
     ids = table.texts(column).tolist()
-    if column == "capabilities":
-        ids = [word for words in ids for word in words.split()]
     return {same_id(written): written for written in ids}
 
 
 def _hint(value: str, known: dict[str, str]) -> str:
-    match = process.extractOne(same_id(value), list(known), scorer=fuzz.ratio, score_cutoff=_CLOSE_SCORE)
+    match = process.extractOne(same_id(value), list(known), scorer=fuzz.ratio, score_cutoff=CLOSE_SCORE)
     if not match:
         return ""
     closest, _score, _place = match

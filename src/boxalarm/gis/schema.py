@@ -5,7 +5,7 @@ from typing import Literal
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import listing
-from boxalarm.gis import rules, values
+from boxalarm.gis import capabilities, rules, values
 from boxalarm.gis.fields import (
     AREA_NAMES,
     CLASS,
@@ -282,7 +282,7 @@ _ALL_SCHEMAS = (
         geometry="",
         own_fields=(
             identifier("response", "response_id response_plan plan assignment"),
-            Field("capability", "capability capabilities type unit_type", values.words),
+            Field("capability", "capability capabilities type unit_type", capabilities.written),
             Field("count", "count qty quantity number", values.whole(0, 99, default=1)),
             Field("kind", "kind requirement", values.choice({"primary": "primary p", "secondary": "secondary s"})),
             Field("unit", "unit named_unit", values.code),
@@ -327,7 +327,7 @@ _ALL_SCHEMAS = (
             Field("days", read=rules.days),
             Field("condition", read=values.words),
             Field("send", "send send_response", values.code),
-            Field("capability", "capability type unit_type", values.words),
+            Field("capability", "capability type unit_type", capabilities.written),
             Field("units", "units line_up lineup", rules.names),
             ORDER,
             Field("map_page", "map_page page grid", values.code),

@@ -12,7 +12,7 @@ import shapely
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.progress import Progress, silent
 from boxalarm.base.wording import duration
-from boxalarm.dispatch.agency import CardRow, Unit
+from boxalarm.dispatch.agency import CardRow, Unit, meets
 from boxalarm.geometry.arrays import Floats, Ints, Shapes
 from boxalarm.geometry.layer import factorize
 from boxalarm.gis.drawing import areas
@@ -22,7 +22,7 @@ from boxalarm.workspace.agency_tables import card_rows
 from boxalarm.workspace.atlas import Atlas
 
 _NO_ROUTE_S = 7200.0
-_WORTH_A_CHANGE_S = 15.0
+WORTH_A_CHANGE_S = 15.0
 _SMOOTHING = 40.0  # on the plane
 _AROUND_ROADS = 500  # on the plane: the margin of an outline that has only the roads to go by
 
@@ -92,7 +92,7 @@ class DriveTimes:
         With no capability named, it is among the stations that have an engine, or else among all.
         """
         wanted = capability.lower() or "engine"
-        quarters = {unit.station for unit in self._atlas.agency.units.values() if wanted in unit.capabilities}
+        quarters = {unit.station for unit in self._atlas.agency.units.values() if meets(unit.capabilities, wanted)}
         if capability and not quarters:
             raise BoxalarmError(f"No unit has the capability {capability[:40]}.")
         able = np.flatnonzero([station.id in quarters for station in self.stations])
@@ -195,7 +195,7 @@ class DriveTimes:
     def line_up(self, order: Mapping[str, float], capability: str) -> list[str]:
         """Returns the ids of the units with the capability, in the order of their stations."""
         units = self._atlas.agency.units.values()
-        able = [unit for unit in units if capability in unit.capabilities and unit.station in order]
+        able = [unit for unit in units if meets(unit.capabilities, capability) and unit.station in order]
         return [unit.id for unit in sorted(able, key=lambda unit: order[unit.station])]
 
     def disagreements(self) -> list[Disagreement]:
@@ -225,7 +225,7 @@ class DriveTimes:
             return None
         fastest = self._atlas.agency.units[by_drive_time[0].upper()]
         lost_s = order[sent.station] - order[fastest.station]
-        if lost_s < _WORTH_A_CHANGE_S:
+        if lost_s < WORTH_A_CHANGE_S:
             return None
         stretches = self._boxes[box].stretches
         sent_s = self._seconds[self._station_numbers[sent.station], stretches]

@@ -10,7 +10,7 @@ from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import counted, listing
 from boxalarm.geometry import plane
 from boxalarm.geometry.arrays import Floats, Shapes
-from boxalarm.gis import values
+from boxalarm.gis import capabilities, values
 from boxalarm.gis.cells import Cell, cells_of, read_cells
 from boxalarm.gis.convert import has_ids
 from boxalarm.gis.schema import Schema
@@ -82,7 +82,10 @@ class Editor:
 
     def make_row(self, cells: Mapping[str, Cell], shape: shapely.Geometry | None = None) -> Row:
         """Returns the row that an import would make of these cells. The shape is in longitude and latitude."""
-        row = row_of(read_cells(self._schema, cells, shape), 0)
+        layer = read_cells(self._schema, cells, shape)
+        if self._layer_name in capabilities.TABLES:
+            layer = capabilities.settled(layer, capabilities.fleet_of(self._draft.read("units"))).layer
+        row = row_of(layer, 0)
         if "origin" in row:
             row["origin"] = f"{self._schema.title}, as edited"
         return row

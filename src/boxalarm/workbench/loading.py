@@ -23,7 +23,9 @@ from boxalarm.gis.release import Release, describe
 from boxalarm.gis.rows import Skipped
 from boxalarm.gis.schema import schema_of
 from boxalarm.journal import sharing
+from boxalarm.workbench.draft import Draft
 from boxalarm.workbench.releases import Change, release, write_changes
+from boxalarm.workbench.table_imports import with_conditions_kept, with_settled_capabilities
 from boxalarm.workspace.folder import Workspace, check_free, new_workspace
 from boxalarm.workspace.policy import preset_folder
 
@@ -119,7 +121,17 @@ def import_layers(
     sharing.pull(workspace)
     policy = workspace.policy()
     with workspace.editing():
-        imports = _read_all(requests, workspace.live(), metric=policy.metric, progress=progress)
+        as_read = _read_all(requests, workspace.live(), metric=policy.metric, progress=progress)
+        pending = workspace.draft() if draft else Release()
+
+        def read_before(name: str) -> Layer:
+            return pending.read(name) if name in pending.layers else workspace.live().read(name)
+
+        units = Draft(workspace).read("units") if draft else read_before("units")
+        imports = [
+            with_conditions_kept(imported, read_before("runcards")) if "runcards" in imported.layers else imported
+            for imported in with_settled_capabilities(as_read, units)
+        ]
         changes = [
             (describe(name, layer, imported.source, imported.columns, imported.credit), layer)
             for imported in imports
@@ -127,23 +139,20 @@ def import_layers(
         ]
         writing = portion(progress, _READING_SHARE, 1)
         if draft:
-            pending = workspace.draft()
             _add_to_draft(workspace, pending, changes, writing)
             release_number = None
         else:
-            pending = Release()
             reason = f"Imported {listing([imported.source for imported in imports], most=3)}"
             release_number = release(workspace, changes, reason, progress=writing)
         fresh = {info.name: layer for info, layer in changes}
 
         def read(name: str) -> Layer:
-            if name in fresh:
-                return fresh[name]
-            if name in pending.layers:
-                return pending.read(name)
-            return workspace.live().read(name)
+            return fresh[name] if name in fresh else read_before(name)
 
-        return _reports(workspace, imports, release_number, read)
+        reports = _reports(workspace, imports, release_number, read)
+        # Rows that were kept from before are not counted as imported.
+        counts = [len(imported.layers[imported.schema.stored_as]) for imported in as_read]
+        return [replace(report, rows=count) for report, count in zip(reports, counts, strict=True)]
 
 
 def _read_all(requests: Sequence[Request], live: Release, *, metric: bool, progress: Progress) -> list[Imported]:

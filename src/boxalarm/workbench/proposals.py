@@ -15,6 +15,7 @@ from boxalarm.base.wording import counted
 from boxalarm.dispatch.agency import Agency, CardRow
 from boxalarm.geometry import plane
 from boxalarm.geometry.arrays import Ints
+from boxalarm.gis.capabilities import fleet_of, settle, written
 from boxalarm.gis.schema import SCHEMAS
 from boxalarm.workbench.addresses import Addresses, Spans
 from boxalarm.workbench.draft import Draft
@@ -25,7 +26,7 @@ from boxalarm.workbench.patches import Row
 from boxalarm.workspace.agency_tables import card_rows
 from boxalarm.workspace.folder import Workspace
 
-_LONGEST_LINE_UP = 8
+LONGEST_LINE_UP = 8
 _SAME_RUN = 100  # ranges with fewer numbers than this between them are one MSAG row
 _PARITY_LETTERS = {parity: letter for letter, parity in PARITIES.items()}
 
@@ -36,9 +37,20 @@ class _Run(NamedTuple):
     esn: int
 
 
+def _as_stored(capability: str, draft: Draft) -> str:
+    """Reads a typed capability as a table's is read."""
+    try:
+        return settle(written(capability), fleet_of(draft.read("units")))
+    except ValueError:
+        raise BoxalarmError(
+            f'"{capability[:40]}" is not a capability. Write one such as engine, ambulance+als or engine|quint.'
+        ) from None
+
+
 def first_due(workspace: Workspace, capability: str = "", progress: Progress = silent) -> str:
     """Replaces the station areas with areas drawn from drive times, and returns a message that says so."""
     draft = Draft(workspace)
+    capability = _as_stored(capability, draft)
     times = DriveTimes(draft.atlas(), progress)
     editor = Editor(draft, SCHEMAS["station-areas"])
     rows = [
@@ -69,14 +81,14 @@ def line_ups(workspace: Workspace, capability: str = "", progress: Progress = si
     draft = Draft(workspace)
     atlas = draft.atlas()
     cards = card_rows(draft.read("runcards"))
-    capabilities = [capability.lower()] if capability else _usual_capabilities(cards, atlas.agency)
+    capabilities = [_as_stored(capability, draft)] if capability else _usual_capabilities(cards, atlas.agency)
     times = DriveTimes(atlas, progress)
     present = {(row.box.upper(), row.capability): index for index, row in enumerate(cards) if is_plain_line_up(row)}
     rows: list[Row] = []
     replaced = []
     for box, order in times.orders().items():
         for wanted in capabilities:
-            units = times.line_up(order, wanted)[:_LONGEST_LINE_UP]
+            units = times.line_up(order, wanted)[:LONGEST_LINE_UP]
             if not units:
                 continue
             index = present.get((box.upper(), wanted))

@@ -110,6 +110,11 @@ def preset_summary(name: str) -> str:
     return lines[0].removeprefix("# ")
 
 
+def preset_capabilities(name: str) -> dict[str, str]:
+    """Returns the words that a preset expects in the units table, each with its meaning."""
+    return read_policy(preset_folder(name) / "policy.toml").capabilities
+
+
 def preset_folder(name: str) -> Path:
     if name.lower() not in preset_names():
         raise BoxalarmError(f"There is no policy preset {name}. The presets are {listing(preset_names())}.")

@@ -16,7 +16,7 @@ from boxalarm.ui.setup.import_form import ImportForm, for_a_form
 from boxalarm.ui.setup.job_bar import JobDialog
 from boxalarm.workbench.loading import ImportReport, create
 from boxalarm.workspace.folder import Workspace
-from boxalarm.workspace.policy import preset_names, preset_summary
+from boxalarm.workspace.policy import preset_capabilities, preset_names, preset_summary
 
 _FIRST_LAYERS = ("stations", "units", "responses", "natures", "addresses", "centerlines", "msag", "boxes")
 
@@ -49,6 +49,14 @@ _PAGES = {
 
 def _titles(layers: Sequence[str]) -> str:
     return listing([SCHEMAS[layer].title for layer in layers])
+
+
+def _about(preset: str) -> str:
+    lines = [preset_summary(preset)]
+    if words := preset_capabilities(preset):
+        lines += ["", "It sends units by these words. Use them in the capabilities column of your units table:"]
+        lines += [f"{word}: {meaning}" for word, meaning in words.items()]
+    return "\n".join(lines)
 
 
 class ImportDialog(JobDialog):
@@ -98,8 +106,8 @@ class Wizard(JobDialog):
         self.preset = QComboBox()
         self.preset.addItems(preset_names())
         self.preset.setCurrentText("plain")
-        about_preset = Label(preset_summary("plain"), "muted")
-        self.preset.currentTextChanged.connect(lambda name: about_preset.say(preset_summary(name)))
+        self.about_preset = Label(_about("plain"), "muted")
+        self.preset.currentTextChanged.connect(lambda name: self.about_preset.say(_about(name)))
 
         lines = QFormLayout()
         lines.addRow("Agency", self.name)
@@ -107,7 +115,7 @@ class Wizard(JobDialog):
         lines.addRow("Time zone", self.zone)
         lines.addRow("Distances", self.distances)
         lines.addRow("Policy preset", self.preset)
-        lines.addRow("", about_preset)
+        lines.addRow("", self.about_preset)
         page = QWidget()
         page.setLayout(column(lines, None))
         return page

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from boxalarm.base.progress import Progress, silent
 from boxalarm.base.wording import counted
+from boxalarm.gis.references import dangling
 from boxalarm.workbench.addresses import Addresses
 from boxalarm.workbench.checks import (
     area_checks,
@@ -13,6 +14,7 @@ from boxalarm.workbench.checks import (
     card_checks,
     msag_checks,
     point_checks,
+    policy_checks,
     range_checks,
     road_checks,
 )
@@ -69,6 +71,7 @@ def check(draft: Draft, *, live: bool = False, progress: Progress = silent) -> C
     release = draft.live if live else draft.map()
     atlas = draft.atlas(release)
     addresses = Addresses(atlas)
+    faults = list(dangling(atlas.release.read))
     # These are generators, so each does its work in the loop below.
     steps = {
         "polygons": area_checks.check(atlas, addresses),
@@ -77,7 +80,8 @@ def check(draft: Draft, *, live: bool = False, progress: Progress = silent) -> C
         "the MSAG": msag_checks.check(addresses),
         "roads": road_checks.check(atlas, addresses),
         "road fixes": road_checks.idle_fixes(release, metric=atlas.policy.metric),
-        "run cards": card_checks.check(atlas),
+        "run cards": card_checks.check(atlas, faults),
+        "the policy": policy_checks.check(atlas, faults),
         "past calls": call_checks.check(atlas, draft.workspace),
     }
     found = [] if live else _lost_edits(draft)

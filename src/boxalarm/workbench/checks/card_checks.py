@@ -6,12 +6,13 @@ from collections.abc import Iterator, Mapping, Sequence
 import shapely
 
 from boxalarm.base.wording import listing
-from boxalarm.dispatch.agency import Agency, CardRow
+from boxalarm.dispatch.agency import Agency, CardRow, meets
 from boxalarm.dispatch.ranking import Contender
 from boxalarm.dispatch.selection import Rules, Selection
+from boxalarm.gis.capabilities import is_met
 from boxalarm.gis.drawing import areas
-from boxalarm.gis.references import dangling
-from boxalarm.gis.release import Release
+from boxalarm.gis.references import Dangling
+from boxalarm.workbench.checks.policy_checks import capability_meanings
 from boxalarm.workbench.findings import Finding
 from boxalarm.workspace.agency_tables import card_rows
 from boxalarm.workspace.atlas import Atlas
@@ -19,14 +20,14 @@ from boxalarm.workspace.atlas import Atlas
 _BoxShapes = Mapping[str, shapely.Geometry]  # by the box's id in upper case
 
 
-def check(atlas: Atlas) -> Iterator[Finding]:
+def check(atlas: Atlas, faults: Sequence[Dangling]) -> Iterator[Finding]:
     """Finds boxes with no card, names that refer to nothing, and line-ups and responses that cannot be filled."""
     agency = atlas.agency
     cards = card_rows(atlas.release.read("runcards"))
     boxes = areas(atlas.release.read("boxes"), "box")
     shapes = {name.upper(): shape for name, shape in zip(boxes.names, boxes.shapes, strict=True)}
     yield from _boxes_without_cards(boxes.names, cards, shapes)
-    yield from _unknown_names(atlas.release, shapes)
+    yield from _unknown_names(atlas, faults, shapes)
     yield from _unfillable_line_ups(agency, cards, shapes)
     yield from _unfillable_responses(agency)
 
@@ -48,15 +49,16 @@ def _boxes_without_cards(boxes: Sequence[str], cards: Sequence[CardRow], shapes:
             )
 
 
-def _unknown_names(release: Release, shapes: _BoxShapes) -> Iterator[Finding]:
-    for fault in dangling(release.read):
+def _unknown_names(atlas: Atlas, faults: Sequence[Dangling], shapes: _BoxShapes) -> Iterator[Finding]:
+    for fault in faults:
+        meanings = capability_meanings(fault.value, atlas) if fault.column == "capability" else ""
         # A capability that nobody has may be one that only mutual aid brings.
         is_minor = fault.column == "capability" or not fault.value
         yield Finding(
             layer=fault.table,
             code=f"unknown_{fault.column.removesuffix('s')}",
             severity="warning" if is_minor else "error",
-            message=fault.message,
+            message=fault.message + meanings,
             subject=f"{fault.box} {fault.value}",
             shape=shapes.get(fault.box.upper()),
             search=fault.value,
@@ -68,7 +70,7 @@ def _unfillable_line_ups(agency: Agency, cards: Sequence[CardRow], shapes: _BoxS
         if not row.units:
             continue
         listed = [agency.units[name] for name in row.units.upper().split(",") if name in agency.units]
-        unable = [unit.id for unit in listed if row.capability not in unit.capabilities]
+        unable = [unit.id for unit in listed if not meets(unit.capabilities, row.capability)]
         if unable:
             where = row.box or row.district or row.jurisdiction or row.address or "everywhere"
             text = f"The {row.capability} line-up for {where} names {listing(unable)}, which cannot be sent as one."
@@ -87,10 +89,10 @@ def _unfillable_responses(agency: Agency) -> Iterator[Finding]:
     fleet = [Contender(unit, seconds=0, turnout_s=0, straight_m=0, estimated=False) for unit in agency.units.values()]
     if not fleet:
         return
-    capabilities = {capability for unit in agency.units.values() for capability in unit.capabilities}
+    kinds = list({unit.capabilities for unit in agency.units.values()})
     for name, needs in agency.responses.items():
         # What nobody has at all is reported as an unknown name.
-        known = [need for need in needs if need.capability in capabilities or need.unit.upper() in agency.units]
+        known = [need for need in needs if is_met(need.capability, kinds) or need.unit.upper() in agency.units]
         selection = Selection([need for need in known if need.alarm == 1], Rules(crews_free=agency.crews))
         selection.walk(fleet)
         short = [need.title for seat, need in enumerate(selection.seats) if seat not in selection.seated]
