@@ -31,9 +31,9 @@ def _groups_for(command: str) -> list[typer.Typer]:
         from boxalarm.cli import ask
 
         return [ask.app]
-    from boxalarm.cli import ask, centre, console, drills, planning, setup, shift, workbench
+    from boxalarm.cli import ask, cards, centre, console, drills, planning, setup, shift, workbench
 
-    return [console.app, setup.app, ask.app, shift.app, drills.app, workbench.app, planning.app, centre.app]
+    return [console.app, setup.app, ask.app, shift.app, drills.app, workbench.app, cards.app, planning.app, centre.app]
 
 
 def _root(

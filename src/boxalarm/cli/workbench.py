@@ -21,7 +21,6 @@ from boxalarm.journal import sharing
 from boxalarm.workbench import checks, proposals, publishing
 from boxalarm.workbench import releases as releasing
 from boxalarm.workbench.draft import Draft
-from boxalarm.workbench.drive_times import Disagreement
 from boxalarm.workbench.findings import Finding
 from boxalarm.workbench.impact import AddressChange, impact_of
 from boxalarm.workspace.folder import Workspace
@@ -216,30 +215,6 @@ def propose(
             case Proposal.msag_from_addresses:
                 said = proposals.msag(workspace, "addresses", progress)
     answer(as_json, f"{said} It is in the draft.", said=said)
-
-
-@app.command()
-def cards(
-    folder: Folder,
-    pdf: Annotated[Path | None, typer.Option(metavar="FILE", help="Print the live cards instead, with maps.")] = None,
-    box: Annotated[list[str] | None, typer.Option(help="Print only this one.")] = None,
-    as_json: AsJson = False,
-) -> None:
-    """List the boxes whose card disagrees with the roads, or print the cards."""
-    if pdf:
-        from boxalarm.ui.printing.box_cards import print_cards
-
-        with progress_bar() as progress:
-            pages = print_cards(Workspace(folder), pdf, box or [], progress)
-        answer(as_json, f"Saved {counted(pages, 'card')} in {pdf}.", cards=pages)
-        return
-    with progress_bar() as progress:
-        found = proposals.disagreements(Workspace(folder), progress)
-    if as_json:
-        emit({"disagreements": [asdict(each) | {"seconds_lost": round(each.seconds_lost, 1)} for each in found]})
-    else:
-        table(Disagreement.HEADINGS, [each.cells() for each in found])
-        say(f"{counted(len(found), 'line-up')} would be sooner with another unit first.")
 
 
 @app.command()

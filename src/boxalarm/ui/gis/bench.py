@@ -1,8 +1,9 @@
 """The GIS view's line to the draft. It has a thread of its own, so no call waits for an edit."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
@@ -21,6 +22,8 @@ from boxalarm.workbench.editing import Editor
 from boxalarm.workbench.impact import touched_by
 from boxalarm.workbench.tracing import XY, Guides, LayerGuides
 from boxalarm.workspace.folder import Workspace
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,6 +125,11 @@ class Bench(QObject):
     def _show(self, open_layer: OpenLayer) -> None:
         self.open_layer = open_layer
         self.changed.emit(open_layer)
+
+    def read(self, work: Callable[[Draft], T], then: Callable[[T], None], *, key: Hashable) -> None:
+        """Looks something up in the draft, after the changes already asked for. Of one key, only the newest counts."""
+        if workspace := self.workspace:
+            self.worker.ask(lambda: work(self._current(workspace).draft), then, key=key)
 
     def change(
         self,

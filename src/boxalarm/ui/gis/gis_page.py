@@ -17,6 +17,7 @@ from boxalarm.gis.schema import SCHEMAS, schema_of
 from boxalarm.ui.desk import Desk
 from boxalarm.ui.forms import Form
 from boxalarm.ui.gis.bench import Bench, OpenLayer
+from boxalarm.ui.gis.card_dialog import CardDialog
 from boxalarm.ui.gis.draft_map import DraftMap
 from boxalarm.ui.gis.findings_panel import FindingsPanel
 from boxalarm.ui.gis.layers_panel import LayersPanel
@@ -79,6 +80,7 @@ class GisPage(ViewPage):
         self.docks = (("Layers", self.layers, LEFT), ("Table", self.table, BOTTOM), ("Findings", self.findings, RIGHT))
         self.job = self.layers.job
         self.setLayout(column(self.bar, self.job, self.map, grow=self.map, gap=0))
+        self.cards: CardDialog | None = None  # made when it is first opened
         self._make_tools()
         self.bench.said.connect(self.said)
         self.bench.changed.connect(self._enable)
@@ -104,6 +106,7 @@ class GisPage(ViewPage):
         for action in (*self.tools.values(), self.follow):
             action.setCheckable(True)
         self.tools["select"].setChecked(True)
+        self.card = self.tool("Card…", "C", self.open_card, "Edit the run card of a box")
         self.undo = self.tool("Undo", "Ctrl+Z", lambda: self.bench.change(_undo))
         self.redo = self.tool("Redo", "Ctrl+Y", lambda: self.bench.change(Draft.redo))
         self.more = self._make_more_menu()
@@ -187,6 +190,7 @@ class GisPage(ViewPage):
         else:
             rows = [*self.table.rows, found]
         self.table.select(rows)
+        self._card_follows()
 
     def _selected(self, rows: Sequence[int], is_from_table: bool) -> None:
         open_layer = self.table.open_layer
@@ -197,6 +201,8 @@ class GisPage(ViewPage):
             corners = shapely.total_bounds(open_layer.own.shapes[list(rows)]).reshape(2, 2)
             self.map.fit(corners)
         self.map.update()
+        if is_from_table:
+            self._card_follows()
 
     def _dragged(self, start: Sequence[float], end: Sequence[float], row: int | None) -> None:
         if self.bench.open_layer:
@@ -242,9 +248,12 @@ class GisPage(ViewPage):
 
     def _point_at(self, layer: str, search: str, shape: shapely.Geometry | None) -> None:
         """Opens the layer with the search in its table, and flags the shape on the map."""
-        if layer != "draft":
+        if layer not in ("draft", "policy"):
             self.layers.layers.select_key(schema_of(layer).name)
             self.table.filter.setText(search)
+        self._flag(shape)
+
+    def _flag(self, shape: shapely.Geometry | None) -> None:
         self.map.flagged = shape
         if shape is not None:
             self.map.fit(shapely.get_coordinates(shape), min_span_m=250)
@@ -274,12 +283,28 @@ class GisPage(ViewPage):
             dialog.published.connect(self._published)
             dialog.show()
 
+    def _selected_box(self) -> str:
+        """Returns the box that was selected last, or that the selected row of the run cards names."""
+        open_layer = self.table.open_layer
+        return str(open_layer.layer.texts("box")[self.table.rows[-1]]) if open_layer and self.table.rows else ""
+
+    def open_card(self) -> None:
+        if self.cards is None:
+            self.cards = CardDialog(self.window(), self.bench, self.undo, self.redo)
+            self.cards.box_chosen.connect(lambda name: self._flag(self._box_shape(name)))
+        self.cards.open_box(self._selected_box())
+
+    def _card_follows(self) -> None:
+        if self.cards and self.cards.isVisible() and (box := self._selected_box()):
+            self.cards.turn_to(box)
+
+    def _box_shape(self, name: str) -> shapely.Geometry | None:
+        boxes = self.bench.open_layer.scene.boxes if self.bench.open_layer else None
+        return boxes.shapes[list(boxes.names).index(name)] if boxes and name in boxes.names else None
+
     def open_disagreements(self) -> None:
         def show_box(name: str) -> None:
-            scene = self.bench.open_layer.scene if self.bench.open_layer else None
-            if scene and name in scene.boxes.names:
-                shape = scene.boxes.shapes[list(scene.boxes.names).index(name)]
-                self._point_at("runcards", search=name, shape=shape)
+            self._point_at("runcards", search=name, shape=self._box_shape(name))
 
         if workspace := self.bench.workspace:
             dialog = DisagreementsDialog(self.window(), workspace)
