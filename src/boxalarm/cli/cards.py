@@ -100,7 +100,7 @@ def _card_json(card: BoxCard) -> dict[str, Any]:
 
 
 def _show_card(card: BoxCard) -> None:
-    say(f"Box {card.box}" if card.rows else f"Box {card.box} has no card, so the closest units are sent.")
+    say(f"Box {card.box}" if card.rows else f"Box {card.box} has no card of its own.")
     rows = []
     for row in card.line_ups:
         for place, unit in enumerate(card.listed(row)):

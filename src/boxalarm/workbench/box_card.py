@@ -22,6 +22,7 @@ from boxalarm.workspace.folder import Workspace
 WHEN_FIELDS = ("nature", "response", "alarm", "hours", "days", "condition")
 LINE_UP_FIELDS = ("capability", "units")
 SETTING_FIELDS = ("send", "order", "map_page")
+CHANGED_MEANWHILE = "The card has changed meanwhile, so that was not done. Try again."
 StationTimes = Mapping[str, float]  # turnout plus mean travel to one box, by station; without those that have no route
 
 
@@ -145,7 +146,7 @@ def place_of(row: CardRow, rows: Sequence[CardRow | None]) -> int:
     for place in reversed(range(len(rows))):
         if rows[place] == row:
             return place
-    raise BoxalarmError("The card has changed meanwhile, so that was not done. Try again.")
+    raise BoxalarmError(CHANGED_MEANWHILE)
 
 
 def box_names(draft: Draft) -> list[str]:

@@ -9,6 +9,7 @@ from boxalarm.base.wording import listing
 from boxalarm.dispatch.agency import CardRow, meets, ways_to_meet
 from boxalarm.gis.schema import SCHEMAS
 from boxalarm.workbench.box_card import (
+    CHANGED_MEANWHILE,
     LINE_UP_FIELDS,
     SETTING_FIELDS,
     WHEN_FIELDS,
@@ -56,8 +57,7 @@ class CardEditor:
     def __init__(self, draft: Draft, box: str, times: StationTimes | None = None) -> None:
         self._draft = draft
         self._opened = replace(read_card(draft, box), times=times)
-        self._before = rows_of_box(draft, self._opened.box)
-        self._rows: list[CardRow | None] = list(self._before.values())  # None once deleted; new ones follow
+        self._rows: list[CardRow | None] = list(self._opened.rows)  # None once deleted; new ones follow
         self._done: list[str] = []
 
     @property
@@ -197,10 +197,13 @@ class CardEditor:
 
     def save(self) -> DraftStep:
         """Commits the changes as one step of undo. Every other row of the run cards stays as it is."""
+        present = rows_of_box(self._draft, self._opened.box)  # an edit to another box may have moved them
+        if tuple(present.values()) != self._opened.rows:
+            raise BoxalarmError(CHANGED_MEANWHILE)
         changes: dict[int, Row | None] = {}
-        for (index, before), after in zip(self._before.items(), self._rows, strict=False):
+        for (index, before), after in zip(present.items(), self._rows, strict=False):
             if after != before:
                 changes[index] = self._stored(after) if after else None
-        new = [self._stored(row) for row in self._rows[len(self._before) :] if row]
+        new = [self._stored(row) for row in self._rows[len(present) :] if row]
         title = f"Box {self._opened.box}: {listing(list(dict.fromkeys(self._done)), most=3)}"
         return self._draft.commit(title, [Patch.of("runcards", self._draft.read("runcards"), changes, new)])

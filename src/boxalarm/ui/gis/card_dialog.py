@@ -25,9 +25,10 @@ _STEPS = {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}
 _NO_BOXES = "This map has no boxes. Import or draw them first."
 
 
-def _match_rank(box: str, typed: str) -> tuple[bool, bool]:
-    """Returns a key that puts the box that was typed first, and then those that begin so."""
-    return box.upper() != typed, not box.upper().startswith(typed)
+def _match_rank(box: str, typed: str) -> tuple[bool, ...]:
+    """Returns a key that puts the box that was typed first, with or without its zeros, and then those that begin so."""
+    is_typed = bool(typed) and box.upper().lstrip("0") == typed.lstrip("0")
+    return box.upper() != typed, not is_typed, not box.upper().startswith(typed)
 
 
 class CardDialog(QDialog):
@@ -56,6 +57,8 @@ class CardDialog(QDialog):
         self.boxes.moved.connect(self._choose)
         self.boxes.chosen.connect(lambda _: self.line_ups.list.setFocus())
         self.line_ups.list.moved.connect(lambda: self._show_line_up(is_another=True))
+        self.line_ups.list.chosen.connect(lambda _: self.units.order.setFocus())
+        self.settings.list.chosen.connect(self.settings.edit)
         self.line_ups.form_asked.connect(self._ask_line_up)
         self.settings.form_asked.connect(self._ask_settings)
         self.line_ups.removal_asked.connect(lambda old: self._edit(lambda editor: editor.remove_line_up(old)))
@@ -174,7 +177,7 @@ class CardDialog(QDialog):
 
         values = typed_cells(old or CardRow(), (*names, *WHEN_FIELDS))
         title = f"Box {card.box}: {'edit the' if old else 'new'} {noun}"
-        lead = "Leave the fields from Nature down empty for it to apply to every call in the box."
+        lead = "It applies to every call in the box, unless you narrow it by Nature and the fields below."
         choices = form_choices(card, self.open_card.conditions)
         form = Form(self, title, values, submit, lead=lead, choices=choices, hints=FORM_HINTS)
         form.finished.connect(self.activateWindow)

@@ -66,11 +66,10 @@ class CardRowsPanel(QWidget):
         self.rows: Sequence[CardRow] = ()
         self.list = EntryList(caption, hint)
         self.add = button(add_text, lambda: self.form_asked.emit(None))
-        self.change = button("Edit…", self._edit)
+        self.change = button("Edit…", self.edit)
         self.remove = button("Remove", self._remove)
         buttons = row(self.add, self.change, self.remove, None)
         self.setLayout(column(Label(caption.upper(), "caption"), self.list, buttons, grow=self.list))
-        self.list.chosen.connect(self._edit)
         on_keys(self.list, self._remove, "Del")
         on_keys(self.list, self.add.click, "Ins")
 
@@ -96,7 +95,8 @@ class CardRowsPanel(QWidget):
         self.change.setEnabled(bool(rows))
         self.remove.setEnabled(bool(rows))
 
-    def _edit(self) -> None:
+    def edit(self) -> None:
+        """Asks for the form of the selected row."""
         if self.current:
             self.form_asked.emit(self.current)
 

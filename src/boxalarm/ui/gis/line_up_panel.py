@@ -15,7 +15,7 @@ from boxalarm.workbench.box_card import BoxCard, CardUnit, units_of, when_text
 _HEADINGS = ("", "Unit", "Station", "Time", "Note")
 _WIDTHS_PX = (34, 90, 90, 64)
 _NO_ROW = -1
-_HINT = "Drag a unit, or press Ctrl+Up or Ctrl+Down. Times are turnout plus the mean drive to the box."
+_HINT = "Drag a unit to move it, or press Ctrl+Up or Ctrl+Down.\nTime is turnout plus the mean drive to the box."
 
 
 def on_keys(widget: QWidget, act: Callable[[], object], *keys: str) -> None:
@@ -38,6 +38,8 @@ class _UnitTable(TextTable):
         super().__init__(name)
         self.units: Sequence[CardUnit] = ()
         self._is_numbered = is_numbered
+        self.setShowGrid(False)
+        self.setStyleSheet("QTableView::item { padding-left: 5px; }")  # in line with the headings
 
     def show_units(self, units: Sequence[CardUnit], place: int) -> None:
         """Shows them, and selects the one at that place or else the last."""
@@ -45,7 +47,7 @@ class _UnitTable(TextTable):
         rows = []
         for number, unit in enumerate(units, 1):
             note = f"▲ {unit.note}" if unit.note else ""
-            rows.append((str(number) if self._is_numbered else "+", *unit.cells(), note))
+            rows.append((str(number) if self._is_numbered else "", *unit.cells(), note))
         self.fill(_HEADINGS, rows)
         for section, width_px in enumerate(_WIDTHS_PX):
             self.setColumnWidth(section, max(width_px, self.columnWidth(section)))
@@ -123,7 +125,7 @@ class LineUpPanel(QWidget):
         self.down = button("Down", lambda: self._step(1))
         self.remove = button("Remove unit", self._remove)
         self.sort = button("&Sort by drive time", self._sort)
-        self.add = button("Add unit", self._add)
+        self.add = button("Add u&nit", self._add)
         layout = column(
             self.title,
             self.order,
@@ -152,7 +154,7 @@ class LineUpPanel(QWidget):
         if line_up:
             self.title.say(f"{line_up.capability}: {when_text(line_up) or 'always'}")
         else:
-            self.title.say("No line-up: the closest units are sent")
+            self.title.say("This box has no line-up of its own")
         if not self.order.let_go_unless(listed):
             self.order.show_units(listed, 0 if is_another else self.order.currentRow())
         self.offers.show_units(offered, 0 if is_another else self.offers.currentRow())
