@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from PySide6.QtCore import QDir, QTimeZone, Signal
+from PySide6.QtCore import QDir, Qt, QTimeZone, Signal
 from PySide6.QtWidgets import QComboBox, QFileDialog, QFormLayout, QRadioButton, QStackedWidget, QWidget
 
 from boxalarm.base.wording import listing
@@ -107,6 +107,7 @@ class Wizard(JobDialog):
         self.preset.addItems(preset_names())
         self.preset.setCurrentText("plain")
         self.about_preset = Label(_about("plain"), "muted")
+        self.about_preset.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.preset.currentTextChanged.connect(lambda name: self.about_preset.say(_about(name)))
 
         lines = QFormLayout()

@@ -74,6 +74,7 @@ def check(draft: Draft, *, live: bool = False, progress: Progress = silent) -> C
     faults = list(dangling(atlas.release.read))
     # These are generators, so each does its work in the loop below.
     steps = {
+        "the policy": policy_checks.check(atlas, faults),  # first, or hundreds of warnings on the map would bury it
         "polygons": area_checks.check(atlas, addresses),
         "address ranges": range_checks.check(addresses),
         "address points": point_checks.check(atlas, addresses),
@@ -81,7 +82,6 @@ def check(draft: Draft, *, live: bool = False, progress: Progress = silent) -> C
         "roads": road_checks.check(atlas, addresses),
         "road fixes": road_checks.idle_fixes(release, metric=atlas.policy.metric),
         "run cards": card_checks.check(atlas, faults),
-        "the policy": policy_checks.check(atlas, faults),
         "past calls": call_checks.check(atlas, draft.workspace),
     }
     found = [] if live else _lost_edits(draft)
