@@ -31,9 +31,10 @@ def _groups_for(command: str) -> list[typer.Typer]:
         from boxalarm.cli import ask
 
         return [ask.app]
-    from boxalarm.cli import ask, centre, console, drills, planning, setup, shift, workbench
+    from boxalarm.cli import ask, centre, console, drills, planning, policy_command, setup, shift, workbench
 
-    return [console.app, setup.app, ask.app, shift.app, drills.app, workbench.app, planning.app, centre.app]
+    groups = (console, setup, policy_command, ask, shift, drills, workbench, planning, centre)
+    return [group.app for group in groups]
 
 
 def _root(

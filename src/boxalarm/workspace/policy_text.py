@@ -12,14 +12,14 @@ from boxalarm.base.wording import closest
 from boxalarm.dispatch.decide import PolicyMistake
 
 # Word processors and mail programs curl quotes and put in spaces that do not break.
-_STRAIGHTENED = str.maketrans("“”‘’\xa0\u202f−", "\"\"''  -", "\u200b")
+STRAIGHTENED = str.maketrans("“”‘’\xa0\u202f−", "\"\"''  -", "\u200b")
 
 
 def _parse(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError:
-        return tomllib.loads(text.translate(_STRAIGHTENED))
+        return tomllib.loads(text.translate(STRAIGHTENED))
 
 
 def read_toml(text: str, name: str) -> dict[str, Any]:

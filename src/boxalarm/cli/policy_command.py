@@ -1,0 +1,47 @@
+"""Reading and changing the policy from a script."""
+
+import json
+from typing import Annotated
+
+import typer
+
+from boxalarm.cli.arguments import TAKES_COORDINATES, AsJson, Folder, refuse_options
+from boxalarm.cli.output import answer, emit, say
+from boxalarm.workspace.folder import Workspace
+from boxalarm.workspace.policy_settings import change_setting, each_setting, read_setting
+from boxalarm.workspace.toml_values import written_value
+
+app = typer.Typer()
+
+
+@app.command(context_settings=TAKES_COORDINATES)  # a value may begin with a minus sign too
+def policy(
+    folder: Folder,
+    setting: Annotated[str, typer.Argument(help="Such as dispatch.turnout_s.", show_default=False)] = "",
+    value: Annotated[str | None, typer.Argument(help="What to change it to.", show_default=False)] = None,
+    unset: Annotated[bool, typer.Option("--unset", help="Take the setting out, so that it has its default.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Show the policy's settings, or change one."""
+    refuse_options([setting, value])
+    if unset and (not setting or value is not None):
+        raise typer.BadParameter("--unset takes a SETTING and no VALUE.")
+    workspace = Workspace(folder)
+    if value is None and not unset:
+        _show(read_setting(workspace, setting), setting, as_json=as_json)
+        return
+    change_setting(workspace, setting, value)
+    is_live = not workspace.database
+    next_step = "" if is_live else f' To make it live: boxalarm publish "{folder}" --policy'
+    answer(as_json, f"Saved.{next_step}", setting=setting, saved=True, live=is_live)
+
+
+def _show(value: object, setting: str, *, as_json: bool) -> None:
+    if as_json:
+        emit({"setting": setting, "value": json.loads(json.dumps(value, default=str))})
+        return
+    for name, held in each_setting(value, setting):
+        if name != setting:
+            say(f"{name} = {written_value(held)}")
+        elif held is not None:
+            say(held if isinstance(held, str) else written_value(held))
