@@ -20,6 +20,7 @@ _HEIGHTS = {
     "Findings": 600,
     "Coverage": 700,
     "Reports": 700,
+    "Settings": 700,
 }
 
 

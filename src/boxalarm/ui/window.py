@@ -22,6 +22,7 @@ from boxalarm.ui.map import LAYERS
 from boxalarm.ui.open_shift import Overview
 from boxalarm.ui.parts import on_menu
 from boxalarm.ui.reports.reports_page import ReportsPage
+from boxalarm.ui.settings.settings_page import SettingsPage
 from boxalarm.ui.setup.import_dialogs import Wizard
 from boxalarm.ui.setup.job_bar import JobBar
 from boxalarm.ui.shift.actions import Actions
@@ -67,6 +68,7 @@ class Console(QMainWindow):
         self.coverage = CoveragePage(self.desk)
         self.reports = ReportsPage(self.desk)
         self.pages: dict[str, ViewPage] = {"Coverage": self.coverage, "GIS": self.gis, "Reports": self.reports}
+        self.pages["Settings"] = self.policy = SettingsPage(self.desk)
         self.incidents = IncidentsPanel(self.desk, self.verbs)
         self.alerts = AlertsPanel(self.desk, self.tones)
         self.units = EntryList("Units", "No units yet. Import them in the GIS view.")
@@ -158,6 +160,7 @@ class Console(QMainWindow):
         self.alerts.pointed.connect(self.incidents.select)
         for page in self.pages.values():
             page.said.connect(self.line.say)
+        self.policy.retitled.connect(self.views["Settings"].setIconText)
         self.map.hinted.connect(self.line.instruct)
         self.map.placed.connect(self.form.drop_pin)
         self.map.pin_clicked.connect(self._pin_clicked)
@@ -323,6 +326,9 @@ class Console(QMainWindow):
         return self.desk.board is not None and self.desk.is_idle() and is_settled
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.policy.may_close():
+            event.ignore()
+            return
         if self._settings:
             self._save(self._settings)
         for dialog in self.findChildren(QDialog):

@@ -1,0 +1,1 @@
+"""The Settings view, in which the policy is edited."""
