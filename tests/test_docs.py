@@ -46,7 +46,7 @@ def test_getting_started_works_as_written(cli, tmp_path, monkeypatch):
     assert "Closest engine" in ran.out
 
 
-@pytest.mark.parametrize("name", ["gis", "supervising", "installing"])
+@pytest.mark.parametrize("name", ["gis", "supervising", "installing", "settings"])
 def test_a_guides_commands_work_as_written(cli, county_folder, tmp_path, monkeypatch, name):
     monkeypatch.chdir(shutil.copytree(county_folder, tmp_path / "my-county").parent)
     assert commands(name)

@@ -20,6 +20,7 @@ finally:
     print(json.dumps(list(sys.modules)))
 """
 SLOW = {"scipy", "pandas", "osmium", "pyogrio", "pyproj", "psycopg", "PySide6", "rtree", "multiprocessing", "rich"}
+SLOW |= {"tomlkit"}
 
 
 @pytest.mark.parametrize("words", [["board"], ["do", "oos E1 flat tyre"], ["do", "new HOUSE 68 Alder St; send=yes"]])

@@ -30,6 +30,7 @@ class Seat:
     def wait(self, until=None):
         def is_idle():
             others = self.window.gis.bench.worker, self.window.coverage.adviser, self.window.reports.worker
+            others += (self.window.policy.worker,)
             return self.window.desk.is_idle() and not any(other.is_busy() for other in others)
 
         self.qtbot.waitUntil(lambda: is_idle() and (until is None or bool(until())), timeout=40_000)

@@ -16,9 +16,9 @@ _LONGEST_NAME = 26
 
 
 def _health_line(overview: Overview, board: Board) -> str:
-    """Returns the agency, the map, the store, AVL and paging. Trouble takes the room of the agency and the store."""
+    """Returns the agency, the map, the store, AVL and paging. The agency and the store make room for banners."""
     facts = []
-    if not board.trouble:
+    if not board.trouble and not board.state.conditions:
         facts.append(overview.name[:_LONGEST_NAME])
     facts.append(f"map {overview.release}")
     if overview.is_shared and not overview.drill and not board.trouble:
@@ -42,10 +42,12 @@ class Header(QToolBar):
         self.toggleViewAction().setVisible(False)
         self._desk = desk
         self._menus = QMenuBar(nativeMenuBar=False)
-        self._menus.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Maximum)
+        self._menus.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Maximum)
         self.drill = Label(role="banner", wrap=False)
         self.conditions = Label(role="banner", wrap=False)
         self.health = Label(role="muted", wrap=False)
+        for label in (self.health, self.conditions):
+            label.setMinimumWidth(1)  # cut short, rather than push the clock out of the header
         self.clock = Label(role="clock", wrap=False)
         self.trouble = Label(role="banner", wrap=False)
         news = QWidget()

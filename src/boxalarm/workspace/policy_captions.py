@@ -73,7 +73,7 @@ _SETTINGS = {
     "Rule.on": ("Runs at", "Any of these marks. The Down key lists them."),
     "Rule.once": ("Once a call", "Counted among all the rules that have the same commands."),
     "Item.text": ("To do", ""),
-    "Channel.role": ("Used as", "channel, which units respond on; or fireground, staging, mayday or centre."),
+    "Channel.role": ("Used as", "One of: channel (units respond on it), fireground, staging, mayday, centre."),
     "Channel.pool": ("Channels", "One on each line."),
     "Channel.exclusive": ("One call each", "Two calls on one channel raise an alert."),
     "Condition.on": ("When declared", "Commands, one on each line."),
@@ -133,6 +133,7 @@ _PLAINER = {
     r"greater than or equal to": "at least",
     r"less than or equal to": "at most",
     r"in order of after_s": "in order of time. Move one, or change its time",
+    r"(there is no (?:fact|mark) .*?\.) There are .*": r"\1 The Down key lists those that there are.",
     r"The fields are .*": "Choose one from the list of fields.",
 }
 

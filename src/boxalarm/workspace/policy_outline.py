@@ -13,7 +13,7 @@ from boxalarm.workspace.policy_captions import caption_of, section_caption, sect
 from boxalarm.workspace.policy_editing import PolicyDraft
 from boxalarm.workspace.policy_shapes import SettingShape, shape_at
 from boxalarm.workspace.policy_typing import as_typed
-from boxalarm.workspace.toml_tree import KeyPath, value_at
+from boxalarm.workspace.toml_tree import KeyPath, PutValue, SwapWithNext, TreeEdit, value_at
 
 _LONGEST_NAME = 60
 _LONGEST_DETAIL = 70
@@ -121,6 +121,17 @@ def next_entry(draft: PolicyDraft, path: KeyPath) -> Any:
     entry = starter(known_shape((*path, count)))
     last_s = value_at(draft.tree, (*path, count - 1, "after_s")) if count else None
     return entry | {"after_s": last_s + 60} if isinstance(last_s, int | float) else entry
+
+
+def swapping(draft: PolicyDraft, path: KeyPath) -> list[TreeEdit]:
+    """Returns the edits that change an entry over with the next. Steps that are in order leave their times behind."""
+    first = (*path, "after_s")
+    second = (*path[:-1], int(path[-1]) + 1, "after_s")
+    first_s = value_at(draft.tree, first)
+    second_s = value_at(draft.tree, second)
+    if isinstance(first_s, int | float) and isinstance(second_s, int | float) and first_s < second_s:
+        return [SwapWithNext(path), PutValue(first, first_s), PutValue(second, second_s)]
+    return [SwapWithNext(path)]
 
 
 def free_name(draft: PolicyDraft, section: str, typed: str) -> str:

@@ -7,6 +7,7 @@ from boxalarm.ui.parts import Label, Panel, button, row
 from boxalarm.ui.settings.policy_session import PolicySession
 from boxalarm.workspace.policy_captions import in_plain_words, section_caption, section_names
 
+SessionAct = Callable[[PolicySession], None]
 _HEIGHT_PX = 42  # with room for a button, so that the form does not jump when one appears
 _LONGEST_MISTAKE = 110  # the whole of it is beside its field
 
@@ -27,25 +28,24 @@ def trouble_of(session: PolicySession) -> str:
         if not _is_in_a_form(session):
             return f"A mistake in {place}, to be put right in policy.toml: {words}"
         return f"A mistake in {place}: {words if len(words) <= _LONGEST_MISTAKE else words[:_LONGEST_MISTAKE] + '…'}"
-    return session.conflict
+    return session.conflict or session.unreadable
 
 
 class PolicyNotice(Panel):
-    def __init__(self, *, show_mistake: Callable[[], None]) -> None:
+    def __init__(self, *, act: Callable[[SessionAct], None], show_mistake: Callable[[], None]) -> None:
+        """`act` does something with the session that is open."""
         super().__init__()
-        self._session: PolicySession | None = None
         self.message = Label()
         self.show_it = button("Show it", show_mistake)
-        self.theirs = button("Take theirs", lambda: self._session and self._session.revert())
-        self.overwrite = button("Overwrite theirs", lambda: self._session and self._session.save(overwrite=True))
-        self.withdraw = button("Go back to the published policy", lambda: self._session and self._session.withdraw())
+        self.theirs = button("Take theirs", lambda: act(PolicySession.revert))
+        self.overwrite = button("Overwrite theirs", lambda: act(lambda session: session.save(overwrite=True)))
+        self.withdraw = button("Go back to the published policy", lambda: act(PolicySession.withdraw))
         line = row(self.message, self.show_it, self.theirs, self.overwrite, self.withdraw, grow=self.message)
         line.setContentsMargins(8, 4, 8, 4)
         self.setLayout(line)
         self.setMinimumHeight(_HEIGHT_PX)
 
     def show_session(self, session: PolicySession) -> None:
-        self._session = session
         trouble = trouble_of(session)
         if trouble:
             self.message.say(trouble, "bad")

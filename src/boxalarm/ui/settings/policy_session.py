@@ -1,7 +1,7 @@
 """The Settings view's line to one workspace's policy. Files are read, checked and written on a worker."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import partial, reduce
 from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
@@ -61,7 +61,8 @@ class PolicySession(QObject):
         self.is_shared = is_shared
         self.draft: PolicyDraft | None = None  # until the file has been read
         self.mistake: PolicyMistake | None = None
-        self.refusal = ""  # why the last reading, saving or publishing failed
+        self.refusal = ""  # why the last saving or publishing failed
+        self.unreadable = ""  # why the file, as it now is, cannot be read
         self.conflict = ""  # what stands between the draft and the file as it now is
         self.unpublished: list[str] = []  # the sections in which the saved policy differs from the centre's
         self._worker = worker
@@ -84,8 +85,9 @@ class PolicySession(QObject):
         self._change(lambda draft: draft.with_setting(path, value), is_new_step=path != self._last_typed)
         self._last_typed = path
 
-    def edit(self, edit: TreeEdit) -> None:
-        self._change(lambda draft: draft.with_edit(edit), is_new_step=True)
+    def edit(self, *edits: TreeEdit) -> None:
+        """Makes edits that are undone as one, and that the form has to be built again for."""
+        self._change(lambda draft: reduce(PolicyDraft.with_edit, edits, draft), is_new_step=True)
         self._last_typed = ()
         self.replaced.emit()
 
@@ -117,7 +119,7 @@ class PolicySession(QObject):
         self.updated.emit()
 
     def _replace(self, draft: PolicyDraft) -> None:
-        is_different = self.draft is None or self.draft.tree != draft.tree
+        is_different = self.draft is None or differs(self.draft.tree, draft.tree)
         self._last_typed = ()
         self.conflict = ""
         self._take(draft)
@@ -136,12 +138,17 @@ class PolicySession(QObject):
 
     def read(self) -> None:
         """Looks at the file again. Unsaved edits are carried over to a newer one, or else the conflict is shown."""
-        self._worker.ask(partial(_on_disk, self.workspace), self._found, key=(self, "read"), otherwise=self._refused)
+
+        def refused(message: str) -> None:
+            self.unreadable = message
+            self.updated.emit()
+
+        self._worker.ask(partial(_on_disk, self.workspace), self._found, key=(self, "read"), otherwise=refused)
 
     def _found(self, on_disk: _OnDisk) -> None:
         self.unpublished = on_disk.unpublished
+        self.unreadable = ""
         if self.draft is None:
-            self.refusal = ""
             self._replace(PolicyDraft.of(on_disk.file))
         elif self.draft.file.content == on_disk.file.content:
             self.conflict = ""

@@ -4,8 +4,7 @@ from collections.abc import Callable
 from itertools import pairwise
 
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
-from PySide6.QtGui import QTextCursor
-from PySide6.QtWidgets import QApplication, QPlainTextEdit, QScrollArea, QWidget
+from PySide6.QtWidgets import QApplication, QScrollArea, QWidget
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.dispatch.agency import Agency
@@ -52,7 +51,8 @@ class SectionEditor(QWidget):
         self.fields = FieldPicker()
         self._title = Label(role="heading", wrap=False)
         self._help = Label(role="muted")
-        self._scroll = QScrollArea(widgetResizable=True, focusPolicy=Qt.FocusPolicy.NoFocus)
+        self._scroll = QScrollArea(widgetResizable=True)
+        self._scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         heading = Panel()
         heading.setLayout(row(self._title, self._help, grow=self._help, margin=8, gap=12))
         body = row(self.list, self._scroll, self.fields, grow=self._scroll, gap=4)
@@ -122,14 +122,7 @@ class SectionEditor(QWidget):
             old.hide()
             old.deleteLater()  # one of its own buttons may be what asked for this
         self._scroll.setWidget(self.form or Panel())
-        inputs = self.form.inputs.values() if self.form else ()
-        takers = [widget for widget in inputs if widget.property("takes_fields")]
-        for taker in takers:
-            if isinstance(taker, QPlainTextEdit):
-                taker.moveCursor(QTextCursor.MoveOperation.End)
-        self.fields.target = next((taker for taker in takers if isinstance(taker, QPlainTextEdit)), None)
-        self.fields.target = self.fields.target or next(iter(takers), None)
-        self.fields.setVisible(bool(takers))
+        self.fields.serve(self.form.inputs.values() if self.form else ())
         self._chain_tabs()
         self.moved.emit()
 
@@ -153,9 +146,9 @@ class SectionEditor(QWidget):
 
     # Changing the entries
 
-    def _reshape(self, edit: TreeEdit, cursor: KeyPath) -> None:
+    def _reshape(self, edits: list[TreeEdit], cursor: KeyPath) -> None:
         if self._session:
-            self._session.edit(edit)
+            self._session.edit(*edits)
             self.go_to(cursor)
 
     def _ask_name(self, title: str, name: str, verb: str, use: Callable[[str], None]) -> None:
@@ -181,13 +174,13 @@ class SectionEditor(QWidget):
     def add(self) -> None:
         def add_named(name: str) -> None:
             path = (self.section, name)
-            self._reshape(PutValue(path, policy_outline.starter(known_shape(path), name)), path)
+            self._reshape([PutValue(path, policy_outline.starter(known_shape(path), name))], path)
 
         if self.kind == "named":
             self._ask_name(f"Add a {section_caption(self.section).noun}", "", "Add", add_named)
         elif self._session and self._session.draft:
             last = (self.section, len(self._rows))
-            self._reshape(PutValue(last, policy_outline.next_entry(self._session.draft, last[:1])), last)
+            self._reshape([PutValue(last, policy_outline.next_entry(self._session.draft, last[:1]))], last)
 
     def rename(self) -> None:
         path = self.path

@@ -13,9 +13,9 @@ from boxalarm.ui.settings.setting_inputs import input_for, unit_of
 from boxalarm.ui.settings.text_preview import PreviewPanel
 from boxalarm.workspace.policy_captions import caption_of, in_plain_words
 from boxalarm.workspace.policy_editing import PolicyDraft
-from boxalarm.workspace.policy_outline import count_at, known_shape, next_entry, suggestions, summary
+from boxalarm.workspace.policy_outline import count_at, known_shape, next_entry, suggestions, summary, swapping
 from boxalarm.workspace.policy_shapes import is_fixed
-from boxalarm.workspace.toml_tree import DropValue, KeyPath, PutValue, SwapWithNext, TreeEdit, begins
+from boxalarm.workspace.toml_tree import DropValue, KeyPath, PutValue, TreeEdit, begins
 
 _LABEL_PX = 112
 _WIDE_LABEL_PX = 180  # in a section that is one form, and has the room
@@ -40,7 +40,7 @@ class SettingForm(Panel):
     """It writes only the field that is typed in, so a key that it does not know is never lost."""
 
     grew = Signal()  # it has more fields for Tab to stop at
-    reshaping = Signal(object, object)  # an edit that needs a new form, and the path to put the cursor at in that
+    reshaping = Signal(object, object)  # edits that need a new form, and the path to put the cursor at in that
 
     def __init__(self, session: PolicySession, path: KeyPath, agency: Agency) -> None:
         super().__init__()
@@ -150,7 +150,7 @@ class SettingForm(Panel):
         lines.addWidget(self._mistake_label(path))
 
         def add() -> None:
-            self.reshaping.emit(PutValue((*path, count), next_entry(self._draft, path)), (*path, count))
+            self.reshaping.emit([PutValue((*path, count), next_entry(self._draft, path))], (*path, count))
 
         self.buttons[path, "Add"] = button(f"Add {noun.lower()} {count + 1}", add)
         lines.addLayout(row(self.buttons[path, "Add"], None))
@@ -160,8 +160,8 @@ class SettingForm(Panel):
         above = (*path[:-1], index - 1)
         below = (*path[:-1], index + 1)
 
-        def act(text: str, edit: TreeEdit, cursor: KeyPath, is_possible: bool) -> QPushButton:
-            made = self._button(path, text, lambda: self.reshaping.emit(edit, cursor))
+        def act(text: str, edits: Callable[[], list[TreeEdit]], cursor: KeyPath, is_possible: bool) -> QPushButton:
+            made = self._button(path, text, lambda: self.reshaping.emit(edits(), cursor))
             made.setAccessibleName(f"{text}: {noun} {index + 1}")
             made.setEnabled(is_possible)
             return made
@@ -169,9 +169,9 @@ class SettingForm(Panel):
         heading = row(
             Label(f"{noun} {index + 1}", "heading", wrap=False),
             None,
-            act("Up", SwapWithNext(above), above, index > 0),
-            act("Down", SwapWithNext(path), below, index + 1 < count),
-            act("Remove", DropValue(path), above if index else path, count > 1),
+            act("Up", lambda: swapping(self._draft, above), above, index > 0),
+            act("Down", lambda: swapping(self._draft, path), below, index + 1 < count),
+            act("Remove", lambda: [DropValue(path)], above if index else path, count > 1),
         )
         lines = column(heading, self._mistake_label(path), margin=_CARD_MARGIN_PX, gap=8)
         self._add_fields(lines, path)

@@ -110,6 +110,7 @@ def input_for(shape: SettingShape, value: Any, offered: Sequence[str], tell: Cal
 
 def _switch(value: Any, tell: Callable[[Any], None]) -> QCheckBox:
     box = QCheckBox()
+    box.setProperty("role", "switch")
     box.setChecked(str(value).lower() in ("true", "yes", "on", "y", "t", "1"))  # all that the reader takes for true
 
     def toggled(is_on: bool) -> None:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QToolButton
 from shiboken6 import isValid
@@ -11,7 +11,7 @@ from boxalarm.ui.desk import Desk
 from boxalarm.ui.entries import EntryList
 from boxalarm.ui.open_shift import Overview
 from boxalarm.ui.parts import column
-from boxalarm.ui.settings.policy_notice import PolicyNotice, trouble_of
+from boxalarm.ui.settings.policy_notice import PolicyNotice, SessionAct, trouble_of
 from boxalarm.ui.settings.policy_session import PolicySession
 from boxalarm.ui.settings.section_editor import SectionEditor, marked_entry
 from boxalarm.ui.settings.unsaved_dialog import UnsavedDialog
@@ -34,7 +34,7 @@ class SettingsPage(ViewPage):
         self._asking: UnsavedDialog | None = None
         self.sections = EntryList("Sections")
         self.editor = SectionEditor(self.sections)
-        self.notice = PolicyNotice(show_mistake=self._show_mistake)
+        self.notice = PolicyNotice(act=self._act, show_mistake=self._show_mistake)
         self._make_tools()
         self.setLayout(column(self.bar, self.notice, self.editor, grow=self.editor, gap=4))
         self.docks = (("Settings", self.sections, LEFT),)
@@ -48,9 +48,9 @@ class SettingsPage(ViewPage):
         editor = self.editor
         self.save = self.tool("Save", "Ctrl+S", self._save)
         self.publish = self.tool("Publish", "Ctrl+P", self._publish, "Save, and send the policy to every console")
-        self.undo = self.tool("Undo", "Ctrl+Z", lambda: self.session and self.session.undo())
+        self.undo = self.tool("Undo", "Ctrl+Z", lambda: self._act(PolicySession.undo))
         self.revert = self.tool(
-            "Revert", "Ctrl+Shift+R", lambda: self.session and self.session.revert(), "Give up all unsaved changes"
+            "Revert", "Ctrl+Shift+R", lambda: self._act(PolicySession.revert), "Give up all unsaved changes"
         )
         self.bar.addSeparator()
         self.add = self.tool("Add", "Ctrl+E", editor.add, "Add an entry to this section")
@@ -63,6 +63,10 @@ class SettingsPage(ViewPage):
             if isinstance(main := self.bar.widgetForAction(action), QToolButton):
                 main.setProperty("role", "main")
         self._enable_tools()
+
+    def _act(self, act: SessionAct) -> None:
+        if self.session:
+            act(self.session)
 
     # Following the workspace and the draft
 
@@ -83,7 +87,9 @@ class SettingsPage(ViewPage):
             self._show_section()
             if before and before.is_unsaved:
                 name = before.workspace.folder.name
-                self.said.emit(f"The settings of {name} are not saved. Open it again to go on with them.", "warn")
+                warning = f"The settings of {name} are not saved. Open it again to go on with them."
+                # After the window has cleared the last workspace's message.
+                QTimer.singleShot(0, self, lambda: self.said.emit(warning, "warn"))
         if self.isVisible() or self.session.draft:
             self.session.read()
 

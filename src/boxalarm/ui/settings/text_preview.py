@@ -1,8 +1,10 @@
 """What a text comes to for an example call, and the fields that it may use."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication, QLineEdit, QPlainTextEdit, QWidget
-from shiboken6 import isValid
+from collections.abc import Iterable
+
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtGui import QTextCursor
+from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
 
 from boxalarm.base.wording import counted
 from boxalarm.dispatch.templates import FIELDS
@@ -39,16 +41,25 @@ class FieldPicker(Panel):
         self.list = EntryList("Fields")
         self.list.show_entries([Entry(f"{{{name}}}", field.meaning, key=name) for name, field in FIELDS.items()])
         self.list.chosen.connect(self._insert)
-        hint = Label("Ctrl+Space comes here. Enter or a double click puts one in.", "muted")
+        hint = Label("Double-click one to put it in, or press Ctrl+Space and Enter.", "muted")
         self.setLayout(column(column(Label("Fields", "heading"), hint, margin=8, gap=2), self.list, grow=self.list))
         self.setFixedWidth(_FIELD_LIST_PX)
-        application = QApplication.instance()
-        assert isinstance(application, QApplication)
-        application.focusChanged.connect(self._follow_focus)
 
-    def _follow_focus(self, _: QWidget | None, now: QWidget | None) -> None:
-        if now is not None and now.property("takes_fields") and now.window() is self.window():
-            self.target = now
+    def serve(self, inputs: Iterable[QWidget]) -> None:
+        """Shows the list if any of a form's inputs may have fields in it."""
+        takers = [widget for widget in inputs if widget.property("takes_fields")]
+        boxes = [taker for taker in takers if isinstance(taker, QPlainTextEdit)]
+        for taker in takers:
+            taker.installEventFilter(self)
+        for box in boxes:
+            box.moveCursor(QTextCursor.MoveOperation.End)
+        self.target = next(iter([*boxes, *takers]), None)
+        self.setVisible(bool(takers))
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.FocusIn and isinstance(watched, QWidget):
+            self.target = watched
+        return False
 
     def enter(self) -> None:
         if self.isVisible():
@@ -57,7 +68,7 @@ class FieldPicker(Panel):
 
     def _insert(self) -> None:
         target = self.target
-        if target is None or not isValid(target) or self.list.current is None:
+        if target is None or self.list.current is None:
             return
         target.setFocus(Qt.FocusReason.OtherFocusReason)
         if isinstance(target, QPlainTextEdit):
