@@ -50,7 +50,7 @@ def test_a_conflict_waits_for_a_choice(supervise):
     change_file(seat, "turnout_s = 60", "turnout_s = 30")
     seat.type("{Ctrl+S}")
     assert ("somebody else" in notice.message.text(), read_policy(seat.file).dispatch.turnout_s) == (True, 30)
-    notice.theirs.click()
+    seat.type("{Ctrl+5}{Shift+Tab}{Shift+Tab}{Space}")
     seat.wait(lambda: turnout(seat) == "0:30")
     seat.page.editor.form.inputs["dispatch", "turnout_s"].setText("80")
     change_file(seat, "turnout_s = 30", "turnout_s = 40")

@@ -37,13 +37,14 @@ class SectionEditor(QWidget):
     moved = Signal()  # another entry is shown
     warned = Signal(str)
 
-    def __init__(self, sections: QWidget) -> None:
-        """`sections` is where Tab comes from."""
+    def __init__(self, notice: QWidget, sections: QWidget) -> None:
+        """Tab goes through the buttons of `notice`, then `sections`, and then comes here."""
         super().__init__()
         self.section = ""
         self.form: SettingForm | None = None
         self.agency = Agency()
         self._session: PolicySession | None = None
+        self._notice = notice
         self._sections = sections
         self._rows: list[OutlineRow] = []
         self.list = EntryList("Entries")
@@ -128,7 +129,7 @@ class SectionEditor(QWidget):
 
     def _chain_tabs(self) -> None:
         inside = focusable_in(self.form.layout()) if self.form else ()
-        stops = [self._sections, self.list, *inside, self.fields.list]
+        stops = [*focusable_in(self._notice.layout()), self._sections, self.list, *inside, self.fields.list]
         for first, second in pairwise(stop for stop in stops if stop.window() is self.window()):
             QWidget.setTabOrder(first, second)
 

@@ -33,8 +33,8 @@ class SettingsPage(ViewPage):
         self._sessions: dict[Path, PolicySession] = {}  # one that has unsaved edits outlives its workspace's closing
         self._asking: UnsavedDialog | None = None
         self.sections = EntryList("Sections")
-        self.editor = SectionEditor(self.sections)
         self.notice = PolicyNotice(act=self._act, show_mistake=self._show_mistake)
+        self.editor = SectionEditor(self.notice, self.sections)
         self._make_tools()
         self.setLayout(column(self.bar, self.notice, self.editor, grow=self.editor, gap=4))
         self.docks = (("Settings", self.sections, LEFT),)
