@@ -10,8 +10,8 @@ import pytest
 import typer
 
 from boxalarm.cli.app import app_for
-from boxalarm.dispatch.decide import verbs_of
 from boxalarm.dispatch.facts import FACTS
+from boxalarm.dispatch.language import verbs_of
 from boxalarm.dispatch.templates import FIELDS
 from boxalarm.drills.player import Drill
 from boxalarm.drills.scenario import parse_scenario
@@ -46,7 +46,7 @@ def test_getting_started_works_as_written(cli, tmp_path, monkeypatch):
     assert "Closest engine" in ran.out
 
 
-@pytest.mark.parametrize("name", ["gis", "supervising", "installing"])
+@pytest.mark.parametrize("name", ["gis", "supervising", "installing", "settings"])
 def test_a_guides_commands_work_as_written(cli, county_folder, tmp_path, monkeypatch, name):
     monkeypatch.chdir(shutil.copytree(county_folder, tmp_path / "my-county").parent)
     assert commands(name)

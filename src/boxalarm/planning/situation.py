@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.service import Centre
-from boxalarm.dispatch.agency import Agency, Station, Unit
+from boxalarm.dispatch.agency import Agency, Station, Unit, meets
 from boxalarm.dispatch.availability import Roster, relieved
 from boxalarm.dispatch.state import Closure, State, UnitState
 from boxalarm.roads.snapping import Spot

@@ -2,7 +2,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QMenu
 
 from boxalarm.centre.service import Centre
-from boxalarm.dispatch.decide import verbs_of
+from boxalarm.dispatch.language import verbs_of
 
 
 def status(seat, unit):

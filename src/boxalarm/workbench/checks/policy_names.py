@@ -6,7 +6,7 @@ from typing import NamedTuple
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import listing
 from boxalarm.dispatch.commands import parse
-from boxalarm.dispatch.decide import find_verb
+from boxalarm.dispatch.language import find_verb
 from boxalarm.dispatch.procedures import When
 from boxalarm.workspace.policy import Policy
 
