@@ -74,6 +74,14 @@ def meets(capabilities: frozenset[str], capability: str) -> bool:
     return capability in capabilities or any(way <= capabilities for way in ways_to_meet(capability))
 
 
+def in_words(capability: str) -> str:
+    """
+    >>> in_words("ambulance+als|medic")
+    'ambulance with als or medic'
+    """
+    return capability.replace("+", " with ").replace("|", " or ")
+
+
 @dataclass(frozen=True)
 class Requirement:
     """A need for `count` units with a capability, or for one named unit. See `ways_to_meet` for its wording."""
@@ -91,7 +99,12 @@ class Requirement:
 
     @property
     def title(self) -> str:
-        return self.unit or self.capability
+        return self.unit or in_words(self.capability)
+
+    def role_of(self, unit: Unit) -> str:
+        """Returns what the unit is sent as. Of a choice, that is the part which it meets."""
+        met = (way for way in self.capability.split("|") if meets(unit.capabilities, way))
+        return in_words(next(met, self.capability))
 
     def is_met_by(self, unit: Unit) -> bool:
         if self.unit:

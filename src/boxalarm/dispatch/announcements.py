@@ -103,8 +103,10 @@ def _assisting(incident: Incident) -> str:
 
 
 def _respond_for(state: State, units: Sequence[Unit]) -> str:
-    assignments = (state.of(unit).assignment for unit in units)
-    return listing(list(dict.fromkeys(each.stands_for for each in assignments if each and each.stands_for)))
+    """Returns whom the units go in place of, or nothing unless all of them go for somebody."""
+    assignments = [state.of(unit).assignment for unit in units]
+    replaced = [each.stands_for if each else "" for each in assignments]
+    return listing(list(dict.fromkeys(replaced))) if all(replaced) else ""
 
 
 def _coordinates(place: Place) -> dict[str, str]:

@@ -102,8 +102,19 @@ def _is_away(standing: UnitState) -> bool:
     return bool(standing.incident or standing.quarters or standing.bound_for)
 
 
+def _alike_at(world: World, guest: Unit, station: str) -> list[Unit]:
+    jobs = (guest.capabilities & world.agency.primary) or guest.capabilities
+    return [unit for unit in world.agency.units.values() if unit.station == station and jobs & unit.capabilities]
+
+
+def missing_at(world: World, state: State, guest: Unit, station: str) -> tuple[str, ...]:
+    """Returns the ids of the station's own units like the guest that cannot be sent from there now."""
+    roster = Roster(world, state)
+    return tuple(unit.id for unit in _alike_at(world, guest, station) if _is_away(state.of(unit)) or roster.bar(unit))
+
+
 def relieved(world: World, state: State) -> Iterator[tuple[Unit, Unit]]:
-    """Yields each free unit that has moved up, with a unit like it that has since come free in that station."""
+    """Yields each free unit that has moved up, with a unit that it stood in for and that is now back in that station."""
     units = world.agency.units
     roster = None  # made only if a unit has moved up, since this runs on every tick
     for name, standing in state.units.items():
@@ -114,9 +125,8 @@ def relieved(world: World, state: State) -> Iterator[tuple[Unit, Unit]]:
         roster = roster or Roster(world, state)
         if roster.bar(guest):
             continue
-        jobs = (guest.capabilities & world.agency.primary) or guest.capabilities
-        alike = [unit for unit in units.values() if unit.station == host and jobs & unit.capabilities]
-        for own in alike:
+        alike = _alike_at(world, guest, host)
+        for own in [unit for unit in alike if unit.id in standing.relieves] or alike:
             own_standing = state.of(own)
             is_back = not _is_away(own_standing) and not roster.bar(own)
             if is_back and (own_standing.since or 0) > standing.moved_at:
@@ -143,12 +153,18 @@ def _busy(ranked: Iterable[Contender], roster: Roster, sent: Sequence[Unit]) -> 
 
 
 def _with_guests(world: World, state: State, roster: Roster, need: Requirement, sent: Sequence[Unit]) -> Requirement:
-    """Lets units that cover a named unit's station go for it, while it cannot go itself."""
+    """Lets units that cover a named unit's station go for it, while it cannot go itself.
+
+    One that has moved up has left its own cards, so with no such guest, any unit like it may go.
+    """
     named = world.agency.units.get(need.unit.upper())
     if named is None or need.is_exact or named in sent or (state.of(named).keeps_own and not roster.bar(named)):
         return need
     job = need.capability or world.agency.job_of(named)
-    guests = [unit for unit in world.agency.vehicles_with(job) if state.of(unit).covers == named.station]
+    alike = [unit for unit in world.agency.vehicles_with(job) if unit in sent or not roster.bar(unit)]
+    guests = [unit for unit in alike if state.of(unit).covers == named.station]
+    if not guests and not state.of(named).keeps_own:
+        guests = alike
     return replace(need, stand_ins=(*need.stand_ins, *(unit.id.upper() for unit in guests)))
 
 

@@ -261,6 +261,7 @@ class UnitMovedUp(NamedTuple):
     covers: str
     keeps_own: bool
     away: Away | None = None
+    relieves: tuple[str, ...] = ()
 
 
 class UnitQuartered(NamedTuple):

@@ -164,7 +164,7 @@ class Recommendation:
             is_named = seat.unit.upper() == contender.unit.id.upper()
             reason = "Asked for by name" if is_named else f"In place of {seat.unit}"
         else:
-            role = seat.title
+            role = seat.role_of(contender.unit)
             reason = self._reason_by_card(contender, seat) or self._reason_by_time(contender.unit, seat)
             if spare := self._covered_by_others(contender.unit, seat):
                 reason += f"; others cover {listing(spare)}"
@@ -183,7 +183,7 @@ class Recommendation:
             return f"{saved} sooner than {slower.unit.id}, the next {seat.title} on {line_up.title}"
         if contender.unit.id in card:
             place = card.index(contender.unit.id) + 1
-            return f"{ordinal(place)} {seat.title} on {line_up.title}"
+            return f"{ordinal(place)} {seat.role_of(contender.unit)} on {line_up.title}"
         return ""
 
     def _overtaken(self, pick: Contender, capability: str, card: Sequence[str], margin_s: float) -> Contender | None:
@@ -203,8 +203,8 @@ class Recommendation:
         place = sorted(peers, key=self._arrival_order).index(unit.id) + 1
         closest = next(each.unit for each in self.contenders if seat.is_met_by(each.unit))
         if closest.id == unit.id and place == 1:
-            return f"Closest {seat.title}"
-        return f"{ordinal(place)} {seat.title} due"
+            return f"Closest {seat.role_of(unit)}"
+        return f"{ordinal(place)} {seat.role_of(unit)} due"
 
     def _arrival_order(self, unit: str) -> int:
         """Returns a key for sorting the picks. A unit that was on the call already comes before them all."""
@@ -257,12 +257,13 @@ class Recommendation:
     def _why_short(self, need: Requirement) -> str:
         able = [contender for contender in self.contenders if suits(contender.unit, need, contender.unit.capabilities)]
         left = [contender for contender in able if contender.unit.id not in self._selection.picks]
-        if left:
+        if left and not need.unit:
             closest = left[0]
             lacking = f"other {need.title}" if len(left) < len(able) else need.title
             return f"No {lacking}: {closest.unit.id} is ruled out ({self._hindrance(closest, need)})"
         if need.unit:
-            return f"{need.unit} is not available"
+            why = next((self._hindrance(each, need) for each in left if each.unit.id.upper() == need.unit.upper()), "")
+            return f"{need.unit} is ruled out ({why})" if why else f"{need.unit} is not available"
         if not able:
             return f"No {need.title} unit is available"
         picked = listing([contender.unit.id for contender in able], most=_MOST_UNITS_NAMED)

@@ -204,6 +204,7 @@ class UnitState:
     quarters: str = ""  # empty at home
     bound_for: str = ""
     moved_at: float = 0
+    relieves: tuple[str, ...] = ()  # the units that were missing from the station that it moved up to
     covers: str = ""  # the station whose place it takes on run cards
     keeps_own: bool = True  # whether it still runs on its own station's cards
     staffing: int | None = None

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from boxalarm.base.wording import duration, listing
 from boxalarm.dispatch import causes
+from boxalarm.dispatch.agency import in_words
 from boxalarm.dispatch.availability import Roster
 from boxalarm.dispatch.needs import owed
 from boxalarm.dispatch.pending import PendingDecision, trouble
@@ -110,7 +111,7 @@ def _run_out(pending: PendingDecision, roster: Roster) -> Iterator[Alert]:
     kinds = agency.kinds if watched is None else {kind: agency.vehicles_with(kind) for kind in watched}
     gone = [kind for kind, units in kinds.items() if units and all(roster.bar(unit) for unit in units)]
     if gone:
-        text = f"No {listing(gone, joint='or')} is left to send."
+        text = f"No {listing([in_words(kind) for kind in gone], joint='or')} is left to send."
         yield replace(trouble(causes.RUN_OUT, text), about=tuple(gone))
 
 

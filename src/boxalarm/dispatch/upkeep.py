@@ -105,7 +105,9 @@ def _step(pending: PendingDecision, call: Incident, alert: Alert) -> Alert | Non
 
 
 def _until(pending: PendingDecision, call: Incident, alert: Alert) -> Alert | None:
-    return None if is_true(alert.subject, pending.case(call)) else alert
+    """One of the policy's marks ends it only by being given after it was raised."""
+    is_old_mark = alert.subject in pending.world.procedures.marks and call.marks.get(alert.subject, alert.at) < alert.at
+    return None if is_true(alert.subject, pending.case(call)) and not is_old_mark else alert
 
 
 def _rule(pending: PendingDecision, call: Incident, alert: Alert) -> Alert | None:

@@ -57,7 +57,7 @@ _FORMS: dict[str, tuple[Any, str]] = {
     "unit-transferred": (changes.UnitTransferred, ""),
     "status-set": (changes.StatusSet, "status progress detail until staffing hospital"),
     "unit-released": (changes.UnitReleased, "status is_free parting detail until staffing fitness away"),
-    "unit-moved-up": (changes.UnitMovedUp, "bound_for detail covers keeps_own away"),
+    "unit-moved-up": (changes.UnitMovedUp, "bound_for detail covers keeps_own away relieves"),
     "unit-quartered": (changes.UnitQuartered, "quarters status detail until"),
     "status-taken-back": (changes.StatusTakenBack, ""),
     "unit-restored": (changes.UnitRestored, "standing"),

@@ -17,7 +17,7 @@ from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.board import Boards
 from boxalarm.centre.service import Centre
 from boxalarm.dispatch.completion import choices, slots_of
-from boxalarm.dispatch.events import apply
+from boxalarm.dispatch.applying import apply
 from boxalarm.dispatch.language import verbs_of
 from boxalarm.dispatch.state import State
 from boxalarm.journal import local_journal

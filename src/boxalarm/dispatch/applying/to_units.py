@@ -22,9 +22,11 @@ def changed_unit(state: State, change: changes.UnitChange, event: Event) -> Stat
         case changes.UnitReleased():
             state = _with_ended(state, standing, change.parting, event.at)
             standing = _released(standing, change, event.at)
-        case changes.UnitMovedUp(bound_for, detail, covers, keeps_own, away):
+        case changes.UnitMovedUp(bound_for, detail, covers, keeps_own, away, relieves):
             standing = replace(_with_status(standing, "moving", event.at, detail), busy_since=None, moved_at=event.at)
-            standing = replace(standing, bound_for=bound_for, covers=covers, keeps_own=keeps_own, away=away)
+            standing = replace(
+                standing, bound_for=bound_for, covers=covers, keeps_own=keeps_own, away=away, relieves=relieves
+            )
         case changes.UnitQuartered(quarters, status, detail, until):
             if status:
                 fitness = None if status == "available" else Fitness(status, detail, until)

@@ -22,7 +22,7 @@ _MOST_ALARMS = 20
 
 
 def _described(needs: list[Requirement]) -> str:
-    return listing([need.unit or f"{need.count} {need.capability}" for need in needs])
+    return listing([need.unit or f"{need.count} {need.title}" for need in needs])
 
 
 @verb("special", "sp", "INCIDENT [COUNT] CAPABILITY|UNIT...")

@@ -36,7 +36,7 @@ def alert(pending: PendingDecision, words: Words) -> None:
     if until and call is None:
         raise BoxalarmError("until= is for the rules and timers of a policy, which have a call.")
     if call and until:
-        if not is_true(until, pending.case(call)):
+        if until in pending.world.procedures.marks or not is_true(until, pending.case(call)):
             pending.raise_alert(replace(notice, kind="trouble", cause=causes.UNTIL, subject=until))
     elif call and words.command.timer:
         _raise_for_timer(pending, call, notice, words.command)

@@ -4,7 +4,7 @@ from boxalarm.base.errors import BoxalarmError
 from boxalarm.dispatch import changes
 from boxalarm.dispatch.agency import Unit
 from boxalarm.dispatch.assignment import setting_out
-from boxalarm.dispatch.availability import Roster, as_clause
+from boxalarm.dispatch.availability import Roster, as_clause, missing_at
 from boxalarm.dispatch.offers import offer
 from boxalarm.dispatch.pending import PendingDecision
 from boxalarm.dispatch.state import Away, Fitness
@@ -43,7 +43,8 @@ def _move(pending: PendingDecision, words: Words) -> None:
     if away is None and (here := pending.world.position(pending.state, unit.id)):
         away = Away(here.x, here.y, here.is_building, left_at=pending.now)
     covers = "" if keeps_own else station.id
-    pending.emit(changes.UnitMovedUp(station.id, station.called, covers, keeps_own, away), text, unit=unit.id)
+    relieves = () if is_home else missing_at(pending.world, pending.state, unit, station.id)
+    pending.emit(changes.UnitMovedUp(station.id, station.called, covers, keeps_own, away, relieves), text, unit=unit.id)
     pending.page_to([unit.id], text)
 
 
