@@ -3,21 +3,21 @@
 python -m tests.benchmarks.log
 """
 
-import json
+import re
 import shutil
 import sqlite3
 import subprocess
 import sys
 import tempfile
-from dataclasses import replace
 from functools import reduce
 from pathlib import Path
 
 import numpy as np
 
 from boxalarm.centre.service import Centre
-from boxalarm.dispatch.events import apply
+from boxalarm.dispatch.applying import apply
 from boxalarm.journal.local_journal import SNAPSHOT_EVERY
+from boxalarm.store.stored_form import from_row, to_row
 from tests import ashby
 from tests.benchmarks.timing import times_ms
 
@@ -37,22 +37,13 @@ def grow(folder, size):
         for line in CALL:
             centre.do(line)
         log, state = centre.journal.log, centre.state
-        pattern = [(event, json.dumps(event.data)) for event in log.read(0)]
+        pattern = [to_row(event) for event in log.read(0)]
         while state.position < size:
             events = []
             for number in range(state.last_incident + 1, state.last_incident + 11):
-                events += [
-                    replace(
-                        e,
-                        incident=str(number),
-                        data=json.loads(
-                            d.replace('"id": "1"', f'"id": "{number}"').replace(
-                                '"incident": "1"', f'"incident": "{number}"'
-                            )
-                        ),
-                    )
-                    for e, d in pattern
-                ]
+                for row in pattern:
+                    data = re.sub('"(id|incident)": "1"', rf'"\1": "{number}"', row.data)
+                    events.append(from_row(row._replace(incident=row.incident and str(number), data=data)))
             log.append(events, after=state.position, who="benchmark", seat="benchmark")
             before, state = state, reduce(apply, events, state)
             if state.position < size and state.position // SNAPSHOT_EVERY > before.position // SNAPSHOT_EVERY:

@@ -52,7 +52,7 @@ def webhook():
 
 def drained(centre):
     until(lambda: not centre.journal.catch_up().outbox)
-    return [alert.text for alert in centre.state.worst_first()]
+    return [alert.text for alert in centre.state.worst_first() if "is left to send" not in alert.text]
 
 
 def test_each_page_is_mailed_once_however_many_consoles_are_open(running, mail):
@@ -76,7 +76,8 @@ def test_a_page_outlives_a_restart_and_is_tried_again_under_one_id(running, trac
     with Centre(tracked) as before:
         before.do("new TRASH 68 Alder St; send=yes")
     centre, _ = running()
-    (alert,) = drained(centre)
+    assert drained(centre) == []  # the trouble went when the page got through
+    (alert,) = [event.text for event in centre.history("1") if event.kind == "alert"]
     assert alert.startswith(
         "The page to 127.0.0.1 has not got through, and is being tried again: the webhook answered 503"
     )
@@ -93,7 +94,20 @@ def test_f18_a_page_that_never_arrives_and_a_crew_that_never_answers_both_alert(
         assert "was NOT delivered" in drained(centre)[0]
     later = centre.clock() + 180
     centre.clock = lambda: later
-    assert centre.tick().events[-1].text == "Nobody has answered in 3 minutes: E1."
+    assert [event.text for event in centre.tick().events if event.text] == ["Nobody has answered in 3 minutes: E1."]
+
+
+def test_a_mail_server_that_is_down_is_one_row_however_many_pages_wait(running):
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        to = 'to = { E1 = "e1@fd.example", L1 = "l1@fd.example", Q2 = "q2@fd.example" }'
+        centre, _ = running(f"[paging]\nsmtp_port = {closed.getsockname()[1]}\nretry_s = 0.05\ngive_up_s = 2\n{to}")
+        centre.do("new HOUSE 68 Alder St; send=yes")
+        until(lambda: all(page.tries for page in centre.journal.catch_up().outbox.values()))
+        (late,) = [alert for alert in centre.state.alerts.values() if "age" in alert.text]
+        assert (late.kind, sorted(late.about)) == ("trouble", ["e1@fd.example", "l1@fd.example", "q2@fd.example"])
+        (lost,) = drained(centre)
+        assert all(address in lost for address in late.about)
 
 
 def test_f22_nothing_waits_for_a_paging_server_that_hangs(running, webhook):

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from boxalarm.centre.service import Centre
+from boxalarm.dispatch.changes import UnitAssigned, UnitReleased
 from boxalarm.journal import sharing
 from boxalarm.workspace.folder import Workspace
 from tests.postgres import Server, until
@@ -66,8 +67,8 @@ def test_no_unit_is_sent_twice_and_no_command_is_lost_or_doubled(own_ashby, tmp_
     acknowledged = Counter(name for word in ("shared", "queued") for names in said(word) for name in names)
     assert Counter(event.text.split()[1] for event in events if event.text.startswith("race ")) == acknowledged
     riding, sends = {}, 0
-    for event in (event for event in events if "incident" in event.data.get("unit", ())):
+    for event in (event for event in events if isinstance(event.change, UnitAssigned | UnitReleased)):
         sends += event.kind == "assigned"
         assert not (event.kind == "assigned" and riding.get(event.unit))
-        riding[event.unit] = event.data["unit"]["incident"]
+        riding[event.unit] = event.kind == "assigned"
     assert sends > 8

@@ -108,7 +108,7 @@ def test_each_role_may_do_its_own_work_only(cli, shared, sign_in, tmp_path, role
 def test_the_database_itself_refuses_a_viewer_and_nobody_can_sign_as_another(postgres, shared):
     insert = "INSERT INTO boxalarm.events VALUES (1, 0, '{}', '', '', '', '{}', 'the chief', '', '') RETURNING who"
 
-    def write(role, kind="note", data="{}"):
+    def write(role, kind="note", data='{"is": "noted"}'):
         with psycopg.connect(shared[1], user=(name := postgres.new_person(role)), password="secret") as connection:
             return connection.execute(insert.format(kind, data)).fetchone() == (name,)
 
@@ -207,3 +207,29 @@ def test_entries_that_a_failover_lost_are_kept_and_said(own_ashby):
                 state = reconnected(centre)
     assert (state.incidents, "came back without entries" in state.worst_first()[0].text) == ({}, True)
     assert list(own_ashby.glob("log-lost-*.sqlite"))
+
+
+def test_what_was_entered_alone_stays_with_its_own_call_closure_and_alert(centre_of_two):
+    server, ours, theirs = centre_of_two
+    server.kill()
+    with Centre(ours) as alone:
+        for line in (
+            "new TRASH 68 Alder St; send=E1",
+            "closure 950 Main St; reason=parade",
+            "lift 1",
+            "alert ours",
+            "ack 1",
+            "special 1 T3",
+            "undo",
+        ):
+            alone.do(line)
+        server.start()
+        with Centre(theirs) as other:
+            for line in ("new CHEST 50 Mill Rd; send=M1", "closure 50 Mill Rd; reason=bridge out", "alert theirs"):
+                other.do(line)
+        until(lambda: alone.journal.log.refresh() or alone.journal.log.is_online)
+        alone.do("note 1 typed before the screen had changed")
+        state = reconnected(alone)
+        assert "typed before the screen had changed" in [event.text for event in alone.history("2")]
+    assert ([closure.reason for closure in state.closures], state.units_on("2")) == (["bridge out"], ["E1"])
+    assert [alert.text for alert in state.alerts.values() if alert.text in ("ours", "theirs")] == ["theirs"]

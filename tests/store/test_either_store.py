@@ -7,6 +7,7 @@ import psycopg
 import pytest
 
 from boxalarm.centre.service import Centre
+from boxalarm.dispatch.changes import Noted
 from boxalarm.dispatch.commands import parse
 from boxalarm.dispatch.decide import decide
 from boxalarm.dispatch.events import Event
@@ -41,7 +42,7 @@ def test_a_command_is_decided_again_when_another_console_got_in_first(folder):
 
 def test_an_append_goes_only_at_the_end(folder):
     with closing(open_journal(Workspace(folder))) as journal:
-        events = [Event("note", 1.5, "é '; --"), Event("note", 2, "two")]
+        events = [Event(Noted(), 1.5, "é '; --"), Event(Noted(), 2, "two")]
         journal.log.append(events, after=0, who="a", seat="b", command="c")
         for after in (0, 1, 3):
             with pytest.raises(Conflict):

@@ -13,7 +13,7 @@ from boxalarm.workspace.policy import parse_policy
         ("[roads]\nheight_m = 3,2", "line 2: .* a point for decimals"),
         ('[agency]\nname = """\nA\n"""\ntime_zone = "Mars"', "line 5: time_zone should be a time zone"),
         ("[raods]\nheight_m = 3", "line 1: .* Is it roads?"),
-        ("format = 2", "newer Boxalarm"),
+        ("format = 3", "newer Boxalarm"),
     ],
 )
 def test_a_mistake_in_the_policy_is_reported_with_its_line(text, message):

@@ -76,12 +76,12 @@ def changed_lines(draft):
         ),
         ("plain", ("dispatch", "border_m"), 150, []),
         ("plain", ("dispatch", "oos_reminder_at"), time(7), ["+ oos_reminder_at = 07:00:00"]),
-        ("plain", ("timers", "no-response", "start"), ["alarm"], ['- start = "paged"', '+ start = "alarm"']),
+        ("plain", ("timers", "no-response", "start"), ["arrived"], ['- start = "paged"', '+ start = "arrived"']),
         (
-            "plain",
+            "county-box",
             ("timers", "no-response", "when", "unless"),
             [],
-            ['- when = { facts = "silent-units", unless = "responding" }', '+ when = { facts = "silent-units" }'],
+            ['- when = { facts = "all-silent", unless = "filled" }', '+ when = { facts = "all-silent" }'],
         ),
         ("plain", ("statuses", "oos", "title"), "Down", ["+", "+ [statuses.oos]", '+ title = "Down"']),
         ("district", ("statuses", "oos", "title"), "Down", ['+ oos.title = "Down"']),
@@ -105,28 +105,29 @@ def test_a_text_that_is_typed_back_keeps_its_lines(drafted):
 
 def test_a_text_is_reset_by_taking_it_out(drafted):
     draft = drafted(preset("county-box")).with_edit(DropValue(("texts", "script")))
-    assert len(changed_lines(draft)) == 3
+    assert len(changed_lines(draft)) == 4
     assert read_policy(draft.file.path).texts["script"] == TEXTS["script"]
 
 
 def test_entries_move_with_their_comments(drafted):
-    text = save_policy(drafted(preset("county-box")).with_edit(SwapWithNext(("rules", 4)))).text
-    assert 'in both rules.\n[[rules]]\non = "received"' in text
-    assert text.index("in both rules") < text.index('on = "under-control"')
+    under_control = [rule["on"] for rule in tomllib.loads(preset("county-box"))["rules"]].index("under-control")
+    text = save_policy(drafted(preset("county-box")).with_edit(SwapWithNext(("rules", under_control)))).text
+    assert 'each pair of rules.\n[[rules]]\non = ["received"' in text
+    assert text.index("each pair of rules") < text.index('on = "under-control"')
     text = save_policy(drafted(AWKWARD).with_edit(SwapWithNext(("timers", "no answer", "steps", 0)))).text
     assert 'nextup""" }, # firmly\n  {after_s=60,when.unless="responding",do="repage"}  # gently' in text
 
 
 def test_a_renamed_timer_takes_its_steps_along(drafted):
     lines = changed_lines(drafted(preset("volunteer")).with_edit(RenameKey(("timers", "no-response"), "silence")))
-    assert [line for line in lines if line[0] == "+"] == ["+ [timers.silence]", *["+ [[timers.silence.steps]]"] * 3]
+    assert [line for line in lines if line[0] == "+"] == ["+ [timers.silence]", *["+ [[timers.silence.steps]]"] * 4]
 
 
 def test_a_new_entry_is_written_as_its_neighbours_are(drafted):
     draft = drafted(preset("county-box")).with_edit(PutValue(("marks", "vent"), {"title": "Vented"}))
     text = save_policy(draft.with_edit(PutValue(("channels", 5), {"pool": ["9"]}))).text
-    assert 'short = "uc" }\nvent = { title = "Vented" }\n' in text
-    assert 'exclusive = true\n\n[[channels]]\npool = ["9"]\n\n[marks]' in text
+    assert 'who asks for one" }\nvent = { title = "Vented" }\n' in text
+    assert 'exclusive = true\n\n[[channels]]\npool = ["9"]\n\n[signals.emergency]' in text
 
 
 def test_keys_keep_their_letter_case(drafted):
@@ -149,7 +150,7 @@ def test_keys_keep_their_letter_case(drafted):
         lambda text: text.encode("utf-16-le"),
         lambda text: text.encode("cp1252"),
         lambda text: text.replace("é", "e\u0301").encode(),
-        lambda text: text.replace('"miles"', "“miles”").replace("format = 1", "format\xa0= 1").encode(),
+        lambda text: text.replace('"miles"', "“miles”").replace("format = 2", "format\xa0= 2").encode(),
         lambda text: text.rstrip().encode(),
         lambda text: text.encode() + b"\x1a",
     ],

@@ -9,6 +9,7 @@ from boxalarm.base.wording import listing
 from boxalarm.dispatch.agency import Agency
 from boxalarm.dispatch.facts import FACTS, MILESTONES
 from boxalarm.dispatch.templates import FIELDS, fill
+from boxalarm.dispatch.timers import UNIT_TIMES
 from boxalarm.workspace.policy_captions import caption_of, section_caption, section_names, text_caption
 from boxalarm.workspace.policy_editing import PolicyDraft
 from boxalarm.workspace.policy_shapes import SettingShape, shape_at
@@ -168,7 +169,9 @@ def still_named(draft: PolicyDraft, name: str) -> str:
 def suggestions(draft: PolicyDraft, agency: Agency, shape: SettingShape) -> list[str]:
     """Returns the names that a list of names may be filled from."""
     marks = [*MILESTONES, "command", *names_in(draft, "marks")]
-    if shape.name in ("start", "on", "clears"):
+    if shape.name == "start":
+        return list(dict.fromkeys([*marks, *UNIT_TIMES]))
+    if shape.name in ("on", "clears"):
         return list(dict.fromkeys(marks))
     if shape.name in ("facts", "unless"):
         return list(dict.fromkeys([*FACTS, *marks, *names_in(draft, "conditions")]))

@@ -189,16 +189,16 @@ def test_a13_six_triggers_for_reviewing_move_ups(play):
     play("auto-aid", """
         0:00 new F1TSH 68 Alder St; send=yes
         ! Review move-ups
-        0:10 new F1TSH 50 Leighton Rd; send=L1 M1 BC1 BR1 F1
+        0:10 new F1TSH 50 Leighton Rd; send=L1
         > Review move-ups: simultaneous calls
         > Review move-ups: the first-due station has nothing left
         0:20 wf 1
         > Review move-ups: working fire
-        0:30 alarm 1
-        > Review move-ups: 2nd alarm
-        0:40 new F1TSH 151 Main St Berwick; send=E3 BC3 CV3
+        0:40 new F1WLD 151 Main St Berwick; send=E3 BC3 BR2
         > Review move-ups: three or more units are in an outlying area
-        1:00 special 1 F2 E22 L2 M2 BC2 RIT2 RH2 AR2 BR2
+        1:00 balance 1 F2STR
+        > Review move-ups: 2nd alarm
+        1:10 cancel 1 E4 E44
         30:59
         ! neighbours
         31:00

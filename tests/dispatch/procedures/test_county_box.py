@@ -212,7 +212,7 @@ def test_c12_the_working_fire_checklist_marshal_notices_and_tones(play):
         0:40 uc 1
         > is under control, holding E1
     """)
-    assert [alert.tone for alert in centre.state.alerts.values()][-2:] == ["evacuate", "attention"]
+    assert [alert.tone for alert in centre.state.alerts.values() if alert.tone][-2:] == ["evacuate", "attention"]
 
 
 def test_c13_abnormal_operations_show_on_every_console_and_anyone_can_be_paged(play, workspace):

@@ -106,8 +106,8 @@ def test_d7_command_is_named_for_the_road_or_business_and_is_unique(play):
 
 def test_d8_some_natures_go_to_the_duty_officer(play):
     play("district", """
-        0:00 new ANIMAL 68 Alder St
-        > Page to duty-officer: For your decision: Animal rescue 68 ALDER ST
+        0:00 new ANIMAL 68 Alder St; caller=owner; phone=555 0100; note=cow in a ditch
+        > Page to Duty officer: For your decision: Animal rescue 68 ALDER ST ASHBY #1 - cow in a ditch - caller owner
         0:10 dispatch 1
         > Refused: Incident 1 is referred to duty-officer
         2:00 dispatch 1 BR1

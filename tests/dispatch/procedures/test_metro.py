@@ -17,27 +17,24 @@ def test_p2_primary_and_secondary_requirements_by_capability_or_by_name(play):
         > E1 dispatched (due in 1:
         > Brings jaws
         > Closest ambulance; brings als
+        > Read out: E1, L1, M1.
+        0:10 special 1 BC3
         > Asked for by name
-        > Read out: E1, L1, M1, BC3.
-    """, responses="""response,capability,kind,unit
-        EXTRICATION,engine
-        EXTRICATION,ambulance
-        EXTRICATION,jaws,secondary
-        EXTRICATION,als,secondary
-        EXTRICATION,,primary,BC3""")
+    """)
 
 
 def test_p3_a_capability_is_not_sent_past_its_limit(play):
-    play("metro", """
-        0:00 new SPILL 68 Alder St; send=yes
-        > HM3 is ruled out (beyond the 3.0 mi limit for hazmat)
-        > BC3 dispatched
-        0:10 new HOUSE 68 Alder St; send=yes
-        > T4 is ruled out (beyond the 4:00 limit for tanker)
-    """, responses="""response,capability,count,max_miles,max_minutes
-        HAZMAT,hazmat,1,3
-        HAZMAT,chief,3
-        STRUCTURE,tanker,1,,4""")
+    play("metro", f"""
+        0:00 new HOUSE {text(16_000, 0)}; source=agency
+        0:05 aid 1 Shift commander
+        0:10 dispatch 1
+        > is ruled out (beyond the 8.0 mi limit for ladder)
+        > E3 dispatched
+        0:20 new SPILL {text(30_000, 0)}; source=agency
+        0:25 aid 2 Shift commander
+        0:30 dispatch 2
+        > HM3 is ruled out (beyond the 30:00 limit for hazmat)
+    """)
 
 
 def test_p4_call_back_and_source_are_recorded_and_an_outside_citizen_is_transferred(play):

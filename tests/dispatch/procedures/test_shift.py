@@ -121,10 +121,11 @@ def test_f17_one_crew_staffs_one_unit_and_the_blocker_is_named(play):
 def test_f21_no_alert_is_lost_in_a_storm_and_the_worst_is_on_top(play):
     commands = ["emergency E1" if n == 77 else f"alert storm {n}; level=notice" for n in range(200)]
     storm = "\n".join(f"0:{n * 60 // 200:02} {command}" for n, command in enumerate(commands))
+    signal = "EMERGENCY: E1 needs help at Station 1, as far as is known"
     centre = play("plain", f"{storm}\n1:00 ack 1\n> Acknowledged: storm 0")
-    assert (len(centre.state.alerts), centre.state.worst_first()[0].text) == (199, "EMERGENCY: E1 needs help")
+    assert (len(centre.state.alerts), centre.state.worst_first()[0].text) == (199, signal)
     centre.do("ack all")
-    assert [alert.text for alert in centre.state.alerts.values()] == ["EMERGENCY: E1 needs help"]
+    assert [alert.text for alert in centre.state.alerts.values()] == [signal]
 
 
 def test_f23_durations_hold_across_a_change_of_clocks_and_old_timers_stay_dead(play):

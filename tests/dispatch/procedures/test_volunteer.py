@@ -94,8 +94,7 @@ def test_v7_the_incident_closes_with_the_last_unit_or_when_command_clears_all(pl
     centre = play("volunteer", """
         0:00 new ALARM 68 Alder St; send=yes
         2:00 onscene E1
-        5:00 available F1
-        ! Closed
+        > F1 answered by E1
         6:00 available E1
         > Closed: All units clear
         7:00 new DWELLING 68 Alder St; send=yes

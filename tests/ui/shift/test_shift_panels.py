@@ -15,13 +15,14 @@ def test_a_house_fire_from_call_to_close_by_keyboard_alone(seat):
     seat.type("21 Hav{Return}house{F9}")
     seat.wait(lambda: window.incidents.script.text())
     assert window.incidents.script.text().startswith("E1, L1, Q2, BC2. House fire. 21 N HAVENRIDGE DR")
-    assert (status(seat, "E1"), tones, seat.form.location.edit.text()) == ("#1 Dispatched", ["fire"], "")
+    assert (status(seat, "E1"), tones, seat.form.location.edit.text()) == ("#1 Dispatched", ["warning", "fire"], "")
+    assert window.alerts.list.entries[0].detail == "No ladder or chief is left to send."
     assert len(window.map.routes) == 4
     seat.type("{F5}enr{Tab}E1 L1 Q2{Return}os E1{Return}")
     assert (status(seat, "E1"), status(seat, "L1")) == ("#1 On scene", "#1 En route")
     seat.type("command .{Return}note . smoke showing{Return}alarm .{Return}")
     assert status(seat, "E3") == "#1 Dispatched"
-    assert window.alerts.list.entries[0].detail.startswith("Short")
+    assert any(entry.detail.startswith("Short") for entry in window.alerts.list.entries)
     seat.type("{F12}hold . E1{Return}")
     assert (window.alerts.list.entries, status(seat, "L1")) == ([], "Available")
     assert "smoke showing" in [entry.detail for entry in window.incidents.timeline.entries]
@@ -124,3 +125,39 @@ def test_help_lists_the_keys_and_the_commands(seat):
     assert all(part in shown for part in ("F9 dispatch", "Ctrl+3 gis", "onscene"))
     seat.type("{Esc}")
     assert not seat.window.line.output.isVisible()
+
+
+def test_a_question_is_answered_with_one_key_and_a_second_press_answers_nothing(seat):
+    for place in ("68 Alder St", "21 N Havenridge Dr", "68 Alder St"):
+        seat.type(f"{{F5}}new TRASH {place}{{Return}}")
+    alerts = seat.window.alerts
+    assert [entry.title for entry in alerts.list.entries] == ["Question, #2", "Question, #3"]
+    seat.type("{F11}")
+    assert [name for name, control in alerts.buttons.items() if control.isVisible()] == ["ack", "all", "yes", "no"]
+    seat.type("yy")
+    assert [entry.key for entry in seat.window.incidents.list.entries] == ["1", "3"]
+    seat.type("{F11}n")
+    assert (alerts.list.entries, len(seat.window.incidents.list.entries)) == ([], 2)
+
+
+def test_an_acknowledged_emergency_marks_its_unit_and_call_until_it_is_over(seat):
+    window = seat.window
+    seat.type("{F5}new TRASH 68 Alder St; send=yes{Return}E1 os{Return}E1 mayday attic{Return}{F12}")
+    assert [entry.title for entry in window.alerts.list.entries] == ["EMERGENCY, #1"]
+    assert (status(seat, "E1"), window.incidents.list.entries[0].detail[:9]) == ("EMERGENCY #1 On scene", "EMERGENCY")
+    assert not window.alerts.buttons["ack"].isEnabled()
+    seat.type("{F11}")
+    window.alerts.buttons["over"].click()
+    seat.wait(lambda: status(seat, "E1") == "#1 On scene")
+    assert not window.alerts.list.entries
+
+
+def test_a_call_is_queued_without_a_location_and_given_one_later(seat):
+    seat.type("{F3}trash{F10}")
+    assert ("F10 again" in seat.form.status.text(), seat.window.incidents.list.entries) == (True, [])
+    seat.type("{F10}")
+    assert seat.window.incidents.list.entries[0].title == "TRASH  LOCATION UNKNOWN"
+    seat.type("{F6}{Return}{F9}")
+    assert not [pin for pin in seat.window.map.pins if pin.kind in ("call", "incident")]
+    seat.type("{F5}locate 1 68 Alder St{Return}dispatch 1{Return}")
+    assert (status(seat, "E1"), seat.window.alerts.list.entries) == ("#1 Dispatched", [])
