@@ -76,8 +76,10 @@ def only_keys_of(released, ours):
 def test_a_shift_of_format_1_reads_as_it_did(cli, shift, request, tmp_path, store):
     folder, released = shift
     if store == "postgresql":
-        assert cli("share", folder, address := request.getfixturevalue("postgres").new_database()).code == 0
-        assert cli("join", folder := tmp_path / "seat", address).code == 0
+        address = request.getfixturevalue("postgres").new_database()
+        assert cli("share", folder, address).code == 0
+        folder = tmp_path / "seat"
+        assert cli("join", folder, address).code == 0
     with Centre(folder, clock=lambda: released["now"]) as centre:
         assert {number: list(centre.do(f"history {number}").said) for number in released["history"]} == released[
             "history"

@@ -39,7 +39,7 @@ def test_every_kind_of_change_has_a_stored_example():
         ("novel", "1", '{"is": "novel"}', "knows no event novel"),
         ("novel", "1", "{}", "knows no event novel"),
         ("opened", "2", '{"is": "call-opened", "call": {"id": "2"}}', "not as it should be"),
-        ("status", "1", "[1]", "knows no event status"),
+        ("status", "1", "[1]", "not as it should be"),
         ("status", "1", "null", "not as it should be"),
         ("mark", "77", '{"is": "mark-set", "name": "x"}', "'77', which is not there"),
         ("edited", "77", '{"incident": {"caller": "x"}}', "'77', which is not there"),

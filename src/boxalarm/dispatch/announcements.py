@@ -90,7 +90,7 @@ def _alarm_title(world: World, incident: Incident) -> str:
 
 
 def _narrative(incident: Incident) -> str:
-    """Returns what callers said. Where that is too long for a page, the middle gives way to the first and the latest."""
+    """Returns what callers said. Where that is too long for a page, the middle is left out."""
     text = "; ".join(incident.narrative)
     if len(text) <= _LONGEST_NARRATIVE:
         return text

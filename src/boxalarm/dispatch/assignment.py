@@ -86,7 +86,7 @@ def align_marks(pending: PendingDecision, incident: Incident) -> None:
     responding = arrived + [each.enroute_at for each in assignments if each.enroute_at]
     times = {
         "dispatched": min(paged, default=None),
-        "paged": call.marks.get("paged", max(paged)) if paged else None,
+        "paged": call.marks.get("paged") if paged else None,
         "responding": min(responding, default=None),
         "arrived": min(arrived, default=None),
     }

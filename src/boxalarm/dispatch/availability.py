@@ -114,7 +114,7 @@ def missing_at(world: World, state: State, guest: Unit, station: str) -> tuple[s
 
 
 def relieved(world: World, state: State) -> Iterator[tuple[Unit, Unit]]:
-    """Yields each free unit that has moved up, with a unit that it stood in for and that is now back in that station."""
+    """Yields each free unit that has moved up, with a unit that it stood in for and that is now back."""
     units = world.agency.units
     roster = None  # made only if a unit has moved up, since this runs on every tick
     for name, standing in state.units.items():

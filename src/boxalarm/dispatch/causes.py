@@ -7,6 +7,7 @@ SIGNAL = "signal"  # a crew's call for help
 # Trouble that `troubles.py` works out from the state.
 UNCOVERED = "uncovered"  # the call has nobody, or has lost a unit that it needs
 NOWHERE = "nowhere"  # the call has no location
+SILENT = "silent"  # units that a timer has found overdue
 RUN_OUT = "run-out"
 OVERDUE = "overdue"  # units that were expected back
 DETOUR = "detour"  # its subject is a closure
@@ -15,7 +16,6 @@ FILL_FIRST = "fill-first"
 
 # Trouble that a command or a timer raises, and that `upkeep.py` ends.
 SHORT = "short"
-SILENT = "silent"
 TIMER = "timer"  # its subject is the timer
 UNTIL = "until"  # its subject is the fact that ends it
 

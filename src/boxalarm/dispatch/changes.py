@@ -283,6 +283,10 @@ class AssignmentCorrected(NamedTuple):
     assignment: Assignment
 
 
+class UnitOverdue(NamedTuple):
+    """It has not answered in its time."""
+
+
 class UnitReplaced(NamedTuple):
     """It has not answered, and another has been sent for it."""
 
@@ -384,7 +388,7 @@ CallChange = (
 )  # fmt: skip
 UnitChange = (
     UnitAssigned | UnitTransferred | StatusSet | UnitReleased | UnitMovedUp | UnitQuartered | StatusTakenBack
-    | UnitRestored | AssignmentCorrected | UnitReplaced | EtaSet | CoverSet | CrewSet
+    | UnitRestored | AssignmentCorrected | UnitOverdue | UnitReplaced | EtaSet | CoverSet | CrewSet
 )  # fmt: skip
 RoomChange = (
     AlertRaised | AlertRevised | AlertAcknowledged | AlertEnded | Paged | PageDelivered | PageFailed | CallerRang

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from boxalarm.dispatch import changes
+from boxalarm.dispatch import causes, changes
 from boxalarm.dispatch.agency import Unit
 from boxalarm.dispatch.facts import units_on
 from boxalarm.dispatch.pending import PendingDecision
@@ -55,7 +55,9 @@ def choose_channels(pending: PendingDecision, incident: Incident, untold: Sequen
     One that was chosen by hand stays, and so do all of them during the call's own emergency.
     """
     before = pending.call(incident).channels
-    if MAYDAY in before:
+    if before and any(
+        (each.incident, each.cause) == (incident.id, causes.MARK) for each in pending.state.emergencies()
+    ):
         return
     pools = pending.world.procedures.channels
     for role in dict.fromkeys(pool.role for pool in pools):

@@ -45,6 +45,7 @@ _KINDS: dict[str, tuple[type, ...]] = {
     "assigned": (changes.UnitAssigned, changes.UnitTransferred),
     "status": (changes.StatusSet, changes.UnitReleased, changes.UnitQuartered),
     "moveup": (changes.UnitMovedUp,),
+    "overdue": (changes.UnitOverdue,),
     "replaced": (changes.UnitReplaced,),
     "eta": (changes.EtaSet,),
     "cover": (changes.CoverSet,),

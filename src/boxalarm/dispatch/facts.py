@@ -150,7 +150,7 @@ def _any_listed(names: Sequence[str], listed: Sequence[str]) -> bool:
 
 
 def is_true(fact: str, case: Case) -> bool:
-    """Says whether a fact is so. The name of a mark or of a condition is a fact too, and the policy's own come first."""
+    """Says whether a fact is so. The name of a mark or of a condition is a fact too, and comes first."""
     procedures = case.world.procedures
     if fact in FACTS and fact not in procedures.marks and fact not in procedures.conditions:
         return bool(FACTS[fact](case))

@@ -19,7 +19,8 @@ def resolve(command: Command, seen: State, agency: Agency) -> Command:
         return command
     calls = {}
     units = {}
-    closures: dict[str, str] = {}
+    closures = {}
+    closure_uids = {str(closure.id): closure.uid for closure in seen.closures}
     for typed in (command.verb, command.incident, *command.text.split()):
         word = typed.upper().removeprefix("#").rstrip(",")
         call = seen.incidents.get(word)
@@ -29,6 +30,7 @@ def resolve(command: Command, seen: State, agency: Agency) -> Command:
             call = call or its_call
         if call:
             calls[word] = CallId(uid=call.uid, number=call.id)
-        closures |= {word: closure.uid for closure in seen.closures if str(closure.id) == word}
+        if word in closure_uids:
+            closures[word] = closure_uids[word]
     alerts = {str(alert.id): alert.uid for alert in seen.worst_first()} if command.verb in _ANSWERS else {}
     return replace(command, seen=Referents(calls=calls, units=units, closures=closures, alerts=alerts))

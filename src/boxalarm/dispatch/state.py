@@ -112,6 +112,7 @@ class Assignment:
     arrived_at: float | None = None
     cleared_at: float | None = None
     parting: Parting | None = None
+    is_overdue: bool = False  # a timer has said that it is silent
     is_replaced: bool = False  # it did not answer, and another unit was sent for it
     eta_at: float | None = None
     travel_s: float = 0

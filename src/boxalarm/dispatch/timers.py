@@ -120,10 +120,10 @@ def run_timers(pending: PendingDecision, number: str, *, is_watched: bool) -> No
         _fire(pending, call, together, is_watched=is_watched)
 
 
-def _after_step(run: Running, now: float, *, is_watched: bool) -> Fired:
+def _after_step(run: Running, now: float, *, keeps_spacing: bool) -> Fired:
     late_s = now - (run.due_at or now)
     steps = run.fired.steps + 1
-    if is_watched and late_s > GRACE_S:  # its `when` has only now come true
+    if keeps_spacing and late_s > GRACE_S:
         return Fired(run.fired.started_at, steps, run.fired.delay_s + late_s)
     if run.timer.repeat_s and steps >= len(run.timer.steps):
         steps += int(late_s // run.timer.repeat_s)  # repeats that were missed are not made up
@@ -133,12 +133,14 @@ def _after_step(run: Running, now: float, *, is_watched: bool) -> Fired:
 def _fire(pending: PendingDecision, call: Incident, runs: Sequence[Running], *, is_watched: bool) -> None:
     first = runs[0]
     late_s = pending.now - min(run.due_at or 0 for run in runs)
-    for run in runs:
-        fired = _after_step(run, pending.now, is_watched=is_watched)
-        pending.emit(changes.TimerFired(run.name, fired), call=call, unit=run.unit)
     step = first.timer.steps[first.step]
     units = [run.unit for run in runs if run.unit]
-    if not pending.holds(step.when, call, units):
+    applies = pending.holds(step.when, call, units)
+    for run in runs:
+        # A step is late under a watched clock only if the timer's `when` has just come true.
+        fired = _after_step(run, pending.now, keeps_spacing=is_watched and applies)
+        pending.emit(changes.TimerFired(run.name, fired), call=call, unit=run.unit)
+    if not applies:
         return
     only_tells = all(parse(action).verb in _ONLY_TELLING for action in step.do)
     if step.ask and pending.holds(step.ask_when, call, units):

@@ -15,7 +15,7 @@ from boxalarm.dispatch.verbs.road_closures import describe
 
 CAUSES = (
     causes.UNCOVERED, causes.NOWHERE, causes.RUN_OUT, causes.OVERDUE, causes.DETOUR, causes.NEIGHBOURS,
-    causes.FILL_FIRST,
+    causes.FILL_FIRST, causes.SILENT,
 )  # fmt: skip
 
 
@@ -24,6 +24,10 @@ def troubles(pending: PendingDecision) -> Iterator[Alert]:
     roster = Roster(pending.world, pending.state)
     for call in pending.state.incidents.values():
         yield from _uncovered(pending, call)
+        if silent := [
+            each.unit for each in pending.state.assignments_on(call.id) if each.is_silent and each.is_overdue
+        ]:
+            yield replace(trouble(causes.SILENT, f"Still no answer from {listing(silent)}.", call), about=tuple(silent))
         if not call.place.is_known and call.due_at is None:
             yield trouble(
                 causes.NOWHERE, f"This call has no location yet. When it is known: locate {call.id} LOCATION", call

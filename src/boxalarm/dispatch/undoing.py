@@ -33,6 +33,7 @@ _INCIDENTAL = (
     "eta_at",
     "travel_s",
     "detours",
+    "is_overdue",
     "is_replaced",
 )
 _ABSENT = object()
@@ -108,7 +109,7 @@ def undo(pending: PendingDecision, command: str) -> None:
     for number, restored in calls.items():
         if restored is None:
             _withdraw(pending, number, events)
-        else:
+        elif pending.state.assignments_on(number) != before.assignments_on(number):  # others have come or gone since
             align_marks(pending, restored)
             if pending.state.units_on(number):
                 choose_channels(pending, restored)
@@ -222,7 +223,7 @@ def _restore_room(pending: PendingDecision, versions: _Versions) -> None:
 def _tell_those_paged(
     pending: PendingDecision, events: Sequence[Event], on_calls: Mapping[str, str], after: State
 ) -> None:
-    """A unit that is off the call again is cancelled, and one that is back on it carries on. Others are to disregard."""
+    """A unit that is off the call again is cancelled, and one back on it carries on. Others are to disregard."""
     told: set[tuple[str, str]] = set()
     for event in events:
         if not isinstance(event.change, changes.Paged):

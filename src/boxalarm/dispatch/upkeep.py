@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 
-from boxalarm.base.wording import listing
 from boxalarm.dispatch import causes, changes, troubles
 from boxalarm.dispatch.assignment import short_text
 from boxalarm.dispatch.availability import Roster, relieved
@@ -45,6 +44,8 @@ def _match_troubles(pending: PendingDecision) -> None:
     standing = {key(alert): alert for alert in pending.state.alerts.values() if alert.cause in troubles.CAUSES}
     for found in list(troubles.troubles(pending)):
         known = standing.pop(key(found), None)
+        if known and found.cause == causes.SILENT and set(found.about) == set(known.about):
+            continue  # it keeps the policy's own words
         if known and set(found.about) <= set(known.about):
             pending.revise_alert(
                 replace(found, id=known.id, at=known.at, uid=known.uid, is_acknowledged=known.is_acknowledged)
@@ -77,14 +78,6 @@ def _short(pending: PendingDecision, call: Incident, alert: Alert) -> Alert | No
     if sorted(call.unfilled) == sorted(alert.about):
         return alert
     return replace(alert, text=short_text(call.unfilled), about=call.unfilled) if call.unfilled else None
-
-
-def _silent(pending: PendingDecision, call: Incident, alert: Alert) -> Alert | None:
-    silent = {each.unit for each in pending.state.assignments_on(call.id) if each.is_silent and each.fired}
-    left = tuple(name for name in alert.about if name in silent)
-    if left == alert.about:
-        return alert
-    return replace(alert, text=f"Still no answer from {listing(left)}.", about=left) if left else None
 
 
 def _timer(pending: PendingDecision, call: Incident, alert: Alert) -> Alert | None:
@@ -145,7 +138,6 @@ def _swap(pending: PendingDecision, call: Incident, alert: Alert) -> Alert | Non
 
 _CHECKS: dict[str, Callable[[PendingDecision, Incident, Alert], Alert | None]] = {
     causes.SHORT: _short,
-    causes.SILENT: _silent,
     causes.TIMER: _timer,
     causes.STEP: _step,
     causes.UNTIL: _until,

@@ -62,6 +62,7 @@ _FORMS: dict[str, tuple[Any, str]] = {
     "status-taken-back": (changes.StatusTakenBack, ""),
     "unit-restored": (changes.UnitRestored, "standing"),
     "assignment-corrected": (changes.AssignmentCorrected, "assignment"),
+    "unit-overdue": (changes.UnitOverdue, ""),
     "unit-replaced": (changes.UnitReplaced, ""),
     "eta-set": (changes.EtaSet, "eta_at travel_s detours"),
     "cover-set": (changes.CoverSet, "station"),

@@ -108,7 +108,7 @@ def test_one_closure_is_one_row_which_shrinks_as_units_arrive_and_goes_with_it(p
     assert not centre.state.alerts
 
 
-@pytest.mark.parametrize("mooted_by", ["merge 2 1", "merge 1 2", "close 1 cancelled", "locate 2 1222 Main St", "yes", "no"])
+@pytest.mark.parametrize("mooted_by", ["merge 2 1", "merge 1 2", "close 1 canc", "locate 2 1222 Main St", "yes", "no"])
 def test_merge_advice_goes_when_it_is_answered_or_moot(play, mooted_by):
     centre = play("plain", f"""
         0:00 new TRASH 68 Alder St
@@ -189,7 +189,12 @@ def test_what_a_timer_or_a_rule_warns_of_goes_when_it_has_been_seen_to(play):
     assert [text[:26] for text in rows(centre, "trouble")] == ["Tell Command: a PAR is due"]
     centre.do("par 1")
     assert not rows(centre, "trouble")
-    centre = play("auto-aid", "0:00 new F1TSH 40.02,-75.0; send=yes\n> Not dispatched\n0:10 aid 1 Chief\n0:20 dispatch 1")
+    centre = play("auto-aid", """
+        0:00 new F1TSH 40.02,-75.0; send=yes
+        > Not dispatched
+        0:10 aid 1 Chief
+        0:20 dispatch 1
+    """)
     assert not rows(centre, "trouble")
 
 

@@ -1,13 +1,11 @@
 """Whatever is typed, in whatever order."""
 
 from collections import Counter
+from dataclasses import is_dataclass
 from functools import reduce
 from random import Random
 
 import pytest
-from hypothesis import settings
-from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.board import Boards
@@ -33,20 +31,37 @@ BUSY = [
 # The longest that each preset lets a paged unit stay silent without a word, in seconds.
 NOTICED_BY_S = {"plain": 180, "auto-aid": 180, "metro": 180, "district": 300, "volunteer": 420, "county-box": 420}
 TICK_S = 20
+SHIFTS = 12
+STEPS = 30
 
 
 def what_undo_restores(state):
     """Numbers that were given out, and pages that went, are not taken back."""
     units = {name: standing for name, standing in state.units.items() if standing != State().of(name)}
-    alerts = sorted((alert.kind, alert.incident, alert.text, alert.is_acknowledged) for alert in state.alerts.values())
-    return dict(state.incidents), units, alerts, set(state.conditions), dict(state.crews), state.closures
+    alerts = {(alert.kind, alert.incident, alert.text): alert.is_acknowledged for alert in state.alerts.values()}
+    room = {"conditions": set(state.conditions), "crews": dict(state.crews), "closures": state.closures}
+    return {"calls": dict(state.incidents), "units": units, "alerts": alerts, **room}
 
 
-class Shift(RuleBasedStateMachine):
-    folder = name = done = None  # set by the test
+def differences(ours, theirs, path=""):
+    """Returns the places where two records differ, which is easier to read than the two of them."""
+    if ours == theirs:
+        return []
+    if is_dataclass(ours) and is_dataclass(theirs):
+        ours, theirs = vars(ours), vars(theirs)
+    if isinstance(ours, dict) and isinstance(theirs, dict):
+        return [
+            found for key in ours | theirs for found in differences(ours.get(key), theirs.get(key), f"{path}.{key}")
+        ]
+    return [f"{path} was {ours}, and is {theirs}"]
 
-    def __init__(self):
-        super().__init__()
+
+class Shift:
+    """A state machine: each step is chosen at random, and every invariant is checked after each command."""
+
+    def __init__(self, folder, name, done):
+        self.folder, self.name, self.done = folder, name, done
+        self.typed = []
         self.now = 1.8e9
         self.centre = Centre(self.folder, journal=local_journal.Journal(SqliteLog()), clock=lambda: self.now)
         self.verbs = {verb.name: verb for verb in verbs_of(self.centre.policy)}
@@ -81,6 +96,8 @@ class Shift(RuleBasedStateMachine):
             assert self.state is before
             return None
         self.done[line.split()[0]] += 1
+        self.typed.append(f"{self.now - 1.8e9:.0f} s: {line}")
+        self.check()
         return decision
 
     def any_line(self, rng):
@@ -106,34 +123,34 @@ class Shift(RuleBasedStateMachine):
             )
         return " ".join([verb.name, *words])
 
-    @rule(rng=st.integers().map(Random))
     def take_a_call(self, rng):
         nature = rng.choice(list(self.centre.agency.natures))
         self.say(f"new {nature} {rng.choice(PLACES)}; send={rng.choice(['yes', 'yes', 'yes', 'no', 'E1', 'E2 L1'])}")
 
-    @rule(rng=st.integers().map(Random))
     def give_commands(self, rng):
         for _ in range(5):
             self.say(self.any_line(rng))
-            self.every_call_has_a_unit_or_a_sign_that_it_has_none()
-            self.no_trouble_outlives_its_cause()
 
-    @rule(rng=st.integers().map(Random))
     def a_command_that_is_undone_leaves_the_state_as_it_was(self, rng):
         for _ in range(3):
             line, before = self.any_line(rng), self.state
             decision = None if line.startswith("undo") else self.say(line)
             if decision and decision.events:
-                self.centre.do("undo")
+                assert self.say("undo"), line
                 self.done["undone"] += 1
-                assert what_undo_restores(self.state) == what_undo_restores(before), line
+                assert not differences(what_undo_restores(before), what_undo_restores(self.state))
 
-    @rule(ticks=st.sampled_from([1, 10, 25]))
-    def wait(self, ticks):
-        for _ in range(ticks):
+    def wait(self, rng):
+        for _ in range(rng.choice([1, 10, 25])):
             self.now += TICK_S
             self.centre.tick()
             self.every_silent_unit_is_noticed_in_its_own_time()
+        self.check()
+
+    def check(self):
+        self.units_are_where_their_status_says()
+        self.every_call_has_a_unit_or_a_sign_that_it_has_none()
+        self.no_trouble_outlives_its_cause()
 
     def every_silent_unit_is_noticed_in_its_own_time(self):
         for call in self.state.incidents.values():
@@ -151,7 +168,6 @@ class Shift(RuleBasedStateMachine):
                 elif assignment.is_silent and not call.stopped:
                     assert silent_s < NOTICED_BY_S[self.name], assignment
 
-    @invariant()
     def units_are_where_their_status_says(self):
         board = Boards(self.centre).make()
         on_calls = [unit for row in board.calls for unit in row.units]
@@ -161,7 +177,6 @@ class Shift(RuleBasedStateMachine):
             stage = self.centre.policy.status(standing.status).stage
             assert bool(standing.incident) == (stage not in ("available", "out"))
 
-    @invariant()
     def every_call_has_a_unit_or_a_sign_that_it_has_none(self):
         """The signs are to be waiting or booked without ever having had a unit, to have been served, and trouble."""
         for row in Boards(self.centre).make(with_positions=False).calls:
@@ -172,7 +187,6 @@ class Shift(RuleBasedStateMachine):
             is_served = row.phase == "no units" and any(each.parting == "served" for each in row.call.ended)
             assert row.units or is_untouched or is_served or has_trouble, row
 
-    @invariant()
     def no_trouble_outlives_its_cause(self):
         world, state = self.centre.world, self.state
         standing = [alert for alert in state.alerts.values() if alert.kind in ("trouble", "question")]
@@ -205,23 +219,34 @@ class Shift(RuleBasedStateMachine):
                 case "log":
                     pytest.fail(alert.text)
 
-    def teardown(self):
+    def the_log_leads_to_the_same_state(self):
         log = self.centre.log
-        try:
-            assert reduce(apply, log.read(0, 10**9), State()) == self.state == local_journal.Journal(log).state
-            assert all(run.steps for record in records(log, self.centre.policy, 0, 2e9) for run in record.runs)
-            self.done["snapshots"] += log.snapshot().position > 0
-        finally:
-            self.centre.close()
+        assert reduce(apply, log.read(0, 10**9), State()) == self.state == local_journal.Journal(log).state
+        assert all(run.steps for record in records(log, self.centre.policy, 0, 2e9) for run in record.runs)
+        self.done["snapshots"] += log.snapshot().position > 0
+
+    def run(self, rng):
+        steps = [
+            self.take_a_call,
+            self.give_commands,
+            self.a_command_that_is_undone_leaves_the_state_as_it_was,
+            self.wait,
+        ]
+        with self.centre:
+            try:
+                for step in rng.choices(steps, weights=[2, 4, 2, 2], k=STEPS):
+                    step(rng)
+                self.the_log_leads_to_the_same_state()
+            except Exception as error:
+                error.add_note("\n".join(self.typed))
+                raise
 
 
 @pytest.mark.parametrize("name", preset_names())
 def test_whatever_is_typed_nothing_goes_unnoticed_nothing_lingers_and_undo_restores(preset, name, monkeypatch):
     monkeypatch.setattr(local_journal, "SNAPSHOT_EVERY", 17)
     done = Counter()
-    machine = type("Shift", (Shift,), {"folder": preset(name), "name": name, "done": done})
-    run_state_machine_as_test(
-        machine, settings=settings(max_examples=int(__import__("os").environ.get("N", 15)), stateful_step_count=30)
-    )
-    reached = ("new", "onscene", "clear", "undo", "undone", "noticed", "uncovered", "duplicate", "run-out", "snapshots")
+    for seed in range(SHIFTS):
+        Shift(preset(name), name, done).run(Random(f"{name} {seed}"))
+    reached = ("new", "onscene", "clear", "yes", "undone", "noticed", "uncovered", "duplicate", "run-out", "snapshots")
     assert all(done[word] for word in reached), done

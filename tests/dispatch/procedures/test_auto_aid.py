@@ -202,7 +202,7 @@ def test_a13_six_triggers_for_reviewing_move_ups(play):
         30:59
         ! neighbours
         31:00
-        > Review move-ups: neighbours 1 and 2 are empty for 30 minutes
+        > Review move-ups: neighbours 1 and 2; 2 and 3 are empty for 30 minutes
         31:10 moveup E4 2
         > E4 moving up to Station 2, non-emergency
         31:20 moveup E44 1; emergency=yes

@@ -210,7 +210,8 @@ def test_undo_steps_back_past_timers_and_other_calls_and_says_what_is_in_its_way
         > Refused
         > has changed
     """)
-    assert (centre.state.units_on("1"), [need.title for need in centre.state.incidents["1"].needs]) == (["E1"], ["engine"])
+    assert centre.state.units_on("1") == ["E1"]
+    assert [need.title for need in centre.state.incidents["1"].needs] == ["engine"]
 
 
 def test_an_earlier_command_is_taken_back_by_its_entry_and_later_ones_stay(play):

@@ -74,7 +74,8 @@ def test_an_assignment_keeps_its_own_times_and_a_correction_corrects_them(play):
     assert (times, theirs.staged_at - theirs.paged_at, theirs.cleared_at - theirs.paged_at) == ([20, 50, 780], 720, 840)
     arrival = [event for event in centre.history("1") if event.text == "E1 on scene"][-1]
     centre.do(f"correct @{arrival.position}; time=12:05")
-    assert centre.state.incidents["1"].marks["arrived"] == centre.state.of("E1").assignment.arrived_at == ours.paged_at + 300
+    assert centre.state.of("E1").assignment.arrived_at == ours.paged_at + 300
+    assert centre.state.incidents["1"].marks["arrived"] == ours.paged_at + 300
 
 
 def test_a_policy_can_time_each_unit_from_its_arrival(play):
@@ -135,7 +136,7 @@ def test_the_next_unit_up_replaces_only_the_silent_one(play):
 def test_a_second_alarm_is_the_same_units_by_whatever_steps_it_is_reached(play, steps):
     lines = "\n".join(f"0:{10 + number} {step}" for number, step in enumerate(steps))
     centre = play("auto-aid", f"0:00 new F1VEH 68 Alder St; send=yes\n{lines}\n! Short")
-    whole = "E1 L1 M1 BC1 E2 E22 L2 BC2 RH2 E4 E44 A4 BC3 CV3".split()
+    whole = ["E1", "L1", "M1", "BC1", "E2", "E22", "L2", "BC2", "RH2", "E4", "E44", "A4", "BC3", "CV3"]
     assert (sorted(centre.state.units_on("1")), centre.state.incidents["1"].alarm) == (sorted(whole), 2)
 
 
@@ -162,7 +163,7 @@ def test_one_unit_must_have_both_words_and_either_of_a_choice_will_do(play):
         M4,4,ambulance als"""
     play("volunteer", """
         0:00 new ALARM 68 Alder St; send=yes
-        > RE1 dispatched (due in 1:33, Closest rescue-engine)
+        > RE1 dispatched (due in 4:33, Closest rescue-engine)
         0:10 special 1 ambulance+als
         > M4 dispatched
         ! B1
@@ -194,13 +195,12 @@ def test_a_cleared_unit_is_where_it_should_have_got_to_and_is_marked_so(play):
         0:30 enroute E1
         12:00 onscene E1
         20:00 close 1 completed
-        {}
         > Closed
     """
-    places = [metres_east(play("metro", script.format("").replace("> Closed", f"> Closed\n{at}")), "E1") for at in ("20:01", "22:00", "24:00", "50:00")]
+    places = [metres_east(play("metro", script + at), "E1") for at in ("20:01", "22:00", "24:00", "50:00")]
     assert places == sorted(places, reverse=True)
     assert (places[0] > 6000, 500 < places[2] < places[1] < 6000, places[3]) == (True, True, 100)
-    centre = play("metro", script.format("") + """
+    centre = play("metro", script + """
         20:10 new TRASH 68 Alder St
         20:11 recommend 2
         > Send E2

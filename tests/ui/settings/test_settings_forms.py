@@ -43,7 +43,11 @@ def test_every_entry_has_a_form_that_fits_and_changes_nothing(supervise, preset)
 def test_a_timer_is_changed_by_keyboard_and_is_live_at_once(supervise):
     seat = supervise("plain")
     before = seat.file.read_text()
-    seat.type("{Down}{Return}{Return}{Tab}{Tab}{Tab}{Tab}2:30")
+    seat.type("{Down}{Return}{Return}")
+    for _ in range(10):
+        if not seat.page.editor.form.inputs["timers", "no-response", "steps", 0, "after_s"].hasFocus():
+            seat.type("{Tab}")
+    seat.type("2:30")
     assert seat.window.views["Settings"].iconText() == "Settings •"
     assert [entry.key for entry in seat.page.sections.entries if entry.aside] == ["timers"]
     seat.type("{Ctrl+S}")

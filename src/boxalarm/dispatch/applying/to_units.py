@@ -42,6 +42,8 @@ def changed_unit(state: State, change: changes.UnitChange, event: Event) -> Stat
             standing = restored
         case changes.AssignmentCorrected(assignment):
             standing = replace(standing, assignment=assignment)
+        case changes.UnitOverdue():
+            standing = replace(standing, assignment=replace(_held(standing), is_overdue=True))
         case changes.UnitReplaced():
             standing = replace(standing, assignment=replace(_held(standing), is_replaced=True))
         case changes.EtaSet(eta_at, travel_s, detours):

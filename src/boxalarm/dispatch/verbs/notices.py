@@ -54,12 +54,16 @@ def _raise_for_timer(pending: PendingDecision, call: Incident, notice: Alert, co
 
     All the silent units of a call share one row, whichever timer has noticed them.
     """
-    silent = {each.unit for each in pending.state.assignments_on(call.id) if each.is_silent}
-    if command.units and silent.issuperset(command.units):
-        row = replace(notice, kind="trouble", cause=causes.SILENT)
-        others = [name for each in pending.alerts_like(row) for name in each.about if name in silent - {*command.units}]
+    silent = {each.unit: each for each in pending.state.assignments_on(call.id) if each.is_silent}
+    if command.units and silent.keys() >= set(command.units):
+        for name in command.units:
+            if not silent[name].is_overdue:
+                pending.emit(changes.UnitOverdue(), call=call, unit=name)
+        others = [name for name, each in silent.items() if each.is_overdue and name not in command.units]
         text = f"{notice.text} Also silent: {listing(others)}." if others else notice.text
-        pending.raise_alert(replace(row, text=text, about=(*others, *command.units)))
+        pending.raise_alert(
+            replace(notice, text=text, kind="trouble", cause=causes.SILENT, about=(*others, *command.units))
+        )
         return
     timer = pending.world.procedures.timers.get(command.timer)
     has_an_end = timer is not None and bool(timer.is_for_each or timer.when.facts or timer.when.unless)

@@ -356,8 +356,8 @@ class CallForm(Panel):
 
     def _queue_without_location(self) -> None:
         """Queues the call with what is known, the second time that it is asked."""
-        words = f"{self._entry.nature} {self.location.text}".strip()
-        if not self._entry.nature:
+        words = f"{self.nature.text} {self.location.text}".strip()
+        if not self.nature.text.strip():
             self.status.say("Choose the location first, or click the map. To queue without one, give a nature.", "bad")
         elif self._asked_to_queue != words:
             self._asked_to_queue = words
