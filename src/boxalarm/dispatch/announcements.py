@@ -99,7 +99,10 @@ def _narrative(incident: Incident) -> str:
 
 
 def _assisting(incident: Incident) -> str:
-    return f"{incident.command} Command" if incident.command else incident.assisting
+    if incident.command:
+        return f"{incident.command} Command"
+    is_mutual_aid = incident.place.is_outside or incident.approver
+    return incident.assisting or ((incident.place.community or "another department") if is_mutual_aid else "")
 
 
 def _respond_for(state: State, units: Sequence[Unit]) -> str:

@@ -17,7 +17,7 @@ from boxalarm.dispatch.procedures import ANSWERED
 from boxalarm.dispatch.ranking import Contender
 from boxalarm.dispatch.recommendation import Ranked, Recommendation
 from boxalarm.dispatch.run_cards import ResponsePlan, plan_for
-from boxalarm.dispatch.state import Away, Incident, Parting, State
+from boxalarm.dispatch.state import NOTICE, Away, Incident, Parting, State
 from boxalarm.dispatch.world import World
 
 _MOST_UNAVAILABLE_LOGGED = 6
@@ -59,7 +59,7 @@ def take_off(pending: PendingDecision, unit: Unit, change: changes.UnitReleased,
     away = setting_out(pending, unit) if standing.assignment else standing.away
     has_done_its_part = standing.has_arrived or standing.status == ANSWERED
     parting = change.parting
-    if has_done_its_part and parting != "moved":
+    if has_done_its_part and parting not in ("moved", "dropped"):
         parting = "served"
     pending.emit(change._replace(away=away, parting=parting), text, standing.incident, unit.id)
 
@@ -165,6 +165,9 @@ def _assign_one(
         raise BoxalarmError(f"{unit.id} cannot be sent: {as_clause(why)}. To send it all the same: {fix}")
     if standing.incident:
         release(pending, unit, f"leaves for incident {incident.id}")
+        if not pending.state.units_on(standing.incident):
+            text = f"{unit.id} has left for incident {incident.id}, and nobody else is on this call."
+            pending.alert(text, pending.call(standing.incident), NOTICE)
 
     remarks = []
     if contender:

@@ -93,6 +93,10 @@ def keep_for_emergency(pending: PendingDecision, incident: Incident, other_traff
     if not channel or not other_traffic or MAYDAY in call.channels:
         return
     set_channel(pending, call, MAYDAY, channel)
+    if channel == other_traffic:
+        pending.alert(
+            f"This emergency is on {channel}, where other traffic was moved. Give that another channel.", call
+        )
     for role in _WORKING_ROLES:
         if call.channels.get(role, channel) == channel:
             set_channel(pending, call, role, other_traffic)

@@ -65,7 +65,8 @@ def close_if_all_clear(pending: PendingDecision, number: str) -> None:
     vehicles = [each for each in call.ended if not pending.unit(each.unit).is_station] or list(call.ended)
     arrived_at = call.marks.get("arrived", 0)
     is_awaited = any(not each.is_silent or each.paged_at > arrived_at for each in pending.state.assignments_on(number))
-    is_let_down = bool(vehicles) and vehicles[-1].parting == "dropped" and vehicles[-1].paged_at > arrived_at
+    last = vehicles[-1] if vehicles else None
+    is_let_down = last is not None and last.parting == "dropped" and (last.has_arrived or last.paged_at > arrived_at)
     has_emergency = any(alert.incident == number for alert in pending.state.emergencies())
     if call.served and arrived_at and not (is_awaited or is_let_down or has_emergency):
         close(pending, call, "All units clear")

@@ -45,12 +45,14 @@ def _uncovered(pending: PendingDecision, call: Incident) -> Iterator[Alert]:
         return
     lost = _lost_units(pending, call)
     command = f"dispatch {call.id}"
+    was_there = any(each.unit in lost and each.parting == "dropped" and each.has_arrived for each in call.ended)
+    what = f"{listing(lost)} {'cannot go on' if was_there else 'will not arrive'}"
     if not pending.state.units_on(call.id) and (lost or not call.served):
-        why = f": {listing(lost)} will not arrive" if lost else ""
-        text = f"Nobody is going to this call{why}. Close it, or send another: {command}"
+        lead = "Nobody is working this call" if was_there else "Nobody is going to this call"
+        text = f"{lead}{f': {what}' if lost else ''}. Close it, or send another: {command}"
         about = ("everybody", *lost)
     elif lost:
-        text = f"{listing(lost)} will not arrive. To replace {'it' if len(lost) == 1 else 'them'}: {command}"
+        text = f"{what}. To replace {'it' if len(lost) == 1 else 'them'}: {command}"
         about = tuple(lost)
     else:
         return

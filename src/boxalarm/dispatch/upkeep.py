@@ -55,7 +55,9 @@ def _match_troubles(pending: PendingDecision) -> None:
             pending.end_alert(known)
         pending.raise_alert(found)
     for alert in standing.values():
-        pending.end_alert(alert)
+        is_by_the_clock = alert.cause in (causes.OVERDUE, causes.NEIGHBOURS)
+        if not (is_by_the_clock and alert.at > pending.now):  # raised by a seat whose clock is ahead of this one's
+            pending.end_alert(alert)
 
 
 def _check(pending: PendingDecision, alert: Alert) -> None:

@@ -269,3 +269,11 @@ def test_a_step_whose_condition_comes_true_late_keeps_its_distance_from_the_next
         6:01
         > Next due for L1
     """)
+
+
+def test_two_seats_whose_clocks_differ_do_not_take_turns_to_raise_and_end_a_trouble(workspace):
+    folder, now = workspace("plain"), [1.8e9]
+    with Centre(folder, clock=lambda: now[0] + 5) as fast, Centre(folder, clock=lambda: now[0]) as slow:
+        slow.do("oos E1 fuel; for=1m")
+        now[0] += 58
+        assert [len(seat.tick().events) for seat in (fast, slow, fast, slow)] == [1, 0, 0, 0]

@@ -364,3 +364,25 @@ def test_a_guest_is_not_sent_home_because_another_of_its_hosts_units_comes_back_
         7:01
         > E2 is back, so E4 can go home
     """)
+
+
+@pytest.mark.parametrize("name", SINGLE)
+def test_a_unit_that_breaks_down_at_the_scene_has_not_done_its_part(play, name):
+    play(name, f"""
+        0:00 new {SINGLE[name][0]} 1222 Main St; send=yes
+        1:00 onscene E2
+        2:00 oos E2 pump; by=Captain 2
+        > ALERT: Nobody is working this call: E2 cannot go on
+        ! Closed
+        2:10 dispatch 1
+        > E22 dispatched
+    """)
+
+
+def test_a_unit_that_is_available_on_scene_does_not_leave_its_call_empty_unnoticed(play):
+    play("district", """
+        0:00 new 11A 68 Alder St; send=yes
+        1:00 aos E1
+        2:00 new 11A 50 Leighton Rd; send=yes
+        > #1 ALERT: E1 has left for incident 2, and nobody else is on this call
+    """)

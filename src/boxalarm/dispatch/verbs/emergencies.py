@@ -43,15 +43,17 @@ def declare(pending: PendingDecision, call: Incident, name: str, typed: str, det
 def is_repeated(pending: PendingDecision, call: Incident, name: str, typed: str, detail: str) -> bool:
     """Says whether this is a Mayday that stands already, entered again: as when two seats hear it.
 
-    It is if it names the same units, or if it says nothing new.
+    It is if it names the same units, or if it says nothing new. New words are added to it, and sound it again.
     """
     who = units_named(pending, typed, units_on(pending.world, pending.state, call))
     for alert in pending.state.emergencies():
         if (alert.incident, alert.subject) == (call.id, name):
             is_same = set(who) <= set(alert.about) if who else bool(detail) and detail in alert.text
             if is_same:
-                text = alert.text if detail in alert.text else f"{alert.text.rstrip('.')}. {detail}"
-                pending.revise_alert(replace(alert, text=text))
+                if detail not in alert.text:
+                    pending.end_alert(alert)
+                    fuller = replace(alert, text=f"{alert.text.rstrip('.')}. {detail}", is_acknowledged=False)
+                    pending.raise_alert(fuller, beside_others=True)
                 return True
     return False
 

@@ -116,7 +116,10 @@ def _leave(pending: PendingDecision, units: list[Unit], report: _Report | None) 
 
 def _report_off_call(pending: PendingDecision, unit: Unit, report: _Report) -> None:
     status = pending.world.procedures.statuses[report.status]
+    # One that breaks down at the scene has not done its part. One that has taken its patient in has.
+    has_broken_down = status.stage == "out" and status.needs_reason and pending.status(unit).stage == "onscene"
     change = changes.UnitReleased(
+        parting="dropped" if has_broken_down and not pending.status(unit).can_send else None,
         status=report.status,
         is_free=status.can_send,
         detail=report.detail,
