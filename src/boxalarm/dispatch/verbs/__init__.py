@@ -4,6 +4,7 @@
 from boxalarm.dispatch.verbs import (  # noqa: I001
     calls,
     call_changes,
+    call_endings,
     emergencies,
     fireground,
     lookups,
@@ -19,6 +20,7 @@ from boxalarm.dispatch.verbs import (  # noqa: I001
 
 __all__ = [
     "call_changes",
+    "call_endings",
     "calls",
     "corrections",
     "emergencies",

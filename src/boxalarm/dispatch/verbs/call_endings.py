@@ -1,0 +1,121 @@
+"""Ending a call by merging, transferring or closing it, and opening it again."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.wording import listing
+from boxalarm.dispatch import assignment, changes, clearing
+from boxalarm.dispatch.agency import Unit
+from boxalarm.dispatch.channels import choose_channels
+from boxalarm.dispatch.facts import units_on
+from boxalarm.dispatch.pending import PendingDecision
+from boxalarm.dispatch.state import Incident
+from boxalarm.dispatch.verbs.registry import topic
+from boxalarm.dispatch.words import Words
+
+verb = topic("Calls")
+
+
+@verb("merge", "mg", "INCIDENT INCIDENT")
+def merge(pending: PendingDecision, words: Words) -> None:
+    """Close the first call as a duplicate of the second, which gets its units and notes."""
+    duplicate = words.incident()
+    call = words.incident()
+    if duplicate.id == call.id:
+        raise BoxalarmError("A call cannot be merged with itself.")
+    history = pending.world.archive.history(duplicate.id)
+    notes = " | ".join(event.text for event in history if event.kind in ("opened", "note"))
+    pending.note(call, f"Merged in #{duplicate.id}: {notes}")
+    units = units_on(pending.world, pending.state, duplicate)
+    if units:
+        assignment.check_can_dispatch(pending, call)
+    for unit in units:
+        pending.emit(changes.UnitTransferred(), f"{unit.id} joins from #{duplicate.id}", call, unit.id)
+    marks = {**duplicate.marks, **call.marks} if units else call.marks
+    pending.emit(changes.CallAbsorbed(marks, duplicate.narrative), call=call)
+    for alert in pending.state.emergencies():
+        if alert.incident == duplicate.id:
+            pending.revise_alert(replace(alert, incident=call.id))
+    clearing.close(pending, duplicate, f"Duplicate of {call.id}")
+    if units:
+        _bring_over(pending, duplicate, call, units)
+    pending.incident = call.id
+
+
+def _bring_over(pending: PendingDecision, duplicate: Incident, call: Incident, units: list[Unit]) -> None:
+    """Tells the duplicate's units of their call, and of its channel if that is not the one that they are on."""
+    if not pending.call(call).channels and duplicate.channels:
+        pending.emit(changes.ChannelsSet(duplicate.channels), call=call)
+    choose_channels(pending, call, untold=units)
+    is_same = pending.call(call).channels == duplicate.channels
+    channels = "" if is_same else "[, CHANNEL {channel}][, FIREGROUND {fireground}]"
+    pending.page("update", call, units, pending.compose("SAME CALL AS {nature} {location}" + channels, call))
+
+
+@verb("transfer", "xf", "INCIDENT AGENCY")
+def transfer(pending: PendingDecision, words: Words) -> None:
+    """Hand the call to another agency, and close it."""
+    call = words.incident()
+    agency = words.rest("agency")
+    clearing.close(pending, call, f"Transferred to {agency}")
+
+
+@verb("close", "cl", "INCIDENT DISPOSITION")
+def close(pending: PendingDecision, words: Words) -> None:
+    """Clear every unit and close the call."""
+    call = words.incident()
+    disposition = _disposition(words.rest(), pending.world.procedures.dispatch.dispositions)
+    if carrying := units_on(pending.world, pending.state, call, "transport"):
+        raise BoxalarmError(f"{carrying[0].id} still has a patient. Make it available before closing the call.")
+    clearing.close(pending, call, disposition)
+
+
+def _disposition(typed: str, known: Sequence[str]) -> str:
+    """Returns the one known disposition that was typed or begun. Where the policy lists none, any text will do."""
+    if not known:
+        if not typed:
+            raise BoxalarmError("Give a disposition.")
+        return typed
+    exact = [name for name in known if name.lower() == typed.lower()]
+    begun = [name for name in known if name.lower().startswith(typed.lower())]
+    found = exact or begun
+    if not typed or len(found) != 1:
+        raise BoxalarmError(f"Give a disposition: {listing(known, joint='or')}.")
+    return found[0]
+
+
+@verb("reopen", "ro", "INCIDENT")
+def reopen(pending: PendingDecision, words: Words) -> None:
+    """Open a closed call again. Its old timers stay stopped."""
+    number = words.number()
+    pending.incident = number
+    if number in pending.state.incidents:
+        raise BoxalarmError(f"Incident {number} is open.")
+    history = pending.world.archive.history(number)
+    left_as = [
+        event.change.call for event in history if isinstance(event.change, changes.CallClosed | changes.CallWithdrawn)
+    ]
+    if not left_as:
+        raise BoxalarmError(f"The log does not say how incident {number} was left. Take it again, with new.")
+    call = left_as[-1]
+    has_emergency = any(alert.incident == number for alert in pending.state.emergencies())
+    kept = (
+        "received",
+        "verified",
+        *(alert.subject for alert in pending.state.emergencies() if alert.incident == number),
+    )
+    reopened = replace(
+        call,
+        reopened_at=pending.now,
+        marks={name: at for name, at in call.marks.items() if name in kept},
+        ended=(),
+        unfilled=(),
+        channels=call.channels if has_emergency else {},
+        command="",
+        script="",
+        fired={},
+        stopped=(),
+        requested={},
+    )
+    pending.emit(changes.CallReopened(reopened), "Reopened", number)
