@@ -17,6 +17,14 @@ from boxalarm.ui.launch import open_console
 from boxalarm.workbench.loading import create_demo
 
 ADDRESS = "21 N Havenridge Dr"
+NIGHT = f"""open 4:40
+0:00 new HOUSE {ADDRESS}; note=smoke from the roof; send=yes
+0:40 enroute E3 L3
+3:10 onscene E3 L3
+3:30 new HOUSE {ADDRESS}; note=second caller
+4:00 mayday 1 second floor, E3
+4:10 ack
+"""
 
 
 def settle(window, until=lambda: True):
@@ -56,6 +64,14 @@ def main(folder):
         window = opened(county, fire, (1366, 768), dark=True)
         window.show_view("Coverage")
         save("coverage", lambda: window.coverage.plan)
+        window.close()
+
+        night = Path(scratch) / "night.txt"
+        night.write_text(NIGHT, "utf-8")
+        window = opened(county, night, (1366, 768), dark=True)
+        window.incidents.select("1")
+        window.alerts.list.select(1)
+        save("alerts")
         window.close()
 
         later = Path(scratch) / "later.txt"

@@ -144,7 +144,7 @@ def test_an_acknowledged_emergency_marks_its_unit_and_call_until_it_is_over(seat
     window = seat.window
     seat.type("{F5}new TRASH 68 Alder St; send=yes{Return}E1 os{Return}E1 mayday attic{Return}{F12}")
     assert [entry.title for entry in window.alerts.list.entries] == ["EMERGENCY, #1"]
-    assert (status(seat, "E1"), window.incidents.list.entries[0].detail[:9]) == ("EMERGENCY #1 On scene", "EMERGENCY")
+    assert (status(seat, "E1"), window.incidents.list.entries[0].detail[:9]) == ("EMERGENCY", "EMERGENCY")
     assert not window.alerts.buttons["ack"].isEnabled()
     seat.type("{F11}")
     window.alerts.buttons["over"].click()

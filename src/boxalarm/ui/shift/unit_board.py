@@ -41,9 +41,11 @@ def _unit_entry(row: UnitRow, board: Board, fitted: Fitted, status_colors: Mappi
     if row.unit in board.estimated:
         facts.append("position estimated")
     title = f"#{row.incident} {row.title}" if row.incident else row.title
+    if needs_help:
+        facts.insert(0, title)
     tone = "muted" if is_at_rest else "text"
     return Entry(
-        title=f"EMERGENCY {title}" if needs_help else title,
+        title="EMERGENCY" if needs_help else title,
         detail=" · ".join(filter(None, facts)),
         aside=duration(max(0, board.now - row.since)) if row.since else "",
         tag=row.unit,
