@@ -98,6 +98,18 @@ def _narrative(incident: Incident) -> str:
     return f"{text[:half]} ... {text[-half:]}"
 
 
+def _hazards(world: World, state: State, incident: Incident) -> list[str]:
+    """Returns what anybody who is sent must know: emergencies, warnings from the scene, and the address's hazards."""
+    marks = world.procedures.marks
+    emergencies = [
+        f"{marks[alert.subject].title} on {alert.channel}" if alert.channel else marks[alert.subject].title
+        for alert in state.emergencies()
+        if alert.incident == incident.id and alert.subject in marks
+    ]
+    warnings = [text for mark, text in incident.warnings.items() if mark in incident.marks]
+    return list(dict.fromkeys([*emergencies, *warnings, *incident.hazards]))
+
+
 def _assisting(incident: Incident) -> str:
     if incident.command:
         return f"{incident.command} Command"
@@ -162,7 +174,7 @@ def values_of(
         "silent": listing([unit.id for unit in silent or units_on(world, state, incident, "assigned")]),
         "command": f"{incident.command} Command" if incident.command else "Command",
         "staging": incident.staging,
-        "hazards": "; ".join(incident.hazards),
+        "hazards": "; ".join(_hazards(world, state, incident)),
         "caller": incident.caller,
         "phone": incident.phone,
         "channel": incident.channels.get("channel", ""),

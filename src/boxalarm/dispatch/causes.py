@@ -21,6 +21,7 @@ UNTIL = "until"  # its subject is the fact that ends it
 
 # Questions, which `upkeep.py` withdraws when they are moot.
 DUPLICATE = "duplicate"  # its subject is the other call
+GREATER = "greater"  # a merged call's nature asks for more. Its subject is the nature that this call had
 SPARE = "spare"  # a free unit, for a call that is short
 SWAP = "swap"
 RELIEVED = "relieved"

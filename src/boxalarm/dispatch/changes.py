@@ -95,6 +95,7 @@ class CallAbsorbed(NamedTuple):
 
     marks: Mapping[str, float]
     narrative: tuple[str, ...] = ()
+    warnings: Mapping[str, str] | None = None
 
 
 class AidApproved(NamedTuple):
@@ -165,6 +166,7 @@ class ScriptGiven(NamedTuple):
 
 class MarkSet(NamedTuple):
     name: str
+    warning: str = ""
 
 
 class MarksCorrected(NamedTuple):

@@ -7,7 +7,7 @@ from boxalarm.dispatch.agency import Unit
 from boxalarm.dispatch.facts import units_on
 from boxalarm.dispatch.pending import PendingDecision
 from boxalarm.dispatch.procedures import Channel
-from boxalarm.dispatch.state import Incident
+from boxalarm.dispatch.state import Incident, State
 
 MAYDAY = "mayday"  # the role of a channel that is kept for an emergency
 _WORKING_ROLES = ("fireground", "channel")  # the first of these that a call has is what its crews talk on
@@ -39,14 +39,20 @@ def tell_of_change(
         pending.mark(call, "channel-changed", detail=", ".join(new), again=True)
 
 
+def has_emergency(state: State, call: Incident) -> bool:
+    """Says whether a Mayday, or another mark's emergency, stands on the call."""
+    return any((each.incident, each.cause) == (call.id, causes.MARK) for each in state.emergencies())
+
+
 def _kept(pending: PendingDecision) -> dict[str, str]:
-    """Returns the channels that are kept for emergencies, each with where other traffic goes instead."""
+    """Returns the channels that are kept for emergencies, each with where other traffic goes instead, if anywhere."""
     marks = pending.world.procedures.marks
-    return {
+    offered = {
         alert.channel: marks[alert.subject].other_traffic
         for alert in pending.state.emergencies()
         if alert.channel and alert.subject in marks
     }
+    return {kept: next((name for name in others if name not in offered), "") for kept, others in offered.items()}
 
 
 def choose_channels(pending: PendingDecision, incident: Incident, untold: Sequence[Unit] = ()) -> None:
@@ -55,9 +61,7 @@ def choose_channels(pending: PendingDecision, incident: Incident, untold: Sequen
     One that was chosen by hand stays, and so do all of them during the call's own emergency.
     """
     before = pending.call(incident).channels
-    if before and any(
-        (each.incident, each.cause) == (incident.id, causes.MARK) for each in pending.state.emergencies()
-    ):
+    if before and has_emergency(pending.state, incident):
         return
     pools = pending.world.procedures.channels
     for role in dict.fromkeys(pool.role for pool in pools):
@@ -80,39 +84,40 @@ def _choose(pending: PendingDecision, call: Incident, pool: Channel) -> None:
         pending.alert(f"No {pool.role} is free in its pool: {chosen} is shared with another call.", call)
 
 
-def _choose_for_others(pending: PendingDecision, incident: str, channel: str) -> None:
-    for other in list(pending.state.incidents.values()):
-        if other.id != incident and channel in other.channels.values() and pending.is_open(other):
-            choose_channels(pending, other)
-
-
-def keep_for_emergency(pending: PendingDecision, incident: Incident, other_traffic: str) -> None:
-    """Gives the call's working channel over to its emergency, and moves everybody else off it."""
+def keep_for_emergency(pending: PendingDecision, incident: Incident) -> None:
+    """Gives the call's working channel over to its emergency, and moves everybody else off it, on any call."""
     call = pending.call(incident)
     channel = working_channel(call)
-    if not channel or not other_traffic or MAYDAY in call.channels:
+    if not channel or MAYDAY in call.channels:
         return
     set_channel(pending, call, MAYDAY, channel)
-    if channel == other_traffic:
+    elsewhere = _kept(pending).get(channel)
+    if not elsewhere:
         pending.alert(
-            f"This emergency is on {channel}, where other traffic was moved. Give that another channel.", call
+            f"{channel} is for this emergency alone, and no channel is left for other traffic. Choose one.", call
         )
-    for role in _WORKING_ROLES:
-        if call.channels.get(role, channel) == channel:
-            set_channel(pending, call, role, other_traffic)
-    _choose_for_others(pending, call.id, channel)
+        return
+    for other in list(pending.state.incidents.values()):
+        unset = channel if other.id == call.id else ""  # a call with one channel gains a fireground
+        moving = [role for role in _WORKING_ROLES if other.channels.get(role, unset) == channel]
+        for role in moving:
+            set_channel(pending, other, role, elsewhere)
+        if moving and other.id != call.id:  # the policy's rule for the emergency tells its own units
+            tell_of_change(pending, other, other.channels)
 
 
-def give_back(pending: PendingDecision, incident: str, other_traffic: str) -> None:
+def give_back(pending: PendingDecision, incident: str, other_traffic: Sequence[str]) -> None:
     """Ends the keeping of a channel. The traffic that was moved off it goes back."""
     call = pending.state.incidents.get(incident)
     if call and MAYDAY in call.channels:
         kept = call.channels[MAYDAY]
         channels = {
-            role: kept if name == other_traffic else name for role, name in call.channels.items() if role != MAYDAY
+            role: kept if name in other_traffic else name for role, name in call.channels.items() if role != MAYDAY
         }
         if channels.get("fireground") == channels.get("channel"):  # it had only the one
             channels.pop("fireground", None)
         pending.emit(changes.ChannelsSet(channels), f"{kept} is no longer kept for the emergency", call)
         tell_of_change(pending, call, call.channels)
-    _choose_for_others(pending, incident, other_traffic)
+    for other in list(pending.state.incidents.values()):
+        if pending.is_open(other) and not set(other.channels.values()).isdisjoint(other_traffic):
+            choose_channels(pending, other)

@@ -114,6 +114,9 @@ def verbs_of(procedures: Procedures) -> list[Verb]:
 
 def find_verb(procedures: Procedures, word: str) -> Verb:
     """Returns the command with that name or short form, or raises BoxalarmError with the likeliest one."""
+    built_in = VERBS.get(word)
+    if built_in and word not in _GIVE_WAY:  # most are, and a policy is checked at every start
+        return built_in
     verbs = verbs_of(procedures)
     for verb in verbs:
         if word == verb.name or word in verb.short:

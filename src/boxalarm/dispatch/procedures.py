@@ -90,7 +90,8 @@ class Mark(Settings):
     clears: Names = ()
     hears_new_calls: bool = False
     emergency: bool = False  # it stands on every console until a mark that clears it is given
-    other_traffic: str = ""  # in that emergency, the channel that everybody else moves to
+    other_traffic: Texts = ()  # in that emergency, everybody else moves to the first of these that is not kept
+    warns: bool = False  # units that are sent later are told of it, among the hazards
 
 
 MARKS = {

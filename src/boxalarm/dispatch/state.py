@@ -175,6 +175,7 @@ class Incident:
     followed: tuple[str, ...] = ()  # the actions of rules that are followed only once
     tasks: tuple[Task, ...] = ()
     hazards: tuple[str, ...] = ()
+    warnings: Mapping[str, str] = field(default_factory=dict)  # by mark: what later units are told while it is set
 
     @property
     def served(self) -> tuple[str, ...]:

@@ -56,7 +56,9 @@ class Running(NamedTuple):
 def _call_start(name: str, timer: Timer, call: Incident) -> float | None:
     starts = [call.marks.get(mark) for mark in timer.start]
     started_at = max((at for at in (*starts, call.requested.get(name)) if at is not None), default=None)
-    return started_at if started_at is not None and started_at >= (call.reopened_at or 0) else None
+    if started_at is None or call.reopened_at is None or started_at >= call.reopened_at:
+        return started_at
+    return call.reopened_at if "dispatched" in call.marks else None  # it stays dead until the call is worked again
 
 
 def _unit_start(timer: Timer, assignment: Assignment) -> float | None:

@@ -116,9 +116,11 @@ def _run_out(pending: PendingDecision, roster: Roster) -> Iterator[Alert]:
     watched = pending.world.procedures.dispatch.running_out
     kinds = agency.kinds if watched is None else {kind: agency.vehicles_with(kind) for kind in watched}
     gone = [kind for kind, units in kinds.items() if units and all(roster.bar(unit) for unit in units)]
-    if gone:
-        text = f"No {listing([in_words(kind) for kind in gone], joint='or')} is left to send."
-        yield replace(trouble(causes.RUN_OUT, text), about=tuple(gone))
+    # The only unit of its kind goes out on many an ordinary call, so those have a quieter row of their own.
+    for subject, level in (("", WARNING), ("only", NOTICE)):
+        if these := [kind for kind in gone if (len(kinds[kind]) == 1) == bool(subject)]:
+            text = f"No {listing([in_words(kind) for kind in these], joint='or')} is left to send."
+            yield replace(trouble(causes.RUN_OUT, text, level=level), subject=subject, about=tuple(these))
 
 
 def _overdue(pending: PendingDecision) -> Iterator[Alert]:

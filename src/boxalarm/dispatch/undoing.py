@@ -4,13 +4,16 @@ The states before and after it say what it changed. Each of those things is put 
 then the undo is refused, with what stands in the way.
 """
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, is_dataclass, replace
 from functools import reduce
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.dispatch import changes
+from boxalarm.dispatch.agency import Unit
 from boxalarm.dispatch.applying import apply
 from boxalarm.dispatch.assignment import align_marks
 from boxalarm.dispatch.channels import choose_channels
@@ -21,7 +24,7 @@ from boxalarm.dispatch.pending import PendingDecision
 from boxalarm.dispatch.state import Incident, State, UnitState
 from boxalarm.dispatch.timeline import wording_of
 
-CARRY_ON = "DISREGARD CANCEL. Continue to {nature} {location}"
+CARRY_ON = "DISREGARD THE LAST PAGE. Continue to {nature} {location}"
 # These follow from the rest, or from the clock, so a later change to one stands in nobody's way.
 _INCIDENTAL = (
     "marks",
@@ -223,26 +226,32 @@ def _restore_room(pending: PendingDecision, versions: _Versions) -> None:
 def _tell_those_paged(
     pending: PendingDecision, events: Sequence[Event], on_calls: Mapping[str, str], after: State
 ) -> None:
-    """A unit that is off the call again is cancelled, and one back on it carries on. Others are to disregard."""
-    told: set[tuple[str, str]] = set()
-    for event in events:
-        if not isinstance(event.change, changes.Paged):
-            continue
-        names = [name for name in event.change.to if (name, event.incident) not in told]
+    """Tells each unit whose call the undo has changed where it now stands, and others what to disregard."""
+    pages = [(event, event.change.to) for event in events if isinstance(event.change, changes.Paged)]
+    moved: dict[tuple[str, str], list[Unit]] = defaultdict(list)  # by the calls that they were on, and are on
+    for name in dict.fromkeys(name for _, names in pages for name in names):
+        was_on, is_on = on_calls.get(name.upper(), ""), pending.state.of(name).incident
+        if was_on != is_on:
+            moved[was_on, is_on].append(pending.unit(name))
+    for (was_on, is_on), units in moved.items():
+        if is_on:
+            pending.page("update", pending.call(is_on), units, pending.compose(CARRY_ON, pending.call(is_on)))
+        else:
+            pending.page("cancel", pending.call(was_on), units)
+
+    told = {(unit.id, event.incident) for units in moved.values() for unit in units for event, _ in pages}
+    dispatches = {page.text for script, page in pairwise(events) if script.kind == "script"}
+    for event, names in pages:
+        others = [name for name in names if (name, event.incident) not in told]
         call = pending.state.incidents.get(event.incident)
-        was_on = [name for name in names if call and on_calls.get(name.upper()) == call.id]
-        is_on = [name for name in names if call and pending.state.of(name).incident == call.id]
-        taken_off = [name for name in was_on if name not in is_on]
-        put_back = [name for name in is_on if name not in was_on]
-        if call:
-            pending.page("cancel", call, [pending.unit(name) for name in taken_off])
-            pending.page("update", call, [pending.unit(name) for name in put_back], pending.compose(CARRY_ON, call))
-        told |= {(name, event.incident) for name in (*taken_off, *put_back)}
-        if others := [name for name in names if (name, event.incident) not in told]:
+        if call and call.place.label != after.incidents.get(call.id, call).place.label:
+            text = pending.compose("DISREGARD THE CORRECTION. THE ADDRESS IS {location} #{incident}", call)
+            told |= {(name, event.incident) for name in others}
+        elif event.text in dispatches:
+            continue  # they were paged again, and are still due there
+        else:
             text = f"DISREGARD: {event.text}"
-            if call and event.incident in after.incidents and call.place != after.incidents[call.id].place:
-                text = pending.compose("DISREGARD THE CORRECTION. THE ADDRESS IS {location} #{incident}", call)
-                told |= {(name, event.incident) for name in others}
+        if others:
             pending.page_to(others, text, event.incident)
 
 

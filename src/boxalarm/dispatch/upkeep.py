@@ -115,6 +115,10 @@ def _duplicate(pending: PendingDecision, call: Incident, alert: Alert) -> Alert 
     return alert if is_near else None
 
 
+def _greater(pending: PendingDecision, call: Incident, alert: Alert) -> Alert | None:
+    return alert if call.nature == alert.subject else None
+
+
 def _spare(pending: PendingDecision, call: Incident, alert: Alert) -> Alert | None:
     roster = Roster(pending.world, pending.state)
     for place, name in enumerate(alert.about):
@@ -145,6 +149,7 @@ _CHECKS: dict[str, Callable[[PendingDecision, Incident, Alert], Alert | None]] =
     causes.UNTIL: _until,
     causes.RULE: _rule,
     causes.DUPLICATE: _duplicate,
+    causes.GREATER: _greater,
     causes.SPARE: _spare,
     causes.SWAP: _swap,
 }

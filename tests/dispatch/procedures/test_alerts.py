@@ -141,13 +141,15 @@ def test_running_out_is_one_row_that_sounds_for_each_further_kind_and_goes_by_it
         0:10 new TRASH 1222 Main St; send=L2
         > ALERT: No ladder is left to send.
         0:20 ack
-        0:30 oos HM3 test
-        > ALERT: No ladder or hazmat is left to send.
+        0:30 oos T3 T4 BC1 BC2 BC3 test
+        > ALERT: No ladder or chief is left to send.
+        0:35 oos HM3 test
+        > ALERT: No hazmat is left to send.
         0:40 available L1
         ! ALERT
     """)
-    assert rows(centre, "trouble") == ["No hazmat is left to send."]
-    centre.do("available HM3")
+    assert rows(centre, "trouble") == ["No chief is left to send.", "No hazmat is left to send."]
+    centre.do("available HM3 BC2")
     assert not centre.state.alerts
 
 
@@ -277,3 +279,82 @@ def test_two_seats_whose_clocks_differ_do_not_take_turns_to_raise_and_end_a_trou
         slow.do("oos E1 fuel; for=1m")
         now[0] += 58
         assert [len(seat.tick().events) for seat in (fast, slow, fast, slow)] == [1, 0, 0, 0]
+
+
+def test_a_worse_second_caller_is_not_lost_in_a_merge(play):
+    centre = play("county-box", """
+        0:00 new ALARM 68 Alder St; send=yes
+        0:30 new HOUSE 68 Alder St; apt=4; note=child upstairs
+        0:40 merge 2 1
+        > Page to E1: E1 #1 ALSO REPORTED AS HOUSE House fire; APT 4; child upstairs
+        > To bring it up: balance 1 HOUSE
+        0:50 yes
+        > L1 dispatched
+        > HOUSE 68 ALDER ST APT 4
+    """)
+    assert (centre.state.incidents["1"].priority, rows(centre, "question")) == (1, [])
+
+
+def test_a_mayday_keeps_its_channel_through_a_merge_and_later_units_hear_of_it(play):
+    play("county-box", """
+        0:00 new HOUSE 68 Alder St; send=E1
+        0:10 new HOUSE 68 Alder St; send=L1
+        0:20 os E1 L1
+        0:25 danger 1 wires down
+        0:30 E1 mayday attic
+        > HAZARD MAYDAY on FG10; Danger on scene: wires down
+        0:40 merge 1 2
+        > Page to L1: L1 #2 CHANNEL CHANGE: FD5, fireground State Fire 1, mayday FG10
+        ! FG11
+        0:50 over E1
+        1:00 special 2 HM3
+        > HAZARD Danger on scene: wires down #2
+        1:10 scene-safe 2
+        1:20 special 2 RH2
+        ! HAZARD
+    """)
+
+
+def test_a_mayday_on_the_channel_that_traffic_was_moved_to_moves_it_on(play):
+    centre = play("county-box", """
+        0:00 new ALARM 68 Alder St; send=E1
+        0:10 new ALARM 151 Main St Berwick; send=E3
+        2:00 os E1 E3
+        3:00 E1 mayday trapped
+        3:30 E3 mayday trapped too
+        > #2 Mayday: State Fire 1
+        > #1 Channel: State Fire 2
+        > All other fireground traffic to State Fire 2
+        4:00 over E1
+        5:00 over E3
+    """)
+    assert [dict(call.channels) for call in centre.state.incidents.values()] == [{"channel": "FD2"}] * 2
+
+
+def test_a_call_that_was_held_up_stays_trouble_until_it_is_dispatched(play):
+    centre = play("metro", """
+        0:00 new HOUSE
+        1:00 locate 1 68 Alder St
+        > It has a location now, and nobody has been sent
+        1:10 new TRASH 40.02,-75.0; source=agency; send=yes
+        1:20 aid 2 Shift commander
+        > Mutual aid is approved, and nobody has been sent
+    """)
+    for alert in list(centre.state.alerts.values()):
+        centre.do(f"yes {alert.id}")
+    assert (all(map(centre.state.units_on, "12")), rows(centre, "trouble")) == (True, [])
+
+
+def test_a_rekindle_has_its_roll_calls(play):
+    play("county-box", """
+        0:00 new HOUSE 68 Alder St; send=E1
+        1:00 close 1 completed
+        2:00 reopen 1
+        4:00 dispatch 1 E1
+        ! ALERT
+        4:10 onscene E1
+        21:59
+        ! PAR
+        22:00
+        > a PAR is due
+    """)

@@ -185,7 +185,7 @@ def test_undoing_a_close_brings_back_the_call_with_its_times_and_recalls_those_c
         1:10 enroute M1
         5:00 close M1 transported
         5:10 undo
-        > Page to M1: M1 CH3 DISREGARD CANCEL. Continue to E1FAL 68 ALDER ST
+        > Page to M1: M1 CH3 DISREGARD THE LAST PAGE. Continue to E1FAL 68 ALDER ST
         11:00
         > 10 minutes elapsed
     """)
@@ -274,3 +274,31 @@ def test_a_bare_answer_is_to_the_alert_that_was_on_the_screen(workspace):
         theirs.do("emergency E1")
         ours.do("ack")
         assert [(alert.kind, alert.is_acknowledged) for alert in ours.state.alerts.values()] == [("emergency", False)]
+
+
+def test_after_an_undo_each_crews_last_page_says_where_it_stands(play):
+    play("district", """
+        0:00 new 13V 68 Alder St; send=yes
+        0:10 new EMS 1222 Main St
+        0:20 divert E1 2
+        0:30 undo
+        > Page to E1: E1 #1 DISREGARD THE LAST PAGE. Continue to 13V 68 ALDER ST
+        > Page to E2: CANCEL E2
+        ! CANCEL E1
+        0:40 repage 1
+        0:50 undo
+        ! Page to
+        1:00 dispatch 2 M1
+        1:10 merge 2 1
+        1:20 undo
+        > Page to M1: M1 #2 DISREGARD THE LAST PAGE. Continue to EMS 1222 MAIN ST
+        ! CANCEL
+    """)
+
+
+def test_whoever_was_paged_the_wrong_address_is_paged_the_right_one(play):
+    play("district", """
+        0:00 new ANIMAL 122 Main St Ashby
+        0:30 locate 1 1222 Main St
+        > Page to Duty officer: CORRECTED ADDRESS Animal rescue 1222 MAIN ST #1
+    """)

@@ -147,6 +147,7 @@ def test_an_acknowledged_emergency_marks_its_unit_and_call_until_it_is_over(seat
     assert (status(seat, "E1"), window.incidents.list.entries[0].detail[:9]) == ("EMERGENCY", "EMERGENCY")
     assert not window.alerts.buttons["ack"].isEnabled()
     seat.type("{F11}")
+    assert window.alerts.buttons["over"].text() == "E1: it is over"
     window.alerts.buttons["over"].click()
     seat.wait(lambda: status(seat, "E1") == "#1 On scene")
     assert not window.alerts.list.entries
@@ -161,3 +162,11 @@ def test_a_call_is_queued_without_a_location_and_given_one_later(seat):
     assert not [pin for pin in seat.window.map.pins if pin.kind in ("call", "incident")]
     seat.type("{F5}locate 1 68 Alder St{Return}dispatch 1{Return}")
     assert (status(seat, "E1"), seat.window.alerts.list.entries) == ("#1 Dispatched", [])
+
+
+def test_the_alert_that_a_key_would_act_on_is_in_sight(seat):
+    alerts = seat.window.alerts
+    seat.type("{F5}" + "".join(f"emergency {unit} {'help ' * 12}{{Return}}" for unit in ("E1", "L1", "M1", "Q2")))
+    seat.type("{F11}{F12}{F12}{F12}{F12}{F5}alert low on coffee{Return}")
+    assert not alerts.buttons["over"].isVisible()
+    assert alerts.list.viewport().rect().intersects(alerts.list.visualRect(alerts.list.model().index(4, 0)))

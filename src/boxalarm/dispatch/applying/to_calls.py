@@ -24,8 +24,9 @@ def changed_call(call: Incident, change: changes.CallChange, event: Event) -> In
             return replace(call, place=place, response=response, needs=needs, hazards=hazards)
         case changes.CallBooked(due_at):
             return replace(call, due_at=due_at, marks={})
-        case changes.CallAbsorbed(marks, narrative):
-            return replace(call, marks=marks, narrative=(*call.narrative, *narrative))
+        case changes.CallAbsorbed(marks, narrative, warnings):
+            warnings = {**(warnings or {}), **call.warnings}
+            return replace(call, marks=marks, narrative=(*call.narrative, *narrative), warnings=warnings)
         case changes.AidApproved(approver, assisting):
             return replace(call, approver=approver, assisting=assisting or call.assisting)
         case changes.SpecialCalled(needs, asked):
@@ -42,8 +43,9 @@ def changed_call(call: Incident, change: changes.CallChange, event: Event) -> In
             return replace(call, unfilled=unfilled)
         case changes.ScriptGiven():
             return replace(call, script=event.text)
-        case changes.MarkSet(name):
-            return replace(call, marks={**call.marks, name: event.at})
+        case changes.MarkSet(name, warning):
+            warnings = {**call.warnings, name: warning} if warning else call.warnings
+            return replace(call, marks={**call.marks, name: event.at}, warnings=warnings)
         case changes.MarksCorrected(marks):
             return replace(call, marks=marks)
         case changes.CommandNamed(name):

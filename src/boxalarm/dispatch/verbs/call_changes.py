@@ -137,9 +137,24 @@ def locate(pending: PendingDecision, words: Words) -> None:
         choose_channels(pending, call)
         pending.page("update", call, units, pending.compose("CORRECTED ADDRESS {location}", call))
         assignment.announce(pending, call, units)
+    _tell_others_paged(pending, call)
+    if not before.place.is_known:
+        calls.prompt_dispatch(pending, call, "It has a location now")
     pending.mark(call, "relocated", again=True)
     if not place.doubt and call.due_at is None:
         pending.mark(call, "verified")
+
+
+def _tell_others_paged(pending: PendingDecision, call: Incident) -> None:
+    """Gives the new address to the people, such as a duty officer, who were paged the old one."""
+    pages = [
+        event.change for event in pending.world.archive.history(call.id) if isinstance(event.change, changes.Paged)
+    ]
+    people = [name for page in pages for name in page.to if name.upper() not in pending.world.agency.units]
+    if people:
+        text = pending.compose("CORRECTED ADDRESS {description} {location} #{incident}", call)
+        referred_to = filter(None, [nature_of(pending.world, call).refer_to])
+        pending.page_to(list(dict.fromkeys(people)), text, call.id, via=list(referred_to))
 
 
 def _moved(pending: PendingDecision, call: Incident, place: Place) -> changes.CallMoved:
@@ -199,3 +214,5 @@ def aid(pending: PendingDecision, words: Words) -> None:
     department = words.options.get("for", "")
     text = f"Mutual aid approved by {name}"
     pending.emit(changes.AidApproved(name, department), f"{text}, for {department}" if department else text, call)
+    if any(each.incident == call.id and each.subject == "dispatched" for each in pending.state.alerts.values()):
+        calls.prompt_dispatch(pending, call, "Mutual aid is approved")

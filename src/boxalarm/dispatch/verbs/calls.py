@@ -200,6 +200,14 @@ def _send_as_asked(pending: PendingDecision, call: Incident, finder: str, send: 
             )
 
 
+def prompt_dispatch(pending: PendingDecision, call: Incident, lead: str) -> None:
+    """Says, until it is done, that a call which was held up can now be dispatched."""
+    if pending.is_open(call) and "dispatched" not in pending.call(call).marks and call.due_at is None and call.needs:
+        command = f"dispatch {call.id}"
+        prompt = trouble(causes.UNTIL, f"{lead}, and nobody has been sent. To send its units: {command}", call)
+        pending.raise_alert(replace(prompt, subject="dispatched", actions=(command,)))
+
+
 def _new_incident(pending: PendingDecision, words: Words, nature: Nature, place: Place, plan: ResponsePlan) -> Incident:
     options = words.options
     due_at = parse_moment(options.get("due") or "now", pending.now, pending.world.zone, ahead=True)

@@ -37,7 +37,8 @@ def declare(pending: PendingDecision, call: Incident, name: str, typed: str, det
     untold = [unit for unit in who if not units_named(pending, detail, [pending.unit(unit)])]
     text = " ".join([f"{mark.title} at {address_of(call.place)}.", *(f"{unit}." for unit in untold), detail]).strip()
     pending.raise_alert(replace(_emergency(causes.MARK, text, call), subject=name, about=who), beside_others=True)
-    channels.keep_for_emergency(pending, call, mark.other_traffic)
+    if mark.other_traffic:
+        channels.keep_for_emergency(pending, call)
 
 
 def is_repeated(pending: PendingDecision, call: Incident, name: str, typed: str, detail: str) -> bool:
@@ -74,7 +75,7 @@ def _end(pending: PendingDecision, alert: Alert, text: str = "") -> None:
         return
     if not any((each.incident, each.cause) == (alert.incident, causes.MARK) for each in pending.state.emergencies()):
         mark = pending.world.procedures.marks.get(alert.subject)
-        channels.give_back(pending, alert.incident, mark.other_traffic if mark else "")
+        channels.give_back(pending, alert.incident, mark.other_traffic if mark else ())
 
 
 def signal_handler(name: str) -> Handler:
@@ -109,7 +110,7 @@ def _signal(pending: PendingDecision, unit: Unit, name: str, detail: str) -> Non
     pending.raise_alert(replace(_emergency(causes.SIGNAL, text, call), subject=unit.id, about=(unit.id,)))
     if signal and signal.ask:
         asked = question(causes.SIGNAL_STEP, pending.compose(signal.ask, call, [unit], who_and_where), call, signal.do)
-        pending.raise_alert(replace(asked, subject=unit.id, about=(unit.id,), detail=who_and_where))
+        pending.raise_alert(replace(asked, level=EMERGENCY, subject=unit.id, about=(unit.id,), detail=who_and_where))
     elif signal:
         pending.act(signal.do, call, who_and_where, units=[unit.id])
 

@@ -39,7 +39,7 @@ def _record_mark(pending: PendingDecision, words: Words, name: str) -> None:
     if mark.emergency and emergencies.is_repeated(pending, call, name, typed, detail):
         pending.note(call, f"{text} (the one that stands already)")
         return
-    pending.emit(changes.MarkSet(name), text, call)
+    pending.emit(changes.MarkSet(name, warning=text if mark.warns else ""), text, call)
     emergencies.end_marked(pending, number, mark.clears, typed)
     _clear_marks(pending, call, mark.clears)
     if mark.emergency:

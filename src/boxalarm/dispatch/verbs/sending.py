@@ -91,7 +91,7 @@ def nextup(pending: PendingDecision, words: Words) -> None:
         pending.page_to([unit.id for unit in silent], message, call.id)
     if advice.unfilled and pending.is_open(call):
         reasons = dict.fromkeys(shortfall.reason for shortfall in advice.unfilled)
-        pending.note(call, f"Short of units to send instead. {'. '.join(reasons)}.")
+        pending.alert(f"Short of units to send instead. {'. '.join(reasons)}.", call, NOTICE)
 
 
 def _jobs_left_undone(pending: PendingDecision, call: Incident, silent: list[Unit]) -> list[tuple[str, Requirement]]:

@@ -12,7 +12,7 @@ from boxalarm.dispatch.commands import Command
 from boxalarm.dispatch.state import EMERGENCY, NOTICE, WARNING, Alert
 from boxalarm.ui.desk import Desk
 from boxalarm.ui.entries import Entry, EntryList
-from boxalarm.ui.parts import Panel, button, column, row
+from boxalarm.ui.parts import Panel, button, column, menu_text, row
 from boxalarm.ui.shift.tones import Tones
 from boxalarm.ui.theme import colors
 
@@ -61,6 +61,7 @@ class AlertsPanel(Panel):
         self._desk = desk
         self._tones = tones
         self._standing: list[Alert] = []
+        self._in_sight = ""  # the uid last scrolled to, so that the list does not fight the mouse wheel
         self.list = EntryList("Alerts", "No alerts.")
         self.buttons = {
             "ack": button("Acknowledge  F12", self.acknowledge),
@@ -97,6 +98,7 @@ class AlertsPanel(Panel):
         selected = self._selected()
         waiting = [selected] if selected and not selected.is_acknowledged else self._unheard()
         if waiting:
+            self.list.select_nothing()  # it moves down the list, and must not take the buttons with it
             self._desk.do(Command("ack", str(waiting[0].id)))
 
     def _acknowledge_all(self) -> None:
@@ -111,6 +113,7 @@ class AlertsPanel(Panel):
 
     def _declare_over(self) -> None:
         if selected := self._selected():
+            self.list.select_nothing()
             self._desk.do(Command("over", options={"alert": str(selected.id)}))
 
     def _is_offered(self, answer: str) -> bool:
@@ -125,6 +128,9 @@ class AlertsPanel(Panel):
         return offered[answer]
 
     def _show_buttons(self) -> None:
+        if selected := self._selected():
+            whose = " ".join(selected.about) or f"#{selected.incident}"
+            self.buttons["over"].setText(menu_text(f"{whose}: it is over"))
         for name in ("yes", "no", "over"):
             self.buttons[name].setVisible(self._is_offered(name))
         for name in ("ack", "all"):
@@ -147,7 +153,15 @@ class AlertsPanel(Panel):
             self._announce(new[0], had_others=bool(known))
         self._remind_of_emergency()
         self._show_buttons()
+        self._keep_in_sight()
         self.counted.emit(len(self._standing))
+
+    def _keep_in_sight(self) -> None:
+        """Scrolls to the alert that a key would act on: the selected one, or else the next to be acknowledged."""
+        next_up = self._selected() or next(iter(self._unheard()), None)
+        if next_up and next_up.uid != self._in_sight:
+            self.list.scrollTo(self.list.model().index(self._standing.index(next_up), 0))
+        self._in_sight = next_up.uid if next_up and not self._selected() else ""
 
     def _announce(self, alert: Alert, *, had_others: bool) -> None:
         self._tones.sound(alert.tone or _LEVELS[alert.level].sound)
