@@ -12,4 +12,17 @@ END $$;
 DROP TRIGGER IF EXISTS no_older ON boxalarm.events;
 CREATE TRIGGER no_older BEFORE INSERT ON boxalarm.events FOR EACH ROW EXECUTE FUNCTION boxalarm.refuse_older();
 
+-- Nor may it read on, since it would fail on the first new event. Only seats of format 1 give this bare name.
+CREATE OR REPLACE FUNCTION boxalarm.is_not_older() RETURNS boolean LANGUAGE plpgsql STABLE SET search_path = pg_catalog
+AS $$
+BEGIN
+    IF current_setting('application_name') = 'boxalarm' THEN
+        RAISE insufficient_privilege USING MESSAGE = 'the centre has moved to a newer Boxalarm. Upgrade this seat';
+    END IF;
+    RETURN true;
+END $$;
+DROP POLICY IF EXISTS no_older ON boxalarm.events;
+CREATE POLICY no_older ON boxalarm.events USING ((SELECT boxalarm.is_not_older())) WITH CHECK (true);
+ALTER TABLE boxalarm.events ENABLE ROW LEVEL SECURITY;
+
 UPDATE boxalarm.meta SET format = 2;

@@ -104,11 +104,12 @@ def test_a_shift_of_format_1_goes_on_under_its_own_policy(shift):
         assert centre.state.incidents["1"].place.label == "21 N HAVENRIDGE DR"
 
 
-def test_an_older_console_that_has_the_log_open_can_write_no_more(shift):
+def test_an_older_console_that_has_the_log_open_can_write_no_more(cli, shift):
     folder, _ = shift
     with closing(sqlite3.connect(folder / "log.sqlite")) as older:
-        assert older.execute("PRAGMA user_version").fetchone() == (1,)
-        Centre(folder).close()
+        assert (cli("board", folder).code, cli("report", folder, "times").code) == (0, 0)
+        assert older.execute("PRAGMA user_version").fetchone() == (1,)  # looking changes nothing
+        assert cli("do", folder, "note 1 from a newer seat").code == 0
         assert older.execute("PRAGMA user_version").fetchone() == (2,)
         with pytest.raises(sqlite3.DatabaseError, match="Upgrade this one"):
             older.execute(f"INSERT INTO events ({COLUMNS}) VALUES {OLD_NOTE.format(9999)}")
@@ -146,5 +147,35 @@ def test_a_dispatcher_cannot_upgrade_a_centre_and_is_told_who_can(cli, old_centr
     name = postgres.new_person("dispatcher")
     monkeypatch.setenv("BOXALARM_USER", name)
     monkeypatch.setenv("PGPASSWORD", "secret")
+    assert "boxalarm upgrade DIR" in cli("doctor", seat).out
     assert "Its owner upgrades it" in cli("do", seat, "note 2 too soon").err
     assert "Only the login that ran boxalarm share" in cli("upgrade", seat).err
+
+
+def test_an_older_seat_that_cannot_be_cut_off_is_refused_when_it_reads(cli, old_centre, postgres):
+    seat, address = old_centre
+    assert cli("upgrade", seat).code == 0
+    login = {"user": postgres.new_person("dispatcher"), "password": "secret"}
+    with psycopg.connect(address, **login) as other_program:
+        assert other_program.execute("SELECT count(*) > 0 FROM boxalarm.events").fetchone() == (True,)
+    with (
+        psycopg.connect(address, application_name="boxalarm", **login) as older,
+        pytest.raises(psycopg.errors.InsufficientPrivilege, match="Upgrade this seat"),
+    ):
+        older.execute("SELECT * FROM boxalarm.events WHERE position > 1")
+
+
+def test_a_mayday_that_was_not_over_at_the_upgrade_stands_as_an_emergency(shift):
+    folder, released = shift
+    with closing(sqlite3.connect(folder / "log.sqlite")) as log, log:  # back to just before it was acknowledged
+        log.execute("DROP TRIGGER no_delete")
+        log.execute(
+            "DELETE FROM events WHERE position >= (SELECT min(position) FROM events WHERE kind = 'acknowledged')"
+        )
+    with Centre(folder, clock=lambda: released["now"]) as centre:
+        centre.tick()
+        (mayday,) = [alert for alert in centre.state.alerts.values() if alert.text.startswith("MAYDAY")]
+        assert (mayday.kind, mayday.about, mayday.channel) == ("emergency", ("E1",), "FG10")
+        centre.do("over E1")
+        centre.tick()
+        assert not centre.state.emergencies()

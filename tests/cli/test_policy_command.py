@@ -94,3 +94,9 @@ def test_in_a_centre_a_change_waits_to_be_published(cli, shared):
     assert Workspace(folder).policy().dispatch.border_m == 150
     cli("publish", folder, "--policy")
     assert Workspace(folder).policy().dispatch.border_m == 75
+
+
+def test_removing_a_group_that_is_still_paged_says_so(cli, own_ashby):
+    (own_ashby / "policy.toml").write_text('groups.police = "PD"\n[[rules]]\non = "alarm"\ndo = "page police Come"')
+    ran = cli("policy", own_ashby, "groups.police", "--unset")
+    assert (ran.code, "pages police, which is not a group" in ran.err) == (0, True)

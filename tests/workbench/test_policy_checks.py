@@ -119,3 +119,35 @@ def test_init_tells_a_presets_capability_words(cli, tmp_path, preset):
     assert words["engine"] in cli("init", tmp_path / "one", "--policy", preset).out
     last = cli("init", tmp_path / "two", "--policy", preset, "--json").lines[-1]
     assert last == {"workspace": str(tmp_path / "two"), "capabilities": words}
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ('[[channels]]\npool = "F1"\n[[channels]]\npool = "F2"\nwhen.natures = "HOUSE"', "comes after F1"),
+        ('[[channels]]\npool = "F1"\nrole = "firegound"', "is in no script or page"),
+        ('[[channels]]\npool = "F1, F2"', "has a comma"),
+    ],
+)
+def test_a_pool_that_cannot_work_is_named(own_ashby, text, said):
+    (finding,) = with_policy(own_ashby, text)
+    assert (finding.code, said in finding.message) == ("idle_pool", True)
+
+
+def test_an_agencys_own_cards_words_and_categories_do_not_fail_in_silence(cli, own_ashby, tmp_path):
+    tables = {
+        "units": "unit,station,capabilities\nE1,1,pumper\nE2,2,pumper",
+        "runcards": "box,capability,units\n0101,pumper,E2 E1",
+        "natures": "nature,response,category\nCHEST,ALS,EMS",
+    }
+    for layer, table in tables.items():
+        ashby.write_table(tmp_path / f"{layer}.csv", table)
+        assert cli("import", own_ashby, layer, tmp_path / f"{layer}.csv").code == 0
+    (own_ashby / "policy.toml").write_text('[dispatch]\norder = "closest"')
+    codes = {finding["code"] for finding in cli("check", own_ashby, "--json").json["findings"]}
+    assert codes & {"unused_line_ups", "no_main_apparatus", "not_medical", "no_card"} == {
+        "unused_line_ups",
+        "no_main_apparatus",
+        "not_medical",
+    }
+    assert "No line-up is used" in cli("cards", own_ashby, "--box", "0101").err

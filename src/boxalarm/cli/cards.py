@@ -25,8 +25,10 @@ from boxalarm.workbench.box_card import (
     when_text,
 )
 from boxalarm.workbench.card_editing import CardEditor
+from boxalarm.workbench.checks.idle_checks import follows_cards
 from boxalarm.workbench.draft import Draft
 from boxalarm.workbench.drive_times import Disagreement, DriveTimes
+from boxalarm.workspace.agency_tables import card_rows
 from boxalarm.workspace.folder import Workspace
 
 app = typer.Typer()
@@ -139,6 +141,11 @@ def _work_on_boxes(workspace: Workspace, boxes: Sequence[str], changes: _Changes
         _show_card(card)
     if changes:
         say("It is in the draft." if edits else "That changes nothing.")
+    else:
+        say("This is the card in the draft, with any changes that are not yet published.")
+    atlas = draft.atlas()
+    if any(card.line_ups for card in shown) and not follows_cards(atlas, card_rows(atlas.release.read("runcards"))):
+        warn('No line-up is used while the policy has order = "closest".')
 
 
 @app.command()

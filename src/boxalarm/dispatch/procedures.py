@@ -165,8 +165,8 @@ class Item(Settings):
 
 
 class Channel(Settings):
-    role: _LowerCase = "channel"
     pool: Texts = Field(min_length=1)
+    role: _LowerCase = "channel"
     exclusive: bool = False  # to one call at a time
     when: When = When()
 

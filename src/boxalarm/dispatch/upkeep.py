@@ -15,12 +15,14 @@ from boxalarm.dispatch.state import Alert, Incident
 from boxalarm.dispatch.stations import follow_apparatus
 from boxalarm.dispatch.timers import runs_of
 from boxalarm.dispatch.verbs.calls import duplicates
+from boxalarm.dispatch.verbs.emergencies import adopt_marked
 
 
 def keep_up(pending: PendingDecision) -> None:
     for number in dict.fromkeys(event.incident for event in list(pending.events)):
         follow_apparatus(pending, number)
     for call in list(pending.state.incidents.values()):
+        adopt_marked(pending, call)
         if call.unfilled:
             _trim_shortfall(pending, call)
     for alert in list(pending.state.alerts.values()):

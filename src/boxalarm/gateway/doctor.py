@@ -97,6 +97,11 @@ class _Examination:
         self.fix_times = found.fix_times
         may = "may" if found.may_dispatch else "may not"
         yield "ok", f"Signed in as {found.user}, who {may} dispatch."
+        if not found.is_upgraded:
+            yield (
+                "failed",
+                "It is of an older Boxalarm, so this seat cannot write. Its owner runs: boxalarm upgrade DIR",
+            )
         apart_s = abs(found.clock_ahead_s)
         if apart_s > _CLOCK_S:
             yield "warning", f"Its clock and this one differ by {duration(apart_s)}. Timers will be off."

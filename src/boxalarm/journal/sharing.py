@@ -101,9 +101,8 @@ def share(workspace: Workspace, address: str) -> int:
 
 
 def upgrade(workspace: Workspace) -> bool:
-    """Upgrades the workspace's centre. Returns False if there was no need: a single seat's log upgrades on opening."""
+    """Upgrades the workspace's centre. Returns False if there was no need: a single seat upgrades as it writes."""
     if not workspace.database:
-        open_journal(workspace).close()
         return False
     from boxalarm.store import upgrading
 

@@ -232,6 +232,7 @@ class Examined(NamedTuple):
     may_dispatch: bool
     clock_ahead_s: float  # of this computer's
     has_standby: bool
+    is_upgraded: bool
     feed_health: FeedHealth | None
     fix_times: list[float]  # of each unit's latest fix
 
@@ -247,6 +248,7 @@ def examine(address: str) -> Examined:
             may_dispatch=may_dispatch,
             clock_ahead_s=their_now - time.time(),
             has_standby=has_standby,
+            is_upgraded=only_value(connection, "SELECT format FROM boxalarm.meta") >= FORMAT,
             feed_health=_feed_health(connection),
             fix_times=fix_times,
         )

@@ -18,7 +18,7 @@ from boxalarm.dispatch.state import State
 from boxalarm.geometry.gps import Fix
 from boxalarm.store.event_log import Conflict, FeedHealth, stamped
 from boxalarm.store.json_values import from_json, to_json
-from boxalarm.store.stored_form import COLUMNS, FORMAT, EventRow, from_row, to_row
+from boxalarm.store.stored_form import COLUMNS, FORMAT, EventRow, from_row, is_format_1, to_row
 
 _WAIT_S = 30
 _SNAPSHOTS_KEPT = 10  # a command can be taken back for as long as there is one from before it
@@ -55,6 +55,7 @@ _UPGRADE = (
 # ?6 is the event's data.
 _PUT_EVENT = f"""INSERT INTO events ({COLUMNS}, address, written_by)
     VALUES (?,?,?,?,?,?,?,?,?,?, json_extract(?6, '$.address'), {FORMAT})"""
+_PUT_OLD_EVENT = f"INSERT INTO events ({COLUMNS}, address) VALUES (?,?,?,?,?,?,?,?,?,?, json_extract(?6, '$.address'))"
 
 
 def _search_query(words: str) -> str:
@@ -78,12 +79,12 @@ class SqliteLog:
                 path or ":memory:", timeout=_WAIT_S, isolation_level=None, check_same_thread=False
             )
             self.database.execute(f"PRAGMA synchronous = {'NORMAL' if is_copy else 'FULL'}")
-            if self._version() < FORMAT:
-                self._create_or_upgrade()
+            if not self._version():
+                self._create()
             if self._version() > FORMAT:
                 raise BoxalarmError(f"{path} was written by a newer Boxalarm. Upgrade this one to open it.")
 
-    def _create_or_upgrade(self) -> None:
+    def _create(self) -> None:
         # Two consoles may both be first. Changing the journal does not wait its turn, but one of them wins.
         with suppress(sqlite3.OperationalError):
             self.database.execute("PRAGMA journal_mode = WAL")
@@ -91,9 +92,12 @@ class SqliteLog:
             if not self._version():
                 for statement in _SCHEMA:
                     self.database.execute(statement)
-            if self._version() < FORMAT:
-                for statement in _UPGRADE:
-                    self.database.execute(statement)
+                self._upgrade()
+
+    def _upgrade(self) -> None:
+        """Runs inside the transaction of the first event of today's format, so that only reading changes nothing."""
+        for statement in _UPGRADE:
+            self.database.execute(statement)
 
     def close(self) -> None:
         self.database.close()
@@ -170,7 +174,9 @@ class SqliteLog:
             self._insert([row for row in rows if row.position > end])
 
     def _insert(self, rows: Sequence[EventRow]) -> None:
-        self.database.executemany(_PUT_EVENT, rows)
+        if self._version() < FORMAT and not all(map(is_format_1, rows)):
+            self._upgrade()
+        self.database.executemany(_PUT_EVENT if self._version() == FORMAT else _PUT_OLD_EVENT, rows)
         self._index_words(rows)
 
     def _index_words(self, rows: Sequence[EventRow]) -> None:

@@ -130,6 +130,11 @@ def to_row(event: Event) -> EventRow:
     )
 
 
+def is_format_1(row: EventRow) -> bool:
+    data = json.loads(row.data)
+    return not isinstance(data, dict) or _TAG not in data
+
+
 def _change_of(row: EventRow) -> Change:
     data = json.loads(row.data)
     if _TAG not in data:

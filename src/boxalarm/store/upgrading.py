@@ -38,7 +38,7 @@ def upgrade_if_harmless(connection: Connection) -> None:
 
 
 def upgrade(address: str) -> bool:
-    """Upgrades the centre, and disconnects its older seats. Returns False if it was up to date already."""
+    """Upgrades the centre, and shuts its older seats out. Returns False if it was up to date already."""
     with closing(Database(address)) as database, database.session(_DEADLINE_S) as connection:
         if _is_current(connection):
             return False
@@ -46,7 +46,8 @@ def upgrade(address: str) -> bool:
             raise BoxalarmError("Only the login that ran boxalarm share may upgrade the centre. Set BOXALARM_USER.")
         with connection.transaction():
             add_format_2(connection)
-        # A seat that connects again is told to upgrade. One that cannot be cut off is told when it next writes.
-        with suppress(psycopg.errors.InsufficientPrivilege):
-            connection.execute(f"SELECT pg_terminate_backend(pid) {_OLDER_SEATS}")
+        # Row security does not bind the owner, so its own older seats are cut off, and refused as they connect again.
+        for (process,) in connection.execute(f"SELECT pid {_OLDER_SEATS}").fetchall():
+            with suppress(psycopg.errors.InsufficientPrivilege):
+                connection.execute("SELECT pg_terminate_backend(%s)", (process,))
     return True

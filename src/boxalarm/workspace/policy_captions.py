@@ -179,6 +179,6 @@ def in_plain_words(mistake: PolicyMistake) -> str:
     while path and isinstance(path[-1], int):
         path = path[:-1]
     shape = shape_at(path)
-    if path and shape and cause.startswith(f"{path[-1]} "):
+    if path and shape and cause.startswith(f"{path[-1]} ") and "cannot be a command" not in cause:
         cause = f"“{caption_of(shape).label}”{cause.removeprefix(str(path[-1]))}"
     return cause[:1].upper() + cause[1:]

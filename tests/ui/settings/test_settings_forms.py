@@ -109,7 +109,7 @@ def test_channels_are_reordered_added_and_removed(supervise):
     seat = supervise(section="channels")
     seat.type("{Return}{Ctrl+Down}{Ctrl+Down}{Down}{Ctrl+D}{Ctrl+E}")
     assert "“Channels” cannot be left empty" in seat.page.notice.message.text()
-    seat.type("{Tab}Tac 1{Return}Tac 2")
+    seat.type("Tac 1{Return}Tac 2")
     assert [pool.pool[0] for pool in saved(seat).channels] == ["FD4", "FD3", "FD5", "FG10", "Tac 1"]
 
 

@@ -16,7 +16,7 @@ def test_a_house_fire_from_call_to_close_by_keyboard_alone(seat):
     seat.wait(lambda: window.incidents.script.text())
     assert window.incidents.script.text().startswith("E1, L1, Q2, BC2. House fire. 21 N HAVENRIDGE DR")
     assert (status(seat, "E1"), tones, seat.form.location.edit.text()) == ("#1 Dispatched", ["warning", "fire"], "")
-    assert window.alerts.list.entries[0].detail == "No ladder or chief is left to send."
+    assert window.alerts.list.entries[0].detail == "No ladder is left to send."
     assert len(window.map.routes) == 4
     seat.type("{F5}enr{Tab}E1 L1 Q2{Return}os E1{Return}")
     assert (status(seat, "E1"), status(seat, "L1")) == ("#1 On scene", "#1 En route")

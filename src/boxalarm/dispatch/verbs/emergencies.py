@@ -41,6 +41,21 @@ def declare(pending: PendingDecision, call: Incident, name: str, typed: str, det
         channels.keep_for_emergency(pending, call)
 
 
+def adopt_marked(pending: PendingDecision, call: Incident) -> None:
+    """Raises the emergency of a mark that was set before it was one: in a log of format 1, or under another policy."""
+    for name, mark in pending.world.procedures.marks.items():
+        if not mark.emergency or name not in call.marks:
+            continue
+        own = [alert for alert in pending.state.alerts.values() if alert.incident == call.id]
+        if not any(alert.kind == "emergency" and alert.subject == name for alert in own):
+            notices = [alert for alert in own if alert.kind == "notice" and alert.text.startswith(mark.title)]
+            for notice in notices:
+                pending.end_alert(notice)
+            text = notices[-1].text if notices else f"{mark.title} at {address_of(call.place)}."
+            who = units_named(pending, text, units_on(pending.world, pending.state, call))
+            pending.raise_alert(replace(_emergency(causes.MARK, text, call), subject=name, about=who))
+
+
 def is_repeated(pending: PendingDecision, call: Incident, name: str, typed: str, detail: str) -> bool:
     """Says whether this is a Mayday that stands already, entered again: as when two seats hear it.
 

@@ -41,6 +41,7 @@ class SettingsPage(ViewPage):
         self.sections.moved.connect(self._show_section)
         self.sections.chosen.connect(lambda _: self._enter_section())
         self.editor.moved.connect(self._enable_tools)
+        self._has_announced = False
         self.editor.warned.connect(lambda warning: self.said.emit(warning, "warn"))
         desk.opened.connect(self._opened)
 
@@ -112,6 +113,9 @@ class SettingsPage(ViewPage):
         return [session for session in self._sessions.values() if session.is_unsaved]
 
     def _refresh(self) -> None:
+        if self._has_announced and self.session and self.session.is_unsaved:
+            self._has_announced = False
+            self.said.emit("", "good")  # "Saved" is no longer true
         session = self.session
         if session is None:
             return
@@ -173,6 +177,7 @@ class SettingsPage(ViewPage):
 
     def _announce(self, message: str) -> None:
         self.said.emit(message, "good")
+        self._has_announced = True
         self._desk.pulse()  # which takes up the new policy
 
     # Closing

@@ -12,6 +12,7 @@ from boxalarm.dispatch.selection import Rules, Selection
 from boxalarm.gis.capabilities import is_met
 from boxalarm.gis.drawing import areas
 from boxalarm.gis.references import Dangling
+from boxalarm.workbench.checks.idle_checks import follows_cards
 from boxalarm.workbench.checks.policy_checks import capability_meanings
 from boxalarm.workbench.findings import Finding
 from boxalarm.workspace.agency_tables import card_rows
@@ -26,7 +27,8 @@ def check(atlas: Atlas, faults: Sequence[Dangling]) -> Iterator[Finding]:
     cards = card_rows(atlas.release.read("runcards"))
     boxes = areas(atlas.release.read("boxes"), "box")
     shapes = {name.upper(): shape for name, shape in zip(boxes.names, boxes.shapes, strict=True)}
-    yield from _boxes_without_cards(boxes.names, cards, shapes)
+    if follows_cards(atlas, cards):
+        yield from _boxes_without_cards(boxes.names, cards, shapes)
     yield from _unknown_names(atlas, faults, shapes)
     yield from _unfillable_line_ups(agency, cards, shapes)
     yield from _unfillable_responses(agency)

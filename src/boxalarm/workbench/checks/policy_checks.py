@@ -9,6 +9,7 @@ from boxalarm.base.wording import closest, counted, listing
 from boxalarm.dispatch.agency import Agency, meets, ways_to_meet
 from boxalarm.gis.capabilities import missing_words
 from boxalarm.gis.references import CLOSE_SCORE, Dangling
+from boxalarm.workbench.checks import idle_checks
 from boxalarm.workbench.checks.policy_names import Mention, PolicyAction, actions, mentions
 from boxalarm.workbench.findings import Finding
 from boxalarm.workspace.atlas import Atlas
@@ -172,7 +173,9 @@ def _unknown_names(atlas: Atlas, faults: Sequence[Dangling]) -> Iterator[Finding
         name = key if kind_name in ("nature", "response") else mentioned[0].name
         if kind.has(name) or _is_reported(kind, name, faults):
             continue
-        hint = _capability_hint(name, atlas) if kind_name == "capability" else _hint(name, kind.names)
+        # A name that the policy uses beside this one means something else.
+        others = [known for known in kind.names if (kind_name, known.upper()) not in uses]
+        hint = _capability_hint(name, atlas) if kind_name == "capability" else _hint(name, others)
         yield Finding(
             layer="policy",
             code=f"unknown_{kind_name.replace(' ', '_')}",
@@ -218,3 +221,4 @@ def check(atlas: Atlas, faults: Sequence[Dangling]) -> Iterator[Finding]:
     yield from _unknown_names(atlas, faults)
     yield from _unknown_conditions(atlas.policy, atlas.release.read("runcards").texts("condition").tolist())
     yield from _water_without_hydrants(atlas)
+    yield from idle_checks.check(atlas)
