@@ -40,7 +40,10 @@ def main(workspace, *others):
     pythons = [sys.executable, *others]
     times = defaultdict(list)
     with tempfile.TemporaryDirectory() as scratch:
-        folders = [shutil.copytree(workspace, Path(scratch) / str(number)) for number in range(len(pythons))]
+        folders = [shutil.copytree(workspace, Path(scratch) / "ours")]
+        for number, python in enumerate(others):  # an older one cannot open our workspace, so each makes its own demo
+            folders.append(Path(scratch) / str(number))
+            seconds(python, folders[-1], "demo")
         # The first round only warms the caches. The installations take turns, so that noise falls on each alike.
         for round_number in range(ROUNDS + 1):
             calls = {"call": 2 * round_number + 1, "second": 2 * round_number + 2}
