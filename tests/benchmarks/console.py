@@ -126,7 +126,8 @@ class Driver:
                 if calls[n].units
             ]
             lines += [f"close {row.call.id} Completed" for row in calls[:-OPEN_CALLS]]
-            for line in lines + ["ack all"] * bool(window.desk.board.state.alerts):
+            alerts = window.desk.board.state.alerts.values()
+            for line in lines + ["ack all"] * any(not each.is_acknowledged for each in alerts):
                 window.desk.do(parse(line))
             sizes.append(memory_mb())
         sixths = [sizes[len(sizes) * n // 6 : len(sizes) * (n + 1) // 6] for n in range(6)]

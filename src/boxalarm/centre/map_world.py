@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
+from operator import is_
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from boxalarm.base.wording import distance
 from boxalarm.centre.closures import Closures
 from boxalarm.centre.fleet import Fleet, Placer, Position
 from boxalarm.centre.premises import CardIndex, Premises
-from boxalarm.centre.whereabouts import Reckoner, quarters_of
+from boxalarm.centre.whereabouts import STEP_S, Reckoner, quarters_of
 from boxalarm.dispatch.agency import Agency, CardRow, Station, Unit
 from boxalarm.dispatch.announcements import address_of
 from boxalarm.dispatch.clock import local
@@ -50,6 +51,12 @@ class _Departure(NamedTuple):
     spot: Spot | None = None  # where it is, as far as the log says
 
 
+class _Departures(NamedTuple):
+    made_from: tuple[object, ...]
+    step: float
+    departures: dict[str, _Departure]
+
+
 def _metres(ours: Spot, theirs: Spot | Station) -> float:
     return plane.distance_m(ours.x, ours.y, theirs.x, theirs.y)
 
@@ -76,6 +83,7 @@ class MapWorld:
         self._clock = clock
         self._fleet: Fleet | None = None
         self._fleet_made_from: object = None
+        self._known_departures: _Departures | None = None
         self._reckoner = Reckoner(lambda: self.placer, lambda: self.agency)
 
     @property
@@ -296,8 +304,13 @@ class MapWorld:
         return self._fleet
 
     def _departures(self, state: State) -> dict[str, _Departure]:
-        departures = {}
+        """They are worked out again only when a unit, a call or a fix has changed, or estimates have moved on."""
         now = self._clock()
+        made_from = (state.units, state.incidents, self.fixes)
+        known = self._known_departures
+        if known and known.step == now // STEP_S and all(map(is_, known.made_from, made_from)):
+            return known.departures
+        departures = {}
         for name, standing in state.units.items():
             unit = self.agency.units.get(name)
             status = standing.fitness.status if standing.fitness and standing.status == "moving" else standing.status
@@ -306,6 +319,7 @@ class MapWorld:
             spot = self._reckoner.out_of_quarters(state, unit, now) if unit and is_out else None
             if unit and (standing.quarters or spot or delay_s):
                 departures[name] = _Departure(standing.quarters, delay_s, spot)
+        self._known_departures = _Departures(made_from, now // STEP_S, departures)
         return departures
 
     def _position_of(self, unit: Unit, fix: Spot | None, departure: _Departure) -> Position | None:

@@ -12,7 +12,7 @@ from boxalarm.geometry import plane
 from boxalarm.roads.router import Route
 from boxalarm.roads.snapping import Spot
 
-_STEP_S = 5  # an estimate moves on this often
+STEP_S = 5  # estimates move on this often, all together, so that the fleet is snapped again only then
 _SLOWEST_M_PER_S = 2.0  # in a straight line. By then, and this much later, a unit is surely home
 _SURELY_LATER_S = 600
 _CROW_M_PER_S = 8.0
@@ -43,21 +43,29 @@ class Reckoner:
         self._placer = placer
         self._agency = agency
         self._route = lru_cache(maxsize=1000)(self._find_route)
+        self._on_route = lru_cache(maxsize=1000)(self._find_on_route)
 
     def _find_route(self, start: Spot, end: Place) -> Route | None:
         return self._placer().route(start, self._placer().destination(end))
 
-    def _driven(self, start: Spot, end: Place, for_s: float) -> Spot | None:
-        """Returns where a drive has got to after that long, or None once it is over."""
-        for_s = for_s // _STEP_S * _STEP_S
+    def _find_on_route(self, start: Spot, end: Place, for_s: float) -> Spot | None:
+        route = self._route(start, end)
+        return _along(route, for_s / route.travel_s) if route and for_s < route.travel_s else None
+
+    def _driven(self, start: Spot, end: Place, left_at: float, now: float) -> Spot | None:
+        """Returns where a drive has got to, or None once it is over.
+
+        It follows a straight line where there is no route, or where a call would have to wait for one to be found.
+        """
+        for_s = now // STEP_S * STEP_S - left_at
         straight_m = plane.distance_m(start.x, start.y, end.x, end.y)
         if for_s <= 0:
             return start
         if for_s > straight_m / _SLOWEST_M_PER_S + _SURELY_LATER_S:
             return None
-        route = self._route(start, end)
-        if route:
-            return _along(route, for_s / route.travel_s) if for_s < route.travel_s else None
+        router = self._placer().router
+        if router and router.is_quick and self._route(start, end):
+            return self._on_route(start, end, for_s)
         share = for_s * _CROW_M_PER_S / max(1.0, straight_m)
         return Spot(start.x + (end.x - start.x) * share, start.y + (end.y - start.y) * share) if share < 1 else None
 
@@ -79,7 +87,7 @@ class Reckoner:
         goal = agency.stations.get(standing.bound_for.upper()) or quarters_of(agency, unit, standing)
         if standing.away.left_at is None or goal is None:
             return _spot_of(standing.away)
-        spot = self._driven(_spot_of(standing.away), Place("", goal.x, goal.y, "place"), now - standing.away.left_at)
+        spot = self._driven(_spot_of(standing.away), Place("", goal.x, goal.y, "place"), standing.away.left_at, now)
         return spot or (Spot(goal.x, goal.y, is_building=True) if standing.bound_for else None)
 
     def reached(self, state: State, unit: Unit, now: float) -> Spot | None:
@@ -96,5 +104,5 @@ class Reckoner:
         start = start or (Spot(station.x, station.y, is_building=True) if station else None)
         if assignment.progress != "enroute" or not place.is_known or start is None:
             return self.out_of_quarters(state, unit, now)
-        driven = self._driven(start, place, now - (assignment.enroute_at or now))
+        driven = self._driven(start, place, assignment.enroute_at or now, now)
         return driven or Spot(place.x, place.y, place.is_building)

@@ -150,6 +150,11 @@ class Router:
     def is_loading(self) -> bool:
         return isinstance(self.fast, BackgroundEngine) and self.fast.is_loading
 
+    @property
+    def is_quick(self) -> bool:
+        """Whether a route is found in a moment. On a large map without its hierarchy, each takes tenths of a second."""
+        return len(self.graph.tail) <= _SMALL_MAP_ARCS or (self.fast is not None and not self.is_loading)
+
     def close(self) -> None:
         if isinstance(self.fast, BackgroundEngine):
             self.fast.close()
