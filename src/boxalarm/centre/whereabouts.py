@@ -94,15 +94,15 @@ class Reckoner:
         """Returns the same, but follows a unit along its way to a call, and takes a patient to be at the hospital."""
         standing = state.of(unit)
         assignment = standing.assignment
-        start = self.out_of_quarters(state, unit, now)
+        here = self.out_of_quarters(state, unit, now)
         if assignment is None or unit.is_station:
-            return start
+            return here
         if assignment.hospital:
             return _spot_of(assignment.hospital)
         place = state.incidents[assignment.incident].place
         station = quarters_of(self._agency(), unit, standing)
-        start = start or (Spot(station.x, station.y, is_building=True) if station else None)
+        start = here or (Spot(station.x, station.y, is_building=True) if station else None)
         if assignment.progress != "enroute" or not place.is_known or start is None:
-            return self.out_of_quarters(state, unit, now)
+            return here
         driven = self._driven(start, place, assignment.enroute_at or now, now)
         return driven or Spot(place.x, place.y, place.is_building)
