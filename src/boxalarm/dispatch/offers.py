@@ -42,6 +42,10 @@ def lack_met_by(world: World, state: State, call: Incident, unit: Unit) -> str:
     return next((need.title for need in lacking), "")
 
 
+def spare_text(unit: str, wanted: str, call: Incident) -> str:
+    return f"{unit} is free, and this call is short of {wanted}. To send it: dispatch {call.id}"
+
+
 def offer(pending: PendingDecision, unit: Unit) -> None:
     """Asks about the calls that lack a unit like this newly free one, and the one that it would best reach sooner."""
     if Roster(pending.world, pending.state).bar(unit):
@@ -53,8 +57,7 @@ def offer(pending: PendingDecision, unit: Unit) -> None:
         if call.id == just_left or not call.place.is_known or not unit.can_serve(call.place.service_area):
             continue
         if wanted := lack_met_by(pending.world, pending.state, call, unit):
-            text = f"{unit.id} is free, and this call is short of {wanted}. To send it: dispatch {call.id}"
-            asked = question(causes.SPARE, text, call, [f"dispatch {call.id}"], NOTICE)
+            asked = question(causes.SPARE, spare_text(unit.id, wanted, call), call, [f"dispatch {call.id}"], NOTICE)
             earlier = [name for other in pending.alerts_like(asked) for name in other.about if name != unit.id]
             pending.raise_alert(replace(asked, about=(unit.id, *earlier)))
         if not unit.is_station:

@@ -9,7 +9,7 @@ from boxalarm.dispatch.assignment import short_text
 from boxalarm.dispatch.availability import Roster, relieved
 from boxalarm.dispatch.facts import facts_hold, is_true
 from boxalarm.dispatch.needs import owed
-from boxalarm.dispatch.offers import lack_met_by
+from boxalarm.dispatch.offers import lack_met_by, spare_text
 from boxalarm.dispatch.pending import PendingDecision
 from boxalarm.dispatch.state import Alert, Incident
 from boxalarm.dispatch.stations import follow_apparatus
@@ -126,8 +126,7 @@ def _spare(pending: PendingDecision, call: Incident, alert: Alert) -> Alert | No
     for place, name in enumerate(alert.about):
         unit = pending.unit(name)
         if not roster.bar(unit) and (wanted := lack_met_by(pending.world, pending.state, call, unit)):
-            text = f"{name} is free, and this call is short of {wanted}. To send it: dispatch {call.id}"
-            return replace(alert, text=text, about=alert.about[place:])
+            return replace(alert, text=spare_text(name, wanted, call), about=alert.about[place:])
     return None
 
 
