@@ -21,7 +21,7 @@ from boxalarm.store.database import Connection, Database, Watcher, only_row, onl
 from boxalarm.store.event_log import Conflict, FeedHealth, Offline, stamped
 from boxalarm.store.sqlite import SqliteLog
 from boxalarm.store.stored_form import COLUMNS, FORMAT, EventRow, to_row
-from boxalarm.store.upgrading import upgrade_if_harmless
+from boxalarm.store.upgrading import is_current, upgrade_if_harmless
 
 _BATCH = 5000
 _LEASE = 0x0B0A1A  # the key of an advisory lock
@@ -248,7 +248,7 @@ def examine(address: str) -> Examined:
             may_dispatch=may_dispatch,
             clock_ahead_s=their_now - time.time(),
             has_standby=has_standby,
-            is_upgraded=only_value(connection, "SELECT format FROM boxalarm.meta") >= FORMAT,
+            is_upgraded=is_current(connection),
             feed_health=_feed_health(connection),
             fix_times=fix_times,
         )

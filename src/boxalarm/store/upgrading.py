@@ -16,7 +16,7 @@ _OLDER_SEATS = "FROM pg_stat_activity WHERE datname = current_database() AND app
 _IS_OWNER = "SELECT pg_has_role(relowner, 'USAGE') FROM pg_class WHERE oid = 'boxalarm.events'::regclass"
 
 
-def _is_current(connection: Connection) -> bool:
+def is_current(connection: Connection) -> bool:
     return bool(only_value(connection, "SELECT format FROM boxalarm.meta") >= FORMAT)
 
 
@@ -27,7 +27,7 @@ def add_format_2(connection: Connection) -> None:
 
 def upgrade_if_harmless(connection: Connection) -> None:
     """Upgrades for the database's owner while no older seat is connected. Raises NotUpgraded for anybody else."""
-    if _is_current(connection):
+    if is_current(connection):
         return
     if not only_value(connection, _IS_OWNER) or only_value(connection, f"SELECT count(*) {_OLDER_SEATS}"):
         raise NotUpgraded(
@@ -40,7 +40,7 @@ def upgrade_if_harmless(connection: Connection) -> None:
 def upgrade(address: str) -> bool:
     """Upgrades the centre, and shuts its older seats out. Returns False if it was up to date already."""
     with closing(Database(address)) as database, database.session(_DEADLINE_S) as connection:
-        if _is_current(connection):
+        if is_current(connection):
             return False
         if not only_value(connection, _IS_OWNER):
             raise BoxalarmError("Only the login that ran boxalarm share may upgrade the centre. Set BOXALARM_USER.")
