@@ -39,9 +39,9 @@ def tell_of_change(
         pending.mark(call, "channel-changed", detail=", ".join(new), again=True)
 
 
-def has_emergency(state: State, call: Incident) -> bool:
+def has_emergency(state: State, incident: str) -> bool:
     """Says whether a Mayday, or another mark's emergency, stands on the call."""
-    return any((each.incident, each.cause) == (call.id, causes.MARK) for each in state.emergencies())
+    return any(each.cause == causes.MARK for each in state.emergencies_on(incident))
 
 
 def _kept(pending: PendingDecision) -> dict[str, str]:
@@ -61,7 +61,7 @@ def choose_channels(pending: PendingDecision, incident: Incident, untold: Sequen
     One that was chosen by hand stays, and so do all of them during the call's own emergency.
     """
     before = pending.call(incident).channels
-    if before and has_emergency(pending.state, incident):
+    if before and has_emergency(pending.state, incident.id):
         return
     pools = pending.world.procedures.channels
     for role in dict.fromkeys(pool.role for pool in pools):

@@ -18,7 +18,7 @@ def close(pending: PendingDecision, incident: Incident, disposition: str) -> Non
         release(pending, unit, parting="cancelled")
     end_alerts_of(pending, incident)
     pending.emit(changes.CallClosed(disposition, pending.call(incident)), f"Closed: {disposition}", incident)
-    if any(alert.incident == incident.id for alert in pending.state.emergencies()):
+    if pending.state.emergencies_on(incident.id):
         pending.said.append(f"Its emergency still stands. When that is over: over {incident.id}")
     for unit in units:
         offer(pending, unit)
@@ -67,6 +67,5 @@ def close_if_all_clear(pending: PendingDecision, number: str) -> None:
     is_awaited = any(not each.is_silent or each.paged_at > arrived_at for each in pending.state.assignments_on(number))
     last = vehicles[-1] if vehicles else None
     is_let_down = last is not None and last.parting == "dropped" and (last.has_arrived or last.paged_at > arrived_at)
-    has_emergency = any(alert.incident == number for alert in pending.state.emergencies())
-    if call.served and arrived_at and not (is_awaited or is_let_down or has_emergency):
+    if call.served and arrived_at and not (is_awaited or is_let_down or pending.state.emergencies_on(number)):
         close(pending, call, "All units clear")

@@ -341,6 +341,9 @@ class State:
         """Returns the alerts: emergencies, then those that nobody has acknowledged; by level, and the oldest first."""
         return sorted(self.alerts.values(), key=_urgency)
 
+    def emergencies_on(self, incident: str) -> list[Alert]:
+        return [alert for alert in self.emergencies() if alert.incident == incident]
+
     def emergencies(self) -> list[Alert]:
         return [alert for alert in self.alerts.values() if alert.kind == "emergency"]
 

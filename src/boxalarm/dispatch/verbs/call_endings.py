@@ -28,8 +28,8 @@ def merge(pending: PendingDecision, words: Words) -> None:
     history = pending.world.archive.history(duplicate.id)
     notes = " | ".join(event.text for event in history if event.kind in ("opened", "note"))
     pending.note(call, f"Merged in #{duplicate.id}: {notes}")
-    has_mayday = has_emergency(pending.state, duplicate)
-    if has_mayday and has_emergency(pending.state, call):
+    has_mayday = has_emergency(pending.state, duplicate.id)
+    if has_mayday and has_emergency(pending.state, call.id):
         raise BoxalarmError("Each of them has an emergency, on its own channel. Merge them when one is over.")
     units = units_on(pending.world, pending.state, duplicate)
     _pass_on_news(pending, duplicate, call)
@@ -39,9 +39,8 @@ def merge(pending: PendingDecision, words: Words) -> None:
         pending.emit(changes.UnitTransferred(), f"{unit.id} joins from #{duplicate.id}", call, unit.id)
     marks = {**duplicate.marks, **call.marks} if units or has_mayday else call.marks
     pending.emit(changes.CallAbsorbed(marks, duplicate.narrative, duplicate.warnings), call=call)
-    for alert in pending.state.emergencies():
-        if alert.incident == duplicate.id:
-            pending.revise_alert(replace(alert, incident=call.id))
+    for alert in pending.state.emergencies_on(duplicate.id):
+        pending.revise_alert(replace(alert, incident=call.id))
     clearing.close(pending, duplicate, f"Duplicate of {call.id}")
     if duplicate.channels and (has_mayday or not call.channels):  # nobody in a Mayday is asked to change channel
         pending.emit(changes.ChannelsSet(duplicate.channels), call=call)
@@ -126,18 +125,14 @@ def reopen(pending: PendingDecision, words: Words) -> None:
     if not left_as:
         raise BoxalarmError(f"The log does not say how incident {number} was left. Take it again, with new.")
     call = left_as[-1]
-    kept = (
-        "received",
-        "verified",
-        *(alert.subject for alert in pending.state.emergencies() if alert.incident == number),
-    )
+    kept = ("received", "verified", *(alert.subject for alert in pending.state.emergencies_on(number)))
     reopened = replace(
         call,
         reopened_at=pending.now,
         marks={name: at for name, at in call.marks.items() if name in kept},
         ended=(),
         unfilled=(),
-        channels=call.channels if has_emergency(pending.state, call) else {},
+        channels=call.channels if has_emergency(pending.state, number) else {},
         command="",
         script="",
         fired={},

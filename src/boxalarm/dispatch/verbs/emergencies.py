@@ -76,7 +76,7 @@ def is_repeated(pending: PendingDecision, call: Incident, name: str, typed: str,
 
 def end_marked(pending: PendingDecision, number: str, names: tuple[str, ...], typed: str) -> None:
     """Ends the call's emergencies of those marks: only those of the units that are named, if any of theirs are."""
-    standing = [each for each in pending.state.emergencies() if each.incident == number and each.subject in names]
+    standing = [each for each in pending.state.emergencies_on(number) if each.subject in names]
     named = [each for each in standing if units_named(pending, typed, [pending.unit(name) for name in each.about])]
     for alert in named or standing:
         _end(pending, alert)
@@ -88,7 +88,7 @@ def _end(pending: PendingDecision, alert: Alert, text: str = "") -> None:
         for asked in pending.alerts_like(replace(alert, cause=causes.SIGNAL_STEP)):
             pending.end_alert(asked)
         return
-    if not any((each.incident, each.cause) == (alert.incident, causes.MARK) for each in pending.state.emergencies()):
+    if not channels.has_emergency(pending.state, alert.incident):
         mark = pending.world.procedures.marks.get(alert.subject)
         channels.give_back(pending, alert.incident, mark.other_traffic if mark else ())
 

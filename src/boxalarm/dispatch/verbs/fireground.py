@@ -31,7 +31,7 @@ def _record_mark(pending: PendingDecision, words: Words, name: str) -> None:
     text = f"{mark.title}: {detail}" if detail else mark.title
     call = pending.state.incidents.get(number)
     if call is None:
-        if not any(each.incident == number and each.subject in mark.clears for each in pending.state.emergencies()):
+        if not any(each.subject in mark.clears for each in pending.state.emergencies_on(number)):
             raise BoxalarmError(f"Incident {number} is closed. To open it again: reopen {number}")
         pending.emit(changes.Noted(), text, number)
         emergencies.end_marked(pending, number, mark.clears, typed)
@@ -52,7 +52,7 @@ def _record_mark(pending: PendingDecision, words: Words, name: str) -> None:
 
 def _clear_marks(pending: PendingDecision, call: Incident, names: tuple[str, ...]) -> None:
     """A mark stays while one of its emergencies does."""
-    standing = {each.subject for each in pending.state.emergencies() if each.incident == call.id}
+    standing = {each.subject for each in pending.state.emergencies_on(call.id)}
     marks = pending.call(call).marks
     kept = {name: at for name, at in marks.items() if name not in names or name in standing}
     if kept != marks:

@@ -153,7 +153,7 @@ class IncidentsPanel(QSplitter):
 
 def _incident_entry(listed: CallRow, board: Board, zone: tzinfo | None) -> Entry:
     call = listed.call
-    has_emergency = any(alert.incident == call.id for alert in board.state.emergencies())
+    has_emergency = bool(board.state.emergencies_on(call.id))
     is_waiting = listed.phase == "waiting"
     is_booked = listed.phase == "booked"
     facts = ["EMERGENCY" if has_emergency else "", f"P{call.priority}", listed.phase]
