@@ -135,6 +135,7 @@ class Nature:
     priority: int = 3
     category: str = ""
     refer_to: str = ""  # who is paged to decide, in place of a dispatch
+    synonyms: tuple[str, ...] = ()  # other words and phrases that the call form finds it by
 
 
 @dataclass(frozen=True)

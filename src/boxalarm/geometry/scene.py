@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 
@@ -61,8 +62,11 @@ class Scene:
     boxes: Areas = field(default_factory=Areas)
     districts: Areas = field(default_factory=Areas)
     stations: Spots = field(default_factory=Spots)
+    buildings: Shapes = field(default_factory=_no_shapes)  # polygons and multipolygons
     hydrants: Spots = field(default_factory=Spots)
+    hydrant_flows_gpm: Floats = field(default_factory=lambda: np.empty(0))  # one each, NaN if unknown; or none at all
     towns: Spots = field(default_factory=Spots)  # the largest first
     places: Spots = field(default_factory=Spots)
     house_numbers: Spots = field(default_factory=Spots)
     from_osm: bool = False  # whether the OpenStreetMap credit is owed
+    imagery: Sequence[Path] = ()  # MBTiles and GeoPackage files of aerial photographs, the lowest first

@@ -8,12 +8,13 @@ import numpy as np
 from boxalarm.address.answers import Candidate, Surroundings
 from boxalarm.base.wording import duration
 from boxalarm.centre.board import Board, CallRow
-from boxalarm.centre.briefing import Story
+from boxalarm.centre.briefing import Briefing, Story
+from boxalarm.dispatch.agency import Nature
 from boxalarm.dispatch.state import Closure, Place
 from boxalarm.geometry.arrays import Floats
 from boxalarm.roads.router import Route
-from boxalarm.ui.call.form import CallForm
 from boxalarm.ui.map import MapCanvas, PinMark, RouteMark, UnitMark
+from boxalarm.ui.route_colors import RouteColors
 
 # The key of a pin that can be clicked is one of these, and then the candidate's index or the incident's id.
 CANDIDATE = "candidate:"
@@ -28,6 +29,20 @@ _LEAST_SPAN_M = 600
 _UNSEEN_PX = 2
 
 
+class BeingTaken(NamedTuple):
+    """What the call form has for the map."""
+
+    briefing: Briefing
+    colors: Mapping[str, int]  # of the units that would be sent
+    candidates: Sequence[Candidate] = ()  # only while they are being chosen from
+    highlighted: int = -1
+    radius_m: float = 0  # of the phone's position
+    is_tower: bool = False
+    nature: Nature | None = None
+    priority: int | None = None
+    incident: str = ""  # the open call that more units would be sent to, if it is not a new one
+
+
 class _Subject(NamedTuple):
     """The marks of what the dispatcher is working on."""
 
@@ -36,15 +51,17 @@ class _Subject(NamedTuple):
     in_view: Floats  # the points that the map shows when it moves there
 
 
-def mark_map(canvas: MapCanvas, form: CallForm, board: Board | None, story: Story | None, *, frame: bool) -> None:
+def mark_map(
+    canvas: MapCanvas, form: BeingTaken, board: Board | None, story: Story | None, colors: RouteColors, *, frame: bool
+) -> None:
     """Marks the call being taken, or else the selected incident, among the rest. With `frame`, the map moves to it."""
-    subject = _subject(form, board, story)
+    subject = _subject(form, board, story, colors)
     pins = list(subject.pins)
     units = []
     if board:
         pins += _other_incident_pins(board, subject)
         pins += [_closure_pin(row.closure) for row in board.closures if row.is_in_force]
-        units = _unit_marks(board, form.units)
+        units = _unit_marks(board, form.colors)
     if tuple(pins) != canvas.pins:
         canvas.set_pins(pins)
     if _units_look_different(units, canvas.units, _UNSEEN_PX * canvas.view.step):
@@ -58,10 +75,10 @@ def mark_map(canvas: MapCanvas, form: CallForm, board: Board | None, story: Stor
 # What the dispatcher is working on
 
 
-def _subject(form: CallForm, board: Board | None, story: Story | None) -> _Subject:
+def _subject(form: BeingTaken, board: Board | None, story: Story | None, colors: RouteColors) -> _Subject:
     briefing = form.briefing
-    if form.is_choosing and form.answer:
-        return _candidates(form.answer.candidates, form.highlighted_candidate)
+    if form.candidates:
+        return _candidates(form.candidates, form.highlighted)
     if briefing.place and briefing.around:
         return _call_being_taken(form, briefing.place, briefing.around)
     if briefing.fix:
@@ -70,7 +87,7 @@ def _subject(form: CallForm, board: Board | None, story: Story | None) -> _Subje
     if board and story:
         for row in board.calls:
             if row.call.id == story.incident and row.call.place.is_known:
-                return _selected_incident(row, story)
+                return _selected_incident(row, story, colors)
     return _Subject(pins=[], routes=[], in_view=np.empty((0, 2)))
 
 
@@ -84,11 +101,21 @@ def _candidates(candidates: Sequence[Candidate], highlighted: int) -> _Subject:
     return _Subject(pins, routes=[], in_view=_points(framed))
 
 
-def _call_being_taken(form: CallForm, place: Place, around: Surroundings) -> _Subject:
+def _call_being_taken(form: BeingTaken, place: Place, around: Surroundings) -> _Subject:
     briefing = form.briefing
-    pins = [PinMark(place.x, place.y, label=place.label, kind="call"), *_phone_pins(form)]
+    pins = [
+        PinMark(
+            place.x,
+            place.y,
+            label=place.label,
+            kind="call",
+            box=place.box,
+            streets=(place.street, *place.cross_streets),
+        ),
+        *_phone_pins(form),
+    ]
     ranking = briefing.advice.recommendation.ranking if briefing.advice else ()
-    routes = _route_marks(form.units, briefing.routes, {row.unit: row.seconds for row in ranking})
+    routes = _route_marks(form.colors, briefing.routes, {row.unit: row.seconds for row in ranking})
     hydrants = [
         PinMark(hydrant.x, hydrant.y, label="", kind="hydrant")
         for hydrant in around.hydrants[:_MOST_HYDRANTS]
@@ -97,26 +124,36 @@ def _call_being_taken(form: CallForm, place: Place, around: Surroundings) -> _Su
     return _Subject(pins + hydrants, routes, in_view=_points(pins, routes))
 
 
-def _selected_incident(row: CallRow, story: Story) -> _Subject:
+def _selected_incident(row: CallRow, story: Story, colors: RouteColors) -> _Subject:
     place = row.call.place
-    pins = [PinMark(place.x, place.y, label=f"#{row.call.id} {row.address}", kind="call")]
-    routes = _route_marks(row.units, story.routes, {})
+    pins = [
+        PinMark(
+            place.x,
+            place.y,
+            label=f"#{row.call.id} {row.address}",
+            kind="call",
+            box=place.box,
+            streets=(place.street, *place.cross_streets),
+        )
+    ]
+    routes = _route_marks(colors.of(list(story.routes)), story.routes, {})
     return _Subject(pins, routes, in_view=_points(pins, routes))
 
 
-def _phone_pins(form: CallForm) -> list[PinMark]:
+def _phone_pins(form: BeingTaken) -> list[PinMark]:
     """Returns the pin of the phone's position, or none if that is not known."""
     if not form.briefing.fix:
         return []
     x, y = form.briefing.fix
-    entry = form.entry
-    return [PinMark(x, y, label="Tower" if entry.is_tower else "Phone", kind="fix", radius_m=entry.radius_m)]
+    return [PinMark(x, y, label="Tower" if form.is_tower else "Phone", kind="fix", radius_m=form.radius_m)]
 
 
-def _route_marks(units: Sequence[str], routes: Mapping[str, Route], seconds: Mapping[str, float]) -> list[RouteMark]:
+def _route_marks(
+    colors: Mapping[str, int], routes: Mapping[str, Route], seconds: Mapping[str, float]
+) -> list[RouteMark]:
     """Returns a mark for each unit that has a route, labelled with its `seconds`, or else with the route's own."""
     marks = []
-    for index, unit in enumerate(units):
+    for unit, index in colors.items():
         if unit in routes:
             route = routes[unit]
             time = duration(seconds.get(unit, route.travel_s))
@@ -149,11 +186,11 @@ def _closure_pin(closure: Closure) -> PinMark:
     return PinMark(x, y, label=f"{state} {closure.reason[:_LONGEST_REASON]}", kind="incident")
 
 
-def _unit_marks(board: Board, chosen: Sequence[str]) -> list[UnitMark]:
+def _unit_marks(board: Board, colors: Mapping[str, int]) -> list[UnitMark]:
     marks = []
     for row in board.units:
         if spot := board.spots.get(row.unit):
-            color_index = chosen.index(row.unit) if row.unit in chosen else None
+            color_index = colors.get(row.unit)
             marks.append(
                 UnitMark(
                     row.unit, spot.x, spot.y, status=row.stage, heading_deg=spot.heading_deg, color_index=color_index

@@ -1,5 +1,6 @@
 """The dark and light themes."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from string import Template
 
@@ -24,7 +25,10 @@ class Colors:
     on_accent: str
     good: str
     warn: str
-    bad: str
+    bad: str  # a refusal or a failure. It is not red, which is for emergencies alone
+    emergency: str  # a fill, under `on_emergency`
+    on_emergency: str
+    emergency_text: str  # on a panel
 
     def named(self, name: str) -> str:
         """Returns the colour with that name, such as "warn"."""
@@ -46,7 +50,10 @@ DARK = Colors(
     on_accent="#0d1117",
     good="#52c77e",
     warn="#f0c04b",
-    bad="#ff7b7b",
+    bad="#ffa566",
+    emergency="#d9182b",
+    on_emergency="#ffffff",
+    emergency_text="#ff7580",
 )
 LIGHT = Colors(
     window="#e1e5ea",
@@ -62,10 +69,31 @@ LIGHT = Colors(
     on_accent="#ffffff",
     good="#17753e",
     warn="#8a5a00",
-    bad="#c02525",
+    bad="#a84a00",
+    emergency="#cc1426",
+    on_emergency="#ffffff",
+    emergency_text="#c01425",
 )
+# By a status's stage.
+DARK_STATUSES: Mapping[str, str] = {
+    "available": "#52c77e",
+    "assigned": "#f0c84b",
+    "enroute": "#ff9d4d",
+    "onscene": "#6db3ff",
+    "transport": "#b9a0ff",
+    "out": "#929cab",
+}
+LIGHT_STATUSES: Mapping[str, str] = {
+    "available": "#1a8044",
+    "assigned": "#8a6d00",
+    "enroute": "#b85600",
+    "onscene": "#1a66c2",
+    "transport": "#6d45c4",
+    "out": "#69717d",
+}
 _STYLE_SHEET = Template((RESOURCES / "themes/console.qss").read_text("utf-8"))
 _MIDDLE_LIGHTNESS = 128
+USUAL_TEXT_PT = 10
 
 
 def is_dark() -> bool:
@@ -76,6 +104,16 @@ def is_dark() -> bool:
 def colors() -> Colors:
     """Returns the colours of the theme in use."""
     return DARK if is_dark() else LIGHT
+
+
+def status_color(stage: str) -> str:
+    """Returns the colour of a status of that stage, in the theme in use."""
+    return (DARK_STATUSES if is_dark() else LIGHT_STATUSES)[stage]
+
+
+def text_scale() -> float:
+    """Returns the user's text size, against the usual one."""
+    return QApplication.font().pointSizeF() / USUAL_TEXT_PT
 
 
 def app_icon() -> QIcon:

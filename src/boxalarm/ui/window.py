@@ -21,18 +21,19 @@ from boxalarm.ui.gis.gis_page import GisPage
 from boxalarm.ui.header import Header
 from boxalarm.ui.map import LAYERS
 from boxalarm.ui.open_shift import Overview
-from boxalarm.ui.parts import on_menu
 from boxalarm.ui.reports.reports_page import ReportsPage
+from boxalarm.ui.route_colors import RouteColors
 from boxalarm.ui.settings.settings_page import SettingsPage
 from boxalarm.ui.setup.import_dialogs import Wizard
 from boxalarm.ui.setup.job_bar import JobBar
 from boxalarm.ui.shift.actions import Actions
 from boxalarm.ui.shift.alerts import AlertsPanel
+from boxalarm.ui.shift.banner import EmergencyBanner
 from boxalarm.ui.shift.command_line import CommandLine
 from boxalarm.ui.shift.incidents import IncidentsPanel
 from boxalarm.ui.shift.shift_map import ShiftMap
 from boxalarm.ui.shift.tones import Tones
-from boxalarm.ui.shift.unit_board import unit_entries
+from boxalarm.ui.shift.unit_board import UnitsPanel
 from boxalarm.ui.shift_marks import CANDIDATE, INCIDENT, mark_map
 from boxalarm.ui.theme import app_icon, apply_theme
 from boxalarm.ui.view_page import BOTTOM, LEFT, RIGHT, ViewPage
@@ -62,9 +63,11 @@ class Console(QMainWindow):
         self.tones = Tones(self)
         self.faults = Faults(self)
         self.header = Header(self.desk)
+        self.banner = EmergencyBanner(self.desk)
         self.verbs = Actions(self, self.desk)
+        self._route_colors = RouteColors()
         self.map = ShiftMap(self.verbs)
-        self.form = CallForm(self.desk)
+        self.form = CallForm(self.desk, self._route_colors)
         self.gis = GisPage(self.desk)
         self.coverage = CoveragePage(self.desk)
         self.reports = ReportsPage(self.desk)
@@ -72,7 +75,7 @@ class Console(QMainWindow):
         self.pages["Settings"] = self.policy = SettingsPage(self.desk)
         self.incidents = IncidentsPanel(self.desk, self.verbs)
         self.alerts = AlertsPanel(self.desk, self.tones)
-        self.units = EntryList("Units", "No units yet. Import them in the GIS view.")
+        self.units = UnitsPanel(self.desk, self.verbs)
         self.line = CommandLine(self.desk, self.incidents.selected_id)
         self.setWindowIcon(app_icon())
         self._lay_out()
@@ -88,6 +91,8 @@ class Console(QMainWindow):
             self._middle.addWidget(widget)
         self.setCentralWidget(self._middle)
         self.addToolBar(self.header)
+        self.addToolBarBreak()
+        self.addToolBar(self.banner)
         self.statusBar().addWidget(self.line, 1)
         self.statusBar().setSizeGripEnabled(False)
         dispatch = (("Call", self.form, LEFT), ("Incidents", self.incidents, BOTTOM), ("Units", self.units, RIGHT))
@@ -119,7 +124,7 @@ class Console(QMainWindow):
             ("&Recommendation", "F4", self.form.advice),
             ("&Command line", "F5", self.line.edit),
             ("&Incidents", "F6", self.incidents.list),
-            ("&Units", "F7", self.units),
+            ("&Units", "F7", self.units.grid),
             ("&Map", "F8", self.map),
             ("&Alerts", "F11", self.alerts.list),
         ):
@@ -158,6 +163,7 @@ class Console(QMainWindow):
         self.incidents.opened.connect(self.form.work_on)
         self.alerts.counted.connect(self._count_alerts)
         self.alerts.buried.connect(self.line.warn)
+        self.banner.pointed.connect(self.incidents.select)
         self.alerts.pointed.connect(self.incidents.select)
         for page in self.pages.values():
             page.said.connect(self.line.say)
@@ -165,8 +171,8 @@ class Console(QMainWindow):
         self.map.hinted.connect(self.line.instruct)
         self.map.placed.connect(self.form.drop_pin)
         self.map.pin_clicked.connect(self._pin_clicked)
-        self.units.chosen.connect(lambda _: self._find_unit())
-        on_menu(self.units, lambda menu: self.verbs.fill(menu, self._selection(), about="UNIT"))
+        self.units.chosen.connect(self._find_unit)
+        self.map.call_moved.connect(self.form.drop_pin)
 
     # What is kept between runs
 
@@ -243,7 +249,7 @@ class Console(QMainWindow):
 
     def _selection(self) -> dict[str, str]:
         """Returns what is selected, by the word that stands for it in a command's usage."""
-        return {"INCIDENT": self.incidents.highlighted_id(), "UNIT": self.units.current_key}
+        return {"INCIDENT": self.incidents.highlighted_id(), "UNIT": self.units.selected_id()}
 
     def _apply_theme(self) -> None:
         dark = self.dark.isChecked()
@@ -279,9 +285,7 @@ class Console(QMainWindow):
 
     def _show_board(self) -> None:
         board = self.desk.board
-        overview = self.desk.overview
-        if board and overview:
-            self.units.show_entries(unit_entries(board, overview.agency, overview.policy.roads.fitted))
+        if board:
             self.map.show_closures(board.closures)
             self._mark_map(frame=False)
 
@@ -303,15 +307,17 @@ class Console(QMainWindow):
             self.incidents.select(key.removeprefix(INCIDENT))
 
     def _mark_map(self, frame: bool) -> None:
-        mark_map(self.map, self.form, self.desk.board, self.incidents.story, frame=frame)
+        mark_map(
+            self.map, self.form.being_taken, self.desk.board, self.incidents.story, self._route_colors, frame=frame
+        )
 
     def _mark_story(self, is_another_call: bool) -> None:
         """The map moves to a newly selected incident, but never away from a call that is being taken."""
         self._mark_map(frame=is_another_call and not self.form.briefing.place)
 
-    def _find_unit(self) -> None:
+    def _find_unit(self, unit: str) -> None:
         for mark in self.map.units:
-            if mark.unit == self.units.current_key:
+            if mark.unit == unit:
                 self.map.centre_on(mark.x, mark.y)
 
     # Screenshots and closing

@@ -6,7 +6,7 @@ from boxalarm.dispatch.language import verbs_of
 
 
 def status(seat, unit):
-    return next(entry.title for entry in seat.window.units.entries if entry.key == unit)
+    return next(entry.title for entry in seat.window.units.grid.entries if entry.key == unit)
 
 
 def test_a_house_fire_from_call_to_close_by_keyboard_alone(seat):

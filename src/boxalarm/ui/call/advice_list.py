@@ -1,6 +1,6 @@
 """The recommendation as a list: what is missing first, then the picks, then those passed over."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from boxalarm.base.wording import duration
 from boxalarm.centre.advice import Advice
@@ -9,12 +9,13 @@ from boxalarm.ui.entries import Entry
 from boxalarm.ui.map import route_color
 from boxalarm.ui.theme import colors, is_dark
 
+FOLD = "fold:"  # the key of the row that shows or hides the units that the response has no use for
 _MOST_NEXT_DUE = 25
 _MOST_NOT_FREE = 6
 
 
-def advice_entries(advice: Advice, chosen: Sequence[str]) -> list[Entry]:
-    """Returns the rows of the list. `chosen` are the units to send, after any changes by the dispatcher."""
+def advice_entries(advice: Advice, chosen: Mapping[str, int], *, is_unfolded: bool = False) -> list[Entry]:
+    """Returns the rows of the list. `chosen` has the colour of each unit that would be sent."""
     recommendation = advice.recommendation
     ranking = recommendation.ranking
     entries = [
@@ -22,7 +23,7 @@ def advice_entries(advice: Advice, chosen: Sequence[str]) -> list[Entry]:
         for need in recommendation.unfilled
     ]
     entries += [Entry("Note", detail=note, tone="warn") for note in advice.notes]
-    entries += [_chosen_entry(advice, row, chosen.index(row.unit)) for row in ranking if row.unit in chosen]
+    entries += [_chosen_entry(advice, row, chosen[row.unit]) for row in ranking if row.unit in chosen]
 
     not_free = [
         Entry("Not free", detail=row.reason, tag=row.unit, tone="muted")

@@ -21,6 +21,8 @@ from boxalarm.ui.desk import Desk
 from boxalarm.ui.entries import EntryList
 from boxalarm.ui.parts import Label, Panel, button, column, field, row
 from boxalarm.ui.precedence import calls_first
+from boxalarm.ui.route_colors import RouteColors
+from boxalarm.ui.shift_marks import BeingTaken
 
 _START = "Type an address, an intersection (COL/GOS), a place or LAT,LON, or click the map."
 _LONGEST_NATURE = 60
@@ -41,8 +43,9 @@ class CallForm(Panel):
 
     changed = Signal(bool)  # what the map should show has changed; true if it should also move there
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, desk: Desk, colors: RouteColors) -> None:
         super().__init__()
+        self._colors = colors
         self._desk = desk
         self._entry = CallEntry()  # only what has been chosen; `entry` adds what is in the fields
         self.briefing = Briefing()
@@ -144,6 +147,19 @@ class CallForm(Panel):
     def units(self) -> tuple[str, ...]:
         """The units that would be sent."""
         return self.briefing.units
+
+    @property
+    def being_taken(self) -> BeingTaken:
+        candidates = self.answer.candidates if self.is_choosing and self.answer else ()
+        entry = self.entry
+        return BeingTaken(
+            self.briefing,
+            self._colors.of(self.units),
+            candidates,
+            self.highlighted_candidate,
+            entry.radius_m,
+            entry.is_tower,
+        )
 
     # Filling and clearing it
 
@@ -321,7 +337,7 @@ class CallForm(Panel):
         self.card.show_briefing(self.briefing, metric=bool(overview and overview.policy.metric))
         self.heading.say("RECOMMENDED  ·  F4, Space to change" if advice else "")
         self.advice.hint = "Now type the nature." if self.briefing.place else _START
-        self.advice.show_entries(advice_entries(advice, self.units) if advice else [])
+        self.advice.show_entries(advice_entries(advice, self._colors.of(self.units)) if advice else [])
         self.send.setEnabled(advice is not None)
         self.hold.setEnabled(advice is not None and not self._entry.incident)
 

@@ -26,6 +26,7 @@ from boxalarm.ui.map.surface import MapSurface
 from boxalarm.ui.map.view import Extent, box_around
 from boxalarm.ui.map.wash import Wash
 from boxalarm.ui.parts import tooltip
+from boxalarm.ui.theme import text_scale
 
 _MERGE_MS = 15  # changes within this time share one request to the renderer
 _FRAME_MS = 15
@@ -221,7 +222,9 @@ class MapCanvas(MapSurface):
         return ""
 
     def _look(self) -> Look:
-        return Look(dark=self._dark, ratio=self.devicePixelRatioF(), family=self.font().family())
+        return Look(
+            dark=self._dark, ratio=self.devicePixelRatioF(), family=self.font().family(), text_scale=text_scale()
+        )
 
     def _settings(self) -> RenderSettings:
         self._camera.resize(self.width(), self.height())

@@ -45,3 +45,5 @@ class PinMark:
     kind: PinKind
     radius_m: float = 0  # of a circle drawn around the pin
     key: str = ""  # reported by `pin_clicked`; a pin without one is not clickable
+    box: str = ""  # of the call in hand, which the base map outlines and tints
+    streets: tuple[str, ...] = ()  # its street and cross streets, as the MSAG has them, which the base map names

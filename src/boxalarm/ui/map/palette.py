@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from PySide6.QtGui import QColor
 
+from boxalarm.ui.theme import DARK_STATUSES, LIGHT_STATUSES
+
 # No red: that is the call's.
 _ROUTES_DARK = ("#4db8ff", "#ffb340", "#c792ff", "#3ddbb4", "#ff8fc7", "#e3e35a", "#8f9fff", "#e8d5c0")
 _ROUTES_LIGHT = ("#0b6fd6", "#c25e00", "#8a3fd1", "#00806b", "#c92a86", "#6f7500", "#27348b", "#74492c")
@@ -70,14 +72,7 @@ DARK = Theme(
         "track": RoadColors(fill="#35332e", casing="#171c23", uncased="#35332e"),
     },
     zones={"station_areas": "#c4857c", "boxes": "#a08fd0", "districts": "#62aaa4"},
-    statuses={
-        "available": "#52c77e",
-        "assigned": "#f0c84b",
-        "enroute": "#ff9d4d",
-        "onscene": "#ff7070",
-        "transport": "#6db3ff",
-        "out": "#929cab",
-    },
+    statuses=DARK_STATUSES,
     text="#e3e8ef",
     street_text="#a7b1bf",
     faint_text="#7f8a99",
@@ -112,14 +107,7 @@ LIGHT = Theme(
         "track": RoadColors(fill="#d6cdbb", casing="#f0efea", uncased="#d6cdbb"),
     },
     zones={"station_areas": "#a8544a", "boxes": "#7058ad", "districts": "#24776f"},
-    statuses={
-        "available": "#1a8044",
-        "assigned": "#997000",
-        "enroute": "#c75400",
-        "onscene": "#c92a2a",
-        "transport": "#1a66c2",
-        "out": "#69717d",
-    },
+    statuses=LIGHT_STATUSES,
     text="#1d242e",
     street_text="#48505b",
     faint_text="#6d737c",
@@ -144,6 +132,7 @@ class Look:
     dark: bool
     ratio: float  # device pixels per pixel
     family: str  # of the font
+    text_scale: float = 1  # the user's text size, against the usual one
 
     @property
     def theme(self) -> Theme:

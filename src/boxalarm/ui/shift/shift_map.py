@@ -42,6 +42,7 @@ class ShiftMap(MapCanvas):
     """The map of the Dispatch view."""
 
     placed = Signal(float, float)  # a click that was not a corner
+    call_moved = Signal(float, float)  # the call being taken is put there on purpose: by its pin, or the menu
     hinted = Signal(str)  # how to go on drawing; empty when the drawing is over
 
     def __init__(self, actions: Actions) -> None:

@@ -2,13 +2,40 @@
 
 from collections.abc import Mapping
 
+from PySide6.QtCore import Signal
+
 from boxalarm.base.wording import duration
 from boxalarm.centre.board import Board, UnitRow
 from boxalarm.dispatch.agency import Agency
 from boxalarm.roads.profile import Fitted
-from boxalarm.ui.entries import Entry
+from boxalarm.ui.desk import Desk
+from boxalarm.ui.entries import Entry, EntryList
 from boxalarm.ui.map.palette import DARK, LIGHT
+from boxalarm.ui.parts import Panel, column, on_menu
+from boxalarm.ui.shift.actions import Actions
 from boxalarm.ui.theme import is_dark
+
+
+class UnitsPanel(Panel):
+    chosen = Signal(str)  # a unit, to find on the map
+
+    def __init__(self, desk: Desk, actions: Actions) -> None:
+        super().__init__()
+        self._desk = desk
+        self.grid = EntryList("Units", "No units yet. Import them in the GIS view.")
+        self.setLayout(column(self.grid))
+        self.grid.chosen.connect(lambda _: self.chosen.emit(self.selected_id()))
+        on_menu(self.grid, lambda menu: actions.fill(menu, {"UNIT": self.selected_id()}, about="UNIT"))
+        desk.pulsed.connect(self.redraw)
+
+    def selected_id(self) -> str:
+        return self.grid.current_key
+
+    def redraw(self) -> None:
+        board = self._desk.board
+        overview = self._desk.overview
+        if board and overview:
+            self.grid.show_entries(unit_entries(board, overview.agency, overview.policy.roads.fitted))
 
 
 def unit_entries(board: Board, agency: Agency, fitted: Fitted) -> list[Entry]:
