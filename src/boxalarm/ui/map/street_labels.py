@@ -161,7 +161,7 @@ def _name_run(placer: LabelPlacer, kind: str, run: _RoadRun, face: Face) -> None
     padded_width = width + _NAME_PADDING_PX
     if run.length_px < padded_width:
         return
-    half_height = face.size_px * 0.55
+    half_height = face.drawn_px(look) * 0.55
     tries = _tries(run.length_px, padded_width, stride_px=max(24.0, run.length_px / 40))
     # A spine is points on the street under the name, some 8 pixels apart: an odd number, so that one is its middle.
     spine_offsets = np.linspace(-width / 2, width / 2, 2 * int(width / 16) + 3)

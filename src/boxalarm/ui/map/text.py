@@ -13,30 +13,34 @@ from boxalarm.ui.map.sprites import Sprite, new_sprite, with_halo
 from boxalarm.ui.map.view import Extent
 
 _HALO_ROOM_PX = 2
+_SMALLEST_PX = 9
 
 
 @dataclass(frozen=True)
 class Face:
-    """A face is the size and style of some text. The font's family comes from the look."""
+    """A face is the size and style of some text. The font's family and the user's text size come from the look."""
 
-    size_px: int
+    size_px: int  # at the usual text size
     bold: bool = False
     italic: bool = False
+
+    def drawn_px(self, look: Look) -> int:
+        """Returns the size at which it is drawn, which follows the user's text size."""
+        return max(_SMALLEST_PX, round(self.size_px * look.text_scale))
 
     def font(self, look: Look) -> QFont:
         # Made afresh each time, since a QFont is bound to the thread that first draws with it.
         font = QFont(look.family)
-        font.setPixelSize(self.size_px)
+        font.setPixelSize(self.drawn_px(look))
         font.setBold(self.bold)
         font.setItalic(self.italic)
         font.setHintingPreference(QFont.HintingPreference.PreferVerticalHinting)
         font.setStyleStrategy(QFont.StyleStrategy.NoSubpixelAntialias)
         return font
 
-    @property
-    def baseline_px(self) -> float:
+    def baseline_px(self, look: Look) -> float:
         """Returns how far below the middle of the line the baseline is."""
-        return round(self.size_px * 0.36)
+        return round(self.drawn_px(look) * 0.36)
 
 
 def shortened(text: str, limit: int = 36) -> str:
@@ -58,13 +62,13 @@ def write(painter: QPainter, left: float, middle: float, text: str, face: Face, 
     """Draws the text from the x of `left`, with the middle of its line at the y of `middle`."""
     painter.setFont(face.font(look))
     painter.setPen(QColor(color))
-    painter.drawText(QPointF(left, middle + face.baseline_px), text)
+    painter.drawText(QPointF(left, middle + face.baseline_px(look)), text)
 
 
 def text_box(text: str, face: Face, look: Look) -> Extent:
     """Returns the box that the text and its halo fill, about their centre."""
     dx = width_px(text, face, look) / 2 + _HALO_ROOM_PX
-    dy = face.size_px * 0.62 + 1
+    dy = face.drawn_px(look) * 0.62 + 1
     return -dx, -dy, dx, dy
 
 
@@ -89,7 +93,7 @@ def slanted_text(parts: list[str], centres: Floats, angles_deg: Floats, face: Fa
     for part, (x, y), angle in zip(parts, centres.tolist(), angles_deg.tolist(), strict=True):
         half_width = width_px(part, face, look) / 2
         letters = QPainterPath()
-        letters.addText(-half_width, face.baseline_px, font, part)
+        letters.addText(-half_width, face.baseline_px(look), font, part)
         into_place = QTransform().translate(x, y).rotate(angle)
         outline.addPath(into_place.map(letters))
         outline.setFillRule(letters.fillRule())
