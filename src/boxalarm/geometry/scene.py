@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from boxalarm.geometry.arrays import Bools, Floats, Ints, Lines, Shapes
+from boxalarm.geometry.footprints import Footprints
 
 ROAD_STYLES = ("freeway", "ramp", "highway", "arterial", "collector", "street", "service", "track")
 
@@ -62,7 +63,7 @@ class Scene:
     boxes: Areas = field(default_factory=Areas)
     districts: Areas = field(default_factory=Areas)
     stations: Spots = field(default_factory=Spots)
-    buildings: Shapes = field(default_factory=_no_shapes)  # polygons and multipolygons
+    buildings: Footprints = field(default_factory=Footprints.none)  # `.near(extent)` gives the rings to draw
     hydrants: Spots = field(default_factory=Spots)
     hydrant_flows_gpm: Floats = field(default_factory=lambda: np.empty(0))  # one each, NaN if unknown; or none at all
     towns: Spots = field(default_factory=Spots)  # the largest first

@@ -13,6 +13,7 @@ from boxalarm.geometry.layer import Layer, factorize
 from boxalarm.geometry.scene import ROAD_STYLES, Areas, Scene, Spots, Streets
 from boxalarm.gis.release import Release
 
+VERSION = 2  # part of a cached scene's name: raise it whenever the same map would give another scene
 # The layers that a scene is made from.
 SOURCES = (
     "roads",

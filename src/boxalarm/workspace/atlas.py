@@ -63,7 +63,7 @@ class Atlas:
         self._recipes: dict[type, _Recipe] = {
             RoadGraph: _Recipe(ROAD_LAYERS, policy.roads, self._build_graph),
             Gazetteer: _Recipe(SOURCES, policy.geocoding.abbreviations, self._build_gazetteer),
-            Scene: _Recipe(drawing.SOURCES, None, self._build_scene),
+            Scene: _Recipe(drawing.SOURCES, drawing.VERSION, self._build_scene),
             Stretches: _Recipe((*ROAD_LAYERS, *SOURCES), policy.roads, self._cut_stretches),
         }
 
