@@ -91,6 +91,35 @@ NATURES = (
     DemoNature("CO", "Carbon monoxide alarm, nobody ill", "ENGINE", 4, "service"),
     DemoNature("LIFT", "Lift assist", "ENGINE", 5, "service"),
 )
+# What a call-taker might type for each nature, besides the words of its description.
+SYNONYMS = {
+    "HOUSE": "structure fire, dwelling fire, residential fire, kitchen fire, chimney fire",
+    "APARTMENT": "structure fire, multi-family, condo fire, high-rise",
+    "BUILDING": "structure fire, business fire, store fire, warehouse fire",
+    "BARN": "structure fire, shed fire, garage fire",
+    "CAR": "car fire, truck fire, auto fire",
+    "GRASS": "brush, wildland, wildfire, field fire, vegetation fire",
+    "TRASH": "rubbish, garbage, dumpster",
+    "ALARM": "afa, smoke detector, smoke alarm, bells ringing",
+    "SMOKE": "odor of smoke, smell of smoke, burning smell",
+    "GAS": "odor of gas, smell of gas, propane, gas line struck",
+    "ARREST": "cpr, not breathing, no pulse, unresponsive, code blue",
+    "CHEST": "heart attack, heart problem, chest pressure, palpitations",
+    "BREATH": "short of breath, sob, can't breathe, asthma, choking",
+    "STROKE": "cva, slurred speech, facial droop",
+    "SEIZURE": "convulsions, epilepsy, seizing",
+    "OVERDOSE": "od, narcan, took pills, ingestion",
+    "FALL": "fell, fallen, slipped, broken hip",
+    "SICK": "ill, vomiting, fever, weakness, dizzy, diabetic",
+    "CRASH": "mva, mvc, wreck, accident, collision, pedestrian struck",
+    "PINNED": "trapped, extrication, rollover, mva, wreck",
+    "WATER": "drowning, capsized, swift water, through the ice",
+    "SPILL": "hazmat, chemical leak, fuel spill",
+    "ELEVATOR": "trapped in elevator, elevator rescue",
+    "WIRES": "power line, arcing, transformer, pole down",
+    "CO": "co detector, co alarm",
+    "LIFT": "help up, can't get up, public assist",
+}
 
 
 def roster(stations: list[StationLot]) -> Iterator[Apparatus]:

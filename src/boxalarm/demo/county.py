@@ -6,7 +6,7 @@ from random import Random
 
 import numpy as np
 
-from boxalarm.demo.landmarks import NamedLot, StationLot, site_hydrants, site_landmarks, site_stations
+from boxalarm.demo.landmarks import NamedLot, StationLot, rate_hydrants, site_hydrants, site_landmarks, site_stations
 from boxalarm.demo.landscape import shape_landscape
 from boxalarm.demo.lots import LEFT, RIGHT, Lots, StretchRanges, assign_ranges, beside, lay_out_lots
 from boxalarm.demo.plan import CountyPlan
@@ -29,6 +29,7 @@ class County:
     stations: list[StationLot]
     landmarks: list[NamedLot]
     hydrants: Floats
+    hydrant_flows_gpm: Floats
     territories: Territories
     side_tract: Ints
     """By stretch and side. A lot takes its community and ESN from here, so it always agrees with its range."""
@@ -56,6 +57,9 @@ def make_county(plan: CountyPlan, seed: int, progress: Callable[[str], None]) ->
     progress("Drawing boxes and districts")
     stations_xy = lots.xy[[station.lot for station in stations]]
     territories = divide_county(plan, survey, land, stations_xy, lots.xy)
+    hydrants = site_hydrants(network, rng)
+    # A stream of its own, so that a change to it moves no road, address or station.
+    flow_rng = np.random.default_rng([seed, 1])
     return County(
         towns=[town.name for town in survey.towns],
         roads=roads,
@@ -63,7 +67,8 @@ def make_county(plan: CountyPlan, seed: int, progress: Callable[[str], None]) ->
         lots=lots,
         stations=stations,
         landmarks=landmarks,
-        hydrants=site_hydrants(network, rng),
+        hydrants=hydrants,
+        hydrant_flows_gpm=rate_hydrants(network, hydrants, flow_rng),
         territories=territories,
         side_tract=_side_tracts(network, territories.tracts),
     )

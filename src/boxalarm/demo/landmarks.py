@@ -17,6 +17,7 @@ from boxalarm.geometry.arrays import Floats
 
 _HYDRANT_SPACING_M = 170
 _HYDRANT_SETBACK_M = 6
+_UNTESTED_SHARE = 0.02
 _VOLUNTEER_REACH_M = 2200  # homes this near a small town draw no career station
 _MOST_HOMES = 40_000  # a sample of this many is enough to site stations by
 _SITING_ROUNDS = 25
@@ -175,6 +176,19 @@ def _apartments(name: str, rng: np.random.Generator) -> tuple[tuple[str, str], .
     floors = rng.integers(2, 5)
     doors = rng.integers(8, 17)
     return tuple((f"APT {floor + 1}{door + 1:02}", name) for floor in range(floors) for door in range(doors))
+
+
+def rate_hydrants(network: Network, xy: Floats, rng: np.random.Generator) -> Floats:
+    """Returns each hydrant's flow in gallons a minute, or NaN for the few that have not been tested.
+
+    The largest mains run under the fastest roads, and a dead end is fed from one side only.
+    """
+    _, stretch = shapely.STRtree(network.shapes).query_nearest(shapely.points(xy), all_matches=False)
+    speed_mph = np.array([street.speed_mph for street in network.streets])[network.street[stretch]]
+    is_dead_end = (network.degrees()[network.ends[stretch]] == 1).any(axis=1)
+    typical_gpm = np.select([speed_mph > 30, speed_mph == 30, is_dead_end], [1750, 1300, 560], default=950)
+    flows_gpm = np.round(typical_gpm * rng.lognormal(0, 0.18, len(xy)), -1)
+    return np.where(rng.random(len(xy)) < _UNTESTED_SHARE, np.nan, flows_gpm)
 
 
 def site_hydrants(network: Network, rng: np.random.Generator) -> Floats:

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from boxalarm.demo.apparatus import NATURES, requirements, roster
+from boxalarm.demo.apparatus import NATURES, SYNONYMS, requirements, roster
 from boxalarm.demo.county import County
 from boxalarm.demo.earth import LOCAL, to_lon_lat
 from boxalarm.demo.lots import LEFT, RIGHT
@@ -131,7 +131,8 @@ def places(county: County) -> gpd.GeoDataFrame:
 
 def hydrants(county: County) -> pd.DataFrame:
     names = [f"H{number:04}" for number in range(1, len(county.hydrants) + 1)]
-    return pd.DataFrame({"name": names, **_lat_lon(county.hydrants)})
+    flows_gpm = pd.array(county.hydrant_flows_gpm, dtype="Int64")
+    return pd.DataFrame({"name": names, **_lat_lon(county.hydrants), "flow_gpm": flows_gpm})
 
 
 def units(county: County) -> pd.DataFrame:
@@ -143,7 +144,8 @@ def responses(_: County) -> pd.DataFrame:
 
 
 def natures(_: County) -> pd.DataFrame:
-    return pd.DataFrame(NATURES, columns=["nature", "description", "response", "priority", "category"])
+    table = pd.DataFrame(NATURES, columns=["nature", "description", "response", "priority", "category"])
+    return table.assign(synonyms=table["nature"].map(SYNONYMS))
 
 
 def _polygons(county: County, field: str, labels: Ints, *, digits: int) -> gpd.GeoDataFrame:

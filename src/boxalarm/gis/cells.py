@@ -27,6 +27,7 @@ _STORED = {
         *(f"{side}_{name}" for name in _SIDE_FIELDS for side in ("left", "right")),
     ),
     "addresses": ("number", "street", "unit", "community", "zip", "esn", "place"),
+    "hydrants": ("name", "flow_gpm"),
     "msag": ("street", "low", "high", "parity", "community", "esn"),
 }
 _ONEWAY_CELLS = {0: "", 1: "FT", -1: "TF"}

@@ -12,7 +12,7 @@ from boxalarm.base.wording import counted, listing
 from boxalarm.geometry import plane
 from boxalarm.geometry.arrays import Ints
 from boxalarm.geometry.layer import Layer, text_column
-from boxalarm.gis import street_layers
+from boxalarm.gis import flows, street_layers
 from boxalarm.gis.rows import Rows, Skipped
 from boxalarm.gis.schema import Schema
 
@@ -47,6 +47,18 @@ def _responses(rows: Rows) -> dict[str, Layer]:
 def _natures(rows: Rows) -> dict[str, Layer]:
     rows.reject_where((rows["response"] == "") & (rows["refer_to"] == ""), "it has no response. Fill it in")
     return _as_read(rows)
+
+
+def _hydrants(rows: Rows) -> dict[str, Layer]:
+    has_flows = [field.name for field in flows.FLOW_FIELDS if not np.isnan(rows[field.name]).all()]
+    if has_flows == ["flow"]:
+        heading = rows.mapped["flow"]
+        rows.warnings.append(
+            f"{rows.sheet.file}: {heading} names no unit, and was read as gallons a minute. If it is in litres, "
+            f"give --field flow_lpm={heading} (a minute) or --field flow_lps={heading} (a second)."
+        )
+    rows.values["flow_gpm"] = flows.first_given([rows[field.name] for field in flows.FLOW_FIELDS])
+    return {"hydrants": rows.layer("name", "flow_gpm")}
 
 
 def _count_filled(rows: Rows, *names: str) -> Ints:
@@ -87,6 +99,7 @@ _CONVERTERS: Mapping[str, Callable[[Rows], dict[str, Layer]]] = {
     "markers": street_layers.markers,
     "responses": _responses,
     "natures": _natures,
+    "hydrants": _hydrants,
     "runcards": _run_cards,
     "roads": _roads,
     "road-fixes": _road_fixes,

@@ -13,7 +13,7 @@ from boxalarm.geometry.layer import Layer, factorize
 from boxalarm.geometry.scene import ROAD_STYLES, Areas, Scene, Spots, Streets
 from boxalarm.gis.release import Release
 
-VERSION = 2  # part of a cached scene's name: raise it whenever the same map would give another scene
+VERSION = 3  # part of a cached scene's name: raise it whenever the same map would give another scene
 # The layers that a scene is made from.
 SOURCES = (
     "roads",
@@ -123,6 +123,8 @@ def with_layers(scene: Scene, release: Release, names: Collection[str]) -> Scene
     for name, label in _SPOT_LABELS.items():
         if name in names:
             parts[name] = spots(release.read(name), label)
+    if "hydrants" in names:
+        parts["hydrant_flows_gpm"] = release.read("hydrants", "flow_gpm").floats("flow_gpm")
     if "addresses" in names:
         parts["house_numbers"] = _house_numbers(release)
     return replace(scene, **parts) if parts else scene

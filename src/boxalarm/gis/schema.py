@@ -24,6 +24,7 @@ from boxalarm.gis.fields import (
     identifier,
     sides,
 )
+from boxalarm.gis.flows import FLOW_FIELDS
 
 
 @dataclass(frozen=True)
@@ -239,7 +240,7 @@ _ALL_SCHEMAS = (
         name="hydrants",
         title="Hydrants",
         geometry="point",
-        own_fields=(Field("name", "name hydrant hydrant_id facilityid id", values.code),),
+        own_fields=(Field("name", "name hydrant hydrant_id facilityid id", values.code), *FLOW_FIELDS),
     ),
     Schema(
         name="aliases",
@@ -308,6 +309,12 @@ _ALL_SCHEMAS = (
             Field("refer_to", "refer_to refer", values.code),
             Field("priority", "priority pri", values.whole(0, 9, default=3)),
             Field("category", "category discipline", values.words),
+            Field(
+                "synonyms",
+                "synonyms synonym keywords keyword aliases alias aka also_known_as other_names search_terms",
+                values.phrases,
+                lenient=True,
+            ),
         ),
         strict=True,
     ),

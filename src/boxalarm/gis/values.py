@@ -227,3 +227,16 @@ def words(cell: str) -> str:
     """
     found = _WORD.findall(unicodedata.normalize("NFKC", text(cell)).lower())
     return " ".join(dict.fromkeys(found))
+
+
+def phrases(cell: str) -> str:
+    """Returns the cell's phrases, each once, with a comma and a space between.
+
+    >>> phrases("heart attack;CPR | cpr, n/v,")
+    'heart attack, CPR, n/v'
+    """
+    found: dict[str, str] = {}
+    for part in re.split("[,;|]", unicodedata.normalize("NFKC", cell)):
+        if phrase := part.strip():
+            found.setdefault(phrase.casefold(), phrase)
+    return text(", ".join(found.values()))

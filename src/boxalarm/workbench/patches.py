@@ -1,5 +1,6 @@
 """An edit to one layer: rows taken out and rows put in. Swapping the two undoes it."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -41,8 +42,15 @@ def layer_of(rows: Sequence[Row]) -> Layer:
 
 
 def _content(row: Row) -> str:
-    """Returns what the row holds, apart from where it was imported from. It is text, because NaN equals nothing."""
-    return repr(sorted((name, value) for name, value in row.items() if name != "origin" and value != ""))
+    """Returns what the row holds, apart from where it was imported from.
+
+    Empty cells are left out, so that a row is still found after its layer has gained a column.
+    """
+    return repr(sorted((name, value) for name, value in row.items() if name != "origin" and not _is_empty(value)))
+
+
+def _is_empty(value: object) -> bool:
+    return value == "" or (isinstance(value, float) and math.isnan(value))
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import fields
-from itertools import starmap
 from typing import Any
 
 from boxalarm.base.wording import FOOT_M, MILE_M
@@ -71,8 +70,19 @@ def _requirement(row: dict[str, Any]) -> Requirement:
 
 
 def _natures(layer: Layer) -> dict[str, Nature]:
-    rows = layer.rows("nature", "response", "description", "priority", "category", "refer_to")
-    return {nature.code.upper(): nature for nature in starmap(Nature, rows)}
+    rows = layer.rows("nature", "response", "description", "priority", "category", "refer_to", "synonyms")
+    return {
+        code.upper(): Nature(
+            code=code,
+            response=response,
+            description=description,
+            priority=priority,
+            category=category,
+            refer_to=refer_to,
+            synonyms=tuple(synonyms.split(", ")) if synonyms else (),
+        )
+        for code, response, description, priority, category, refer_to, synonyms in rows
+    }
 
 
 def read_agency(release: Release) -> Agency:
