@@ -32,30 +32,30 @@ def test_every_unit_has_a_reason():
     found = Recommendation(fleet("E1 engine", "A1 ambulance", "E2 engine", "M3 ambulance als", "E4 engine"), needs)
     assert reasons(found) == {
         "E1": "Closest engine",
-        "A1": "The response needs no ambulance",
-        "E2": "Not needed: engine already covered by E1",
-        "M3": "Brings als",
-        "E4": "Farther than the units picked",
+        "A1": "No ambulance needed",
+        "E2": "Next engine due",
+        "M3": "Brings ALS",
+        "E4": "4:00 behind E1",
     }
-    assert [(short.capability, short.reason) for short in found.unfilled] == [("hazmat", "No hazmat unit is available")]
+    assert [(short.capability, short.reason) for short in found.unfilled] == [("hazmat", "No hazmat available")]
 
 
 def test_one_unit_fills_several_secondary_requirements_but_each_once():
     needs = [Requirement("jaws", 2, primary=False), Requirement("als", primary=False)]
     found = Recommendation(fleet("R1 jaws als", "M2 als"), needs)
     assert found.units == ("R1",)
-    assert [short.reason for short in found.unfilled] == ["No other jaws unit is available besides R1"]
+    assert [short.reason for short in found.unfilled] == ["No other jaws available besides R1"]
 
 
 def test_f12_the_station_that_the_run_card_skips_is_shown_with_why():
-    card = Rules(LineUp("box 0101's card", {"engine": ["E5", "E2"]}))
+    card = Rules(LineUp("the card for box 0101", {"engine": ["E5", "E2"]}))
     found = Recommendation(fleet("E1 engine", "E2 engine", "E5 engine"), [ENGINE], card)
     assert found.units == ("E5",)
     assert [row.unit for row in found.ranking if row.passed_over] == ["E1", "E2"]
     assert reasons(found) == {
-        "E1": "Passed over: 2:00 closer than E5, but it is not on box 0101's card",
-        "E2": "Passed over: 1:00 closer than E5, but E5 is ahead of it on box 0101's card",
-        "E5": "1st engine on box 0101's card",
+        "E1": "2:00 closer than E5, but not on the card for box 0101",
+        "E2": "1:00 closer than E5, but due after it on box 0101",
+        "E5": "1st due on box 0101",
     }
 
 
@@ -63,13 +63,13 @@ def test_a_card_gives_way_to_a_unit_that_is_sooner_by_the_margin():
     units = fleet("E1 engine", "E2 engine", "E5 engine")
     assert Recommendation(units, [ENGINE], Rules(LineUp("the card", {"engine": ["E5"]}, 121))).units == ("E5",)
     found = Recommendation(units, [ENGINE], Rules(LineUp("the card", {"engine": ["E5"]}, 120)))
-    assert reasons(found)["E1"] == "2:00 sooner than E5, the next engine on the card"
+    assert reasons(found)["E1"] == "2:00 sooner than E5, next due on the card"
 
 
 def test_a_unit_past_a_limit_is_not_sent_and_the_shortfall_says_so():
     found = Recommendation(fleet("E1 engine", "L2 ladder"), [ENGINE, Requirement("ladder", max_s=90)])
     assert found.units == ("E1",)
-    assert found.unfilled[0].reason == "No ladder: L2 is ruled out (beyond the 1:30 limit for ladder)"
+    assert found.unfilled[0].reason == "No ladder: L2 is beyond the 1:30 limit"
 
 
 def test_a_named_unit_is_sent_however_far():
@@ -80,7 +80,7 @@ def test_a_named_unit_is_sent_however_far():
 def test_one_crew_takes_one_unit():
     found = Recommendation(fleet("E1 engine", "T1 tanker", "T2 tanker", crews="E1 T1"), [ENGINE, TANKER])
     assert found.units == ("E1", "T2")
-    assert reasons(found)["T1"] == "Passed over: its crew is on E1"
+    assert reasons(found)["T1"] == "Shares a crew with E1"
 
 
 def test_units_without_a_route_come_last_and_are_flagged():
@@ -89,6 +89,40 @@ def test_units_without_a_route_come_last_and_are_flagged():
     rows = Recommendation(ranked, [Requirement("engine", 2)]).ranking
     assert [(row.unit, row.seconds, row.estimated) for row in rows] == [("E2", 560, False), ("E1", 560, True)]
     assert "estimate" in rows[1].reason
+
+
+def test_the_next_due_follows_the_card_and_has_a_crew():
+    units = fleet("E1 engine", "T1 tanker", "E2 engine", "E3 engine", "E4 engine", crews="E1 E4")
+    assert Recommendation(units, [ENGINE, TANKER]).next_due == {"E2": "engine"}
+    card = Rules(LineUp("the card", {"engine": ["E1", "E4", "E3", "E2"]}))
+    found = Recommendation(units, [ENGINE], card)
+    assert found.next_due == {"E3": "engine"}
+    assert (reasons(found)["E2"], reasons(found)["E3"]) == ("2:00 behind E1", "Next engine due")
+
+
+def test_capabilities_are_written_as_people_write_them_and_roles_stay_as_the_table_has_them():
+    needs = [Requirement("ambulance+als", 2), Requirement("engine|rescue-engine"), Requirement("rit")]
+    needs += [Requirement("jaws", primary=False), Requirement("qrs", primary=False)]
+    found = Recommendation(fleet("M1 ambulance als", "RE2 rescue-engine jaws qrs", "M3 ambulance als"), needs)
+    assert [(row.role, row.reason) for row in found.ranking] == [
+        ("ambulance with als", "Closest ALS ambulance"),
+        ("rescue-engine", "Closest rescue engine, with jaws and QRS"),
+        ("ambulance with als", "2nd due ALS ambulance"),
+    ]
+    assert [(short.capability, short.reason) for short in found.unfilled] == [("rit", "No RIT available")]
+
+
+def test_a_unit_like_the_one_that_a_card_names_is_of_use_and_a_boat_is_not():
+    units = fleet("E1 engine", "BT1 boat", "E9 engine")
+    found = Recommendation(units, [Requirement("", unit="E9")])
+    assert [found.use_for(each.unit) for each in units] == ["engine", "", "engine"]
+    assert reasons(found) == {"E1": "Not named for this call", "BT1": "No boat needed", "E9": "Asked for by name"}
+
+
+def test_a_shortfall_counts_the_units_that_are_on_the_call_already():
+    (sent,) = fleet("E1 engine")
+    found = Recommendation([], [Requirement("engine", 2)], sent=[sent.unit])
+    assert [short.reason for short in found.unfilled] == ["No other engine available"]
 
 
 KINDS = st.sampled_from("abcd")

@@ -127,4 +127,4 @@ def test_replay_moves_units_by_gps_or_else_along_their_route(cli, worked):
     )
     assert (seen(170)["L1"].is_measured, metres_from(seen(170)["L1"].spot, 170, 400)) == (True, pytest.approx(0, abs=1))
     advice = cli("replay", worked.folder, 11, "--at", 30, "--json").json["advice"]
-    assert advice[0] == {"unit": "Q2", "seconds": 77, "role": "engine", "reason": "Closest engine; others cover ladder"}
+    assert advice[0] == {"unit": "Q2", "seconds": 77, "role": "engine", "reason": "Closest engine; L1 goes as ladder"}

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from boxalarm.base.wording import listing
-from boxalarm.dispatch.agency import Requirement, Unit
+from boxalarm.dispatch.agency import Agency, Requirement, Unit
 from boxalarm.dispatch.ranking import Contender
 from boxalarm.dispatch.recommendation import Recommendation
 from boxalarm.dispatch.selection import LineUp, Rules
@@ -13,15 +13,23 @@ from boxalarm.dispatch.state import Place, State, UnitState
 from boxalarm.dispatch.world import World
 
 ON_A_CALL = ("assigned", "enroute", "onscene", "transport")
+# What joins a status to its call, by its stage: "En route to #3".
+_TO_THE_CALL = {"assigned": "for", "enroute": "to", "onscene": "at", "transport": "from"}
 
 
 def as_clause(reason: str) -> str:
     """Returns a reason as it reads in the middle of a sentence.
 
-    >>> as_clause("Out of service: Pump")
-    'out of service: Pump'
+    >>> as_clause("Out of service: Pump"), as_clause("PPE drying")
+    ('out of service: Pump', 'PPE drying')
     """
-    return reason[0].lower() + reason[1:]
+    return reason if reason[:2].isupper() else reason[:1].lower() + reason[1:]
+
+
+def station_called(agency: Agency, station: str) -> str:
+    """Returns what the station with that id is called on the air, even if it has been dropped from the table."""
+    found = agency.stations.get(station.upper())
+    return found.called if found else f"Station {station}"
 
 
 class Roster:
@@ -55,7 +63,8 @@ class Roster:
         if status.can_send:
             return ""
         if standing.incident:
-            return f"{status.title}, on call {standing.incident}"
+            joint = "to" if standing.status == "dispatched" else _TO_THE_CALL.get(status.stage, "on")
+            return f"{status.title} {joint} #{standing.incident}"
         if standing.detail:
             return f"{status.title}: {standing.detail}"
         return status.title
@@ -69,10 +78,10 @@ class Roster:
         else:
             is_short = staffing == 0 or staffing < unit.min_crew
         if is_short:
-            return f"Crew of {staffing}; it needs {max(1, unit.min_crew)}"
+            return f"Crew of {staffing}, needs {unit.min_crew}" if staffing else "No crew"
         out = self._crews_out.get(unit.crew, [])
         if unit.crew and unit.id not in out and len(out) >= self._crews_on_duty[unit.crew]:
-            return f"Its crew is on {listing(out)}" if out else "No crew is on duty"
+            return f"Crew is on {listing(out)}" if out else "No crew on duty"
         return ""
 
     def bar(self, unit: Unit) -> str:
@@ -190,11 +199,11 @@ def recommend(
     def bar(unit: Unit, need: Requirement) -> str:
         standing = state.of(unit)
         if (standing.quarters or unit.station) in not_from:
-            return "its station has not answered"
+            return "is from a station that has not answered"
         if need.unit.upper() == unit.id.upper() and not need.is_exact and not standing.keeps_own:
-            return f"it has moved up to station {standing.covers}"
+            return f"has moved up to {station_called(world.agency, standing.covers)}"
         if not need.unit and not unit.can_serve(place.service_area):
-            return f"it does not serve {place.service_area}"
+            return f"does not serve {place.service_area}"
         return ""
 
     needs = [_with_guests(world, state, roster, need, sent) if need.unit else need for need in needs]

@@ -19,6 +19,11 @@ class LineUp:
     units: Mapping[str, Sequence[str]]
     margin_s: float = float("inf")  # a unit this much sooner goes ahead of the card's next
 
+    @property
+    def called(self) -> str:
+        """Returns the title as it is said. A box's card goes by the box alone: "box 0101"."""
+        return self.title.replace("the card for box ", "box ")
+
     def order_for(self, capability: str) -> Sequence[str]:
         """Returns the line-up for a requirement. One of several words that has none takes those of its words."""
         if capability in self.units:
@@ -32,7 +37,7 @@ class Rules:
     """What narrows or reorders the walk down the ranking."""
 
     line_up: LineUp | None = None
-    bar: Callable[[Unit, Requirement], str] | None = None  # why a unit may not fill a requirement, if it may not
+    bar: Callable[[Unit, Requirement], str] | None = None  # what rules a unit out, such as "does not serve WEST"
     crews_free: Mapping[str, int] = field(default_factory=dict)  # by crew name; one where it is not given
 
 
@@ -91,6 +96,23 @@ class Selection:
         seats = [need for index, need in enumerate(self.seats) if index not in self.seated]
         return seats + [need for index, need in enumerate(self.extras) if index not in self.carried]
 
+    def lacks_crew(self, unit: Unit) -> bool:
+        """Says whether the picks have taken every crew that the unit could go with."""
+        return bool(unit.crew) and len(self.sharing_crew(unit)) >= self.rules.crews_free.get(unit.crew, 1)
+
+    def sharing_crew(self, unit: Unit) -> list[str]:
+        """Returns the picks that are cross-staffed with the unit."""
+        return [other.unit.id for other in self.picks.values() if other.unit.crew == unit.crew]
+
+    def next_for(self, need: Requirement, ranked: list[Contender]) -> Contender | None:
+        """Returns the unit that would be picked if one more were needed, by the run card where there is one."""
+        if self.rules.line_up:
+            able = _in_card_order(ranked, need.capability, self.rules.line_up)
+        else:
+            able = (contender for contender in ranked if need.is_met_by(contender.unit))
+        left = (contender for contender in able if contender.unit.id not in self.picks)
+        return next((each for each in left if self._is_allowed(each, need) and not self.lacks_crew(each.unit)), None)
+
     def count_in(self, units: Iterable[Unit]) -> None:
         """Counts units that are already on the call towards the requirements, without picking them."""
         for unit in units:
@@ -133,11 +155,9 @@ class Selection:
         brings_an_extra = len(carried) != len(self.carried)
         if not (is_already_going or fills_a_seat or brings_an_extra):
             return
-        if unit.crew and not is_already_going:
-            sharing = [other.unit.id for other in self.picks.values() if other.unit.crew == unit.crew]
-            if len(sharing) >= self.rules.crews_free.get(unit.crew, 1):
-                self.blocked_by[unit.id] = sharing
-                return
+        if not is_already_going and self.lacks_crew(unit):
+            self.blocked_by[unit.id] = self.sharing_crew(unit)
+            return
         self.seated = seated
         self.carried = carried
         if not is_sent:

@@ -61,7 +61,7 @@ def test_a4_transport_units_keep_to_their_service_boundaries(play):
         0:01 recommend 1
         > Send E2
         > Send M1
-        > Passed over: it does not serve WEST
+        > Does not serve WEST
     """)
 
 

@@ -45,7 +45,7 @@ def test_c2_msag_ali_speed_notes_and_earlier_calls(play):
 def test_c3_box_cards_choose_print_and_record_their_changes(play, workspace):
     play("county-box", """
         0:00 new HOUSE 68 Alder St; send=yes
-        > 3rd engine on the card for box 0101
+        > 3rd due on box 0101
         > Read out: Tone 1. E1, BC1, E2, L2, E4.
         0:10 new MEDICAL 50 College Ave; send=yes
         > GRASS is sent, by the card for box 0101

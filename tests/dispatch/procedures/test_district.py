@@ -7,7 +7,7 @@ def test_d1_each_status_says_whether_a_unit_can_be_sent(play):
         3:00 staged E2
         3:10 new 11A 1222 Main St
         3:11 dispatch 2 E2
-        > Refused: E2 cannot be sent: staged, on call 1
+        > Refused: E2 cannot be sent: staged at #1
         3:20 onscene E2
         3:30 aos E2
         3:40 dispatch 2 E2

@@ -16,7 +16,7 @@ def test_p2_primary_and_secondary_requirements_by_capability_or_by_name(play):
         0:00 new PINNED 68 Alder St; send=yes
         > E1 dispatched (due in 1:
         > Brings jaws
-        > Closest ambulance; brings als
+        > Closest ambulance, and ALS
         > Read out: E1, L1, M1.
         0:10 special 1 BC3
         > Asked for by name
@@ -28,12 +28,12 @@ def test_p3_a_capability_is_not_sent_past_its_limit(play):
         0:00 new HOUSE {text(16_000, 0)}; source=agency
         0:05 aid 1 Shift commander
         0:10 dispatch 1
-        > is ruled out (beyond the 8.0 mi limit for ladder)
+        > is beyond the 8.0 mi limit
         > E3 dispatched
         0:20 new SPILL {text(30_000, 0)}; source=agency
         0:25 aid 2 Shift commander
         0:30 dispatch 2
-        > HM3 is ruled out (beyond the 30:00 limit for hazmat)
+        > HM3 is beyond the 30:00 limit
     """)
 
 

@@ -163,7 +163,7 @@ def test_one_unit_must_have_both_words_and_either_of_a_choice_will_do(play):
         M4,4,ambulance als"""
     play("volunteer", """
         0:00 new ALARM 68 Alder St; send=yes
-        > RE1 dispatched (due in 4:33, Closest rescue-engine)
+        > RE1 dispatched (due in 4:33, Closest rescue engine)
         0:10 special 1 ambulance+als
         > M4 dispatched
         ! B1
@@ -207,7 +207,7 @@ def test_a_cleared_unit_is_where_it_should_have_got_to_and_is_marked_so(play):
         20:20 new TRASH 50 Mill Rd
         20:21 recommend 3
         > Send E1
-        > from an estimated position
+        > position estimated
     """)
     assert Boards(centre).make().estimated == {"E1"}
     centre.do("quarters E1")

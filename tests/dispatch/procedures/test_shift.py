@@ -51,7 +51,7 @@ def test_f12_the_station_that_the_card_skips_is_shown_with_why(play):
         0:01 recommend 1
         > Send E4
         > Not E1
-        > closer than E4, but it is not on the card for box 0101
+        > closer than E4, but not on the card for box 0101
     """, runcards="box,capability,units\n0101,engine,E4 E2")
 
 
@@ -76,7 +76,7 @@ def test_f15_a_committed_unit_is_refused_or_diverted_with_its_call_covered_again
         1:00 onscene E1
         2:00 new HOUSE 50 Leighton Rd
         2:10 dispatch 2 L1 E1
-        > Refused: E1 cannot be sent: on scene, on call 1. To send it all the same: divert E1 2
+        > Refused: E1 cannot be sent: on scene at #1. To send it all the same: divert E1 2
         ! L1 dispatched
         2:20 divert E1 2
         > #2 E1 dispatched
@@ -106,11 +106,11 @@ def test_f17_one_crew_staffs_one_unit_and_the_blocker_is_named(play):
         0:01 recommend 1
         > Send T3
         > Send BR2
-        > Passed over: its crew is on T3
+        > Shares a crew with T3
         0:02 dispatch 1
         0:10 new ALARM 50 Mill Rd
         0:11 recommend 2
-        > Its crew is on T3
+        > Crew is on T3
         > Send E4
         0:20 crews E3 2
         0:21 recommend 2
@@ -212,7 +212,7 @@ def test_tankers_are_added_far_from_a_hydrant_and_a_short_crew_is_passed_over(pl
         0:00 crew E1 2
         0:00 new 11F 68 Alder St
         0:01 recommend 1
-        > Crew of 2; it needs 3
+        > Crew of 2, needs 3
         ! T4
         0:10 new 11F 1222 Main St; send=yes
         > The nearest hydrant is 1.0 mi away, which adds 2 tanker

@@ -17,7 +17,7 @@ def test_v1_stations_are_dispatched_and_district_and_alarm_type_choose_the_card(
         0:30 new BUILDING 68 Alder St
         0:31 recommend 2
         > Send E44
-        > but it is not on the card for district A
+        > but not on the card for district A
     """, runcards=CARDS)
 
 
@@ -54,7 +54,7 @@ def test_v4_crew_size_is_given_and_one_command_puts_several_en_route(play):
         0:00 new DWELLING 68 Alder St; send=yes
         1:00 enroute E1 2
         > E1 en route with 2
-        > E1 is responding short. Crew of 2; it needs 3
+        > E1 is responding short. Crew of 2, needs 3
         1:10 en L1 E2 RIT2
         > L1 en route
         > RIT2 en route

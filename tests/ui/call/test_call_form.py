@@ -58,7 +58,7 @@ def test_a_click_on_the_map_places_a_call_and_keeps_what_was_typed(seat):
 
 def test_a_shortfall_is_at_the_top(seat):
     seat.type("68 Alder St{Return}chemical{Return}")
-    assert titles(seat.form.advice)[0] == "Unfilled: hazmat"
+    assert titles(seat.form.advice)[0] == "No hazmat available"
 
 
 def test_a_phone_over_the_line_plots_and_warns(seat):

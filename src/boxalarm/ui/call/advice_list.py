@@ -1,43 +1,68 @@
-"""The recommendation as a list: what is missing first, then the picks, then those passed over."""
+"""The recommendation as a list: what is missing, the picks, who is next, and then everybody else.
 
+A row is one line wherever its words allow, so that a whole first alarm and the next due are in sight together.
+"""
+
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from boxalarm.base.wording import duration
+from boxalarm.base.wording import counted, duration
 from boxalarm.centre.advice import Advice
+from boxalarm.dispatch.agency import Unit
+from boxalarm.dispatch.capability_names import sentence, written
 from boxalarm.dispatch.recommendation import Ranked
 from boxalarm.ui.entries import Entry
 from boxalarm.ui.map import route_color
 from boxalarm.ui.theme import colors, is_dark
 
 FOLD = "fold:"  # the key of the row that shows or hides the units that the response has no use for
-_MOST_NEXT_DUE = 25
-_MOST_NOT_FREE = 6
+_MOST_FARTHER = 25
+_MOST_BUSY = 6
+_LONGEST_LINE = 36  # characters between the chip and the time, in a dock of the usual width
 
 
 def advice_entries(advice: Advice, chosen: Mapping[str, int], *, is_unfolded: bool = False) -> list[Entry]:
-    """Returns the rows of the list. `chosen` has the colour of each unit that would be sent."""
+    """Returns the rows of the list. `chosen` has the colour of each unit that would be sent.
+
+    Every free unit has a row while it `is_unfolded`.
+    """
     recommendation = advice.recommendation
-    ranking = recommendation.ranking
-    entries = [
-        Entry(f"Unfilled: {need.capability}", detail=need.reason, tag="!", color=colors().bad, tone="bad")
-        for need in recommendation.unfilled
-    ]
-    entries += [Entry("Note", detail=note, tone="warn") for note in advice.notes]
-    entries += [_chosen_entry(advice, row, chosen[row.unit]) for row in ranking if row.unit in chosen]
+    units = {contender.unit.id: contender.unit for contender in recommendation.contenders}
+    entries = _shortfall_entries(advice)
+    entries += [Entry("", detail=note, tone="warn", is_detail_main=True) for note in advice.notes]
+    entries += [_chosen_entry(advice, row, chosen[row.unit]) for row in recommendation.ranking if row.unit in chosen]
 
-    not_free = [
-        Entry("Not free", detail=row.reason, tag=row.unit, tone="muted")
-        for row in recommendation.unavailable[:_MOST_NOT_FREE]
-    ]
-    entries += _section("WOULD BE DUE", not_free)
+    taken_off: list[Ranked] = []
+    next_due: list[Ranked] = []
+    passed_over: list[Ranked] = []
+    farther: list[Ranked] = []
+    folded: list[Ranked] = []
+    for row in recommendation.ranking:
+        if row.unit in chosen:
+            continue
+        if row.role:
+            taken_off.append(row)
+        elif row.passed_over:
+            passed_over.append(row)
+        elif row.unit in recommendation.next_due:
+            next_due.append(row)
+        elif len(farther) < _MOST_FARTHER and recommendation.use_for(units[row.unit]):
+            farther.append(row)
+        else:
+            folded.append(row)
 
-    after_last_pick = max((rank for rank, row in enumerate(ranking, start=1) if row.role), default=0)
-    closer = [row for row in ranking[:after_last_pick] if row.unit not in chosen]
-    closer.sort(key=lambda row: not row.passed_over)
-    entries += _section("CLOSER, AND NOT SENT", [_unsent_entry(advice, row) for row in closer])
-
-    next_due = ranking[after_last_pick : after_last_pick + _MOST_NEXT_DUE]
-    entries += _section("NEXT DUE", [_unsent_entry(advice, row) for row in next_due if row.unit not in chosen])
+    entries += [_unsent_entry(advice, row, f"Taken off: {written(row.role)}", tone="warn") for row in taken_off]
+    entries += [_unsent_entry(advice, row, row.reason) for row in next_due]
+    entries += _section("PASSED OVER", [_unsent_entry(advice, row, row.reason, tone="warn") for row in passed_over])
+    busy = [Entry(row.reason, tag=row.unit, tone="muted") for row in recommendation.unavailable[:_MOST_BUSY]]
+    entries += _section("WOULD BE DUE", busy)
+    entries += _section("ALSO FREE", [_unsent_entry(advice, row, _kind(advice, units[row.unit])) for row in farther])
+    if folded:
+        does = "hides" if is_unfolded else "shows"
+        them = "it" if len(folded) == 1 else "them"
+        entries.append(Entry(f"{counted(len(folded), 'other unit')}: Space {does} {them}", tone="accent", key=FOLD))
+    if is_unfolded:
+        entries += [_unsent_entry(advice, row, _kind(advice, units[row.unit])) for row in folded]
     return entries
 
 
@@ -45,36 +70,52 @@ def _section(heading: str, entries: Sequence[Entry]) -> list[Entry]:
     return [Entry(heading, is_heading=True), *entries] if entries else []
 
 
+def _shortfall_entries(advice: Advice) -> list[Entry]:
+    """Returns a row for each kind of unit that is lacking, with how many."""
+    entries = []
+    for shortfall, count in Counter(advice.recommendation.unfilled).items():
+        title, detail = _lines(shortfall.reason)
+        entries.append(Entry(title, detail, aside=f"{count} short", tag="!", color=colors().bad, tone="bad"))
+    return entries
+
+
+def _lines(words: str) -> tuple[str, str]:
+    """Returns the words as a row's title and detail. What would not fit on one line is divided at a natural break."""
+    if len(words) > _LONGEST_LINE:
+        for joint in ("; ", ": ", ", ", " besides "):
+            first, found, rest = words.partition(joint)
+            if found and len(first) <= _LONGEST_LINE:
+                return first, f"{joint.strip(';:, ')} {rest}".strip()
+    return words, ""
+
+
 def _time(advice: Advice, row: Ranked) -> str:
+    """Once drive times are calibrated, it is a span that ends at the time which the unit makes nine times in ten."""
     time = f"~{duration(row.seconds)}" if row.estimated else duration(row.seconds)
     if p90_s := advice.p90_s(row):
-        time += f" · 90% {duration(p90_s)}"
+        time += f"\N{EN DASH}{duration(p90_s)}"
     return time
 
 
+def _kind(advice: Advice, unit: Unit) -> str:
+    """Returns all that the unit can do, beginning with what this call could use it for."""
+    use = advice.recommendation.use_for(unit)
+    return sentence(", ".join(map(written, sorted(unit.capabilities, key=lambda each: (each not in use, each)))))
+
+
 def _chosen_entry(advice: Advice, row: Ranked, color_index: int) -> Entry:
-    return Entry(
-        title=row.role.capitalize() if row.role else "Added",
-        detail=row.reason if row.role else "Your choice",
-        aside=_time(advice, row),
-        tag=row.unit,
-        color=route_color(color_index, is_dark()).name(),
-        key=row.unit,
-    )
-
-
-def _unsent_entry(advice: Advice, row: Ranked) -> Entry:
-    if row.role:
-        title = "Taken off"
-    elif row.passed_over:
-        title = "Passed over"
+    role = written(row.role)
+    if not role:
+        words = "Added by you"
+    elif role in row.reason or row.role == "by name":
+        words = row.reason
     else:
-        title = "Not sent"
-    return Entry(
-        title=title,
-        detail=row.reason.removeprefix("Passed over: "),
-        aside=_time(advice, row),
-        tag=row.unit,
-        tone="warn" if row.passed_over or row.role else "muted",
-        key=row.unit,
-    )
+        words = f"{sentence(role)} · {row.reason}"
+    title, detail = _lines(words)
+    color = route_color(color_index, is_dark()).name()
+    return Entry(title, detail, aside=_time(advice, row), tag=row.unit, color=color, key=row.unit)
+
+
+def _unsent_entry(advice: Advice, row: Ranked, words: str, *, tone: str = "muted") -> Entry:
+    title, detail = _lines(words)
+    return Entry(title, detail, aside=_time(advice, row), tag=row.unit, tone=tone, key=row.unit)
