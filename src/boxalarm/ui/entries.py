@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelIndex, QRect, QSize, Qt, Signal
-from PySide6.QtGui import QColor, QFont, QFontMetrics, QKeyEvent, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QKeyEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
 from boxalarm.ui.parts import tooltip
@@ -16,7 +16,7 @@ Index = QModelIndex | QPersistentModelIndex
 _PAD_PX = 4  # above and below a row
 _GAP_PX = 8  # between the parts of a row
 _CHIP_RADIUS_PX = 3
-_WIDEST_CHIP_PX = 110
+_WIDEST_CHIP_LINES = 6.5  # in heights of a line, so that it grows with the text
 _CHIP_MARGINS_PX = 10
 _BOLD_WIDENING = 1.15  # a tag is measured in the plain font, and drawn in bold
 _MEASURED_TAGS = 8  # the widest tag is looked for among this many of the longest
@@ -52,13 +52,12 @@ class _Measures(NamedTuple):
 
     font: str = ""  # as `QFont.toString` describes it
     line_px: int = 0
-    width_px: int = 0
-    room_px: int = 0  # the width that is left beside a scroll bar
+    room_px: int = 0  # the width that is left beside a scroll bar, whether or not there is one
 
 
-def _shape(entry: Entry) -> object:
-    """Returns what the layout depends on. A clock that ticks does not change it."""
-    return entry.key, entry.tag, len(entry.detail), bool(entry.title)
+def _identity(entry: Entry) -> object:
+    """Returns what makes it the same row. A clock that ticks does not change it."""
+    return entry.key, entry.tag, entry.is_heading
 
 
 @lru_cache(maxsize=8)
@@ -86,7 +85,7 @@ def _detail_color(entry: Entry, palette: Colors) -> str:
 
 def _write_line(painter: QPainter, box: QRect, text: str, flags: Qt.AlignmentFlag) -> None:
     """Writes as much of the text as fits, and then an ellipsis."""
-    fitted = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, box.width())
+    fitted = painter.fontMetrics().elidedText(text.replace("\n", " "), Qt.TextElideMode.ElideRight, box.width())
     painter.drawText(box, flags, fitted)
 
 
@@ -111,37 +110,54 @@ class _Model(QAbstractListModel):
         return text if role == Qt.ItemDataRole.DisplayRole else tooltip(text)
 
 
-class _Painter(QStyledItemDelegate):
+class _Delegate(QStyledItemDelegate):
+    """Leaves each row to its list, and keeps what is painted inside the row."""
+
     def __init__(self, view: "EntryList") -> None:
         super().__init__(view)
+        self._view = view
+
+    def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
+        return QSize(self._view.measures.room_px, self._view.height_of(self._view.entries[index.row()]))
+
+    def paint(self, painter: QPainter, option: Any, index: Index) -> None:
+        painter.save()
+        painter.setClipRect(option.rect, Qt.ClipOperation.IntersectClip)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        is_selected = bool(option.state & QStyle.StateFlag.State_Selected)
+        self._view.paint_row(painter, option.rect, self._view.entries[index.row()], is_selected=is_selected)
+        painter.restore()
+
+
+class _PlainRows:
+    """Measures and paints the usual row: a chip, a title with its aside, and a detail below."""
+
+    def __init__(self, view: "EntryList") -> None:
         self._view = view
 
     def _indent_px(self, entry: Entry) -> int:
         return _GAP_PX + self._view.tag_width + _GAP_PX if entry.tag else _GAP_PX
 
-    def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
-        entry = self._view.entries[index.row()]
+    def _detail_width_px(self, entry: Entry) -> int:
+        """Measuring and painting both wrap at this width, so they break the lines alike."""
+        return max(1, self._view.measures.room_px - self._indent_px(entry) - _GAP_PX)
+
+    def height_px(self, entry: Entry) -> int:
         measures = self._view.measures
         text_px = measures.line_px
         if entry.detail:
-            room_px = measures.room_px - self._indent_px(entry) - _GAP_PX
-            detail_px = _detail_height_px(measures.font, room_px, entry.detail)
-            text_px = text_px + detail_px if entry.title else max(text_px, detail_px)
-        return QSize(measures.width_px, text_px + 2 * _PAD_PX)
+            detail_px = _detail_height_px(measures.font, self._detail_width_px(entry), entry.detail)
+            text_px = text_px + detail_px if entry.title or entry.aside else max(text_px, detail_px)
+        return text_px + 2 * _PAD_PX
 
-    def paint(self, painter: QPainter, option: Any, index: Index) -> None:
-        entry = self._view.entries[index.row()]
+    def paint(self, painter: QPainter, box: QRect, entry: Entry) -> None:
         palette = colors()
-        fonts = _fonts(self._view.font().toString())
-        painter.save()
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        if option.state & QStyle.StateFlag.State_Selected:
-            painter.fillRect(option.rect, QColor(palette.selection))
-        line = option.rect.adjusted(self._indent_px(entry), _PAD_PX, -_GAP_PX, 0)
-        line.setHeight(self._view.fontMetrics().height())
+        fonts = _fonts(self._view.measures.font)
+        line = box.adjusted(self._indent_px(entry), _PAD_PX, -_GAP_PX, 0)
+        line.setHeight(self._view.measures.line_px)
 
         if entry.tag:
-            chip = QRect(option.rect.left() + _GAP_PX, line.top() - 1, self._view.tag_width, line.height() + 2)
+            chip = QRect(box.left() + _GAP_PX, line.top() - 1, self._view.tag_width, line.height() + 2)
             painter.setFont(fonts.bold)
             self._paint_chip(painter, chip, entry, palette)
 
@@ -150,9 +166,8 @@ class _Painter(QStyledItemDelegate):
 
         painter.setFont(fonts.small)
         painter.setPen(QColor(_detail_color(entry, palette)))
-        top = line.bottom() + 1 if entry.title else line.top() + 1
-        painter.drawText(QRect(line.left(), top, line.width(), option.rect.height()), _WRAP, entry.detail)
-        painter.restore()
+        top = line.bottom() + 1 if entry.title or entry.aside else line.top() + 1
+        painter.drawText(QRect(line.left(), top, self._detail_width_px(entry), box.height()), _WRAP, entry.detail)
 
     def _paint_chip(self, painter: QPainter, chip: QRect, entry: Entry, palette: Colors) -> None:
         painter.setPen(QColor(entry.color or palette.border))
@@ -180,7 +195,7 @@ class _Painter(QStyledItemDelegate):
 
 
 class EntryList(QListView):
-    """Shows entries, or its `hint` while it has none."""
+    """Shows entries, or its `hint` while it has none. Another look overrides `height_of` and `paint_row`."""
 
     chosen = Signal(int)  # a row, by Enter, Space or a double click
     moved = Signal()  # another row is selected
@@ -191,10 +206,10 @@ class EntryList(QListView):
         self.tag_width = 0
         self.measures = _Measures()
         self._model = _Model()
+        self._plain_rows = _PlainRows(self)
         self.setAccessibleName(name)
         self.setModel(self._model)
-        self.setItemDelegate(_Painter(self))
-        self.setResizeMode(QListView.ResizeMode.Adjust)
+        self.setItemDelegate(_Delegate(self))
         self.setVerticalScrollMode(QListView.ScrollMode.ScrollPerPixel)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setMinimumHeight(40)
@@ -220,15 +235,32 @@ class EntryList(QListView):
         """The key of the entry that is selected. It is empty if none is."""
         return self.current.key if self.current else ""
 
+    def height_of(self, entry: Entry) -> int:
+        """Returns the height in pixels that the entry's row needs, by the list's `measures`."""
+        return self._plain_rows.height_px(entry)
+
+    def paint_row(self, painter: QPainter, box: QRect, entry: Entry, *, is_selected: bool) -> None:
+        if is_selected:
+            painter.fillRect(box, QColor(colors().selection))
+        self._plain_rows.paint(painter, box, entry)
+
+    def _fits_layout(self, entries: Sequence[Entry]) -> bool:
+        """Says whether these are the rows that are laid out, each still of the same height."""
+        if len(entries) != len(self.entries):
+            return False
+        changed = ((new, old) for new, old in zip(entries, self.entries, strict=True) if new != old)
+        return all(
+            _identity(new) == _identity(old) and self.height_of(new) == self.height_of(old) for new, old in changed
+        )
+
     def show_entries(self, entries: Sequence[Entry]) -> None:
         """Replaces the entries. The selection stays on the same key, and the list where it was scrolled to."""
-        if list(map(_shape, entries)) == list(map(_shape, self.entries)):
+        if self._fits_layout(entries):
             self._model.entries = entries
             self.viewport().update()
             return
         key = self.current_key
         scrolled_px = self.verticalScrollBar().value()
-        self.tag_width = self._chip_width_px(entries)
         self._model.beginResetModel()
         self._model.entries = entries
         self._model.endResetModel()
@@ -239,11 +271,12 @@ class EntryList(QListView):
             self.doItemsLayout()
             self.verticalScrollBar().setValue(scrolled_px)
 
-    def _chip_width_px(self, entries: Sequence[Entry]) -> int:
-        longest = sorted({entry.tag for entry in entries}, key=len)[-_MEASURED_TAGS:]
+    def _chip_width_px(self) -> int:
+        longest = sorted({entry.tag for entry in self.entries}, key=len)[-_MEASURED_TAGS:]
         metrics = self.fontMetrics()
         widest = max(longest, key=metrics.horizontalAdvance, default="")
-        return min(_WIDEST_CHIP_PX, round(metrics.horizontalAdvance(widest) * _BOLD_WIDENING) + _CHIP_MARGINS_PX)
+        needed_px = metrics.horizontalAdvance(widest) * _BOLD_WIDENING + _CHIP_MARGINS_PX
+        return round(min(needed_px, _WIDEST_CHIP_LINES * metrics.height()))
 
     def _row_of(self, key: str) -> int:
         return next((row for row, entry in enumerate(self.entries) if entry.key == key), _NO_ROW)
@@ -269,14 +302,21 @@ class EntryList(QListView):
         self.select(max(0, min(last_row, self.current_row + by)))
 
     def doItemsLayout(self) -> None:
-        bar = self.verticalScrollBar()
-        width_px = self.viewport().width()
         # Room is kept for a scroll bar that is not there yet, since these very rows may bring it out.
-        room_px = width_px if bar.isVisible() else width_px - bar.sizeHint().width()
+        room_px = self.maximumViewportSize().width() - self.verticalScrollBar().sizeHint().width()
         self.measures = _Measures(
-            font=self.font().toString(), line_px=self.fontMetrics().height(), width_px=width_px, room_px=room_px
+            font=self.font().toString(),
+            line_px=self.fontMetrics().height(),
+            room_px=room_px,
         )
+        self.tag_width = self._chip_width_px()
         super().doItemsLayout()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """Qt lays a list out again only for a new height, and late. It is the width that wraps the rows."""
+        if event.size().width() != event.oldSize().width():
+            self.scheduleDelayedItemsLayout()
+        super().resizeEvent(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space) and self.current:
