@@ -13,16 +13,19 @@ from boxalarm.geometry.scene import Areas, Scene
 from boxalarm.ui.map import LAYERS, renderer
 from boxalarm.ui.map.dashes import outline_of
 from boxalarm.ui.map.furniture import scale_bar
+from boxalarm.ui.map.layer_switches import NO_ZONES, PLAIN_LAYERS
 from boxalarm.ui.map.palette import DARK, LIGHT, Look
 from boxalarm.ui.map.tiles import TILE_PX, Tile, TileCache, TileSet
 
 POND = (235, 235)
+DEFAULT_LAYERS = set(LAYERS) - {"station_areas", "districts"}
 
 
 @pytest.mark.parametrize("theme", [DARK, LIGHT], ids=["dark", "light"])
 def test_water_roads_and_land_are_where_they_belong(canvas, settle, color_at, theme):
     canvas.set_dark(theme is DARK)
     canvas.set_layer_visible("street_names", False)
+    canvas.choose_zones(NO_ZONES)
     canvas.fit(np.array([(200, 150)]), min_span_m=400)
     settle()
     assert [color_at(*POND), color_at(280, 5), color_at(270, 100)] == [
@@ -47,19 +50,19 @@ def test_a_new_scene_replaces_the_picture(canvas, town, settle, pixels_of):
 def test_legend_switches_a_layer_from_the_keyboard(canvas, qtbot, settle, pixels_of):
     legend = canvas.controls.legend
     assert not legend.isVisible()
-    assert canvas.visible_layers() == set(LAYERS)
+    assert canvas.visible_layers() == DEFAULT_LAYERS
     canvas.activateWindow()
     canvas.setFocus()
     qtbot.waitUntil(canvas.hasFocus)
     qtbot.keyClick(canvas, Qt.Key.Key_L)
-    for _ in range(list(LAYERS).index("land")):
+    for _ in range(1 + PLAIN_LAYERS.index("land")):
         qtbot.keyClick(canvas.focusWidget(), Qt.Key.Key_Tab)
     with qtbot.waitSignal(canvas.layers_changed):
         qtbot.keyClick(canvas.focusWidget(), Qt.Key.Key_Space)
     qtbot.keyClick(canvas.focusWidget(), Qt.Key.Key_Escape)
     settle()
     assert (legend.isVisible(), canvas.hasFocus()) == (False, True)
-    assert canvas.visible_layers() == set(LAYERS) - {"land"}
+    assert canvas.visible_layers() == DEFAULT_LAYERS - {"land"}
     assert not pixels_of(DARK.water)
     canvas.set_layer_visible("land", True)
     settle()
@@ -115,6 +118,7 @@ def test_scale_bar_uses_round_distances():
 
 def test_pond_has_sharp_edges_in_the_right_place(canvas, settle):
     canvas.set_layer_visible("street_names", False)
+    canvas.choose_zones(NO_ZONES)
     canvas.fit(np.array([(300, 300)]), min_span_m=200)
     settle()
     image, ratio = canvas.grab().toImage(), canvas.devicePixelRatioF()

@@ -14,6 +14,7 @@ from boxalarm.ui.gis.bench import Bench, OpenLayer
 from boxalarm.ui.map import MapCanvas
 from boxalarm.ui.map.figures import draw_handles, draw_shapes
 from boxalarm.ui.map.index import within
+from boxalarm.ui.map.layer_switches import ZONE_LAYERS
 from boxalarm.ui.theme import colors
 from boxalarm.workbench.tracing import XY
 
@@ -24,7 +25,7 @@ _MOST_SHAPES = 1500
 _MOST_HANDLES = 600
 _LARGE_LAYER = 20_000  # rows; such a layer is not searched for shapes in view until the map is zoomed in
 _FAR_ZOOM = 12
-_IN_THE_BASE = ("boxes", "station-areas", "districts", "stations")  # the base map draws these layers already
+_IN_THE_BASE = ("boxes", "station-areas", "districts", "stations")  # the base map can draw these layers
 _FEW_SHAPES = 150  # with fewer in view, even those layers are outlined
 
 
@@ -49,6 +50,7 @@ class DraftMap(MapCanvas):
         self.follows_roads = False
         self.selected: Sequence[int] = ()
         self.flagged: shapely.Geometry | None = None  # the shape of a finding
+        self._layer_shown = ""
         self._legs: list[Floats] = []  # the points of the sketch, in one array for each click
         self._held: _Grip | None = None
         self._cursor: XY | None = None
@@ -59,6 +61,10 @@ class DraftMap(MapCanvas):
 
     def _show_layer(self, open_layer: OpenLayer) -> None:
         self.set_scene(open_layer.scene)
+        layer = open_layer.schema.stored_as
+        if layer != self._layer_shown and layer in ZONE_LAYERS:  # only as it is opened, so an edit keeps the choice
+            self.choose_zones(layer)
+        self._layer_shown = layer
         self.update()
 
     def use(self, tool: str) -> None:
@@ -212,7 +218,8 @@ class DraftMap(MapCanvas):
         schema = open_layer.schema
         shapes = self._shapes_in_view(open_layer)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        if schema.name not in _IN_THE_BASE or len(shapes) < _FEW_SHAPES:
+        is_in_the_base = schema.name in _IN_THE_BASE and schema.stored_as in self.visible_layers()
+        if not is_in_the_base or len(shapes) < _FEW_SHAPES:
             draw_shapes(painter, self.view, shapes, colors().accent, width=3 if schema.name == "road-fixes" else 1.2)
         if schema.geometry != "point":
             self._paint_selection(painter, open_layer)

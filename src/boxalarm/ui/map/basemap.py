@@ -1,21 +1,21 @@
 """Draws one tile of the base map. Tiles hold no text, so no label is ever cut at an edge."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-import shapely
-from PySide6.QtGui import QColor, QImage, QPainter
+from PySide6.QtGui import QImage, QPainter
 
 from boxalarm.geometry.arrays import Ints, Lines
+from boxalarm.geometry.footprints import Footprints
 from boxalarm.geometry.scene import Streets
-from boxalarm.ui.map import symbols
-from boxalarm.ui.map.index import AreaSet, SceneIndex, within
+from boxalarm.ui.map.hydrants import HYDRANT_DOT_ZOOM, draw_hydrants
+from boxalarm.ui.map.index import AreaSet, SceneIndex
 from boxalarm.ui.map.palette import faded
 from boxalarm.ui.map.paths import distances, even_lines, points_at, quarter_turned, stroke, to_path
 from boxalarm.ui.map.render_thread import Pause
 from boxalarm.ui.map.tiles import Tile
+from boxalarm.ui.map.zones import draw_borders, draw_tints, fill_areas
 
 # The zoom from which each of these is drawn.
 _RAILWAY_ZOOM = 10.0
@@ -23,12 +23,12 @@ _STREAM_ZOOM = 11.5
 _CASED_ZOOM = 13.5
 _TIE_ZOOM = 14.0
 _BRIDGE_ZOOM = 14.0  # further out, a bridge is drawn as any other road
+_BUILDING_ZOOM = 15.5
 _ARROW_ZOOM = 16.0
-_HYDRANT_DOT_ZOOM = 16.0
-HYDRANT_SYMBOL_ZOOM = 17.0
+_BUILDING_EDGE_ZOOM = 16.5
 
 _SMALLEST_AREA_PX = 1.5
-_AREAS_PER_PAUSE = 12
+_BUILDINGS_PER_PAUSE = 30
 _TIE_SPACING_PX = 14
 _TIE_REACH_PX = 2.5  # to each side of the track
 _NARROWEST_CASED_PX = 2.2
@@ -60,34 +60,24 @@ _ROADS: Mapping[str, _RoadSize] = {
 }
 
 
-@dataclass(frozen=True)
-class ZoneLine:
-    """This is how the boundaries of one layer of zones are drawn."""
-
-    width_px: float
-    opacity: float
-    dash_px: float = 0
-    period_px: float = 0  # from one dash's start to the next; 0 for a solid line
-
-
-ZONE_LINES = {
-    "station_areas": ZoneLine(width_px=2.0, opacity=0.55),
-    "boxes": ZoneLine(width_px=1.3, opacity=0.7, dash_px=7, period_px=12),
-    "districts": ZoneLine(width_px=1.9, opacity=0.75, dash_px=1.9, period_px=6),
-}
-
-
 def render_tile(index: SceneIndex, tile: Tile, pause: Pause) -> QImage:
     layers = tile.tile_set.layers
-    with tile.painting(tile.look.theme.land) as (image, painter):
+    theme = tile.look.theme
+    zones = index.zones(layers, tile.zoom, pause)
+    with tile.painting(theme.land) as (image, painter):
         if "land" in layers:
-            _draw_land(painter, index, tile, pause)
+            _fill(painter, index.parks, tile, theme.park, pause)
+        if zones:
+            draw_tints(painter, zones, tile, pause)
+        if "land" in layers:
+            _draw_water_and_rail(painter, index, tile, pause)
+        if "buildings" in layers and tile.zoom >= _BUILDING_ZOOM:
+            _draw_buildings(painter, index.scene.buildings, tile, pause)
         _draw_roads(painter, index, tile, pause)
-        for layer in ZONE_LINES:
-            if layer in layers and index.shows_zones(layer, tile.zoom):
-                _draw_zones(painter, index, layer, tile, pause)
-        if "hydrants" in layers and tile.zoom >= _HYDRANT_DOT_ZOOM:
-            _draw_hydrants(painter, index, tile, pause)
+        if zones:
+            draw_borders(painter, zones, tile, pause)
+        if "hydrants" in layers and tile.zoom >= HYDRANT_DOT_ZOOM:
+            draw_hydrants(painter, index.scene, tile, pause)
     return image
 
 
@@ -95,11 +85,10 @@ def _width_at(zoom: float, *, zooms: tuple[float, ...], widths_px: tuple[float, 
     return float(np.interp(zoom, zooms, widths_px))
 
 
-def _draw_land(painter: QPainter, index: SceneIndex, tile: Tile, pause: Pause) -> None:
+def _draw_water_and_rail(painter: QPainter, index: SceneIndex, tile: Tile, pause: Pause) -> None:
     theme = tile.look.theme
     zoom = tile.zoom
     box = tile.box(margin_px=12)
-    _fill(painter, index.parks, tile, theme.park, pause)
     if zoom >= _STREAM_ZOOM:
         width = _width_at(zoom, zooms=(_STREAM_ZOOM, 13, 15, 19), widths_px=(0.5, 1, 1, 4))
         stroke(painter, tile.project_lines(index.streams.near(box)), theme.stream, width, pause)
@@ -125,12 +114,20 @@ def _draw_ties(painter: QPainter, index: SceneIndex, tile: Tile, pause: Pause) -
 
 def _fill(painter: QPainter, areas: AreaSet, tile: Tile, color: str, pause: Pause) -> None:
     found = areas.find(tile.box(), min_size=_SMALLEST_AREA_PX * tile.step)
-    for first in range(0, len(found), _AREAS_PER_PAUSE):
-        batch = areas.shapes[found[first : first + _AREAS_PER_PAUSE]]
-        clipped = shapely.clip_by_rect(batch, *tile.box(margin_px=4))
-        parts = shapely.orient_polygons(shapely.get_parts(clipped))
-        rings = tile.project_lines(Lines.of(shapely.get_rings(parts)))
-        painter.fillPath(to_path(rings.xy, rings.starts), QColor(color))
+    fill_areas(painter, areas.shapes[found], tile, color, pause)
+
+
+def _draw_buildings(painter: QPainter, buildings: Footprints, tile: Tile, pause: Pause) -> None:
+    theme = tile.look.theme
+    # They fade in, so that at first they are only a texture between the streets.
+    fill = faded(theme.building, float(np.interp(tile.zoom, (_BUILDING_ZOOM, _BUILDING_EDGE_ZOOM), (0.55, 0.9))))
+    found = buildings.find(tile.box(margin_px=1))
+    for first in range(0, len(found), _BUILDINGS_PER_PAUSE):
+        rings = buildings.rings_of(found[first : first + _BUILDINGS_PER_PAUSE])
+        rings = Lines(tile.project(rings.xy), rings.starts)
+        painter.fillPath(to_path(rings.xy, rings.starts), fill)
+        if tile.zoom >= _BUILDING_EDGE_ZOOM:
+            stroke(painter, rings, theme.building_edge, 1, pause)
         pause()
 
 
@@ -214,34 +211,3 @@ def _draw_arrows(painter: QPainter, streets: Streets, one_way: Ints, tile: Tile,
     across = quarter_turned(tip - tail) * 0.23
     arrows = even_lines(np.stack([tail, tip, neck + across, tip, neck - across], axis=1))
     stroke(painter, arrows, tile.look.theme.arrow, 1.1, pause)
-
-
-def _draw_zones(painter: QPainter, index: SceneIndex, layer: str, tile: Tile, pause: Pause) -> None:
-    line = ZONE_LINES[layer]
-    outline = index.outlines[layer]
-    step = tile.step
-    if line.period_px:
-        dashes = outline.dashes(tile.box(margin_px=12), length=line.dash_px * step, period=line.period_px * step)
-        lines = even_lines(tile.project(dashes))
-    else:
-        lines = tile.project_lines(outline.solid(tile.box(margin_px=4)))
-    # Small polygons put more line on the screen, so their lines are made fainter and thinner.
-    typical_px = index.zones[layer].typical_size / step
-    weight = float(np.interp(typical_px, (30, 600), (0.55, 1)))
-    color = faded(tile.look.theme.zones[layer], line.opacity * weight)
-    stroke(painter, lines, color, max(1.05, line.width_px * weight), pause, flat=True)
-
-
-def _draw_hydrants(painter: QPainter, index: SceneIndex, tile: Tile, pause: Pause) -> None:
-    if tile.zoom >= HYDRANT_SYMBOL_ZOOM:
-        shape = symbols.hydrant(5.5)
-        opacity = 0.9
-    else:
-        shape = symbols.disc(1.9)
-        opacity = 0.75
-    color = faded(tile.look.theme.hydrant, opacity)
-    xy = index.scene.hydrants.xy
-    near = within(xy, tile.box(margin_px=8))
-    for x, y in tile.project(xy[near]).tolist():
-        painter.fillPath(shape.translated(x, y), color)
-        pause()

@@ -15,7 +15,7 @@ from boxalarm.geometry.scene import Scene
 from boxalarm.ui.map import furniture
 from boxalarm.ui.map.controls import Controls
 from boxalarm.ui.map.index import home_points
-from boxalarm.ui.map.layer_switches import LAYERS
+from boxalarm.ui.map.layer_switches import LAYERS, LayerChoice
 from boxalarm.ui.map.marks import PinMark, RouteMark, UnitMark
 from boxalarm.ui.map.palette import Look
 from boxalarm.ui.map.render_settings import Content, RenderSettings
@@ -46,6 +46,7 @@ class MapCanvas(MapSurface):
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._content = Content()
+        self._choice = LayerChoice()
         self._home: Extent | None = None
         self._dark = True
         self._metric = False
@@ -63,12 +64,14 @@ class MapCanvas(MapSurface):
         self.controls.zoomed.connect(self._camera.zoom_by)
         self.controls.home.clicked.connect(self.home)
         self.controls.legend.switched.connect(self.set_layer_visible)
+        self.controls.zones_chosen.connect(self.choose_zones)
         self.controls.changed.connect(self._invalidate)
         self._camera.moved.connect(self._invalidate)
         self.destroyed.connect(partial(stop_workers, self.renderer.workers))
         self.setAccessibleName("Map")
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(200, 160)
+        self._show_layers()
 
     @property
     def units(self) -> tuple[UnitMark, ...]:
@@ -88,6 +91,7 @@ class MapCanvas(MapSurface):
             return
         self._home = box_around(home_points(scene), _HOME_SPAN_M)
         self._show(replace(self._content, scene=scene, edition=self._content.edition + 1))
+        self._show_layers()
         if not self._camera.placed:
             self.home()
 
@@ -115,16 +119,18 @@ class MapCanvas(MapSurface):
         self.update()
 
     def set_layer_visible(self, key: str, visible: bool) -> None:
+        """Switches a layer. Showing a kind of area hides the others; hiding one shows the next not yet hidden."""
         if key not in LAYERS:
             raise KeyError(f"{key!r} is not a map layer; the layers are {', '.join(LAYERS)}")
-        if visible != (key in self._content.layers):
-            layers = self._content.layers | {key} if visible else self._content.layers - {key}
-            self._show(replace(self._content, layers=layers))
-            self.controls.legend.switches[key].setChecked(visible)
-            self.layers_changed.emit()
+        self._choose(self._choice.switched(key, visible))
+
+    def choose_zones(self, zone_layer: str) -> None:
+        """Shows one kind of area, or with `NO_ZONES`, none."""
+        self._choose(self._choice.with_zones(zone_layer))
 
     def visible_layers(self) -> frozenset[str]:
-        return self._content.layers
+        """Returns the layers that are switched on, whether or not the scene has them. At most one is a kind of area."""
+        return self._choice.visible
 
     def fit(self, xy: Floats, *, min_span_m: float = 400) -> None:
         """Frames these points, and keeps them framed through resizes until the map is moved."""
@@ -174,6 +180,8 @@ class MapCanvas(MapSurface):
             self.home()
         elif event.key() == Qt.Key.Key_L and not event.modifiers():
             self.controls.layers.toggle()
+        elif event.key() == Qt.Key.Key_A and not event.modifiers():
+            self.controls.choose_next_zones()
         else:
             super().keyPressEvent(event)
 
@@ -230,11 +238,23 @@ class MapCanvas(MapSurface):
         self._camera.resize(self.width(), self.height())
         view = self._camera.target
         look = self._look()
-        reserved = [furniture.scale_box(view)]
+        reserved = [furniture.scale_box(view, look)]
         if self._content.scene.from_osm:
             reserved.append(furniture.credit_box(view, look))
         reserved += self.controls.boxes()
         return RenderSettings(content=self._content, view=view, look=look, reserved=tuple(reserved))
+
+    def _choose(self, choice: LayerChoice) -> None:
+        before = self._choice.visible
+        self._choice = choice
+        if choice.visible != before:
+            self._show_layers()
+            self.layers_changed.emit()
+
+    def _show_layers(self) -> None:
+        drawn = self._choice.drawn_on(self._content.scene)
+        self.controls.show_layers(self._content.scene, drawn)
+        self._show(replace(self._content, layers=drawn))
 
     def _show(self, content: Content) -> None:
         self._content = content
@@ -256,6 +276,8 @@ class MapCanvas(MapSurface):
             self._request_timer.start(_MERGE_MS)
 
     def _request(self) -> None:
+        if self.controls.look != self._look():
+            self.controls.set_look(self._look())
         self._requested = self._settings()
         self.renderer.request(self._requested)
         if not self._settled_emitted and self.is_settled():

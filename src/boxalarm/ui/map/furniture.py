@@ -17,6 +17,7 @@ from boxalarm.ui.map.view import Extent, View
 CREDIT = "© OpenStreetMap contributors"
 _LONGEST_BAR_PX = 110
 _FACE = Face(10)
+_SCALE_FACE = Face(11)
 
 
 class ScaleBar(NamedTuple):
@@ -49,14 +50,19 @@ def _unit_for(distance_m: float, metric: bool) -> tuple[str, float]:
     return ("mi", MILE_M) if distance_m >= MILE_M / 2 else ("ft", FOOT_M)
 
 
-def scale_box(view: View) -> Extent:
+def scale_box(view: View, look: Look) -> Extent:
     """Returns the pixels that the scale bar covers at its longest."""
-    return 6, view.height - 32, _LONGEST_BAR_PX + 16, view.height - 6
+    return 6, view.height - 21 - _SCALE_FACE.drawn_px(look), _LONGEST_BAR_PX + 16, view.height - 6
 
 
 def credit_box(view: View, look: Look) -> Extent:
     """Returns the pixels that the OpenStreetMap credit covers."""
-    return view.width - width_px(CREDIT, _FACE, look) - 12, view.height - 17, view.width, view.height
+    return (
+        view.width - width_px(CREDIT, _FACE, look) - 12,
+        view.height - 7 - _FACE.drawn_px(look),
+        view.width,
+        view.height,
+    )
 
 
 def draw_scale_bar(painter: QPainter, view: View, look: Look, metric: bool) -> None:
@@ -64,17 +70,19 @@ def draw_scale_bar(painter: QPainter, view: View, look: Look, metric: bool) -> N
     left = 11.5
     right = left + round(bar.length_px)
     y = view.height - 10.5
-    backing = QRectF(left - 5.5, y - 19.5, right - left + 11, 24)
+    text_px = _SCALE_FACE.drawn_px(look)
+    width = max(right - left, width_px(bar.caption, _SCALE_FACE, look) + 5)
+    backing = QRectF(left - 5.5, y - 8.5 - text_px, width + 11, text_px + 13)
     painter.fillRect(backing, faded(look.theme.land, 0.75))
     bracket = polyline([(left, y - 5), (left, y), (right, y), (right, y - 5)])
     painter.strokePath(bracket, pen(look.theme.street_text, 1))
-    write(painter, left + 5, y - 9.5, bar.caption, Face(11), look, look.theme.street_text)
+    write(painter, left + 5, y - 4 - text_px / 2, bar.caption, _SCALE_FACE, look, look.theme.street_text)
 
 
 def draw_credit(painter: QPainter, view: View, look: Look) -> None:
     rect = to_rect(credit_box(view, look))
     painter.fillRect(rect, faded(look.theme.land, 0.8))
-    write(painter, rect.left() + 6, rect.top() + 8, CREDIT, _FACE, look, look.theme.street_text)
+    write(painter, rect.left() + 6, rect.center().y(), CREDIT, _FACE, look, look.theme.street_text)
 
 
 def draw_crosshair(painter: QPainter, view: View, look: Look) -> None:

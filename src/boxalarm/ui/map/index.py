@@ -5,7 +5,7 @@ take longer to build than the first picture may.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
@@ -13,10 +13,13 @@ import shapely
 from boxalarm.geometry.arrays import Floats, Ints, Lines, Shapes
 from boxalarm.geometry.scene import ROAD_STYLES, Areas, Scene, Streets
 from boxalarm.ui.map.dashes import Outline, outline_of
+from boxalarm.ui.map.layer_switches import zone_layer_in, zones_by_layer
 from boxalarm.ui.map.render_thread import Pause
+from boxalarm.ui.map.tints import tints_of
 from boxalarm.ui.map.view import Extent, units_per_px
 
-_SMALLEST_ZONE_PX = {"station_areas": 14, "boxes": 75, "districts": 110}
+_SMALLEST_ZONE_PX = 5
+_NEIGHBOUR_GAP = 0.01  # of a typical area's side. Borders that were drawn by eye do not quite meet
 _MOST_HOME_POINTS = 20_000
 
 
@@ -64,6 +67,16 @@ class AreaSet:
         return found[self.sizes[found] >= min_size]
 
 
+@dataclass(frozen=True)
+class ZoneSet:
+    """A zone set is all the boxes, station areas or districts."""
+
+    layer: str
+    areas: AreaSet
+    tints: Ints  # for each area, its place among the theme's `tints`
+    borders: Outline
+
+
 @dataclass(frozen=True, eq=False)
 class SceneIndex:
     scene: Scene
@@ -74,25 +87,25 @@ class SceneIndex:
     streams: LineSet
     railways: LineSet
     ties: Outline  # the railways again, ready to be marked with cross ties
-    zones: Mapping[str, AreaSet]
-    outlines: Mapping[str, Outline]
+    _zone_sets: dict[str, ZoneSet] = field(default_factory=dict)  # each is made when it is first shown
 
-    def shows_zones(self, layer: str, zoom: float) -> bool:
-        """Returns whether a layer's zones are large enough on screen to be drawn.
+    def zones(self, layers: frozenset[str], zoom: float, pause: Pause) -> ZoneSet | None:
+        """Returns the kind of area among these layers, unless there is none or they are too small on screen to see.
 
         The zoom alone cannot say, since a box is a block in one agency and a valley in another.
         """
-        return self.zones[layer].typical_size / units_per_px(zoom) >= _SMALLEST_ZONE_PX[layer]
+        layer = zone_layer_in(layers)
+        areas = zones_by_layer(self.scene).get(layer)
+        if areas is None:
+            return None
+        if layer not in self._zone_sets:
+            self._zone_sets[layer] = _zone_set(layer, areas, pause)
+        zones = self._zone_sets[layer]
+        return zones if zones.areas.typical_size / units_per_px(zoom) >= _SMALLEST_ZONE_PX else None
 
 
 def build_index(scene: Scene, pause: Pause) -> SceneIndex:
     roads = _roads_by_style(scene.streets, pause)
-    zones = {layer: _area_set(areas, pause) for layer, areas in _zones_by_layer(scene).items()}
-    outlines = {}
-    for layer, zone_set in zones.items():
-        pause()
-        rings = shapely.get_rings(shapely.get_parts(zone_set.shapes))
-        outlines[layer] = outline_of(Lines.of(rings))
     railways = _lines_of(scene.railways)
     return SceneIndex(
         scene=scene,
@@ -103,14 +116,12 @@ def build_index(scene: Scene, pause: Pause) -> SceneIndex:
         water=_area_set(scene.water, pause),
         parks=_area_set(scene.parks, pause),
         ties=outline_of(railways),
-        zones=zones,
-        outlines=outlines,
     )
 
 
 def home_points(scene: Scene) -> Floats:
     """Returns points that span the agency's ground, few enough to be found on the GUI thread."""
-    zone_corners = [_corners(areas.shapes) for areas in _zones_by_layer(scene).values()]
+    zone_corners = [_corners(areas.shapes) for areas in zones_by_layer(scene).values()]
     best_first = (
         np.concatenate([scene.stations.xy, *zone_corners]),
         scene.streets.lines.xy,
@@ -126,8 +137,19 @@ def home_points(scene: Scene) -> Floats:
     return _corners(np.concatenate([scene.water.shapes, scene.parks.shapes]))
 
 
-def _zones_by_layer(scene: Scene) -> dict[str, Areas]:
-    return {"station_areas": scene.station_areas, "boxes": scene.boxes, "districts": scene.districts}
+def mended(shapes: Shapes) -> Shapes:
+    """Returns the polygons made valid. Clipping raises on a ring that crosses itself, and would blank a tile."""
+    shapes = shapes.copy()
+    broken = ~shapely.is_valid(shapes)
+    shapes[broken] = shapely.make_valid(shapes[broken], method="structure", keep_collapsed=False)
+    return shapes
+
+
+def _zone_set(layer: str, areas: Areas, pause: Pause) -> ZoneSet:
+    area_set = _area_set(areas, pause)
+    tints = tints_of(area_set.names, area_set.shapes, area_set.typical_size * _NEIGHBOUR_GAP, pause)
+    rings = shapely.get_rings(shapely.get_parts(area_set.shapes))
+    return ZoneSet(layer=layer, areas=area_set, tints=tints, borders=outline_of(Lines.of(rings)))
 
 
 def _corners(shapes: Shapes) -> Floats:
@@ -173,10 +195,7 @@ def _line_set(lines: Lines) -> LineSet:
 
 def _area_set(areas: Areas, pause: Pause) -> AreaSet:
     pause()
-    shapes = areas.shapes.copy()
-    # Clipping raises on a ring that crosses itself, and one bad polygon must not blank a tile.
-    broken = ~shapely.is_valid(shapes)
-    shapes[broken] = shapely.make_valid(shapes[broken], method="structure", keep_collapsed=False)
+    shapes = mended(areas.shapes)
     sizes = np.sqrt(np.nan_to_num(shapely.area(shapes)))
     return AreaSet(
         names=areas.names,

@@ -1,80 +1,25 @@
-"""The legend: a switch for each layer beside a sample of it, and the key to the units' shapes."""
+"""The legend: the choice of areas, a switch for each layer beside a sample of it, and the keys to the symbols."""
 
-from PySide6.QtCore import QPoint, QRectF, QSize, Qt, Signal
+from collections.abc import Collection, Sequence
+
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QCheckBox, QFrame, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QBoxLayout, QFrame, QScrollArea, QVBoxLayout, QWidget
 
 from boxalarm.ui.map import symbols
-from boxalarm.ui.map.basemap import ZONE_LINES
-from boxalarm.ui.map.layer_switches import LAYERS
+from boxalarm.ui.map.area_picker import ZONE_CHOICES
+from boxalarm.ui.map.hydrants import FLOW_CLASSES
+from boxalarm.ui.map.layer_switches import LAYERS, PLAIN_LAYERS, zone_layer_in
+from boxalarm.ui.map.legend_rows import AreaRadio, FlowLine, LayerSwitch, LegendHeading, LegendLine
 from boxalarm.ui.map.marks import STATUS_TITLES
 from boxalarm.ui.map.palette import Look
-from boxalarm.ui.map.paths import pen, polyline
-from boxalarm.ui.map.text import Face, width_px, write
+from boxalarm.ui.map.text import Face, write
 
-_ROW_PX = 22
-_FACE = Face(12)
+_Row = AreaRadio | LayerSwitch | LegendLine
+_GAP_PX = 8  # between groups
 _KEY_FACE = Face(11)
 _KEY_ROWS = 3
 _KEY_ROW_PX = 19
-
-
-def _draw_sample(painter: QPainter, layer: str, look: Look) -> None:
-    """Draws a small example of the layer about the painter's origin."""
-    theme = look.theme
-    if line := ZONE_LINES.get(layer):
-        line_pen = pen(theme.zones[layer], line.width_px, flat=True)
-        if line.period_px:
-            gap_px = line.period_px - line.dash_px
-            line_pen.setDashPattern([line.dash_px / line.width_px, gap_px / line.width_px])  # Qt counts in widths
-        painter.strokePath(polyline([(-10, 0), (10, 0)]), line_pen)
-    elif layer == "stations":
-        painter.fillPath(symbols.firehouse(6, 6), QColor(theme.station))
-    elif layer == "hydrants":
-        painter.fillPath(symbols.hydrant(6), QColor(theme.hydrant))
-    elif layer == "land":
-        painter.fillRect(QRectF(-10, -5, 10, 10), QColor(theme.stream))
-        painter.fillRect(QRectF(0, -5, 10, 10), QColor(theme.park).lighter(150 if look.dark else 95))
-    elif layer == "places":
-        _write_sample(painter, "Aa", look, theme.place_text)
-    elif layer == "house_numbers":
-        _write_sample(painter, "21", look, theme.faint_text)
-    else:
-        _write_sample(painter, "St", look, theme.street_text)
-
-
-def _write_sample(painter: QPainter, text: str, look: Look, color: str) -> None:
-    write(painter, -width_px(text, _KEY_FACE, look) / 2, 0, text, _KEY_FACE, look, color)
-
-
-class _Switch(QCheckBox):
-    def __init__(self, layer: str, look: Look) -> None:
-        super().__init__(LAYERS[layer])
-        self.look = look
-        self.setObjectName(layer)
-        self.setChecked(True)
-        self.setFixedHeight(_ROW_PX)
-
-    def hitButton(self, pos: QPoint) -> bool:
-        return self.rect().contains(pos)
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        theme = self.look.theme
-        middle = self.height() / 2
-        with QPainter(self) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            if self.hasFocus():
-                focus_ring = symbols.rounded(QRectF(self.rect()).adjusted(1, 1, -1, -1), radius=3)
-                painter.strokePath(focus_ring, pen(theme.focus, 1))
-            tick_box = symbols.rounded(QRectF(5.5, middle - 6.5, 13, 13), radius=2.5)
-            painter.strokePath(tick_box, pen(theme.faint_text, 1))
-            if self.isChecked():
-                tick = polyline([(8.5, middle), (11, middle + 3), (15.5, middle - 3)])
-                painter.strokePath(tick, pen(theme.text, 1.7))
-            ink = theme.text if self.isChecked() else theme.faint_text
-            write(painter, 54, middle, self.text(), _FACE, self.look, ink)
-            painter.translate(36, middle)
-            _draw_sample(painter, self.objectName(), self.look)
 
 
 class _StatusKey(QWidget):
@@ -82,7 +27,7 @@ class _StatusKey(QWidget):
         super().__init__()
         self.look = look
         self.setAccessibleName("Key to unit statuses")
-        self.setFixedHeight(68)
+        self.setFixedSize(190, 68)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         theme = self.look.theme
@@ -98,23 +43,43 @@ class _StatusKey(QWidget):
                 write(painter, x + 11, y, title, _KEY_FACE, self.look, theme.street_text)
 
 
+def _column(*groups: Sequence[QWidget]) -> QVBoxLayout:
+    column = QVBoxLayout()
+    column.setSpacing(0)
+    for group in groups:
+        if column.count():
+            column.addSpacing(_GAP_PX)
+        for row in group:
+            column.addWidget(row)
+    column.addStretch()
+    return column
+
+
 class Legend(QScrollArea):
     switched = Signal(str, bool)  # a layer, and whether it is to be shown
+    chosen = Signal(str)  # a kind of area, or `NO_ZONES`
     dismissed = Signal()  # by a key
 
     def __init__(self, parent: QWidget, look: Look) -> None:
         super().__init__(parent)
-        self.switches = {layer: _Switch(layer, look) for layer in LAYERS}
+        self.radios = {choice: AreaRadio(choice, title, look) for choice, title in ZONE_CHOICES.items()}
+        self.switches = {layer: LayerSwitch(layer, LAYERS[layer], look) for layer in PLAIN_LAYERS}
+        areas: list[_Row] = [LegendHeading("Areas", look), *self.radios.values()]
+        layers: list[_Row] = [LegendHeading("Layers", look), *self.switches.values()]
+        flows: list[_Row] = [LegendHeading("Hydrant flow, gpm", look), *(FlowLine(flow, look) for flow in FLOW_CLASSES)]
         self._key = _StatusKey(look)
+        self._rows = [*areas, *layers, *flows]
         self._body = QWidget()
         self._body.setObjectName("legendBody")
-        column = QVBoxLayout(self._body)
-        column.setContentsMargins(5, 6, 5, 4)
-        column.setSpacing(0)
+        self._columns = QBoxLayout(QBoxLayout.Direction.LeftToRight, self._body)
+        self._columns.setContentsMargins(5, 5, 5, 5)
+        self._columns.setSpacing(_GAP_PX)
+        self._columns.addLayout(_column(areas, layers))
+        self._columns.addLayout(_column([self._key], flows))
+        for radio in self.radios.values():
+            radio.clicked.connect(self._report_choice)
         for switch in self.switches.values():
-            column.addWidget(switch)
-            switch.toggled.connect(self._report)
-        column.addWidget(self._key)
+            switch.clicked.connect(self._report_switch)
         self.setWidget(self._body)
         self.setWidgetResizable(True)
         self.setAccessibleName("Legend and layers")
@@ -126,18 +91,43 @@ class Legend(QScrollArea):
         self.set_look(look)
         self.hide()
 
+    def show_layers(self, drawn: frozenset[str], zone_choices: Collection[str], *, has_imagery: bool) -> None:
+        """Ticks the layers that are drawn, and offers only what the map has."""
+        for choice, radio in self.radios.items():
+            radio.setEnabled(choice in zone_choices)
+        self.radios[zone_layer_in(drawn)].setChecked(True)
+        for layer, switch in self.switches.items():
+            switch.setChecked(layer in drawn)
+        self.switches["imagery"].setVisible(has_imagery)
+
     def set_look(self, look: Look) -> None:
-        for switch in self.switches.values():
-            switch.look = look
+        for row in self._rows:
+            row.look = look
+            row.updateGeometry()
         self._key.look = look
         self.setStyleSheet(
             f"QScrollArea {{ border: 1px solid {look.theme.border}; background: {look.theme.panel}; }}"
             f"#legendBody {{ background: {look.theme.panel}; }} #legendBody * {{ background: transparent; }}"
         )
 
-    def sizeHint(self) -> QSize:
-        widest = max(width_px(title, _FACE, self._key.look) for title in LAYERS.values())
-        return QSize(round(widest) + 92, self._body.sizeHint().height() + 2)
+    def fit_within(self, room: QSize) -> None:
+        """Takes the size that it needs, with its columns side by side if they fit. What is too tall scrolls."""
+        for direction in (QBoxLayout.Direction.LeftToRight, QBoxLayout.Direction.TopToBottom):
+            self._columns.setDirection(direction)
+            self._columns.activate()
+            size = self._body.sizeHint() + QSize(2, 2) * self.frameWidth()
+            if size.height() > room.height():
+                size += QSize(self.verticalScrollBar().sizeHint().width(), 0)
+            if size.width() <= room.width():
+                break
+        self.resize(size.boundedTo(room))
+
+    def focus_first(self) -> None:
+        chosen = next(radio for radio in self.radios.values() if radio.isChecked())
+        chosen.setFocus(Qt.FocusReason.TabFocusReason)
+
+    def holds_focus(self) -> bool:
+        return any(row.hasFocus() for row in self._rows)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Escape, Qt.Key.Key_L):
@@ -145,5 +135,8 @@ class Legend(QScrollArea):
         elif event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):  # Enter would reach the map, as a click
             super().keyPressEvent(event)
 
-    def _report(self, shown: bool) -> None:
+    def _report_choice(self) -> None:
+        self.chosen.emit(self.sender().objectName())
+
+    def _report_switch(self, shown: bool) -> None:
         self.switched.emit(self.sender().objectName(), shown)

@@ -35,7 +35,16 @@ class Theme:
     bridge: str
     arrow: str
     roads: Mapping[str, RoadColors]
-    zones: Mapping[str, str]
+    tints: tuple[str, ...]  # of boxes, station areas and districts
+    zone_border: str
+    zone_text: str
+    call_box: str
+    call_tint: str
+    call_street: str
+    building: str
+    building_edge: str
+    number_text: str
+    flows: tuple[str, ...]  # of hydrants: unknown, then the classes from the weakest. NFPA's red is violet here
     statuses: Mapping[str, str]
     text: str
     street_text: str
@@ -46,6 +55,7 @@ class Theme:
     panel: str
     border: str
     focus: str
+    chosen: str  # behind the chosen one of a row of buttons
     on_color: str  # text on a route or status colour
     station: str
     hydrant: str
@@ -56,25 +66,34 @@ class Theme:
 DARK = Theme(
     land="#171c23",
     park="#192823",
-    water="#122c42",
-    stream="#1c405c",
-    rail="#3d444f",
+    water="#133452",
+    stream="#214d70",
+    rail="#4c5461",
     bridge="#080a0d",
-    arrow="#8591a1",
+    arrow="#98a4b4",
     roads={
-        "freeway": RoadColors(fill="#625b4d", casing="#11151a", uncased="#6a6150"),
-        "ramp": RoadColors(fill="#514c43", casing="#11151a", uncased="#4d4941"),
-        "highway": RoadColors(fill="#505359", casing="#11151a", uncased="#5e626a"),
-        "arterial": RoadColors(fill="#434c59", casing="#11151a", uncased="#4f5968"),
-        "collector": RoadColors(fill="#39424f", casing="#11151a", uncased="#46505f"),
-        "street": RoadColors(fill="#2f3743", casing="#13171d", uncased="#36404d"),
-        "service": RoadColors(fill="#272e38", casing="#171c23", uncased="#282f3a"),
-        "track": RoadColors(fill="#35332e", casing="#171c23", uncased="#35332e"),
+        "freeway": RoadColors(fill="#6e6655", casing="#11151a", uncased="#7a6f5a"),
+        "ramp": RoadColors(fill="#5d574c", casing="#11151a", uncased="#5b564c"),
+        "highway": RoadColors(fill="#5c6067", casing="#11151a", uncased="#6b7079"),
+        "arterial": RoadColors(fill="#515c6b", casing="#11151a", uncased="#5e6a7c"),
+        "collector": RoadColors(fill="#485362", casing="#11151a", uncased="#556173"),
+        "street": RoadColors(fill="#3f4957", casing="#13171d", uncased="#465262"),
+        "service": RoadColors(fill="#353e4a", casing="#171c23", uncased="#39424f"),
+        "track": RoadColors(fill="#46433b", casing="#171c23", uncased="#46433b"),
     },
-    zones={"station_areas": "#c4857c", "boxes": "#a08fd0", "districts": "#62aaa4"},
+    tints=("#6f7dff", "#22b8a8", "#c9a83c", "#b06cf0", "#6cb04a", "#9fb2c8"),
+    zone_border="#a9a2dc",
+    zone_text="#9c97c4",
+    call_box="#cfc6ff",
+    call_tint="#b4a4ff",
+    call_street="#f4f6fa",
+    building="#39414c",
+    building_edge="#4b5563",
+    number_text="#c3cbd6",
+    flows=("#aab4c1", "#c49af0", "#e0a552", "#62bd7c", "#6cc0ee"),
     statuses=DARK_STATUSES,
     text="#e3e8ef",
-    street_text="#a7b1bf",
+    street_text="#bcc5d1",
     faint_text="#7f8a99",
     water_text="#6497bd",
     park_text="#6c9c80",
@@ -82,6 +101,7 @@ DARK = Theme(
     panel="#232a34",
     border="#495463",
     focus="#6db3ff",
+    chosen="#35547c",
     on_color="#0d1117",
     station="#c9d2de",
     hydrant="#4f9cc4",
@@ -100,16 +120,25 @@ LIGHT = Theme(
         "freeway": RoadColors(fill="#f3d39a", casing="#cba969", uncased="#dfb975"),
         "ramp": RoadColors(fill="#f7e1b8", casing="#cfb480", uncased="#e2c997"),
         "highway": RoadColors(fill="#fbebc3", casing="#cfbc8c", uncased="#d8c391"),
-        "arterial": RoadColors(fill="#fff8e2", casing="#c6c0ac", uncased="#bfb8a4"),
-        "collector": RoadColors(fill="#ffffff", casing="#c5c3bb", uncased="#bdbbb3"),
-        "street": RoadColors(fill="#ffffff", casing="#d4d2cb", uncased="#d2d0c9"),
-        "service": RoadColors(fill="#fafaf8", casing="#dddbd5", uncased="#dedcd6"),
+        "arterial": RoadColors(fill="#fff8e2", casing="#b8b19b", uncased="#aea68f"),
+        "collector": RoadColors(fill="#ffffff", casing="#b7b5ad", uncased="#aaa8a1"),
+        "street": RoadColors(fill="#ffffff", casing="#c6c4bd", uncased="#bfbdb7"),
+        "service": RoadColors(fill="#fafaf8", casing="#d0cec8", uncased="#cccac4"),
         "track": RoadColors(fill="#d6cdbb", casing="#f0efea", uncased="#d6cdbb"),
     },
-    zones={"station_areas": "#a8544a", "boxes": "#7058ad", "districts": "#24776f"},
+    tints=("#5566f0", "#00a898", "#e0b000", "#a055e8", "#62b030", "#66788c"),
+    zone_border="#62559e",
+    zone_text="#655a99",
+    call_box="#46329e",
+    call_tint="#8a3cff",
+    call_street="#1d242e",
+    building="#d3d0ca",
+    building_edge="#b3afa7",
+    number_text="#3b424c",
+    flows=("#59616c", "#8445c4", "#a86a00", "#23803f", "#1479b8"),
     statuses=LIGHT_STATUSES,
     text="#1d242e",
-    street_text="#48505b",
+    street_text="#3a414b",
     faint_text="#6d737c",
     water_text="#38698f",
     park_text="#4a754d",
@@ -117,6 +146,7 @@ LIGHT = Theme(
     panel="#ffffff",
     border="#aeb4bd",
     focus="#1a66c2",
+    chosen="#c8def8",
     on_color="#ffffff",
     station="#343f4f",
     hydrant="#2380b5",

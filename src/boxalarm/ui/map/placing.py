@@ -11,6 +11,9 @@ from boxalarm.ui.map.sprites import Stamp, Stamps
 from boxalarm.ui.map.text import Face, level_text, text_box
 from boxalarm.ui.map.view import Extent, View
 
+CALL_STREET = "call_street"  # the kind of label that names the call's street or a cross street
+CALL_BOX = "call_box"
+REPEAT_PX = 380  # how far apart a street's names are
 _GAP_PX = 2
 
 
@@ -31,13 +34,21 @@ class LabelPlacer:
         self._elbow_room: defaultdict[str, Space] = defaultdict(lambda: Space(view))
 
     def keep(self, kind: str, apart_px: float = 0) -> None:
-        """Puts back the labels of this kind from the earlier layout that still fit."""
+        """Puts back the labels of this kind from the earlier layout that still fit, unless they repeat the call's."""
         for stamp in self._earlier.all:
-            if stamp.kind == kind:
+            if stamp.kind == kind and not self._repeats_the_call(stamp):
                 boxes = self.space.boxes_of(stamp)
                 if self.space.fits(boxes) and self.routes.all_free(boxes):
                     self.put(stamp, apart_px)
                 self.pause()
+
+    def _repeats_the_call(self, stamp: Stamp) -> bool:
+        x, y = self.view.to_screen(stamp.x, stamp.y)
+        return self.has(CALL_BOX, stamp.text) or self.has_near(CALL_STREET, stamp.text, x, y, REPEAT_PX)
+
+    def count(self, kind: str) -> int:
+        """Returns how many labels of this kind have been placed."""
+        return sum(stamp.kind == kind for stamp in self.placed)
 
     def has(self, kind: str, text: str) -> bool:
         """Returns whether a label of this kind and text has been placed."""

@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 
 from boxalarm.geometry.scene import Scene
-from boxalarm.ui.map.layer_switches import LAYERS, TILE_LAYERS
+from boxalarm.ui.map.layer_switches import TILE_LAYERS, LayerChoice
 from boxalarm.ui.map.marks import PinMark, UnitMark
 from boxalarm.ui.map.palette import Look
 from boxalarm.ui.map.routes import Traces
@@ -18,7 +18,7 @@ class Content:
 
     scene: Scene = field(default_factory=Scene)
     edition: int = 0  # counts scenes, which are too large to compare
-    layers: frozenset[str] = frozenset(LAYERS)
+    layers: frozenset[str] = LayerChoice().visible  # those that are drawn
     units: tuple[UnitMark, ...] = ()
     pins: tuple[PinMark, ...] = ()
     traces: Traces = field(default_factory=Traces)

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from PySide6.QtGui import QPainter
 
 from boxalarm.geometry.scene import Spots
 from boxalarm.ui.map.basemap import render_tile
+from boxalarm.ui.map.call_layer import CallLayer
 from boxalarm.ui.map.index import SceneIndex, build_index
 from boxalarm.ui.map.labels import LabelSettings, clear_of, lay_out_labels
 from boxalarm.ui.map.overlay import OverlaySettings, lay_out_overlay
@@ -19,13 +20,12 @@ from boxalarm.ui.map.render_settings import RenderSettings
 from boxalarm.ui.map.render_thread import RenderJob, RenderThread
 from boxalarm.ui.map.routes import Traces, render_traces
 from boxalarm.ui.map.sprites import Stamps
-from boxalarm.ui.map.tiles import TILE_PX, Tile, TileCache, TileSet
-from boxalarm.ui.map.view import MIN_ZOOM, View
+from boxalarm.ui.map.tiles import TileCache
+from boxalarm.ui.map.view import View
 
 _BASE_BYTES = 32 * 1024 * 1024
 _TRACE_BYTES = 8 * 1024 * 1024
 _TRACE_MARGIN_PX = 64
-_BACKDROP_ZOOMS = 2  # how much further out than the view its backdrop is
 # Labels for a very different zoom would pile up or float free of their streets.
 _LABELS_ZOOM_OUT = 0.51
 _LABELS_ZOOM_IN = 1.01
@@ -50,6 +50,7 @@ class _Layout:
     stamps: Stamps = field(default_factory=Stamps)
     key: Hashable = None
     settings: RenderSettings | None = None
+    label_settings: LabelSettings | None = None
 
 
 class Renderer(QObject):
@@ -68,6 +69,7 @@ class Renderer(QObject):
             worker.produced.connect(self._collect)
         self._base_tiles = TileCache(_BASE_BYTES)
         self._trace_tiles = TileCache(_TRACE_BYTES)
+        self._call = CallLayer()
         self._index: SceneIndex | None = None
         self._indexed_edition: int | None = None
         self._drawn_traces: Traces | None = None
@@ -127,6 +129,7 @@ class Renderer(QObject):
         return (
             self._labels.key == _LabelsKey(labels=label_key, marks=label_key)
             and self._clear_labels.key == self._clearing_key()
+            and self._call.is_ready(settings)
             and all(tile in self._base_tiles for tile in settings.base_tile_set.covering(settings.view))
         )
 
@@ -143,6 +146,7 @@ class Renderer(QObject):
         # Tiles and stamps are drawn in device pixels, but `under_labels` works in the widget's own.
         painter.scale(1 / ratio, 1 / ratio)
         self._base_tiles.draw(painter, view, settings.base_tile_set, background=settings.look.theme.land)
+        self._call.draw(painter, view, settings)
         if settings.content.traces:
             self._trace_tiles.draw(painter, view, settings.trace_tile_set, background=None)
         painter.scale(ratio, ratio)
@@ -151,24 +155,16 @@ class Renderer(QObject):
         painter.restore()
         painter.scale(1 / ratio, 1 / ratio)
         if self._labels_suit(view):
-            self.labels.draw(painter, view, ratio)
-        self._draw_marks(painter, view, ratio)
+            _draw_stamps(painter, self.labels, view, ratio)
+        _draw_stamps(painter, self.marks, view, ratio)
         painter.restore()
 
     def _labels_suit(self, view: View) -> bool:
         made_for = self._clear_labels.settings
         return made_for is not None and -_LABELS_ZOOM_OUT < view.zoom - made_for.view.zoom < _LABELS_ZOOM_IN
 
-    def _draw_marks(self, painter: QPainter, view: View, ratio: float) -> None:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        for start, end, color in self.marks.leaders(view):
-            painter.setPen(pen(color, ratio, flat=True))
-            painter.drawLine(start * ratio, end * ratio)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        self.marks.draw(painter, view, ratio)
-
     def _base_jobs(self, settings: RenderSettings) -> list[RenderJob]:
-        """Returns what the base thread has to do, in order: the index, the tiles in view, labels, and other tiles."""
+        """Returns what the base thread has to do, in order: the index, all that is in view, and spare tiles."""
         content = settings.content
         if self._indexed_edition != content.edition:
             keep = partial(self._keep_index, content.edition)
@@ -178,7 +174,7 @@ class Renderer(QObject):
             return []
         tile_set = settings.base_tile_set
         visible = tile_set.covering(settings.view)
-        wanted = list(dict.fromkeys([*visible, *_spare_tiles(tile_set, settings.view)]))
+        wanted = list(dict.fromkeys([*visible, *tile_set.spare(settings.view)]))
         missing = self._base_tiles.missing(wanted)
         tile_jobs = [
             RenderJob(key=tile, run=partial(render_tile, index, tile), deliver=partial(self._base_tiles.put, tile))
@@ -187,12 +183,19 @@ class Renderer(QObject):
         urgent_count = len(set(missing).intersection(visible))
         if not urgent_count:
             self._base_tiles.keep_only(tile_set)
-        return [*tile_jobs[:urgent_count], *self._label_jobs(settings, index), *tile_jobs[urgent_count:]]
+        return [
+            *self._call.finding_jobs(settings, index),
+            *tile_jobs[:urgent_count],
+            *self._call.tile_jobs(settings),
+            *self._label_jobs(settings, index),
+            *tile_jobs[urgent_count:],
+        ]
 
     def _label_jobs(self, settings: RenderSettings, index: SceneIndex) -> list[RenderJob]:
-        """Returns a job to lay out the labels, unless they are up to date or the marks that they avoid are not."""
+        """Returns a job to lay out the labels, unless they are up to date or the marks or the call's ground are not."""
         marks_made_for = self._marks.settings
-        if marks_made_for is None or marks_made_for.label_style != settings.label_style:
+        ground = self._call.ground(settings)
+        if ground is None or marks_made_for is None or marks_made_for.label_style != settings.label_style:
             return []
         key = _LabelsKey(labels=settings.label_key, marks=marks_made_for.label_key)
         if self._labels.key == key:
@@ -207,10 +210,11 @@ class Renderer(QObject):
             reserved=settings.reserved,
             marks=self.marks,
             traces=settings.content.traces,
+            ground=ground,
             earlier=self._labels.stamps if can_keep_labels else Stamps(),
         )
         run = partial(lay_out_labels, label_settings)
-        keep = partial(self._keep_labels, key, settings)
+        keep = partial(self._keep_labels, key, settings, label_settings)
         return [RenderJob(key=key, run=run, deliver=keep, family=settings.label_style)]
 
     def _overlay_jobs(self, settings: RenderSettings) -> list[RenderJob]:
@@ -239,9 +243,10 @@ class Renderer(QObject):
         """Returns a job to leave out the labels that are under marks, if either have changed."""
         key = self._clearing_key()
         made_for = self._labels.settings
-        if made_for is None or self._clear_labels.key == key:
+        label_settings = self._labels.label_settings
+        if made_for is None or label_settings is None or self._clear_labels.key == key:
             return []
-        run = partial(clear_of, key.labels, key.marks, made_for.view)
+        run = partial(clear_of, key.labels, key.marks, label_settings)
         keep = partial(self._keep_clear_labels, key, made_for)
         return [RenderJob(key=key, run=run, deliver=keep, family="clearing")]
 
@@ -280,20 +285,22 @@ class Renderer(QObject):
     def _keep_marks(self, key: Hashable, settings: RenderSettings, stamps: Stamps | None) -> None:
         self._marks = _Layout(stamps or Stamps(), key, settings)
 
-    def _keep_labels(self, key: Hashable, settings: RenderSettings, stamps: Stamps | None) -> None:
-        self._labels = _Layout(stamps or Stamps(), key, settings)
+    def _keep_labels(
+        self, key: Hashable, settings: RenderSettings, label_settings: LabelSettings, stamps: Stamps | None
+    ) -> None:
+        self._labels = _Layout(stamps or Stamps(), key, settings, label_settings)
 
     def _keep_clear_labels(self, key: Hashable, settings: RenderSettings, stamps: Stamps | None) -> None:
         self._clear_labels = _Layout(stamps or Stamps(), key, settings)
 
 
-def _spare_tiles(tile_set: TileSet, view: View) -> list[Tile]:
-    """Returns the tiles in and around the view, then a coarse backdrop, so that a drag or zoom out uncovers a map."""
-    half_tile_px = TILE_PX / tile_set.look.ratio / 2
-    around = tile_set.covering(view, margin_px=half_tile_px)
-    wide_view = replace(view, zoom=max(MIN_ZOOM, view.zoom - _BACKDROP_ZOOMS))
-    backdrop = replace(tile_set, zoom=wide_view.zoom).covering(wide_view)
-    return [*around, *backdrop]
+def _draw_stamps(painter: QPainter, stamps: Stamps, view: View, ratio: float) -> None:
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    for start, end, color in stamps.leaders(view):
+        painter.setPen(pen(color, ratio, flat=True))
+        painter.drawLine(start * ratio, end * ratio)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+    stamps.draw(painter, view, ratio)
 
 
 def _never_pause() -> None:

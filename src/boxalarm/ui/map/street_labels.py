@@ -11,7 +11,7 @@ from boxalarm.geometry.arrays import Floats, Ints, Lines, Shapes
 from boxalarm.ui.map import badges
 from boxalarm.ui.map.index import SceneIndex
 from boxalarm.ui.map.paths import distances, points_at
-from boxalarm.ui.map.placing import LabelPlacer
+from boxalarm.ui.map.placing import CALL_STREET, REPEAT_PX, LabelPlacer
 from boxalarm.ui.map.sprites import Stamp
 from boxalarm.ui.map.text import Face, shortened, slanted_text, width_px
 from boxalarm.ui.map.view import Extent
@@ -25,8 +25,8 @@ _MOST_NAMES = 600
 _MOST_RUNS_PER_NAME = 8
 _MOST_TRIES_EACH_WAY = 20
 _LINES_PER_PAUSE = 300
-_REPEAT_PX = 380
 _SHIELDS_APART_PX = 40
+_NEAR_STRIDE_PX = 10
 _NAME_PADDING_PX = 6
 _ALONG_A_ROUTE = 0.6  # with this share of a name on a route, the route runs along the street and not across it
 _ASIDE_PX = (13, -13, 17, -17, 22, -22)
@@ -36,7 +36,7 @@ _SHARPEST_TURN_DEG = 16  # from one letter to the next
 _WIDEST_BEND_DEG = 60  # over the whole name
 
 
-class _RoadRun(NamedTuple):
+class RoadRun(NamedTuple):
     """A run is stretches of road that share a name or number, joined end to end, in pixels."""
 
     text: str
@@ -62,13 +62,13 @@ def place_street_names(placer: LabelPlacer, index: SceneIndex, *, major: bool) -
     """Names the main roads, or if not `major`, the streets, service roads and tracks."""
     kind = "road" if major else "street"
     first_zooms = _MAJOR if major else _MINOR
-    face = _street_face(placer.view.zoom)
+    face = street_face(placer.view.zoom)
     placer.keep(kind)
     for run in _runs(placer, index, first_zooms, index.scene.streets.name, shortest_px=50):
         _name_run(placer, kind, run, face)
 
 
-def _street_face(zoom: float) -> Face:
+def street_face(zoom: float) -> Face:
     if zoom < 16.5:
         return Face(11)
     if zoom < 18:
@@ -85,7 +85,7 @@ def place_shields(placer: LabelPlacer, index: SceneIndex) -> None:
         text = shortened(first_number, 10)
         sprite = badges.tag(text, placer.look, fill=theme.land, ink=theme.street_text, edge=theme.border, size_px=10)
         for x, y in run.points(_tries(run.length_px, label_px=0, stride_px=60)).tolist():
-            if placer.has_near("shield", text, x, y, _REPEAT_PX):
+            if placer.has_near("shield", text, x, y, REPEAT_PX):
                 continue
             plane_x, plane_y = placer.view.to_plane(x, y)
             stamp = Stamp(plane_x, plane_y, sprite, text=text, kind="shield")
@@ -95,7 +95,7 @@ def place_shields(placer: LabelPlacer, index: SceneIndex) -> None:
 
 def _runs(
     placer: LabelPlacer, index: SceneIndex, first_zooms: Mapping[str, float], text_ids: Ints, shortest_px: float
-) -> Iterator[_RoadRun]:
+) -> Iterator[RoadRun]:
     """Yields the runs that are in view: earlier classes first, then longer roads.
 
     `text_ids` is the column of the streets, either names or route numbers, by which stretches are joined.
@@ -121,7 +121,7 @@ def _runs(
         for part in np.argsort(-lengths_px)[:_MOST_RUNS_PER_NAME].tolist():
             if lengths_px[part] >= shortest_px:
                 xy = view.project(shapely.get_coordinates(parts[part]))
-                yield _RoadRun(text, xy, distances(xy))
+                yield RoadRun(text, xy, distances(xy))
                 placer.pause()
 
 
@@ -153,37 +153,54 @@ def _tries(length_px: float, label_px: float, stride_px: float) -> Floats:
     return np.asarray(length_px / 2 + nearest_first * stride_px, dtype=np.float64)
 
 
-def _name_run(placer: LabelPlacer, kind: str, run: _RoadRun, face: Face) -> None:
+def _name_run(placer: LabelPlacer, kind: str, run: RoadRun, face: Face) -> None:
     """Places the run's name wherever along it there is room and the same name is not already near."""
-    look = placer.look
     text = shortened(run.text)
-    width = width_px(text, face, look)
-    padded_width = width + _NAME_PADDING_PX
+    padded_width = width_px(text, face, placer.look) + _NAME_PADDING_PX
     if run.length_px < padded_width:
         return
-    half_height = face.drawn_px(look) * 0.55
     tries = _tries(run.length_px, padded_width, stride_px=max(24.0, run.length_px / 40))
-    # A spine is points on the street under the name, some 8 pixels apart: an odd number, so that one is its middle.
-    spine_offsets = np.linspace(-width / 2, width / 2, 2 * int(width / 16) + 3)
-    spines = run.points(tries[:, None] + spine_offsets)
-    for at, spine in zip(tries.tolist(), spines, strict=True):
-        points = spine.tolist()
-        x, y = points[len(points) // 2]
-        if any(placer.has_near(other, text, x, y, _REPEAT_PX) for other in ("road", "street")):
-            continue
-        placer.pause()
-        shift = _clear_shift(placer, points, half_height)
-        if shift is None:
-            continue
-        lettering = _straight_lettering(text, spine) or _curved_lettering(placer, text, face, run, at, spine)
-        if lettering is None:
-            continue
-        centres = lettering.centres - (x, y)
-        sprite = slanted_text(lettering.parts, centres, lettering.angles_deg, face, look, look.theme.street_text)
-        cover = tuple(_squares((spine - (x, y)).tolist(), half_height))
-        plane_x, plane_y = placer.view.to_plane(x, y)
-        dx, dy = shift
-        placer.put(Stamp(plane_x, plane_y, sprite, dx=dx, dy=dy, text=text, kind=kind, cover=cover))
+    for at, spine in zip(tries.tolist(), _spines(run, tries, padded_width), strict=True):
+        x, y = spine[len(spine) // 2].tolist()
+        if not any(placer.has_near(other, text, x, y, REPEAT_PX) for other in ("road", "street", CALL_STREET)):
+            _put_name(placer, kind, run, face, placer.look.theme.street_text, at, spine)
+
+
+def name_once(placer: LabelPlacer, kind: str, run: RoadRun, face: Face, color: str, *, near_px: float) -> bool:
+    """Places the run's name as near as it can to a distance along the run, and returns whether there was room."""
+    padded_width = width_px(shortened(run.text), face, placer.look) + _NAME_PADDING_PX
+    tries = np.arange(padded_width / 2, run.length_px - padded_width / 2, _NEAR_STRIDE_PX)
+    tries = tries[np.argsort(np.abs(tries - near_px))][: 3 * _MOST_TRIES_EACH_WAY]
+    spines = _spines(run, tries, padded_width)
+    return any(_put_name(placer, kind, run, face, color, at, spine) for at, spine in zip(tries, spines, strict=True))
+
+
+def _spines(run: RoadRun, tries: Floats, padded_width: float) -> Floats:
+    """Returns, for each try, points on the street under the name. They are odd in number, so one is its middle."""
+    width = padded_width - _NAME_PADDING_PX
+    offsets = np.linspace(-width / 2, width / 2, 2 * int(width / 16) + 3)  # some 8 pixels apart
+    return run.points(tries[:, None] + offsets)
+
+
+def _put_name(placer: LabelPlacer, kind: str, run: RoadRun, face: Face, color: str, at: float, spine: Floats) -> bool:
+    """Places the run's name, centred `at` pixels along it, and returns whether it had room and could be read."""
+    placer.pause()
+    text = shortened(run.text)
+    half_height = face.drawn_px(placer.look) * 0.55
+    points = spine.tolist()
+    shift = _clear_shift(placer, points, half_height)
+    if shift is None:
+        return False
+    lettering = _straight_lettering(text, spine) or _curved_lettering(placer, text, face, run, at, spine)
+    if lettering is None:
+        return False
+    x, y = points[len(points) // 2]
+    sprite = slanted_text(lettering.parts, lettering.centres - (x, y), lettering.angles_deg, face, placer.look, color)
+    cover = tuple(_squares((spine - (x, y)).tolist(), half_height))
+    plane_x, plane_y = placer.view.to_plane(x, y)
+    dx, dy = shift
+    placer.put(Stamp(plane_x, plane_y, sprite, dx=dx, dy=dy, text=text, kind=kind, cover=cover))
+    return True
 
 
 def _squares(centres: list[list[float]], half_px: float) -> list[Extent]:
@@ -230,7 +247,7 @@ def _straight_lettering(text: str, spine: Floats) -> _Lettering | None:
 
 
 def _curved_lettering(
-    placer: LabelPlacer, text: str, face: Face, run: _RoadRun, at: float, spine: Floats
+    placer: LabelPlacer, text: str, face: Face, run: RoadRun, at: float, spine: Floats
 ) -> _Lettering | None:
     """Returns the name letter by letter, centred `at` pixels along the run, or None if it could not be read."""
     if not all(_stands_alone(letter) for letter in text):

@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, 
 from boxalarm.geometry.arrays import Floats
 from boxalarm.ui.map.palette import Look
 from boxalarm.ui.map.paths import pen, polyline
-from boxalarm.ui.map.sprites import Sprite, new_sprite, with_halo
+from boxalarm.ui.map.sprites import Sprite, new_sprite, to_rect, with_halo
 from boxalarm.ui.map.view import Extent
 
 _HALO_ROOM_PX = 2
@@ -80,6 +80,18 @@ def level_text(text: str, face: Face, look: Look, color: str) -> Sprite:
     with new_sprite(look, box) as (sprite, painter):
         write(painter, left + _HALO_ROOM_PX, 0, text, face, look, color)
     return with_halo(sprite, look, look.theme.land)
+
+
+@lru_cache(maxsize=32)
+def plated_text(text: str, face: Face, look: Look, color: str) -> Sprite:
+    """Returns horizontal text on a plain plate, centred on the sprite's origin."""
+    left, top, right, bottom = text_box(text, face, look)
+    with new_sprite(look, (left - 2, top - 1, right + 2, bottom + 1)) as (sprite, painter):
+        plate = QPainterPath()
+        plate.addRoundedRect(to_rect(sprite.box), 3, 3)
+        painter.fillPath(plate, QColor(look.theme.land))
+        write(painter, left + _HALO_ROOM_PX, 0, text, face, look, color)
+    return sprite
 
 
 def slanted_text(parts: list[str], centres: Floats, angles_deg: Floats, face: Face, look: Look, color: str) -> Sprite:

@@ -4,7 +4,7 @@ import math
 from collections import OrderedDict
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QRect
 from PySide6.QtGui import QColor, QImage, QPainter, QRegion
@@ -12,11 +12,12 @@ from PySide6.QtGui import QColor, QImage, QPainter, QRegion
 from boxalarm.geometry.arrays import Floats, Lines
 from boxalarm.ui.map.palette import Look
 from boxalarm.ui.map.paths import thinned
-from boxalarm.ui.map.view import Extent, View, units_per_px
+from boxalarm.ui.map.view import MIN_ZOOM, Extent, View, units_per_px
 
 TILE_PX = 384  # device pixels, so that tiles are copied one to one at any scaling
 _TILE_BYTES = TILE_PX * TILE_PX * 4
 _MAX_STAND_IN_ZOOMS = 6
+_BACKDROP_ZOOMS = 2  # how much further out than the view its backdrop is
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,13 @@ class TileSet:
         rows = range(math.floor(-north / span), math.floor(-south / span) + 1)
         tiles = [Tile(self, column, row) for column in columns for row in rows]
         return sorted(tiles, key=distance_from_centre)
+
+    def spare(self, view: View) -> list["Tile"]:
+        """Returns the tiles in and around the view, then a coarse backdrop, so that a drag or zoom uncovers a map."""
+        around = self.covering(view, margin_px=TILE_PX / self.look.ratio / 2)
+        wide_view = replace(view, zoom=max(MIN_ZOOM, view.zoom - _BACKDROP_ZOOMS))
+        backdrop = replace(self, zoom=wide_view.zoom).covering(wide_view)
+        return [*around, *backdrop]
 
 
 @dataclass(frozen=True)

@@ -36,8 +36,8 @@ _PX_PER_POINT = 1.5
 _DEVICE_PX_PER_PX = 2.0
 _LEAST_MAP_HEIGHT = 300  # in points
 _MAP_MARGIN_PX = 24
-_MAP_LAYERS = frozenset(LAYERS) - {"districts", "station_areas"}
-_OUTLINE = "#50d02525"  # faint, because borders run along streets whose names must show
+_MAP_LAYERS = frozenset(LAYERS) - {"districts", "station_areas", "imagery"}
+_OUTLINE = "#5846329e"  # faint, because borders run along streets whose names must show
 
 
 class _PrintedBox(NamedTuple):
@@ -114,7 +114,7 @@ def _map_picture(
     width = round(strip.width() * _PX_PER_POINT)
     height = round(strip.height() * _PX_PER_POINT)
     view = View(x=0, y=0, zoom=12, width=width, height=height).framing(shape.bounds, _MAP_MARGIN_PX)
-    reserved = (furniture.scale_box(view), furniture.credit_box(view, look))
+    reserved = (furniture.scale_box(view, look), furniture.credit_box(view, look))
     settings = RenderSettings(content=content, view=view, look=look, reserved=reserved)
     renderer.render_now(settings)
     image = QImage(round(width * look.ratio), round(height * look.ratio), QImage.Format.Format_RGB32)
