@@ -20,6 +20,10 @@ def everything(ashby_folder, tmp_path_factory):
     bench = Bench(shutil.copytree(ashby_folder, tmp_path_factory.mktemp("all") / "workspace"))
     for layer in ("jurisdictions", "service-areas"):
         bench[layer].draw("Café 007", bench.line((0, 0), (90, 0), (0, 90)))
+    bench.add("buildings", (0, 20), (40, 20), (40, 40), name="007")
+    bench.add("buildings", (0, 60), (40, 60), (40, 80))
+    bench.add("hydrants", (3, 3), name="H9", flow_gpm="1,250")
+    bench.add("natures", nature="CODE", response="BOX", synonyms="cpr; not breathing")
     bench.add("road-fixes", (0, 0), (200, 0), fix="speed", speed="12.5", note="=1+1 isn't a sum")
     bench.add("markers", (0, -1000), route="I 80", mile="12.5", direction="WB")
     bench.add("markers", (9, -1000), route="I 80", exit="012")

@@ -15,6 +15,7 @@ import pytest
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.service import Centre
 from boxalarm.gis.osm.extract import Way
+from boxalarm.workspace.folder import Workspace
 from tests.sketch import Sketch, osm_xml
 
 
@@ -90,8 +91,15 @@ def test_graphml(load, town, metres, tmp_path, projected):
 
 
 @pytest.fixture
-def servers(town, monkeypatch):
+def buildings():
+    """What the Overpass server says when it is asked for buildings."""
+    return {"total": "1", "remark": ""}
+
+
+@pytest.fixture
+def servers(town, buildings, monkeypatch):
     """Stands in for Nominatim and Overpass."""
+    house = {"type": "way", "id": 900, "tags": {"building": "yes"}, "nodes": list(map(ord, "ngen"))}
     extract, kinds, queries = town.extract, {"n": "node", "w": "way"}, []
     elements = [{"type": "node", "id": id_, "lon": lon, "lat": lat} for id_, (lon, lat) in extract.lon_lat.items()]
     elements += [{"type": "way", "id": id_} | asdict(way) for id_, way in extract.ways.items()]
@@ -116,7 +124,14 @@ def servers(town, monkeypatch):
 
         def do_POST(self):
             queries.append(unquote_plus(self.rfile.read(int(self.headers["Content-Length"])).decode()))
-            self.reply({"elements": [e for e in elements if e["type"] != "relation" or "restriction" in queries[-1]]})
+            if "building" not in queries[-1]:
+                self.reply(
+                    {"elements": [e for e in elements if e["type"] != "relation" or "restriction" in queries[-1]]}
+                )
+            elif queries[-1].endswith("out count;"):
+                self.reply({"elements": [{"type": "count", "id": 0, "tags": {"total": buildings["total"]}}]})
+            else:
+                self.reply({"elements": [house], "remark": buildings["remark"]})
 
         def log_message(self, *_):
             pass
@@ -140,6 +155,19 @@ def test_by_place_name_with_turn_restrictions(cli, servers, town, tmp_path):
     refused = cli("init", tmp_path / "other", "--place", "Nowhere")
     assert (refused.code, (tmp_path / "other").exists()) == (1, False)
     assert 'No town or county is named "Nowhere"' in refused.err
+
+
+@pytest.mark.parametrize(
+    ("answer", "count", "said"),
+    [({}, 1, ""), ({"total": "900000"}, 0, "there are 900,000"), ({"remark": "runtime error"}, 0, "cut its reply")],
+)
+def test_a_place_has_its_roads_whether_or_not_its_buildings_come(
+    cli, servers, buildings, tmp_path, answer, count, said
+):
+    buildings.update(answer)
+    ran = cli("init", tmp_path / "new", "--place", "Ashby")
+    assert (ran.code, said in ran.err) == (0, True)
+    assert Workspace(tmp_path / "new").live().count("osm_buildings") == count
 
 
 def test_a_saved_overpass_reply(load, servers, metres):

@@ -6,6 +6,7 @@ from random import Random
 
 import numpy as np
 
+from boxalarm.demo.buildings import raise_buildings
 from boxalarm.demo.landmarks import NamedLot, StationLot, rate_hydrants, site_hydrants, site_landmarks, site_stations
 from boxalarm.demo.landscape import shape_landscape
 from boxalarm.demo.lots import LEFT, RIGHT, Lots, StretchRanges, assign_ranges, beside, lay_out_lots
@@ -30,6 +31,7 @@ class County:
     landmarks: list[NamedLot]
     hydrants: Floats
     hydrant_flows_gpm: Floats
+    buildings: Shapes
     territories: Territories
     side_tract: Ints
     """By stretch and side. A lot takes its community and ESN from here, so it always agrees with its range."""
@@ -58,8 +60,11 @@ def make_county(plan: CountyPlan, seed: int, progress: Callable[[str], None]) ->
     stations_xy = lots.xy[[station.lot for station in stations]]
     territories = divide_county(plan, survey, land, stations_xy, lots.xy)
     hydrants = site_hydrants(network, rng)
-    # A stream of its own, so that a change to it moves no road, address or station.
+
+    progress("Raising buildings")
+    # Streams of their own, so that a change to either moves no road, address or station.
     flow_rng = np.random.default_rng([seed, 1])
+    building_rng = np.random.default_rng([seed, 2])
     return County(
         towns=[town.name for town in survey.towns],
         roads=roads,
@@ -69,6 +74,7 @@ def make_county(plan: CountyPlan, seed: int, progress: Callable[[str], None]) ->
         landmarks=landmarks,
         hydrants=hydrants,
         hydrant_flows_gpm=rate_hydrants(network, hydrants, flow_rng),
+        buildings=raise_buildings(land, network, lots, landmarks, building_rng),
         territories=territories,
         side_tract=_side_tracts(network, territories.tracts),
     )

@@ -26,6 +26,7 @@ _TABLES = (
     ("msag", "msag.csv", source_tables.msag),
     ("places", "places.geojson", source_tables.places),
     ("hydrants", "hydrants.csv", source_tables.hydrants),
+    ("buildings", "buildings.zip", source_tables.buildings),
     ("units", "units.csv", source_tables.units),
     ("responses", "responses.csv", source_tables.responses),
     ("natures", "natures.csv", source_tables.natures),

@@ -7,7 +7,7 @@ import shapely
 
 from boxalarm.demo.apparatus import NATURES, SYNONYMS, requirements, roster
 from boxalarm.demo.county import County
-from boxalarm.demo.earth import LOCAL, to_lon_lat
+from boxalarm.demo.earth import LOCAL, STATE_PLANE, to_lon_lat
 from boxalarm.demo.lots import LEFT, RIGHT
 from boxalarm.geometry.arrays import Floats, Ints
 
@@ -133,6 +133,13 @@ def hydrants(county: County) -> pd.DataFrame:
     names = [f"H{number:04}" for number in range(1, len(county.hydrants) + 1)]
     flows_gpm = pd.array(county.hydrant_flows_gpm, dtype="Int64")
     return pd.DataFrame({"name": names, **_lat_lon(county.hydrants), "flow_gpm": flows_gpm})
+
+
+def buildings(county: County) -> gpd.GeoDataFrame:
+    """Returns the outlines to the nearest quarter of a foot, at which their file packs to half the size."""
+    exact = gpd.GeoSeries(county.buildings, crs=LOCAL).to_crs(STATE_PLANE)
+    rounded = shapely.transform(exact.to_numpy(), lambda feet: np.round(feet * 4) / 4)
+    return gpd.GeoDataFrame({"name": [""] * len(rounded)}, geometry=rounded, crs=STATE_PLANE)
 
 
 def units(county: County) -> pd.DataFrame:

@@ -31,7 +31,7 @@ class Deduplicated(NamedTuple):
 def _as_read(rows: Rows) -> dict[str, Layer]:
     """Keeps every field. Rules and areas also keep where each row came from, for later messages to name."""
     names = [field.name for field in rows.schema.own_fields]
-    if rows.schema.strict or rows.schema.geometry == "polygon":
+    if rows.schema.strict or rows.schema.is_zones:
         rows.values["origin"] = text_column([rows.sheet.where(index) for index in range(len(rows.sheet))])
         names.append("origin")
     return {rows.schema.stored_as: rows.layer(*names)}
@@ -113,7 +113,7 @@ def convert(rows: Rows) -> dict[str, Layer]:
 
 def has_ids(schema: Schema) -> bool:
     """Returns whether the layer's first field is an id, which no two rows may share."""
-    return schema.geometry == "polygon" or schema.name in _WITH_IDS
+    return schema.is_zones or schema.name in _WITH_IDS
 
 
 def one_row_per_id(schema: Schema, layer: Layer) -> Deduplicated:
@@ -127,7 +127,7 @@ def one_row_per_id(schema: Schema, layer: Layer) -> Deduplicated:
     for index, text in enumerate(layer.texts(schema.id_name)):
         rows_by_id[text.upper()].append(index)
     groups = list(rows_by_id.values())
-    if schema.geometry == "polygon":
+    if schema.is_zones:
         return _join_polygons(schema, layer, groups)
     return _leave_out_repeats(schema, layer, groups)
 

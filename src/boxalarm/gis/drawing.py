@@ -9,11 +9,12 @@ import shapely
 
 from boxalarm.geometry import plane
 from boxalarm.geometry.arrays import Lines, Shapes
+from boxalarm.geometry.footprints import Footprints
 from boxalarm.geometry.layer import Layer, factorize
 from boxalarm.geometry.scene import ROAD_STYLES, Areas, Scene, Spots, Streets
 from boxalarm.gis.release import Release
 
-VERSION = 3  # part of a cached scene's name: raise it whenever the same map would give another scene
+VERSION = 4  # part of a cached scene's name: raise it whenever the same map would give another scene
 # The layers that a scene is made from.
 SOURCES = (
     "roads",
@@ -31,6 +32,8 @@ SOURCES = (
     "osm_addresses",
     "osm_places",
 )
+# Buildings are made apart from the rest, so that moving a hydrant does not pack them all again.
+BUILDING_SOURCES = ("buildings", "osm_buildings")
 # The column that labels each layer of areas, and each layer of points.
 _AREA_LABELS = {"station_areas": "area", "boxes": "box", "districts": "district"}
 _SPOT_LABELS = {"stations": "station", "hydrants": "name", "places": "name"}
@@ -86,8 +89,20 @@ def _streets(release: Release) -> Streets:
     )
 
 
+def footprints(release: Release) -> Footprints:
+    """Returns the agency's own buildings, or OpenStreetMap's if it has none."""
+    source = "buildings" if release.count("buildings") else "osm_buildings"
+    return Footprints.of(plane.project_shapes(release.read(source, "geom").geometry))
+
+
+def owes_osm_credit(release: Release) -> bool:
+    return any(
+        release.count(name) and "OpenStreetMap" in release.layers[name].credit for name in ("roads", "buildings")
+    )
+
+
 def build_scene(release: Release) -> Scene:
-    """Returns all that the map draws of a release."""
+    """Returns all that the map draws of a release, but for its buildings and its credit."""
     land = release.read("land_areas")
     lines = release.read("land_lines")
     towns = release.read("towns")
@@ -108,7 +123,6 @@ def build_scene(release: Release) -> Scene:
         railways=land_lines("railway"),
         towns=spots(largest_towns_first, "name"),
         places=spots(release.read("osm_places"), "name"),
-        from_osm=release.count("roads") > 0 and "OpenStreetMap" in release.layers["roads"].credit,
     )
     imported = [name for name in (*_AREA_LABELS, *_SPOT_LABELS) if release.count(name)]
     return with_layers(scene, release, ["addresses", *imported])
@@ -125,6 +139,8 @@ def with_layers(scene: Scene, release: Release, names: Collection[str]) -> Scene
             parts[name] = spots(release.read(name), label)
     if "hydrants" in names:
         parts["hydrant_flows_gpm"] = release.read("hydrants", "flow_gpm").floats("flow_gpm")
+    if "buildings" in names:
+        parts["buildings"] = footprints(release)
     if "addresses" in names:
         parts["house_numbers"] = _house_numbers(release)
     return replace(scene, **parts) if parts else scene

@@ -19,6 +19,7 @@ from boxalarm.gis.mapping import check_columns, suggest_columns, wanted_for
 from boxalarm.gis.network import with_ranks
 from boxalarm.gis.network_file import is_flattened, unflatten
 from boxalarm.gis.osm import extract as osm
+from boxalarm.gis.osm.buildings import building_layer
 from boxalarm.gis.osm.online import Servers, download_place, read_graphml
 from boxalarm.gis.osm.road_layers import road_layers
 from boxalarm.gis.osm.scenery import scenery_layers
@@ -81,6 +82,8 @@ def read_layer(request: Request, *, elsewhere: Floats | None, metric: bool, prog
         return _read_osm(schema, request, elsewhere, progress)
     if request.place or not request.files:
         raise BoxalarmError(f"Name a file to import as {schema.name}. Only roads can be fetched by place.")
+    if schema.name == "buildings" and all(from_osm):
+        return _read_osm_buildings(schema, request, elsewhere, progress)
     return _read_files(schema, request, elsewhere, progress, metric=metric)
 
 
@@ -162,7 +165,11 @@ def _empty_osm_layers() -> dict[str, Layer]:
 
 
 def _read_osm(schema: Schema, request: Request, elsewhere: Floats | None, progress: Progress) -> Imported:
-    extract = _read_osm_objects(request, progress)
+    extract = osm.Extract()
+    missed = []
+    if request.place:
+        missed = download_place(request.place, request.servers, extract, portion(progress, 0, 0.5))
+    _read_osm_files(request, extract, progress)
     source = request.place or _file_names(request)
     progress("Joining the roads up", 0.5)
     layers, warnings = road_layers(extract)
@@ -178,14 +185,24 @@ def _read_osm(schema: Schema, request: Request, elsewhere: Floats | None, progre
     layers |= scenery_layers(extract)
     # The demo county is in OpenStreetMap's format, but is no work of its contributors.
     is_demo = bool(request.files) and extract.generators == ["boxalarm" for _ in request.files]
-    return Imported(schema, layers, source=source, warnings=warnings, credit="" if is_demo else OSM_CREDIT)
+    return Imported(schema, layers, source=source, warnings=warnings + missed, credit="" if is_demo else OSM_CREDIT)
 
 
-def _read_osm_objects(request: Request, progress: Progress) -> osm.Extract:
-    """Downloads the place and reads the files, in the first half of `progress`."""
+def _read_osm_buildings(schema: Schema, request: Request, elsewhere: Floats | None, progress: Progress) -> Imported:
+    """Reads an extract's buildings alone, as the agency's own layer."""
     extract = osm.Extract()
-    if request.place:
-        download_place(request.place, request.servers, extract, portion(progress, 0, 0.5))
+    _read_osm_files(request, extract, progress)
+    source = _file_names(request)
+    shapes = building_layer(extract).geometry
+    if not len(shapes):
+        raise BoxalarmError(f"{source} has no buildings, so the buildings layer was left as it was.")
+    layer = Layer({"name": np.full(len(shapes), "", dtype=object)}, shapes)
+    warnings = far_warning(source, np.median(shapely.bounds(shapes)[:, :2], axis=0), elsewhere)
+    return Imported(schema, {"buildings": layer}, source=source, warnings=warnings, credit=OSM_CREDIT)
+
+
+def _read_osm_files(request: Request, extract: osm.Extract, progress: Progress) -> None:
+    """Adds the files' objects to the extract, in the first half of `progress`."""
     count = len(request.files)
     for number, path in enumerate(request.files):
         name = path.name.lower()
@@ -198,4 +215,3 @@ def _read_osm_objects(request: Request, progress: Progress) -> osm.Extract:
             osm.read_overpass_file(path, extract)
         else:
             osm.read_extract(path, extract, step)
-    return extract

@@ -109,7 +109,7 @@ def as_nena(schema: Schema, cells: Mapping[str, Sequence[Cell]]) -> tuple[str, T
         return "RoadCenterLine", _centerlines(cells)
     if schema.name == "addresses":
         return "SiteStructureAddressPoint", _addresses(cells)
-    if schema.geometry == "polygon":
+    if schema.is_zones:
         names = cells[schema.id_name]
         return _BOUNDARIES.get(schema.name, schema.stored_as), {"Agency_ID": names, "DsplayName": names}
     raise BoxalarmError(f"NENA has no layer for {schema.name}. It has centerlines, addresses and boundaries.")

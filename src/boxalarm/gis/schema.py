@@ -48,6 +48,11 @@ class Schema:
         return self.own_fields
 
     @property
+    def is_zones(self) -> bool:
+        """Whether its polygons divide the ground between them, each under an id. Buildings only stand on it."""
+        return self.geometry == "polygon" and self.name != "buildings"
+
+    @property
     def id_name(self) -> str:
         """The name of its first field, which is the id in a layer that has ids."""
         return self.own_fields[0].name
@@ -241,6 +246,13 @@ _ALL_SCHEMAS = (
         title="Hydrants",
         geometry="point",
         own_fields=(Field("name", "name hydrant hydrant_id facilityid id", values.code), *FLOW_FIELDS),
+    ),
+    Schema(
+        name="buildings",
+        title="Buildings",
+        geometry="polygon",
+        own_fields=(Field("name", "name building_name bldg_name bldgname label", values.code, lenient=True),),
+        layer_names="building buildingfootprints footprints structures",
     ),
     Schema(
         name="aliases",

@@ -101,10 +101,10 @@ class Editor:
             return f"{self._id_field} {row[self._id_field]}"
         texts = [value for name, value in row.items() if isinstance(value, str) and name not in (SHAPE, "origin")]
         filled = [text for text in texts if text]
-        return f"{' '.join(filled[:2])} in {self._schema.title.lower()}".strip()
+        return f"{' '.join(filled[:2]) or 'a row'} in {self._schema.title.lower()}"
 
     def add(self, cells: Mapping[str, Cell], xy: Floats | None = None) -> DraftStep:
-        """Adds a row of a table, a point or a line."""
+        """Adds a row of a table, a point, a line or a building."""
         row = self.make_row(cells, self._drawn_shape(xy))
         self._check_id_is_free(row.get(self._id_field, ""))
         return self._commit(f"Add {self._label(row)}", {}, [row])
@@ -117,6 +117,8 @@ class Editor:
         if xy is None:
             return None
         lon_lat = plane.unproject(xy)
+        if kind == "polygon":
+            return polygons.outline(lon_lat)
         return shapely.Point(lon_lat[0]) if kind == "point" else shapely.LineString(lon_lat)
 
     def change(self, index: int, cells: Mapping[str, Cell]) -> DraftStep:
@@ -201,9 +203,14 @@ class Editor:
                 changed[index] = with_shape(row_of(self._layer, index), shape)
         deleted = [index for index, row in changed.items() if row is None]
         cards = self._card_patches(deleted, split_from, new_id)
+        return self._commit(title.replace("{}", self._named(list(changed))), changed, new, also=cards)
+
+    def _named(self, rows: Sequence[int]) -> str:
+        """Returns the polygons' ids in words. Buildings have none, and are counted."""
+        if not self._schema.is_zones:
+            return counted(len(rows), "building")
         ids = self._ids()
-        changed_ids = listing([ids[index] for index in changed], most=4)
-        return self._commit(title.replace("{}", changed_ids), changed, new, also=cards)
+        return listing([ids[row] for row in rows], most=4)
 
     def _id_from(self, text: str) -> str:
         name = values.code(" ".join(text.split())[:_LONGEST_ID])
@@ -213,9 +220,8 @@ class Editor:
 
     def draw(self, name: str, xy: Floats) -> DraftStep:
         """Makes a new polygon, or adds the ground to the one of that name."""
-        if len(xy) < 3:
-            raise BoxalarmError("A polygon needs three corners.")
-        return self.give(self._id_from(name), shapely.Polygon(xy), f"Draw {self._id_field} {name}")
+        ground = polygons.outline(xy)
+        return self.give(self._id_from(name), ground, f"Draw {self._id_field} {name}")
 
     def give(self, name: str, ground: shapely.Geometry, title: str) -> DraftStep:
         """Takes the ground from whichever polygons have it, for the one of that name, which may be new."""
@@ -226,6 +232,8 @@ class Editor:
 
     def split(self, index: int, xy: Floats, name: str) -> DraftStep:
         """Cuts the polygon along the line. The smaller part takes the name, and a copy of the run card."""
+        if not self._schema.is_zones:
+            return self._reshape("Split a building", polygons.split(self._shapes(), index, xy), new_id=name)
         new_id = self._id_from(name)
         self._check_id_is_free(new_id)
         title = f"Split {self._id_field} {new_id} from {self._ids()[index]}"
@@ -235,9 +243,11 @@ class Editor:
         """Joins the polygons under the id of the first."""
         if len(set(rows)) < 2:
             raise BoxalarmError("Select two or more polygons to merge. The first keeps its id.")
-        ids = self._ids()
-        kept, *others = [ids[row] for row in rows]
-        title = f"Merge {listing(others, most=4)} into {self._id_field} {kept}"
+        kept, *others = rows
+        if self._schema.is_zones:
+            title = f"Merge {self._named(others)} into {self._id_field} {self._named([kept])}"
+        else:
+            title = f"Merge {self._named(rows)}"
         return self._reshape(title, polygons.merge(self._shapes(), rows))
 
     def repair(self, name: str) -> DraftStep:

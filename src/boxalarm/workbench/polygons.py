@@ -142,10 +142,23 @@ def split(shapes: Shapes, row: int, xy: Floats) -> Changes:
     return _rebuilt(shapes, faces, owners)
 
 
-def give(shapes: Shapes, row: int, ground: shapely.Geometry) -> Changes:
-    """Makes the ground part of that row, or of a new one, and takes it from whoever had it."""
+def outline(corners: Floats) -> shapely.Polygon:
+    """Returns the polygon that somebody has drawn, or refuses one that makes no sense."""
+    if len(corners) < 3:
+        raise BoxalarmError("A polygon needs three corners.")
+    drawn = shapely.Polygon(corners)
+    _check_ground(drawn)
+    return drawn
+
+
+def _check_ground(ground: shapely.Geometry) -> None:
     if not ground.is_valid or not ground.area:
         raise BoxalarmError("That outline crosses itself, or encloses nothing. Draw it again.")
+
+
+def give(shapes: Shapes, row: int, ground: shapely.Geometry) -> Changes:
+    """Makes the ground part of that row, or of a new one, and takes it from whoever had it."""
+    _check_ground(ground)
     ground = shapely.make_valid(_snapped(ground, shapes), method="structure", keep_collapsed=False)
     faces, before = _faces(shapes, ground)
     given = _inside(ground, shapely.point_on_surface(faces))
@@ -237,8 +250,10 @@ def in_lon_lat(changes: Changes, stored: Shapes) -> Changes:
     A vertex that did not move gets back the very numbers that it had, so that untouched neighbours still match.
     """
     stored_lon_lat = shapely.get_coordinates(stored)
-    stored_xy = map(tuple, plane.project(stored_lon_lat).tolist())
-    stored_at = dict(zip(stored_xy, stored_lon_lat.tolist(), strict=True))
+    stored_xy = plane.project(stored_lon_lat)
+    # A layer of buildings has millions of vertices, and only these few can be wanted.
+    is_kept = np.isin(stored_xy[:, 0], shapely.get_coordinates(list(changes.values()))[:, 0])
+    stored_at = dict(zip(map(tuple, stored_xy[is_kept].tolist()), stored_lon_lat[is_kept].tolist(), strict=True))
 
     def unproject(xy: Floats) -> Floats:
         pairs = zip(xy.tolist(), plane.unproject(xy).tolist(), strict=True)

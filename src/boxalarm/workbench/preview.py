@@ -75,7 +75,7 @@ def _problem_with(schema: Schema, sheet: Sheet, columns: Mapping[str, str]) -> s
 def preview(workspace: Workspace, request: Request) -> Preview | None:
     """Reads the top of the first file. Returns None for OpenStreetMap files, which have no columns to choose."""
     schema = schema_of(request.layer)
-    if schema.name == "roads" and is_osm(request.files[0]):
+    if schema.name in ("roads", "buildings") and is_osm(request.files[0]):
         return None
     last = _last_columns(workspace, schema)
     wanted = wanted_for(

@@ -1,6 +1,7 @@
 """One map release, loaded part by part as it is needed. So is the geocoder's code, which most commands never use."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
@@ -13,6 +14,7 @@ from boxalarm.address.vocabulary import Vocabulary
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.progress import Progress
 from boxalarm.dispatch.agency import Agency
+from boxalarm.geometry.footprints import Footprints
 from boxalarm.geometry.layer import Layer
 from boxalarm.geometry.plane import project
 from boxalarm.geometry.scene import Scene
@@ -64,6 +66,7 @@ class Atlas:
             RoadGraph: _Recipe(ROAD_LAYERS, policy.roads, self._build_graph),
             Gazetteer: _Recipe(SOURCES, policy.geocoding.abbreviations, self._build_gazetteer),
             Scene: _Recipe(drawing.SOURCES, drawing.VERSION, self._build_scene),
+            Footprints: _Recipe(drawing.BUILDING_SOURCES, None, self._pack_buildings),
             Stretches: _Recipe((*ROAD_LAYERS, *SOURCES), policy.roads, self._cut_stretches),
         }
 
@@ -79,6 +82,9 @@ class Atlas:
     def _build_scene(self) -> Scene:
         return drawing.build_scene(self.release)
 
+    def _pack_buildings(self) -> Footprints:
+        return drawing.footprints(self.release)
+
     def _cut_stretches(self) -> Stretches:
         return cut_stretches(self.roads().graph, self.gazetteer.points.xy)
 
@@ -92,7 +98,12 @@ class Atlas:
 
     def prepare(self, progress: Progress) -> None:
         """Makes the caches that are missing, so that no console waits for them."""
-        steps = {RoadGraph: "Building the road graph", Gazetteer: "Indexing addresses", Scene: "Preparing the map"}
+        steps = {
+            RoadGraph: "Building the road graph",
+            Gazetteer: "Indexing addresses",
+            Scene: "Preparing the map",
+            Footprints: "Preparing the buildings",
+        }
         for number, (kind, step) in enumerate(steps.items()):
             if kind is RoadGraph and not self.release.count("roads"):
                 continue
@@ -100,7 +111,8 @@ class Atlas:
             self._derived(kind, load=False)
 
     def scene(self) -> Scene:
-        return self._derived(Scene)
+        buildings = self._derived(Footprints)
+        return replace(self._derived(Scene), buildings=buildings, from_osm=drawing.owes_osm_credit(self.release))
 
     @cached_property
     def router(self) -> Router | None:
@@ -127,7 +139,7 @@ class Atlas:
     @cached_property
     def territory(self) -> Territory:
         layers = {kind: drawing.areas(self.release.read(name), column) for kind, (name, column) in _AREAS.items()}
-        bounds = self.release.bounds(without={"land_areas", "land_lines", "towns"})
+        bounds = self.release.bounds(without={"land_areas", "land_lines", "towns", *drawing.BUILDING_SOURCES})
         return Territory(layers, np.empty((0, 2)) if bounds is None else project(bounds.reshape(2, 2)))
 
     @cached_property

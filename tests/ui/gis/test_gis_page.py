@@ -130,3 +130,17 @@ def test_box_cards_print_a_page_each_with_a_map(qtbot, cli, ashby_folder, tmp_pa
     content = (tmp_path / "cards.pdf").read_bytes()
     assert (len(re.findall(rb"/Type /Page\b", content)), content.count(b"/Subtype /Image")) == (4, 4)
     assert "no box 9" in cli("cards", ashby_folder, "--pdf", tmp_path / "x.pdf", "--box", "9").err
+
+
+def test_a_building_is_drawn_and_split_without_being_asked_for_an_id(analyst):
+    analyst.open("buildings")
+    analyst.page.tools["draw"].trigger()
+    analyst.click((100, 100), (500, 100), (500, 300), (100, 300))
+    analyst.page.map.finish()
+    analyst.fill(name="Mill")
+    assert len(analyst.page.bench.open_layer.scene.buildings) == 1
+    analyst.page.tools["split"].trigger()
+    analyst.click((250, 50), (250, 350))
+    analyst.page.map.finish()
+    analyst.seat.wait(lambda: len(analyst.column("name")) == 2)
+    assert analyst.column("name") == ["Mill", ""]

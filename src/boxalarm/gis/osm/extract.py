@@ -1,7 +1,8 @@
 """The OpenStreetMap objects that the map uses, and reading them from extracts and Overpass replies."""
 
 import json
-from collections.abc import Iterable, Mapping
+from array import array
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -78,6 +79,18 @@ class Extract:
     ways: dict[int, Way] = field(default_factory=dict)
     relations: dict[int, Relation] = field(default_factory=dict)
     generators: list[str] = field(default_factory=list)  # the program that wrote each file
+    # Buildings can outnumber all else, so a file's are kept without their tags, and their corners in arrays.
+    building_ways: dict[int, Sequence[int]] = field(default_factory=dict)  # the nodes of each
+    corner_ids: "array[int]" = field(default_factory=lambda: array("q"))
+    corner_lon_lat: "array[float]" = field(default_factory=lambda: array("d"))  # two numbers for each id
+
+
+def is_building(tags: Tags) -> bool:
+    return tags.get("building", "no") != "no"
+
+
+def _is_ring(nodes: Sequence[int]) -> bool:
+    return len(nodes) > 3 and nodes[0] == nodes[-1]
 
 
 def read_extract(path: Path, into: Extract, progress: Progress) -> None:
@@ -90,6 +103,8 @@ def read_extract(path: Path, into: Extract, progress: Progress) -> None:
         _read_outlines(path, into)
         progress("Reading positions", 0.6)
         _read_positions(path, into)
+        progress("Reading buildings", 0.8)
+        _read_buildings(path, into)
     except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
         raise BoxalarmError(
             f"{path.name} is not a whole OpenStreetMap file ({error}). Download or export it again."
@@ -124,6 +139,22 @@ def _read_positions(path: Path, into: Extract) -> None:
         location = item.location
         if location.valid():
             into.lon_lat[item.id] = location.lon, location.lat
+
+
+def _read_buildings(path: Path, into: Extract) -> None:
+    """Adds the buildings that are one closed way. Those of several are multipolygons, and have been read."""
+    corners: set[int] = set()
+    item: Any
+    for item in _objects(path, WAY).with_filter(KeyFilter("building")):
+        nodes = array("q", [node.ref for node in item.nodes])
+        if item.visible and is_building(item.tags) and _is_ring(nodes):
+            into.building_ways[item.id] = nodes
+            corners.update(nodes)
+    for item in _by_id(path, NODE, corners - into.lon_lat.keys()):
+        location = item.location
+        if location.valid():
+            into.corner_ids.append(item.id)
+            into.corner_lon_lat.extend((location.lon, location.lat))
 
 
 def _format_of(start: bytes) -> str:
@@ -175,6 +206,8 @@ def add_overpass(reply: Mapping[str, Any], into: Extract) -> None:
                 into.node_tags[item["id"]] = tags
         elif item["type"] == "way" and (tags or item["id"] not in into.ways):
             into.ways[item["id"]] = Way(tags, item["nodes"])
+            if is_building(tags) and _is_ring(item["nodes"]):
+                into.building_ways[item["id"]] = item["nodes"]
         elif item["type"] == "relation" and "type" in tags:
             members = [_overpass_member(member) for member in item["members"]]
             into.relations[item["id"]] = Relation(tags, members)

@@ -2,6 +2,7 @@
 
 import itertools
 from collections import OrderedDict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from boxalarm.base.progress import Progress
 from boxalarm.gis.osm.extract import Extract, Way, add_overpass
 
 MAX_PLACE_KM2 = 25_000
+MAX_PLACE_BUILDINGS = 250_000  # a reply is read whole, and this many make one of some 200 MB
 _MARGIN_DEG = 0.02  # the fastest way between two places in town may run outside it
 _EQUAL_AREA_EPSG = 6933
 _TIMEOUT_S = 600
@@ -26,6 +28,8 @@ _WANTED = (
     'nw["addr:housenumber"]',
     'nw["amenity"]["name"]',
 )
+_BUILDINGS = ('way["building"]["building"!="no"]', 'relation["type"="multipolygon"]["building"]["building"!="no"]')
+_WITH_PARTS = "(._;>;);out;"  # adds the ways and nodes that the objects found are made of
 
 
 @dataclass(frozen=True)
@@ -36,25 +40,45 @@ class Servers:
     overpass_url: str | None = None
 
 
-def download_place(name: str, servers: Servers, into: Extract, progress: Progress) -> None:
-    """Adds the objects in and around a town or county.
+def download_place(name: str, servers: Servers, into: Extract, progress: Progress) -> list[str]:
+    """Adds the objects in and around a town or county, and returns any warnings.
 
     OSMnx's graphs drop turn restrictions, so its client is given a query of ours and the reply is read whole.
     """
     import requests
-    from osmnx._overpass import _overpass_request
 
     _use_servers(servers)
     try:
         progress(f"Finding {name}", 0)
-        query = _overpass_query(_find_outline(name))
+        outline = _find_outline(name)
         progress(f"Downloading {name}", 0.1)
-        add_overpass(_overpass_request(OrderedDict(data=query)), into)
+        add_overpass(_ask_overpass(outline, _WANTED, _WITH_PARTS), into)
     except (requests.RequestException, OSError, ValueError, KeyError) as error:
         raise BoxalarmError(
             f"The roads of {name} could not be downloaded ({type(error).__name__}). "
             "Check the connection, or download an extract and import that."
         ) from error
+    progress(f"Downloading the buildings of {name}", 0.6)
+    if cause := _download_buildings(outline, into):
+        return [f"The buildings of {name} were left out: {cause}. Import an extract as buildings to have them."]
+    return []
+
+
+def _download_buildings(outline: Any, into: Extract) -> str:
+    """Adds the buildings, or returns why not. They are asked for apart, so that too many never cost a map its roads."""
+    import requests
+
+    try:
+        counts = _ask_overpass(outline, _BUILDINGS, "out count;")["elements"]
+        total = sum(int(item["tags"]["total"]) for item in counts if item["type"] == "count")
+        if total > MAX_PLACE_BUILDINGS:
+            return f"there are {total:,}, and the limit is {MAX_PLACE_BUILDINGS:,}"
+        add_overpass(_ask_overpass(outline, _BUILDINGS, _WITH_PARTS), into)
+    except BoxalarmError:
+        return "the Overpass server cut its reply short"
+    except (requests.RequestException, OSError, ValueError, KeyError) as error:
+        return f"they could not be downloaded ({type(error).__name__})"
+    return ""
 
 
 def _use_servers(servers: Servers) -> None:
@@ -84,13 +108,15 @@ def _find_outline(name: str) -> Any:
     return found.union_all()
 
 
-def _overpass_query(outline: Any) -> str:
+def _ask_overpass(outline: Any, kinds: Sequence[str], output: str) -> dict[str, Any]:
+    """Returns the server's reply about the objects of those kinds in and around the outline."""
+    from osmnx._overpass import _overpass_request
+
     widened = outline.convex_hull.buffer(_MARGIN_DEG, quad_segs=2)
     ring = widened.simplify(_MARGIN_DEG / 4).exterior
     area = " ".join(f"{lat:.5f} {lon:.5f}" for lon, lat in ring.coords[:-1])
-    parts = "".join(f'{wanted}(poly:"{area}");' for wanted in _WANTED)
-    # (._;>;) adds the ways and nodes that the objects found are made of.
-    return f"[out:json][timeout:{_TIMEOUT_S}];({parts});(._;>;);out;"
+    parts = "".join(f'{wanted}(poly:"{area}");' for wanted in kinds)
+    return _overpass_request(OrderedDict(data=f"[out:json][timeout:{_TIMEOUT_S}];({parts});{output}"))
 
 
 def read_graphml(path: Path, into: Extract) -> None:

@@ -1,4 +1,4 @@
-"""What an extract holds besides roads: water and parks to draw, and addresses, places and markers to find."""
+"""What an extract holds besides roads: water, parks and buildings to draw; addresses, places and markers to find."""
 
 import re
 from collections.abc import Iterator
@@ -10,6 +10,7 @@ import shapely
 from boxalarm.address.numbers import split_number
 from boxalarm.address.vocabulary import fold
 from boxalarm.geometry.layer import Layer
+from boxalarm.gis.osm.buildings import building_layer
 from boxalarm.gis.osm.extract import Extract, Relation
 from boxalarm.gis.osm.tags import Tags
 
@@ -49,7 +50,8 @@ def scenery_layers(extract: Extract) -> dict[str, Layer]:
             if drawn is not None:
                 values[row.layer].append(row.values)
                 shapes[row.layer].append(drawn)
-    return {name: Layer.from_rows(columns, values[name], shapes[name]) for name, columns in _COLUMNS.items()}
+    layers = {name: Layer.from_rows(columns, values[name], shapes[name]) for name, columns in _COLUMNS.items()}
+    return layers | {"osm_buildings": building_layer(extract)}
 
 
 def _objects(extract: Extract) -> Iterator[tuple[Tags, list[int] | Relation]]:

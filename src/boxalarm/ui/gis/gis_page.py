@@ -217,7 +217,16 @@ class GisPage(ViewPage):
         open_layer = self.bench.open_layer
         if open_layer is None or open_layer.schema.geometry != "polygon":
             self.table.new_row(xy)
-            return
+        elif open_layer.schema.is_zones:
+            self._zone_drawn(open_layer, xy)
+        elif self.map.tool != "split":
+            self.table.new_row(xy)
+        elif (crossed := open_layer.own.crossed(xy, self.table.rows)) is not None:
+            self.bench.edit(open_layer, lambda editor: editor.split(crossed, xy, name=""))
+        else:
+            self.said.emit("The line must cross a building from one side to another.", "bad")
+
+    def _zone_drawn(self, open_layer: OpenLayer, xy: Floats) -> None:
         noun = open_layer.schema.id_name
         ids = open_layer.layer.texts(noun).tolist()
         crossed = open_layer.own.crossed(xy, self.table.rows)

@@ -213,7 +213,7 @@ class TablePanel(Panel):
             self.new_row(None)
 
     def new_row(self, xy: Floats | None) -> None:
-        """Opens the form for a new row. `xy` is the point or line that was drawn for it, if the layer has shapes."""
+        """Opens the form for a new row. `xy` is the shape that was drawn for it, if the layer has shapes."""
         values = {each.name: "" for each in self.model.fields}
         self._open_form("new row", values, lambda editor, cells: editor.add(cells, xy))
 

@@ -21,8 +21,8 @@ _NEAREST_WITHIN_M = 30  # a call this close to a polygon still gets it
 
 
 def check(atlas: Atlas, addresses: Addresses) -> Iterator[Finding]:
-    """Checks every polygon layer. Gaps are a fault only in those that should cover all the ground."""
-    schemas = [each for each in SCHEMAS.values() if each.geometry == "polygon" and atlas.release.count(each.stored_as)]
+    """Checks every layer of zones. Gaps are a fault only in those that should cover all the ground."""
+    schemas = [each for each in SCHEMAS.values() if each.is_zones and atlas.release.count(each.stored_as)]
     if not schemas:
         return
     homes = shapely.STRtree(shapely.points(addresses.known.xy))
