@@ -1,6 +1,7 @@
 """What the map shows of the shift, and of the call being taken."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,21 +11,22 @@ from boxalarm.base.wording import duration
 from boxalarm.centre.board import Board, CallRow
 from boxalarm.centre.briefing import Briefing, Story
 from boxalarm.dispatch.agency import Nature
-from boxalarm.dispatch.state import Closure, Place
+from boxalarm.dispatch.state import Place
 from boxalarm.geometry.arrays import Floats
 from boxalarm.roads.router import Route
-from boxalarm.ui.map import MapCanvas, PinMark, RouteMark, UnitMark
+from boxalarm.ui.board_marks import INCIDENT, call_pin, shift_pins, unit_marks
+from boxalarm.ui.map.marks import PinMark, RouteMark, UnitMark, call_kind
 from boxalarm.ui.route_colors import RouteColors
+from boxalarm.ui.shift.shift_map import Movable, ShiftMap
 
-# The key of a pin that can be clicked is one of these, and then the candidate's index or the incident's id.
-CANDIDATE = "candidate:"
-INCIDENT = "incident:"
+__all__ = ["CANDIDATE", "INCIDENT", "BeingTaken", "mark_map"]
+
+CANDIDATE = "candidate:"  # the key of a candidate's pin is this, and then its index
 
 _MOST_CANDIDATES = 20
 _FRAMED_CANDIDATES = 5
 _MOST_HYDRANTS = 2
 _HYDRANT_REACH_M = 400
-_LONGEST_REASON = 20
 _LEAST_SPAN_M = 600
 _UNSEEN_PX = 2
 
@@ -48,20 +50,30 @@ class _Subject(NamedTuple):
 
     pins: Sequence[PinMark]
     routes: Sequence[RouteMark]
+    colors: Mapping[str, int]  # of the units that stand out
     in_view: Floats  # the points that the map shows when it moves there
 
 
 def mark_map(
-    canvas: MapCanvas, form: BeingTaken, board: Board | None, story: Story | None, colors: RouteColors, *, frame: bool
+    canvas: ShiftMap, form: BeingTaken, board: Board | None, story: Story | None, colors: RouteColors, *, frame: bool
 ) -> None:
     """Marks the call being taken, or else the selected incident, among the rest. With `frame`, the map moves to it."""
-    subject = _subject(form, board, story, colors)
+    if board:
+        colors.follow(board.units)
+    open_call = _open_call(form, board, story)
+    subject = _subject(form, board, open_call, story, colors)
     pins = list(subject.pins)
     units = []
     if board:
-        pins += _other_incident_pins(board, subject)
-        pins += [_closure_pin(row.closure) for row in board.closures if row.is_in_force]
-        units = _unit_marks(board, form.colors)
+        in_hand = {pin.incident for pin in subject.pins if pin.incident}
+        pins += [pin for pin in shift_pins(board) if pin.incident not in in_hand]
+        units = unit_marks(board, subject.colors)
+    canvas.movable = Movable(
+        is_new_call=not form.incident,
+        is_new_call_placed=form.briefing.place is not None,
+        incident=open_call.call.id if open_call else "",
+        is_incident_placed=open_call is not None and open_call.call.place.is_known,
+    )
     if tuple(pins) != canvas.pins:
         canvas.set_pins(pins)
     if _units_look_different(units, canvas.units, _UNSEEN_PX * canvas.view.step):
@@ -75,45 +87,66 @@ def mark_map(
 # What the dispatcher is working on
 
 
-def _subject(form: BeingTaken, board: Board | None, story: Story | None, colors: RouteColors) -> _Subject:
+def _open_call(form: BeingTaken, board: Board | None, story: Story | None) -> CallRow | None:
+    """Returns the open call that the form would send more units to, or else the one that is selected."""
+    incident = form.incident or (story.incident if story else "")
+    rows = board.calls if board else ()
+    return next((row for row in rows if row.call.id == incident), None)
+
+
+def _subject(
+    form: BeingTaken, board: Board | None, open_call: CallRow | None, story: Story | None, colors: RouteColors
+) -> _Subject:
     briefing = form.briefing
     if form.candidates:
-        return _candidates(form.candidates, form.highlighted)
-    if briefing.place and briefing.around:
-        return _call_being_taken(form, briefing.place, briefing.around)
+        return _candidates(form)
+    open_pin = None
+    if board and open_call and open_call.call.place.is_known:
+        open_pin = _in_hand(call_pin(board, open_call), open_call.address, open_call.call.place)
+    if briefing.place and briefing.place.is_known and briefing.around:
+        if open_pin and form.incident:
+            return _recommendation(form, open_pin, briefing.around, colors.on_the_way(form.incident))
+        return _recommendation(form, _new_call_pin(form, briefing.place), briefing.around, on_the_way={})
     if briefing.fix:
         pins = _phone_pins(form)
-        return _Subject(pins, routes=[], in_view=_points(pins))
-    if board and story:
-        for row in board.calls:
-            if row.call.id == story.incident and row.call.place.is_known:
-                return _selected_incident(row, story, colors)
-    return _Subject(pins=[], routes=[], in_view=np.empty((0, 2)))
+        return _Subject(pins, routes=[], colors={}, in_view=_points(pins))
+    if open_pin:
+        on_the_way = colors.on_the_way(open_pin.incident)
+        is_its_story = story is not None and story.incident == open_pin.incident
+        routes = _route_marks(on_the_way, story.routes, {}) if story and is_its_story else []
+        with_routes = {route.unit: route.color_index for route in routes}
+        return _Subject([open_pin], routes, with_routes, in_view=_points([open_pin], routes))
+    return _Subject(pins=[], routes=[], colors={}, in_view=np.empty((0, 2)))
 
 
-def _candidates(candidates: Sequence[Candidate], highlighted: int) -> _Subject:
+def _candidates(form: BeingTaken) -> _Subject:
+    # A click chooses a candidate only for a call with no location, since it might have been a stray one.
+    is_clickable = form.briefing.place is None
     pins = [
-        PinMark(place.x, place.y, label=str(index + 1), kind="candidate", key=f"{CANDIDATE}{index}")
-        for index, place in enumerate(candidates[:_MOST_CANDIDATES])
+        PinMark(place.x, place.y, str(index + 1), kind="candidate", key=f"{CANDIDATE}{index}" if is_clickable else "")
+        for index, place in enumerate(form.candidates[:_MOST_CANDIDATES])
     ]
     # A slice, since a candidate far down the list has no pin.
+    highlighted = form.highlighted
     framed = pins[highlighted : highlighted + 1] if highlighted >= 0 else pins[:_FRAMED_CANDIDATES]
-    return _Subject(pins, routes=[], in_view=_points(framed))
+    return _Subject(pins, routes=[], colors={}, in_view=_points(framed))
 
 
-def _call_being_taken(form: BeingTaken, place: Place, around: Surroundings) -> _Subject:
+def _in_hand(pin: PinMark, address: str, place: Place) -> PinMark:
+    return replace(pin, kind="call", label=address, box=place.box, streets=(place.street, *place.cross_streets))
+
+
+def _new_call_pin(form: BeingTaken, place: Place) -> PinMark:
+    nature = form.nature
+    priority = nature.priority if nature and form.priority is None else form.priority
+    kind = call_kind(nature.category) if nature else None
+    pin = PinMark(place.x, place.y, label="", kind="call", call_kind=kind, priority=priority)
+    return _in_hand(pin, place.label, place)
+
+
+def _recommendation(form: BeingTaken, pin: PinMark, around: Surroundings, on_the_way: Mapping[str, int]) -> _Subject:
     briefing = form.briefing
-    pins = [
-        PinMark(
-            place.x,
-            place.y,
-            label=place.label,
-            kind="call",
-            box=place.box,
-            streets=(place.street, *place.cross_streets),
-        ),
-        *_phone_pins(form),
-    ]
+    pins = [pin, *_phone_pins(form)]
     ranking = briefing.advice.recommendation.ranking if briefing.advice else ()
     routes = _route_marks(form.colors, briefing.routes, {row.unit: row.seconds for row in ranking})
     hydrants = [
@@ -121,23 +154,7 @@ def _call_being_taken(form: BeingTaken, place: Place, around: Surroundings) -> _
         for hydrant in around.hydrants[:_MOST_HYDRANTS]
         if hydrant.distance_m < _HYDRANT_REACH_M
     ]
-    return _Subject(pins + hydrants, routes, in_view=_points(pins, routes))
-
-
-def _selected_incident(row: CallRow, story: Story, colors: RouteColors) -> _Subject:
-    place = row.call.place
-    pins = [
-        PinMark(
-            place.x,
-            place.y,
-            label=f"#{row.call.id} {row.address}",
-            kind="call",
-            box=place.box,
-            streets=(place.street, *place.cross_streets),
-        )
-    ]
-    routes = _route_marks(colors.of(list(story.routes)), story.routes, {})
-    return _Subject(pins, routes, in_view=_points(pins, routes))
+    return _Subject(pins + hydrants, routes, {**on_the_way, **form.colors}, in_view=_points(pins, routes))
 
 
 def _phone_pins(form: BeingTaken) -> list[PinMark]:
@@ -166,39 +183,6 @@ def _points(pins: Sequence[PinMark], routes: Sequence[RouteMark] = ()) -> Floats
     return np.concatenate([pins_xy, *(route.xy for route in routes)])
 
 
-# The rest of the shift
-
-
-def _other_incident_pins(board: Board, subject: _Subject) -> list[PinMark]:
-    taken = {(pin.x, pin.y) for pin in subject.pins if pin.kind == "call"}
-    pins = []
-    for row in board.calls:
-        call = row.call
-        x, y = call.place.x, call.place.y
-        if row.phase != "booked" and call.place.is_known and (x, y) not in taken:
-            pins.append(PinMark(x, y, label=f"#{call.id} {call.nature}", kind="incident", key=INCIDENT + call.id))
-    return pins
-
-
-def _closure_pin(closure: Closure) -> PinMark:
-    x, y = closure.points[0]
-    state = "SLOW" if closure.speed_kmh else "CLOSED"
-    return PinMark(x, y, label=f"{state} {closure.reason[:_LONGEST_REASON]}", kind="incident")
-
-
-def _unit_marks(board: Board, colors: Mapping[str, int]) -> list[UnitMark]:
-    marks = []
-    for row in board.units:
-        if spot := board.spots.get(row.unit):
-            color_index = colors.get(row.unit)
-            marks.append(
-                UnitMark(
-                    row.unit, spot.x, spot.y, status=row.stage, heading_deg=spot.heading_deg, color_index=color_index
-                )
-            )
-    return marks
-
-
 # Whether anything has changed
 
 
@@ -211,6 +195,8 @@ def _units_look_different(new: Sequence[UnitMark], old: Sequence[UnitMark], unse
         return True
     for now, before in zip(new, old, strict=True):
         if now.unit != before.unit or now.status != before.status or now.color_index != before.color_index:
+            return True
+        if now.emergency != before.emergency or now.incident != before.incident:
             return True
         if (now.heading_deg is None) != (before.heading_deg is None):
             return True

@@ -65,17 +65,17 @@ def test_a_small_pan_leaves_labels_in_place(canvas, settle):
     assert len(before & set(canvas.renderer.labels.all)) > len(before) * 0.6
 
 
-def test_far_out_a_stack_shrinks_but_keeps_its_recommended_units(canvas, settle, pixels_of):
-    areas = []
+def test_idle_units_fold_into_their_station_and_recommended_ones_never_do(canvas, settle, pixels_of):
     respond(canvas)
     canvas.set_routes([])
-    for span_m in (2000, 90_000):
+    for span_m in (5000, 90_000):
         canvas.fit(np.zeros((1, 2)), min_span_m=span_m)
         settle()
         (stack,) = [mark for mark in canvas.renderer.marks.all if mark.kind == "units"]
-        areas.append(np.prod(stack.sprite.size))
+        assert stack.text.splitlines() == [f"E{n}: available" for n in range(3)]
         assert all(pixels_of(route_color(n, True)) > 100 for n in range(3))
-    assert areas[1] < areas[0]
+        (station,) = [mark for mark in canvas.renderer.marks.all if mark.kind == "station" and mark.x == STATION[0]]
+        assert station.text.splitlines() == ["7", *(f"M{n}: available" for n in range(5))]
 
 
 def test_a_large_fleet_far_out_is_counted_with_none_left_out(canvas, settle):
@@ -83,7 +83,7 @@ def test_a_large_fleet_far_out_is_counted_with_none_left_out(canvas, settle):
     canvas.set_units([UnitMark(f"U{n}", x, y, "available") for n, (x, y) in enumerate(spots)])
     canvas.fit(spots)
     settle()
-    marks = [mark for mark in canvas.renderer.marks.all if mark.kind != "station"]
+    marks = [mark for mark in canvas.renderer.marks.all if mark.kind in ("units", "position")]
     assert len(marks) < 60
     assert sum(len(mark.text.splitlines()) for mark in marks) == 150
 

@@ -2,7 +2,7 @@
 
 from boxalarm.ui.map.canvas import MapCanvas
 from boxalarm.ui.map.layer_switches import LAYERS
+from boxalarm.ui.map.mark_colors import route_color
 from boxalarm.ui.map.marks import PinMark, RouteMark, UnitMark
-from boxalarm.ui.map.palette import route_color
 
 __all__ = ["LAYERS", "MapCanvas", "PinMark", "RouteMark", "UnitMark", "route_color"]

@@ -1,5 +1,6 @@
 """Finds room for the names of units, pins and routes, beside their symbols."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -12,7 +13,9 @@ from boxalarm.ui.map.view import Extent, View, box_contains
 MARGIN_PX = 240  # marks are laid out this far beyond the edges, ready for a drag
 # How far from its symbol a name is tried, in order.
 NEAR_GAPS_PX = (0, 14)
-_FAR_GAPS_PX = (0, 14, 30, 50, 75, 105, 140)
+WIDER_GAPS_PX = (0, 7, 14, 30)
+_FAR_GAPS_PX = (0, 7, 14, 30, 50, 75, 105, 140)
+NO_SYMBOL: Extent = (0, 0, 0, 0)
 
 
 class MarkPlacer:
@@ -20,14 +23,21 @@ class MarkPlacer:
 
     def __init__(self, view: View, reserved: Sequence[Extent], trails: Sequence[Floats], pause: Pause) -> None:
         self.names: list[Stamp] = []
-        self._view = view
+        self.view = view
         self._in_view = view.box()
+        self._near_box = view.box(MARGIN_PX)
         self._pause = pause
         self._space = Space(view, MARGIN_PX)
         self._space.take(reserved)
-        self._routes = Space(view, MARGIN_PX)  # covered only for want of a better place
+        # These two are covered only for want of a better place.
+        self._yielding = Space(view, MARGIN_PX)
+        self._routes = Space(view, MARGIN_PX)
         for xy in trails:
             self._routes.take_points(xy, reach_px=1, pause=pause)
+
+    def is_near(self, x: float, y: float) -> bool:
+        """Returns whether a place is in view or within the margin that is laid out around it."""
+        return box_contains(self._near_box, x, y)
 
     def is_free(self, stamp: Stamp) -> bool:
         """Returns whether the stamp would cover nothing that has been placed."""
@@ -40,6 +50,11 @@ class MarkPlacer:
     def take(self, stamp: Stamp) -> None:
         """Keeps later names off the stamp."""
         self._space.take(self._space.boxes_of(stamp))
+        self._pause()
+
+    def avoid(self, stamp: Stamp) -> None:
+        """Keeps later names off the stamp, unless that would take them away from their symbols."""
+        self._yielding.take(self._yielding.boxes_of(stamp))
         self._pause()
 
     def put(self, name: Stamp) -> None:
@@ -57,7 +72,7 @@ class MarkPlacer:
         corner = self._find_room(name, symbol, _FAR_GAPS_PX if insist else gaps_px)
         self._pause()
         if corner is None:
-            if not insist:
+            if not insist or not box_contains(self._in_view, name.x, name.y):
                 return False
             corner = next(beside(symbol, name.sprite.size, NEAR_GAPS_PX))
         left, top, _, _ = name.sprite.box
@@ -66,23 +81,31 @@ class MarkPlacer:
         return True
 
     def _find_room(self, name: Stamp, symbol: Extent, gaps_px: Sequence[float]) -> NameCorner | None:
-        """Returns the nearest free place for a name. Of places about as near, one off the routes is preferred."""
-        px, py = self._view.to_screen(name.x, name.y)
+        """Returns the nearest free place for a name. Of places about as near, it is the one that covers least."""
+        px, py = self.view.to_screen(name.x, name.y)
         width, height = name.sprite.size
-        must_be_on_screen = box_contains(self._in_view, name.x, name.y)
-        over_route = None
+        # The name of something out of sight stays out of sight, where it cannot be taken for another's.
+        is_right_side = self._space.on_screen if box_contains(self._in_view, name.x, name.y) else self._space.off_screen
+        best = None
+        least_harm = math.inf
         for corner in beside(symbol, name.sprite.size, gaps_px):
-            if over_route is not None and corner.gap_px > over_route.gap_px + 1:
+            if best is not None and corner.gap_px > best.gap_px + 1:
                 break
             left = px + corner.x
             top = py + corner.y
             box = (left, top, left + width, top + height)
-            if must_be_on_screen and not self._space.on_screen(box):
+            if not is_right_side(box) or not self._space.is_free(box):
                 continue
-            if not self._space.is_free(box):
-                continue
-            if self._routes.is_free(box):
+            harm = self._harm(box)
+            if harm == 0:
                 return corner
-            if over_route is None:
-                over_route = corner
-        return over_route
+            if harm < least_harm:
+                best = corner
+                least_harm = harm
+        return best
+
+    def _harm(self, box: Extent) -> int:
+        """Returns 2 if the box would cover a symbol that yields, 1 if only a route, and otherwise 0."""
+        if not self._yielding.is_free(box):
+            return 2
+        return 0 if self._routes.is_free(box) else 1

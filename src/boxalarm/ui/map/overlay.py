@@ -1,10 +1,8 @@
 """Lays out stations, pins, units and route labels so that none covers another."""
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from statistics import fmean
 from typing import NamedTuple
 
 from PySide6.QtGui import QColor
@@ -12,38 +10,39 @@ from PySide6.QtGui import QColor
 from boxalarm.geometry.arrays import Floats
 from boxalarm.geometry.scene import Spots
 from boxalarm.ui.map import badges
-from boxalarm.ui.map.index import within
-from boxalarm.ui.map.mark_placer import MARGIN_PX, NEAR_GAPS_PX, MarkPlacer
-from boxalarm.ui.map.marks import STATUS_TITLES, PinMark, RouteMark, UnitMark
-from boxalarm.ui.map.palette import Look, route_color
+from boxalarm.ui.map.badge_parts import badge_scale
+from boxalarm.ui.map.mark_colors import route_color
+from boxalarm.ui.map.mark_placer import NO_SYMBOL, MarkPlacer
+from boxalarm.ui.map.marks import PinMark, RouteMark, UnitMark
+from boxalarm.ui.map.palette import Look
+from boxalarm.ui.map.pin_layout import PinLayout, PlacedPin
 from boxalarm.ui.map.render_thread import Pause
 from boxalarm.ui.map.routes import TRAIL_STRIDE_PX, Traces, trails
-from boxalarm.ui.map.sprites import Sprite, Stamp, Stamps
-from boxalarm.ui.map.stacks import Stack, block, gather, room_per_unit_px2
-from boxalarm.ui.map.text import Face, level_text, shortened
+from boxalarm.ui.map.sprites import Stamp, Stamps
+from boxalarm.ui.map.stacks import Stack, gather, room_per_unit_px2
+from boxalarm.ui.map.text import shortened
+from boxalarm.ui.map.unit_groups import UnitGroups, group_units
+from boxalarm.ui.map.unit_layout import UnitLayout
 from boxalarm.ui.map.view import Extent, View, box_contains
 
 _COUNTY_ZOOM = 10.0
 _NAMED_UNIT_ZOOM = 11.0
 _NAMED_STATION_ZOOM = 12.0
 _ROOMY_ZOOM = 13.5  # from here in, even a full station lists its units
-_NAMED_HYDRANT_ZOOM = 14.0
 
 # With less room than this for each unit, stacks become counts; with less again, whole neighbourhoods do.
 _COLLAPSED_PX2 = 5000
 _PACKED_PX2 = 4000
 _MANY_UNITS = 120
+# How near a unit must be to join a stack, its call's label, or a neighbourhood's count.
+_TOGETHER_PX = 14
+_SCENE_PX = 40
 _CROWD_PX = 52
 
-_MOST_POINTERS = 3  # in one stack
-_MOST_DESCRIBED = 20
 _SHORTEST_NAMED_ROUTE_PX = 60
 # How far along a route its label is tried. Routes converge on the call, so a label is least ambiguous early on.
 _ROUTE_LABEL_SHARES = (0.35, 0.25, 0.45, 0.18, 0.55, 0.65, 0.1, 0.75, 0.85)
 _ROUTE_GAPS_PX = (14, 30, 50, 75)
-_QUARTERS_GAPS_PX = (0, 14, 30, 50)
-_NO_SYMBOL: Extent = (0, 0, 0, 0)
-_PIN_ORDER = ("hydrant", "incident", "candidate", "fix", "call")  # later kinds are drawn on top
 
 
 @dataclass(frozen=True)
@@ -58,235 +57,143 @@ class OverlaySettings:
 
 
 class _Density(NamedTuple):
-    collapsed: bool  # a stack shows a count in place of its units' names
-    packed: bool  # all but the recommended units are counted by neighbourhood
+    collapsed: bool  # a stack or a scene shows a count in place of its units' names
+    packed: bool  # all but the units that stand out are counted by neighbourhood
 
 
 def lay_out_overlay(settings: OverlaySettings, pause: Pause) -> Stamps:
-    """Returns the stamps of the marks. They are placed in order of importance, since the first get the best places."""
-    view = settings.view
-    layout = _OverlayLayout(settings, pause)
-    density = _density(settings.units, view)
-    units = [unit for unit in settings.units if layout.is_near(unit.x, unit.y)]
-    crowded = []
-    if density.packed:
-        crowded = [unit for unit in units if unit.color_index is None]
-        units = [unit for unit in units if unit.color_index is not None]
-
-    stations = layout.place_stations(small=density.packed or view.zoom < _COUNTY_ZOOM)
-    pins = layout.place_pins()
-    stacks = gather(units, view, stations, pause)
-    positions = []
-    for stack in stacks:
-        positions += layout.place_positions(stack)
-
-    for pin, stamp in pins:
-        if pin.kind == "call":
-            layout.name_pin(pin, stamp)
-    for stack in stacks:
-        if stack.recommended:
-            layout.name_units(stack, collapsed=density.collapsed)
-    layout.name_routes()
-    for pin, stamp in reversed(pins):
-        if pin.kind != "call" and not (density.packed and pin.kind == "incident"):
-            layout.name_pin(pin, stamp)
-    for stack in stacks:
-        if not stack.recommended:
-            layout.name_units(stack, collapsed=density.collapsed)
-    if density.packed:
-        for stack in gather(crowded, view, stations=(), pause=pause, together_px=_CROWD_PX):
-            positions += layout.place_crowd(stack)
-    elif view.zoom >= _NAMED_STATION_ZOOM:
-        layout.name_stations(stations)
-
-    pin_stamps = [stamp for _, stamp in pins]
-    return Stamps([*stations, *positions, *reversed(layout.placer.names), *pin_stamps])
+    """Returns the stamps of the marks, in drawing order."""
+    return _Overlay(settings, pause).lay_out()
 
 
-def _density(units: Sequence[UnitMark], view: View) -> _Density:
-    room_px2 = room_per_unit_px2(units, view) if view.zoom < _ROOMY_ZOOM else math.inf
-    many = _MANY_UNITS if view.zoom >= _COUNTY_ZOOM else _MANY_UNITS / 4
+def _density(units: Sequence[UnitMark], view: View, scale: float) -> _Density:
+    room_px2 = room_per_unit_px2(units, view) / scale**2 if view.zoom < _ROOMY_ZOOM else math.inf
+    many = _MANY_UNITS if view.zoom >= _COUNTY_ZOOM else _MANY_UNITS / 2
     return _Density(
         collapsed=room_px2 < _COLLAPSED_PX2 or view.zoom < _NAMED_UNIT_ZOOM,
         packed=room_px2 < _PACKED_PX2 and len(units) > many,
     )
 
 
-class _OverlayLayout:
-    """The `place_` methods return symbols, which stay on their spots. The `name_` methods give names to the placer."""
+class _Overlay:
+    """Symbols stay on their spots. Names are then placed in order of importance, as the first get the best places."""
 
     def __init__(self, settings: OverlaySettings, pause: Pause) -> None:
         self._settings = settings
-        self._view = settings.view
-        self._look = settings.look
-        self._theme = settings.look.theme
-        self._near_box = settings.view.box(MARGIN_PX)
+        self._pause = pause
+        self._zoom = settings.view.zoom
+        scale = badge_scale(settings.look)
+        self._step = settings.view.step * scale  # how much of the plane a badge's pixel spans
+        self._density = _density(settings.units, settings.view, scale)
         self._trails = trails(settings.traces, settings.view)
-        self.placer = MarkPlacer(settings.view, settings.reserved, self._trails, pause)
+        self._placer = MarkPlacer(settings.view, settings.reserved, self._trails, pause)
+        self._pin_layout = PinLayout(self._placer, settings.look)
+        self._unit_layout = UnitLayout(self._placer, settings.look, settings.traces.routes)
 
-    def is_near(self, x: float, y: float) -> bool:
-        """Returns whether a place is in view or within the margin that is laid out around it."""
-        return box_contains(self._near_box, x, y)
+    def lay_out(self) -> Stamps:
+        layout = self._unit_layout
+        is_packed = self._density.packed
+        units = [unit for unit in self._settings.units if self._placer.is_near(unit.x, unit.y)]
+        crowded = []
+        if is_packed:
+            crowded = [unit for unit in units if not unit.stands_out]
+            units = [unit for unit in units if unit.stands_out]
 
-    def place_stations(self, *, small: bool) -> list[Stamp]:
-        spots = self._settings.stations
-        stamps = []
-        for number in within(spots.xy, self._near_box).tolist():
-            name = spots.names[number]
-            x, y = spots.xy[number].tolist()
-            name_fits = len(name) <= badges.SHORT_NAME and not small
-            sprite = badges.station(name if name_fits else "", self._look, small=small)
-            stamp = Stamp(x, y, sprite, text=name, kind="station")
-            if not self.placer.is_free(stamp):
-                stamp = replace(stamp, sprite=badges.station("", self._look, small=True))
-            self.placer.take(stamp)
-            stamps.append(stamp)
-        return stamps
+        stations = layout.plan_stations(self._settings.stations, small=is_packed or self._zoom < _COUNTY_ZOOM)
+        pins = self._pin_layout.place(self._settings.pins)
+        groups = group_units(units, stations, self._settings.pins, _SCENE_PX * self._step)
+        stacks = [Stack(station.x, station.y, leaving, station) for station, leaving in groups.leaving.items()]
+        stacks += gather(groups.elsewhere, _TOGETHER_PX * self._step, self._pause)
+        positions = [stamp for stack in stacks for stamp in layout.place_positions(stack)]
 
-    def place_pins(self) -> list[tuple[PinMark, Stamp]]:
-        placed = []
-        candidate_count = 0
-        for pin in sorted(self._settings.pins, key=lambda pin: _PIN_ORDER.index(pin.kind)):
-            number = ""
-            if pin.kind == "candidate":
-                candidate_count += 1
-                label_fits = 0 < len(pin.label) <= 2
-                number = pin.label if label_fits else str(candidate_count)
-            if self.is_near(pin.x, pin.y):
-                sprite = badges.pin(pin.kind, number, self._look)
-                stamp = Stamp(pin.x, pin.y, sprite, text=pin.label, kind="pin", key=pin.key)
-                self.placer.take(stamp)
-                placed.append((pin, stamp))
-        return placed
+        beacons = self._mark_emergencies(groups.in_emergency, pins)
+        self._name_calls_and_recommended(pins, stacks, groups)
+        # What had to give way to those names now keeps the rest off.
+        station_stamps = []
+        for station in stations:
+            idle = groups.idle_in.get(station, ())
+            station_stamps += layout.place_station(station, idle, is_placed=station in groups.leaving)
+        for stamp in positions:
+            self._placer.take(stamp)
+        self._name_the_rest(pins, stacks)
+        for crowd in gather(crowded, _CROWD_PX * self._step, self._pause):
+            positions += layout.place_crowd(crowd)
+        if self._zoom >= _ROOMY_ZOOM:
+            for station, idle in groups.idle_in.items():
+                layout.name_idle(station, idle)
+        if self._zoom >= _NAMED_STATION_ZOOM and not is_packed:
+            for station in stations:
+                layout.name_station(station)
 
-    def place_positions(self, stack: Stack) -> list[Stamp]:
-        """Shows a pointer for each moving unit, or else one symbol for the stack. A station stands for those in it."""
-        moving = [unit for unit in stack.units if _rounded_heading(unit) is not None]
-        if moving:
-            shown = moving[:_MOST_POINTERS]
-        elif stack.station:
-            shown = []
-        else:
-            shown = stack.units[:1]
-        stamps = []
-        for unit in shown:
-            sprite = badges.position(unit.status, _rounded_heading(unit), unit.color_index, self._look)
-            stamp = Stamp(unit.x, unit.y, sprite, text=_describe(stack.units), kind="position")
-            self.placer.take(stamp)
-            stamps.append(stamp)
-        return stamps
+        calm_pins = [each.symbol for each in reversed(pins) if not each.pin.emergency]
+        emergency_pins = [each.symbol for each in reversed(pins) if each.pin.emergency]
+        names = reversed(self._placer.names)
+        return Stamps([*station_stamps, *positions, *calm_pins, *beacons, *emergency_pins, *names])
 
-    def place_crowd(self, stack: Stack) -> list[Stamp]:
-        """Shows a count in the middle of a neighbourhood's units. If that is taken, it goes nearby, as a name."""
-        if len(stack.units) == 1:
-            return self.place_positions(stack)
-        available = sum(unit.status == "available" for unit in stack.units)
-        x = fmean(unit.x for unit in stack.units)
-        y = fmean(unit.y for unit in stack.units)
-        sprite = badges.crowd(available, len(stack.units), self._look)
-        stamp = Stamp(x, y, sprite, text=_describe(stack.units), kind="units")
-        if not self.placer.is_free(stamp):
-            is_placed = self.placer.put_beside(stamp, _NO_SYMBOL)
-            if is_placed:
-                return []
-        self.placer.take(stamp)
-        return [stamp]
+    def _mark_emergencies(self, units: Sequence[UnitMark], pins: Sequence[PlacedPin]) -> list[Stamp]:
+        """Names the units that are in trouble, and returns a beacon for each that no call's red symbol stands for."""
+        reach = _TOGETHER_PX * self._step
+        red = [each.symbol for each in pins if each.pin.emergency]
+        beacons = []
+        symbols = []
+        for unit in units:
+            symbol = next((each for each in red if math.hypot(each.x - unit.x, each.y - unit.y) <= reach), None)
+            if symbol is None:
+                symbol = self._unit_layout.place_beacon(unit)
+                beacons.append(symbol)
+            symbols.append(symbol)
+        for unit, symbol in zip(units, symbols, strict=True):
+            self._unit_layout.name_emergency(unit, symbol)
+        return beacons
 
-    def name_pin(self, pin: PinMark, stamp: Stamp) -> None:
-        theme = self._theme
-        is_call = pin.kind == "call"
-        text = shortened(pin.label, 40 if is_call else 24)
-        if not text or pin.kind == "candidate":
-            return
-        if pin.kind == "hydrant" and self._view.zoom < _NAMED_HYDRANT_ZOOM:
-            return
-        if is_call:
-            color = theme.call
-            fill = QColor(color).darker(125 if self._look.dark else 100).name()
-            sprite = badges.tag(text, self._look, fill=fill, ink=badges.WHITE, edge=badges.WHITE, size_px=13)
-        else:
-            color = {"incident": theme.incident, "hydrant": theme.hydrant}.get(pin.kind, theme.focus)
-            sprite = badges.tag(text, self._look, fill=theme.panel, ink=theme.text, edge=color, size_px=10)
-        name = replace(stamp, sprite=sprite, kind="tag", leader=QColor(color))
-        self.placer.put_beside(name, stamp.sprite.box, insist=is_call)
+    def _name_calls_and_recommended(
+        self, pins: Sequence[PlacedPin], stacks: Sequence[Stack], groups: UnitGroups
+    ) -> None:
+        collapsed, packed = self._density
 
-    def name_units(self, stack: Stack, *, collapsed: bool) -> None:
-        """Places the fullest form of the stack's names that fits. Those of recommended units are always placed."""
-        if stack.recommended:
-            leader = route_color(stack.recommended[0].color_index or 0, self._look.dark)
-        else:
-            leader = QColor(self._theme.faint_text)
-        symbol = _symbol_box(stack)
-        forms = _name_forms(stack, self._look, collapsed=collapsed)
-        for form in forms:
-            sprite = block(form, self._look)
-            name = Stamp(stack.x, stack.y, sprite, text=_describe(stack.units), kind="units", leader=leader)
-            is_last = form is forms[-1]
-            # Units in quarters have no symbol of their own, so their count is worth a longer search.
-            gaps_px = _QUARTERS_GAPS_PX if is_last and stack.station else NEAR_GAPS_PX
-            if self.placer.put_beside(name, symbol, insist=is_last and bool(stack.recommended), gaps_px=gaps_px):
-                return
+        def name_call(call: PlacedPin) -> None:
+            on_scene = groups.at_scene.get(call.pin.incident, ())
+            self._pin_layout.name_call(call, on_scene, with_chips=not collapsed, brief=packed)
 
-    def name_routes(self) -> None:
+        for call in pins:
+            if call.is_call and call.is_foremost:
+                name_call(call)
+        for stack in stacks:
+            if stack.recommended:
+                self._unit_layout.name_units(stack, collapsed=collapsed)
+        for call in pins:
+            if call.is_call and not call.is_foremost:
+                name_call(call)
+
+    def _name_the_rest(self, pins: Sequence[PlacedPin], stacks: Sequence[Stack]) -> None:
+        collapsed, packed = self._density
+        in_view = self._settings.view.box()
+        # The chip of a unit that is in sight already bears its route's label.
+        labelled = {unit.unit for stack in stacks if box_contains(in_view, stack.x, stack.y) for unit in stack.units}
         for route, trail in zip(self._settings.traces.routes, self._trails, strict=True):
-            if route.label and len(trail) * TRAIL_STRIDE_PX >= _SHORTEST_NAMED_ROUTE_PX:
+            is_long = len(trail) * TRAIL_STRIDE_PX >= _SHORTEST_NAMED_ROUTE_PX
+            if route.label and is_long and route.unit not in labelled:
                 self._name_route(route, trail)
+        for each in pins:
+            if not each.is_call and (each.pin.kind == "fix" or not packed):
+                self._pin_layout.name_other(each)
+        for stack in stacks:
+            if not stack.recommended:
+                self._unit_layout.name_units(stack, collapsed=collapsed)
 
     def _name_route(self, route: RouteMark, trail: Floats) -> None:
         """Places the label on the route where there is room, or else beside it."""
-        color = route_color(route.color_index, self._look.dark).name()
+        look = self._settings.look
+        color = route_color(route.color_index, look.dark).name()
         text = shortened(route.label, 24)
-        sprite = badges.tag(text, self._look, fill=self._theme.panel, ink=color, edge=color, size_px=11)
+        sprite = badges.tag(text, look, fill=look.theme.panel, ink=look.theme.text, edge=color, size_px=11)
         tries = []
         for share in _ROUTE_LABEL_SHARES:
             px, py = trail[int(share * len(trail))].tolist()
-            x, y = self._view.to_plane(px, py)
+            x, y = self._settings.view.to_plane(px, py)
             tries.append(Stamp(x, y, sprite, text=route.label, kind="route"))
         for name in tries:
-            if self.placer.fits(name):
-                self.placer.put(name)
+            if self._placer.fits(name):
+                self._placer.put(name)
                 return
-        self.placer.put_beside(replace(tries[0], leader=QColor(color)), _NO_SYMBOL, gaps_px=_ROUTE_GAPS_PX)
-
-    def name_stations(self, stations: Sequence[Stamp]) -> None:
-        """Places the names that are too long to go inside their stations' symbols."""
-        for stamp in stations:
-            if len(stamp.text) > badges.SHORT_NAME:
-                sprite = level_text(shortened(stamp.text, 24), Face(11), self._look, self._theme.station)
-                self.placer.put_beside(replace(stamp, sprite=sprite, kind="tag"), stamp.sprite.box, gaps_px=(0,))
-
-
-def _rounded_heading(unit: UnitMark) -> int | None:
-    """Returns the heading to the nearest ten degrees, so that few sprites serve, or None if there is no usable one."""
-    if unit.heading_deg is None or not math.isfinite(unit.heading_deg):
-        return None
-    return round(unit.heading_deg / 10) * 10 % 360
-
-
-def _symbol_box(stack: Stack) -> Extent:
-    if stack.station:
-        return stack.station.sprite.box
-    is_still = all(unit.heading_deg is None for unit in stack.units)
-    reach = badges.STILL_REACH_PX if is_still else badges.MOVING_REACH_PX
-    return -reach, -reach, reach, reach
-
-
-def _name_forms(stack: Stack, look: Look, *, collapsed: bool) -> list[tuple[Sprite, ...]]:
-    """Returns the ways to name a stack, the fullest first: a chip for each unit, or a count of the unrecommended."""
-    chips = tuple(badges.chip(unit.unit, unit.status, unit.color_index, look) for unit in stack.units)
-    counts = Counter(unit.status for unit in stack.units if unit.color_index is None)
-    is_lone_unit = len(chips) == 1 and not stack.station
-    if not counts or is_lone_unit:
-        return [chips]
-    tally = badges.tally(tuple((status, counts[status]) for status in STATUS_TITLES if counts[status]), look)
-    recommended_chips = chips[: len(stack.recommended)]
-    counted = (*recommended_chips, tally)
-    return [counted] if collapsed else [chips, counted]
-
-
-def _describe(units: Sequence[UnitMark]) -> str:
-    """Returns the tooltip for these units."""
-    lines = [f"{unit.unit}: {STATUS_TITLES[unit.status].lower()}" for unit in units[:_MOST_DESCRIBED]]
-    if len(units) > _MOST_DESCRIBED:
-        lines.append(f"and {len(units) - _MOST_DESCRIBED} more")
-    return "\n".join(lines)
+        self._placer.put_beside(replace(tries[0], leader=QColor(color)), NO_SYMBOL, gaps_px=_ROUTE_GAPS_PX)

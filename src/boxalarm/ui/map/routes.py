@@ -7,14 +7,15 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QImage, QPainter
+from PySide6.QtGui import QColor, QImage, QPainter
 
 from boxalarm.geometry import plane
 from boxalarm.geometry.arrays import Floats, Ints, Lines
 from boxalarm.ui.map.index import within
+from boxalarm.ui.map.mark_colors import ROUTE_COLOR_COUNT, mark_colors, route_color
 from boxalarm.ui.map.marks import PinMark, RouteMark
-from boxalarm.ui.map.palette import faded, route_color
-from boxalarm.ui.map.paths import distances, pen, points_at, quarter_turned, stroke
+from boxalarm.ui.map.palette import faded
+from boxalarm.ui.map.paths import distances, pen, pieces, points_at, quarter_turned, stroke
 from boxalarm.ui.map.render_thread import Pause
 from boxalarm.ui.map.tiles import Tile
 from boxalarm.ui.map.view import View, units_per_px
@@ -31,6 +32,7 @@ _MOST_SEGMENTS = 1200
 _SAME_ROAD_PX = 2.5
 _PARALLEL_COSINE = 0.8
 _TILE_MARGIN_PX = 8
+_DASH_WIDTHS = (3.0, 2.0)  # a dash and a gap
 
 
 @dataclass(frozen=True, eq=False)
@@ -192,8 +194,21 @@ def render_traces(traces: Traces, tile: Tile, pause: Pause) -> QImage | None:
             stroke(painter, route.lines, tile.look.theme.on_color, casing_px, pause)
         fill_px = traces.lane_px - 0.7
         for route in reversed(routes):
-            stroke(painter, route.lines, route_color(route.color_index, tile.look.dark), fill_px, pause)
+            color = route_color(route.color_index, tile.look.dark)
+            if route.color_index < ROUTE_COLOR_COUNT:
+                stroke(painter, route.lines, color, fill_px, pause)
+            else:
+                _stroke_dashed(painter, route.lines, color, fill_px, pause)
     return image
+
+
+def _stroke_dashed(painter: QPainter, lines: Lines, color: QColor, width_px: float, pause: Pause) -> None:
+    """Dashes tell a route from the earlier one whose colour it repeats."""
+    dashed = pen(color, width_px, flat=True)
+    dashed.setDashPattern(_DASH_WIDTHS)
+    for path in pieces(lines):
+        painter.strokePath(path, dashed)
+        pause()
 
 
 def _routes_on(tile: Tile, traces: Traces) -> list[_RouteOnTile]:
@@ -222,8 +237,7 @@ def _circle_reaches(tile: Tile, pin: PinMark) -> bool:
 
 
 def _draw_circle(painter: QPainter, tile: Tile, pin: PinMark) -> None:
-    theme = tile.look.theme
-    color = theme.call if pin.kind == "call" else theme.focus
+    color = mark_colors(tile.look).in_hand
     painter.setPen(pen(faded(color, 0.8), 1.4))
     painter.setBrush(faded(color, 0.13))
     x, y = tile.project(np.array([pin.x, pin.y])).tolist()

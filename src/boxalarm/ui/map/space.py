@@ -35,6 +35,11 @@ class Space:
             and bottom <= self._view.height - _SCREEN_EDGE_PX
         )
 
+    def off_screen(self, box: Extent) -> bool:
+        """Returns whether none of the box is on screen."""
+        left, top, right, bottom = box
+        return right <= 0 or bottom <= 0 or left >= self._view.width or top >= self._view.height
+
     def is_free(self, box: Extent) -> bool:
         rows, columns = self._cells(box, 0)
         # `any` with a generator is slower, and every label asks this many times.

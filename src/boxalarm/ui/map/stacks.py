@@ -1,57 +1,58 @@
 """Groups the units that stand too close together on screen to be told apart."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import product
 
 from PySide6.QtCore import QPointF
+from PySide6.QtGui import QColor
 
-from boxalarm.ui.map.marks import UnitMark
+from boxalarm.ui.map import symbols
+from boxalarm.ui.map.badges import Counts
+from boxalarm.ui.map.marks import STATUS_TITLES, UnitMark
 from boxalarm.ui.map.palette import Look
 from boxalarm.ui.map.render_thread import Pause
-from boxalarm.ui.map.sprites import Sprite, Stamp, new_sprite
+from boxalarm.ui.map.sprites import Sprite, Stamp, new_sprite, to_rect
 from boxalarm.ui.map.view import View
 
-_TOGETHER_PX = 14
 _NEIGHBOURHOOD_PX = 200
 _CHIP_GAP_PX = 1
+_MOST_DESCRIBED = 20
 
 _Cell = tuple[int, int]  # a column and a row
 
 
 @dataclass
 class Stack:
-    """A stack is the units that are shown at one place, which may be a station."""
+    """A stack is the units that are shown at one place."""
 
     x: float
     y: float
-    station: Stamp | None = None
     units: list[UnitMark] = field(default_factory=list)  # the recommended ones first
-    recommended: list[UnitMark] = field(default_factory=list)
+    station: Stamp | None = None  # that they are in
+
+    @property
+    def recommended(self) -> list[UnitMark]:
+        return [unit for unit in self.units if unit.color_index is not None]
 
 
-def gather(
-    units: Sequence[UnitMark], view: View, stations: Sequence[Stamp], pause: Pause, together_px: float = _TOGETHER_PX
-) -> list[Stack]:
-    """Returns the units in stacks: those with a recommended unit first, then those with a working one."""
-    reach = together_px * view.step
+def gather(units: Sequence[UnitMark], reach: float, pause: Pause) -> list[Stack]:
+    """Returns the units in stacks: those with a recommended unit first, then those with a working one.
+
+    A unit joins a stack that is within `reach` of it on the plane.
+    """
     cells: dict[_Cell, list[Stack]] = {}
-    for station in stations:
-        cell = _cell_of(station.x, station.y, reach)
-        cells.setdefault(cell, []).append(Stack(station.x, station.y, station))
     stacks = []
-    for unit in sorted(units, key=_importance):
+    for unit in sorted(units, key=importance):
         stack = _nearest_stack(cells, unit, reach)
         if stack is None:
             stack = Stack(unit.x, unit.y)
             cells.setdefault(_cell_of(unit.x, unit.y, reach), []).append(stack)
-        if not stack.units:
             stacks.append(stack)
         stack.units.append(unit)
-        if unit.color_index is not None:
-            stack.recommended.append(unit)
         pause()
     return stacks
 
@@ -88,36 +89,61 @@ def room_per_unit_px2(units: Sequence[UnitMark], view: View) -> float:
     return len(occupied) * _NEIGHBOURHOOD_PX**2 / len(units)
 
 
-def _importance(unit: UnitMark) -> tuple[float, bool, bool, str]:
+def importance(unit: UnitMark) -> tuple[float, bool, bool, str]:
     """Sorts the recommended units first, then the working, the available and those out of service."""
     rank = math.inf if unit.color_index is None else unit.color_index
     return rank, unit.status == "out", unit.status == "available", unit.unit
 
 
-def block(chips: tuple[Sprite, ...], look: Look) -> Sprite:
-    """Returns one sprite that holds the chips in tidy columns."""
-    return chips[0] if len(chips) == 1 else _columns(chips, look)
+def count_statuses(units: Sequence[UnitMark]) -> Counts:
+    counts = Counter(unit.status for unit in units)
+    return tuple((status, counts[status]) for status in STATUS_TITLES if counts[status])
+
+
+def describe(units: Sequence[UnitMark]) -> str:
+    """Returns the tooltip for these units."""
+    lines = [f"{unit.unit}: {unit.emergency or STATUS_TITLES[unit.status].lower()}" for unit in units[:_MOST_DESCRIBED]]
+    if len(units) > _MOST_DESCRIBED:
+        lines.append(f"and {len(units) - _MOST_DESCRIBED} more")
+    return "\n".join(lines)
+
+
+def block(chips: tuple[Sprite, ...], look: Look, *, heading: Sprite | None = None) -> Sprite:
+    """Returns one sprite that holds the chips in tidy columns. Under a heading, they use its width."""
+    if len(chips) == 1 and heading is None:
+        return chips[0]
+    return _columns(chips, heading, look)
 
 
 @lru_cache(maxsize=192)
-def _columns(chips: tuple[Sprite, ...], look: Look) -> Sprite:
+def _columns(chips: tuple[Sprite, ...], heading: Sprite | None, look: Look) -> Sprite:
     column_count = math.ceil(math.sqrt(len(chips)) / 2)
+    placed: list[tuple[Sprite, QPointF]] = []
+    heading_width = first_top = 0.0
+    if heading:
+        heading_width, heading_height = heading.size
+        first_top = heading_height + _CHIP_GAP_PX
+        widest = max(chip.size[0] for chip in chips)
+        column_count = max(column_count, int(heading_width // widest))
+        placed.append((heading, QPointF(0, 0)))
     row_count = math.ceil(len(chips) / column_count)
-    corners = []  # in device pixels
     left = 0.0
     block_height = 0.0
     for first in range(0, len(chips), row_count):
-        top = 0.0
+        top = first_top
         column_width = 0.0
         for chip in chips[first : first + row_count]:
-            corners.append(QPointF(left * look.ratio, top * look.ratio))
+            placed.append((chip, QPointF(left, top)))
             width, height = chip.size
             top += height + _CHIP_GAP_PX
             column_width = max(column_width, width)
         left = left + column_width + _CHIP_GAP_PX
         block_height = max(block_height, top)
-    with new_sprite(look, (0, 0, left, block_height)) as (sprite, painter):
+    with new_sprite(look, (0, 0, max(left, heading_width), block_height)) as (sprite, painter):
+        if heading:
+            card = symbols.rounded(to_rect(sprite.box), radius=4)
+            painter.fillPath(card, QColor(look.theme.panel))
         painter.resetTransform()
-        for chip, corner in zip(chips, corners, strict=True):
-            painter.drawImage(corner.toPoint(), chip.image)
+        for part, corner in placed:
+            painter.drawImage((corner * look.ratio).toPoint(), part.image)
     return sprite

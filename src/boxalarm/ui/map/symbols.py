@@ -84,3 +84,26 @@ def teardrop(radius: float) -> QPainterPath:
     path.arcTo(QRectF(-radius, -3 * radius, 2 * radius, 2 * radius), -30, 240)
     path.closeSubpath()
     return path
+
+
+def flag(half_side: float) -> QPainterPath:
+    """Returns a square that stands on a point at the origin."""
+    return _polygon(half_side, (0, 0), (-0.4, -0.75), (-1, -0.75), (-1, -2.75), (1, -2.75), (1, -0.75), (0.4, -0.75))
+
+
+def give_way(radius: float) -> QPainterPath:
+    """Returns a triangle that points down."""
+    return _polygon(radius, (-1, -0.75), (1, -0.75), (0, 1))
+
+
+def stripes(rect: QRectF, count: int) -> QPainterPath:
+    """Returns slanting stripes across the rectangle, as on a barricade."""
+    width = rect.width() / (2 * count)
+    top = rect.top()
+    bottom = rect.bottom()
+    path = QPainterPath()
+    for number in range(count):
+        left = rect.left() + 2 * number * width
+        corners = [(left, bottom), (left + width, top), (left + 2 * width, top), (left + width, bottom)]
+        path.addPath(polyline(corners, closed=True))
+    return path
