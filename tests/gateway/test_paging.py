@@ -9,6 +9,7 @@ from aiosmtpd.controller import Controller
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.service import Centre
+from boxalarm.dispatch.commands import Command
 from boxalarm.workspace.policy import parse_policy
 from tests.postgres import free_port, until
 
@@ -67,6 +68,17 @@ def test_each_page_is_mailed_once_however_many_consoles_are_open(running, mail):
     assert sorted(to for (to,), _ in inbox) == ["e1@fd.example", "e1@fd.example", "l1@fd.example"]
     assert {(message["Bcc"], message["Subject"][:4]) for _, message in inbox} == {(None, "E1, "), (None, "Café")}
     assert "Page delivered to l1@fd.example" in [event.text for event in centre.journal.log.history("1")]
+
+
+def test_a_narrative_of_several_lines_is_one_line_in_mail_and_webhook(running, mail, webhook):
+    (inbox, port), (posts, url) = mail, webhook
+    centre, _ = running(f'[paging]\nsmtp_port = {port}\n[paging.to]\nE1 = ["e1@fd.example", "{url}"]')
+    centre.do(Command("new", "TRASH 68 Alder St", {"send": "E1", "note": "Café bin\r\nBcc: other@fd.example\n.\nEnd"}))
+    until(lambda: inbox and posts)
+    ((_, message),) = inbox
+    assert message["Bcc"] is None
+    assert message.get_content().strip() == posts[0][1]["text"]
+    assert posts[0][1]["text"].endswith(" - Café bin; Bcc: other@fd.example; . End")
 
 
 def test_a_page_outlives_a_restart_and_is_tried_again_under_one_id(running, tracked, webhook):

@@ -42,6 +42,7 @@ class Candidate:
     match: str = "exact"  # exact, partial, prefix, twin, nearby, spelling or sound
     problem: Problem | None = None  # why the place itself cannot be verified, however it was found
     notes: tuple[str, ...] = ()
+    given_number: str = ""  # what was typed, where this is only the nearest number or its block
 
     @property
     def lat_lon(self) -> tuple[float, float]:

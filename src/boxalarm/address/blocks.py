@@ -22,6 +22,7 @@ _POINTS_OF_A_STREET = 5
 
 def find_blocks(lookup: Lookup, start: int, reading: Reading, costs: Floats) -> list[Hit]:
     """Returns the middle of the hundred block that `start` is in, on each matched street that has it."""
+    given_number = str(start) if start % 100 else ""
     start -= start % 100
     last = start + 99
     hits = _blocks_by_ranges(lookup, start, last, costs)
@@ -30,6 +31,7 @@ def find_blocks(lookup: Lookup, start: int, reading: Reading, costs: Floats) -> 
         hit.kind = "block"
         hit.label = f"{start} BLOCK {lookup.data.streets[hit.street]}"
         hit.number = None
+        hit.given_number = given_number
         hit.place = ""
         hit.problem = _BLOCK
         hit.notes = []

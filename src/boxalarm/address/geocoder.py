@@ -16,6 +16,7 @@ from boxalarm.address.names import Grade
 from boxalarm.address.search import Search
 from boxalarm.address.surroundings import ReverseGeocoder
 from boxalarm.address.territory import Territory
+from boxalarm.address.towns import Towns
 from boxalarm.address.vocabulary import Vocabulary, fold
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import distance
@@ -60,6 +61,7 @@ class Geocoder:
         self._territory = territory
         self._settings = settings
         self._metric = metric
+        self.towns = Towns(self._lookup)
         self.reverse = ReverseGeocoder(self._lookup, territory)
 
     def geocode(self, typed: str) -> Answer:
@@ -170,7 +172,7 @@ class Geocoder:
             station_area=station_area,
             district=district,
             number=str(hit.number or ""),
-            street=self._lookup.data.streets[hit.street] if hit.street >= 0 else "",
+            street=self.street_of(hit),
             unit=hit.unit,
             place=hit.place,
             cross_streets=() if hit.kind in ("intersection", "street") else self._lookup.cross_streets(hit),
@@ -178,7 +180,12 @@ class Geocoder:
             match=_match(hit.cost).name,
             problem=hit.problem,
             notes=tuple(hit.notes),
+            given_number=hit.given_number,
         )
+
+    def street_of(self, hit: Hit) -> str:
+        """Returns the name of the hit's street. It is empty if the hit is on none."""
+        return self._lookup.data.streets[hit.street] if hit.street >= 0 else ""
 
     def around(self, x: float, y: float) -> Surroundings:
         """Returns all that is near the position, in the agency's units of distance."""

@@ -91,6 +91,7 @@ def _point_hits(lookup: Lookup, number: HouseNumber, unit: str, costs: Floats) -
                 hit.cost = _cost_here(lookup, hit, costs)
             if hit.number != number:
                 hit.cost = max(hit.cost + 1, Grade.LATER_WORD)
+                hit.given_number = str(number) if number.extra else ""  # 12 for 12A may be a number half typed
             if np.isfinite(hit.cost):
                 hits.append(hit)
     return hits

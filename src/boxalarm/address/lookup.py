@@ -44,6 +44,7 @@ class Hit:
     street: int = -1
     segment: int = -1
     number: HouseNumber | None = None
+    given_number: str = ""  # what was typed, where `number` or the block only stands in for it
     community: str = ""
     zip: str = ""
     esn: str = ""

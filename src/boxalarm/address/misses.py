@@ -37,6 +37,8 @@ def near_misses(lookup: Lookup, number: HouseNumber, reading: Reading, costs: Fl
     for street in cheapest(np.where(costs < limit, costs, np.inf), _MOST_STREETS).tolist():
         hit, problem = _miss(lookup, number, street, reading.community, costs[street])
         if hit:
+            hit.given_number = str(number)
+            hit.unit = reading.unit
             hits.append(hit)
         problems.append(problem)
     return hits, problems[0]

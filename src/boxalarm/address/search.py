@@ -172,7 +172,7 @@ class Search:
             elif not any(hit.cost < Grade.PREFIX for hit in found):
                 middle = start + 50
                 misses, problem = near_misses(self.lookup, HouseNumber(middle), street.reading, street.costs)
-                self.hits += misses
+                self.hits += [replace(miss, given_number=f"{start} BLOCK") for miss in misses]
                 words = problem.message.replace(f"no {middle}", f"no {start} block")
                 self.problems.append(Problem("out_of_range", words))
 

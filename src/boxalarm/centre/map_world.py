@@ -127,6 +127,9 @@ class MapWorld:
         xy = np.array([[found.x, found.y]])
         near = None if found.number else reverse.address(found.x, found.y)
         hydrants = reverse.hydrants(found.x, found.y, 1)
+        streets = found.label.split(" & ") if found.kind == "intersection" else [found.street]
+        if near and not any(streets):
+            streets = [self.atlas.geocoder.street_of(near)]
         return Place(
             label=found.label,
             x=found.x,
@@ -150,6 +153,8 @@ class MapWorld:
             near=near.label if near else "",
             hydrant_m=max(1.0, hydrants[0].distance_m) if hydrants else None,
             is_outside=territory.is_outside(found.x, found.y, self.procedures.dispatch.border_m),
+            given_number=found.given_number,
+            has_twin=any(self.atlas.geocoder.towns.has_twin_elsewhere(name, found.community) for name in streets),
         )
 
     def hospital(self, text: str, scene: Place) -> Away | None:

@@ -14,7 +14,9 @@ from boxalarm.dispatch.world import World
 from boxalarm.geometry import plane
 
 # A house number, or the number of an apartment or suite; but not the start of a decimal or a fraction.
-_NUMBER_TO_SPEAK = re.compile(r"(?:^|(?<=#)|(?<=APT )|(?<=UNIT )|(?<=STE ))\d{1,7}\b(?![./])")
+_NUMBER_TO_SPEAK = re.compile(r"(?:^|(?<=#)|(?<=APT )|(?<=UNIT )|(?<=STE )|(?<=near )|(?<=the ))\d{1,7}\b(?![./])")
+_TYPED_HOUSE = re.compile(r"0*(?P<number>\d{1,7})[A-Z]? +[A-Z0-9]", re.IGNORECASE)
+_TYPED_CORNER = re.compile(r"[&/@]| and | at ", re.IGNORECASE)
 _LONGEST_NARRATIVE = 300  # characters, in a page
 
 
@@ -38,8 +40,29 @@ def address_of(place: Place) -> str:
         return f"{place.typed} (not on the map)" if place.typed else place.label
     address = _street_address(place)
     if place.apartment and not address.endswith(place.apartment):
-        return f"{address} {place.apartment}"
+        address = f"{address} {place.apartment}"
+    return _with_callers_number(place, address)
+
+
+def _with_callers_number(place: Place, address: str) -> str:
+    """Crews look for the number that the caller gave, so it comes before whatever stands in for it on the map."""
+    if place.given_number:
+        stand_in, street, apartment = address.rpartition(place.street)
+        where = f"in the {stand_in.lower()}" if place.kind == "block" else f"near {stand_in}"
+        return f"{place.given_number} {street}{apartment} ({where.strip()})"
+    if _was_placed_elsewhere(place):
+        return f"{place.typed}, near {address}"
     return address
+
+
+def _was_placed_elsewhere(place: Place) -> bool:
+    """Says whether a house number was typed, and the call was put at a street, a corner or a place that lacks it."""
+    house = _TYPED_HOUSE.match(place.typed)
+    if house is None or place.kind == "coordinates":
+        return False
+    if place.kind == "intersection" and _TYPED_CORNER.search(place.typed):
+        return False  # it is the name of a street, as in "5 Ave & Main"
+    return house["number"] not in re.findall(r"\d+", place.label)
 
 
 def _street_address(place: Place) -> str:
@@ -59,7 +82,7 @@ def location_of(place: Place) -> str:
     address = address_of(place)
     if place.kind == "coordinates":
         return address if address == place.label else f"{address} ({place.label})"
-    if not place.is_known or _is_within(place.typed, f"{place.label} {place.community}"):
+    if not place.is_known or _is_within(place.typed, f"{address} {place.label} {place.community}"):
         return address
     return f"{address} (given as {place.typed})"
 
@@ -90,12 +113,26 @@ def _alarm_title(world: World, incident: Incident) -> str:
 
 
 def _narrative(incident: Incident) -> str:
-    """Returns what callers said. Where that is too long for a page, the middle is left out."""
-    text = "; ".join(incident.narrative)
+    """Returns what callers said, on one line. Where that is too long for a page, the middle is left out."""
+    text = ""
+    for line in "\n".join(incident.narrative).splitlines():
+        if words := " ".join(line.split()):
+            joint = " " if text.endswith(tuple(".,;:!?")) else "; "
+            text = f"{text}{joint}{words}" if text else words
     if len(text) <= _LONGEST_NARRATIVE:
         return text
     half = _LONGEST_NARRATIVE // 2
-    return f"{text[:half]} ... {text[-half:]}"
+    # Whole words, since half of a number would read as another number.
+    start = text[: half + 1].rpartition(" ")[0] or text[:half]
+    end = text[-half - 1 :].partition(" ")[2] or text[-half:]
+    return f"{start} ... {end}"
+
+
+def _old_address(state: State, place: Place, units: Sequence[Unit]) -> str:
+    """Returns the address before its correction, if any of the units was given that. It would only confuse others."""
+    assignments = [state.of(unit).assignment for unit in units]
+    was_given = any(each and place.corrected_at and each.paged_at <= place.corrected_at for each in assignments)
+    return place.corrected_from if was_given else ""
 
 
 def _hazards(world: World, state: State, incident: Incident) -> list[str]:
@@ -163,8 +200,11 @@ def values_of(
         "address": address,
         "spoken_address": _NUMBER_TO_SPEAK.sub(lambda found: spoken_number(found.group()), address),
         "location": location_of(place),
-        "business": place.business,
+        "business": "" if place.given_number else place.business,  # or it would be the neighbour's
         "community": place.community,
+        "town": place.community if place.has_twin else "",
+        "correction": "Corrected address" if place.corrected_from else "",
+        "old_address": _old_address(state, place, units),
         "cross": listing(place.cross_streets),
         "box": place.box,
         "district": place.district,

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
 from boxalarm.base.settings import Settings
-from boxalarm.dispatch.templates import check_template
+from boxalarm.dispatch.templates import check_template, fields_of
 
 
 def _as_list(value: Any) -> Any:
@@ -70,15 +70,17 @@ STATUSES = {
 }
 TEXTS = {
     "script": "{units}[, respond for {respond_for}][, assisting {assisting}]. [{alarm}. ]{description}. "
-    "{address}[, {business}][, {community}].[ Cross streets {cross}.][ Stage at {staging}.][ Channel {channel}.]"
-    "[ {mode}.] Time {time}.",
-    "page": "{units} [{channel} ][{alarm} ]{nature} {location}[ {community}][ X: {cross}][ BOX {box}]"
+    "[{correction}: ]{address}[, {business}][, {community}].[ Changed from {old_address}.][ Cross streets {cross}.]"
+    "[ Stage at {staging}.][ Channel {channel}.][ {mode}.] Time {time}.",
+    "page": "{units} [{channel} ][{alarm} ]{nature} {location}[ {community}][ ({correction})][ X: {cross}][ BOX {box}]"
     "[ STAGE {staging}][ HAZARD {hazards}] #{incident}[ {mode}][ FOR {respond_for}][ - {narrative}]",
     "update": "{units} #{incident} {text}",
     "cancel": "{units} CANCEL {nature} {location} #{incident}",
     "referral": "For your decision: {description} {location}[ {community}] #{incident}"
     "[ - {narrative}][ - caller {caller}][ - phone {phone}]",
 }
+# What is added to an agency's own script or page if that has no place for the word that an address was corrected.
+_CORRECTIONS = {"script": "[ {correction}.][ Changed from {old_address}.]", "page": "[ ({correction})]"}
 
 
 class Mark(Settings):
@@ -251,6 +253,12 @@ class Procedures(Settings):
         if not isinstance(table, dict):
             return table
         return TEXTS | _lower_keys(table)
+
+    @field_validator("texts")
+    @classmethod
+    def _telling_of_corrections(cls, texts: dict[str, str]) -> dict[str, str]:
+        lacking = [name for name in _CORRECTIONS if "correction" not in fields_of(texts[name])]
+        return texts | {name: texts[name] + _CORRECTIONS[name] for name in lacking}
 
     @field_validator("statuses", mode="before")
     @classmethod

@@ -47,6 +47,10 @@ class Place:
     hydrant_m: float | None = None
     is_outside: bool = False
     apartment: str = ""
+    given_number: str = ""  # the caller's, where the place is only the nearest number or its block
+    has_twin: bool = False  # another town has a street of the same name
+    corrected_from: str = ""  # the address that the call had before
+    corrected_at: float | None = None
 
     @property
     def is_known(self) -> bool:

@@ -33,6 +33,9 @@ FIELDS = {
     "apartment": TextField("The apartment or suite alone", "APT 4"),
     "business": TextField("The name of the place", "Alder Court"),
     "community": TextField("The town", "ASHBY"),
+    "town": TextField("The town, only where another has a street of the same name", "ASHBY"),
+    "correction": TextField("That the address is a correction, once it has been changed", "Corrected address"),
+    "old_address": TextField("The address before that, for units that were given it", "1268 ALDER CT"),
     "cross": TextField("The cross streets", "MAIN ST and GOSHEN RD"),
     "coordinates": TextField("Latitude and longitude", "40.00108,-74.99765"),
     "lat": TextField("The latitude", "40.00108"),
@@ -54,6 +57,7 @@ FIELDS = {
     "elapsed": TextField("Minutes since the first arrival", "10"),
     "text": TextField("What was typed with the command", "patient is in the garage"),
 }
+_ADDRESS_FIELDS = ("address", "spoken_address", "location")
 _FIELD = re.compile(r"\{(?P<name>[^{}]*)\}")
 _PART = re.compile(r"\[(?P<optional>[^\[\]]*)\]|\{[^{}]*\}")  # a part in brackets, or a field outside any
 _UNDER_TWENTY = (
@@ -74,12 +78,28 @@ def check_template(template: str) -> str:
     return template
 
 
+def fields_of(template: str) -> set[str]:
+    """Returns the names of the fields that the template uses."""
+    return {name.lower() for name in _FIELD.findall(template)}
+
+
+def _with_town(template: str, values: Mapping[str, str]) -> Mapping[str, str]:
+    """Where the street has a twin, the address brings its town along, unless the template has a place for that."""
+    town = values.get("town")
+    if not town or not fields_of(template).isdisjoint(("town", "community")):
+        return values
+    return {**values, **{name: f"{values[name]}, {town}" for name in _ADDRESS_FIELDS if values.get(name)}}
+
+
 def fill(template: str, values: Mapping[str, str]) -> str:
     """Fills in the fields in one pass, so that brackets and braces in a value stay as they are.
 
     >>> fill("{units} go[ to {staging}][, {text}]", {"units": "E1", "text": "[sic] {units}"})
     'E1 go, [sic] {units}'
+    >>> fill("Respond to {address}.", {"address": "12 MAIN ST", "town": "ASHBY"})
+    'Respond to 12 MAIN ST, ASHBY.'
     """
+    values = _with_town(template, values)
 
     def filled(found: re.Match[str]) -> str:
         text = found.group() if found["optional"] is None else found["optional"]

@@ -134,7 +134,7 @@ def test_the_marshal_hears_once_of_a_fire_and_again_of_what_is_found(play):
         0:20 nature 1 HOUSE
         ! marshal
         0:30 juvenile 1 two boys seen
-        > Page to County fire marshal: For investigation: House fire at 1222 MAIN ST #1: two boys seen
+        > Page to County fire marshal: For investigation: House fire at 1222 MAIN ST, ASHBY #1: two boys seen
         0:40 fire-casualty 1
         > INVESTIGATOR NEEDED NOW
         0:50 new BURN 68 Alder St
@@ -300,5 +300,5 @@ def test_whoever_was_paged_the_wrong_address_is_paged_the_right_one(play):
     play("district", """
         0:00 new ANIMAL 122 Main St Ashby
         0:30 locate 1 1222 Main St
-        > Page to Duty officer: CORRECTED ADDRESS Animal rescue 1222 MAIN ST #1
+        > Page to Duty officer: CORRECTED ADDRESS Animal rescue 1222 MAIN ST, ASHBY #1
     """)

@@ -122,10 +122,11 @@ def locate(pending: PendingDecision, words: Words) -> None:
     place = calls.read_place(pending, words)
     if not before.place.is_known:
         place = replace(place, apartment=place.apartment or before.place.apartment)
-    text = f"Location is {_with_box(location_of(place), place.box)}."
+    location = _with_town_and_box(location_of(place), place)
+    text = f"Location is {location}."
     if before.place.is_known:
-        old_location = _with_box(address_of(before.place), before.place.box)
-        text = f"Location corrected to {_with_box(location_of(place), place.box)} (was {old_location})."
+        place = _as_correction(place, before.place, pending.now)
+        text = f"Location corrected to {location} (was {_with_town_and_box(address_of(before.place), before.place)})."
     pending.emit(_moved(pending, before, place), text, before)
     call = pending.call(before)
     calls.tell_of_address(pending, call)
@@ -143,6 +144,16 @@ def locate(pending: PendingDecision, words: Words) -> None:
     pending.mark(call, "relocated", again=True)
     if not place.doubt and call.due_at is None:
         pending.mark(call, "verified")
+
+
+def _as_correction(place: Place, old: Place, now: float) -> Place:
+    """Returns the place with the address that it replaces. The same address, given again, corrects nothing new."""
+    if (address_of(place), place.community) == (address_of(old), old.community):
+        return replace(place, corrected_from=old.corrected_from, corrected_at=old.corrected_at)
+    old_address = address_of(old)
+    if old.community not in ("", place.community):
+        old_address += f", {old.community}"
+    return replace(place, corrected_from=old_address, corrected_at=now)
 
 
 def _tell_others_paged(pending: PendingDecision, call: Incident) -> None:
@@ -168,8 +179,10 @@ def _moved(pending: PendingDecision, call: Incident, place: Place) -> changes.Ca
     return changes.CallMoved(place, plan.response, needs, tuple(pending.world.hazards(place)))
 
 
-def _with_box(location: str, box: str) -> str:
-    return f"{location}, box {box}" if box else location
+def _with_town_and_box(address: str, place: Place) -> str:
+    if place.has_twin:
+        address += f", {place.community}"
+    return f"{address}, box {place.box}" if place.box else address
 
 
 def _update_etas(pending: PendingDecision, call: Incident, units: list[Unit]) -> None:
