@@ -3,44 +3,19 @@
 from collections.abc import Collection, Sequence
 
 from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QBoxLayout, QFrame, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QBoxLayout, QFrame, QGridLayout, QScrollArea, QVBoxLayout, QWidget
 
-from boxalarm.ui.map import symbols
 from boxalarm.ui.map.area_picker import ZONE_CHOICES
 from boxalarm.ui.map.hydrants import FLOW_CLASSES
 from boxalarm.ui.map.layer_switches import LAYERS, PLAIN_LAYERS, zone_layer_in
 from boxalarm.ui.map.legend_rows import AreaRadio, FlowLine, LayerSwitch, LegendHeading, LegendLine
-from boxalarm.ui.map.marks import STATUS_TITLES
+from boxalarm.ui.map.mark_key import MarkKey
 from boxalarm.ui.map.palette import Look
-from boxalarm.ui.map.text import Face, write
 
 _Row = AreaRadio | LayerSwitch | LegendLine
 _GAP_PX = 8  # between groups
-_KEY_FACE = Face(11)
-_KEY_ROWS = 3
-_KEY_ROW_PX = 19
-
-
-class _StatusKey(QWidget):
-    def __init__(self, look: Look) -> None:
-        super().__init__()
-        self.look = look
-        self.setAccessibleName("Key to unit statuses")
-        self.setFixedSize(190, 68)
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        theme = self.look.theme
-        with QPainter(self) as painter:
-            painter.fillRect(4, 4, self.width() - 8, 1, QColor(theme.border))
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for number, (status, title) in enumerate(STATUS_TITLES.items()):
-                column, row = divmod(number, _KEY_ROWS)
-                x = 12 + column * self.width() * 0.43
-                y = (row + 1) * _KEY_ROW_PX
-                glyph = symbols.status_shape(status, radius=4.4).translated(x, y)
-                painter.fillPath(glyph, QColor(theme.statuses[status]))
-                write(painter, x + 11, y, title, _KEY_FACE, self.look, theme.street_text)
+_FLOW_ROWS = 3
 
 
 def _column(*groups: Sequence[QWidget]) -> QVBoxLayout:
@@ -55,6 +30,18 @@ def _column(*groups: Sequence[QWidget]) -> QVBoxLayout:
     return column
 
 
+def _flow_key(heading: LegendLine, lines: Sequence[LegendLine]) -> QWidget:
+    key = QWidget()
+    grid = QGridLayout(key)
+    grid.setContentsMargins(0, 0, 0, 0)
+    grid.setSpacing(0)
+    grid.addWidget(heading, 0, 0, 1, 2)
+    for number, line in enumerate(lines):
+        column, row = divmod(number, _FLOW_ROWS)
+        grid.addWidget(line, row + 1, column)
+    return key
+
+
 class Legend(QScrollArea):
     switched = Signal(str, bool)  # a layer, and whether it is to be shown
     chosen = Signal(str)  # a kind of area, or `NO_ZONES`
@@ -66,16 +53,17 @@ class Legend(QScrollArea):
         self.switches = {layer: LayerSwitch(layer, LAYERS[layer], look) for layer in PLAIN_LAYERS}
         areas: list[_Row] = [LegendHeading("Areas", look), *self.radios.values()]
         layers: list[_Row] = [LegendHeading("Layers", look), *self.switches.values()]
-        flows: list[_Row] = [LegendHeading("Hydrant flow, gpm", look), *(FlowLine(flow, look) for flow in FLOW_CLASSES)]
-        self._key = _StatusKey(look)
-        self._rows = [*areas, *layers, *flows]
+        flow_heading = LegendHeading("Hydrant flow, gpm", look)
+        flows = [FlowLine(flow, look) for flow in FLOW_CLASSES]
+        self._key = MarkKey(look)
+        self._rows: list[_Row] = [*areas, *layers, flow_heading, *flows]
         self._body = QWidget()
         self._body.setObjectName("legendBody")
         self._columns = QBoxLayout(QBoxLayout.Direction.LeftToRight, self._body)
         self._columns.setContentsMargins(5, 5, 5, 5)
         self._columns.setSpacing(_GAP_PX)
         self._columns.addLayout(_column(areas, layers))
-        self._columns.addLayout(_column([self._key], flows))
+        self._columns.addLayout(_column([_flow_key(flow_heading, flows), self._key]))
         for radio in self.radios.values():
             radio.clicked.connect(self._report_choice)
         for switch in self.switches.values():
@@ -104,7 +92,7 @@ class Legend(QScrollArea):
         for row in self._rows:
             row.look = look
             row.updateGeometry()
-        self._key.look = look
+        self._key.set_look(look)
         self.setStyleSheet(
             f"QScrollArea {{ border: 1px solid {look.theme.border}; background: {look.theme.panel}; }}"
             f"#legendBody {{ background: {look.theme.panel}; }} #legendBody * {{ background: transparent; }}"

@@ -8,16 +8,6 @@ from PySide6.QtGui import QColor
 
 from boxalarm.ui.theme import DARK_STATUSES, LIGHT_STATUSES
 
-# No red: that is the call's.
-_ROUTES_DARK = ("#4db8ff", "#ffb340", "#c792ff", "#3ddbb4", "#ff8fc7", "#e3e35a", "#8f9fff", "#e8d5c0")
-_ROUTES_LIGHT = ("#0b6fd6", "#c25e00", "#8a3fd1", "#00806b", "#c92a86", "#6f7500", "#27348b", "#74492c")
-
-
-def route_color(index: int, dark: bool) -> QColor:
-    """Returns the colour of a recommended unit and its route. The colours repeat once all are used."""
-    colors = _ROUTES_DARK if dark else _ROUTES_LIGHT
-    return QColor(colors[index % len(colors)])
-
 
 class RoadColors(NamedTuple):
     fill: str
@@ -59,8 +49,6 @@ class Theme:
     on_color: str  # text on a route or status colour
     station: str
     hydrant: str
-    call: str
-    incident: str
 
 
 DARK = Theme(
@@ -105,8 +93,6 @@ DARK = Theme(
     on_color="#0d1117",
     station="#c9d2de",
     hydrant="#4f9cc4",
-    call="#ff4d4f",
-    incident="#e8934a",
 )
 LIGHT = Theme(
     land="#f0efea",
@@ -150,8 +136,6 @@ LIGHT = Theme(
     on_color="#ffffff",
     station="#343f4f",
     hydrant="#2380b5",
-    call="#dc1f2e",
-    incident="#b35309",
 )
 
 
