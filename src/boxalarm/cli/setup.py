@@ -11,7 +11,7 @@ from boxalarm.cli.arguments import AsJson, Folder
 from boxalarm.cli.output import answer, emit, progress_bar, say, table, warn
 from boxalarm.gis.importer import Request
 from boxalarm.gis.osm.online import Servers
-from boxalarm.workbench import loading
+from boxalarm.workbench import loading, photographs
 from boxalarm.workbench.preview import layer_states
 from boxalarm.workspace.folder import Workspace
 from boxalarm.workspace.policy import preset_capabilities
@@ -101,7 +101,7 @@ def _read_fields(pairs: list[str]) -> dict[str, str]:
 @app.command("import")
 def import_layer(
     folder: Folder,
-    layer: Annotated[str, typer.Argument(help="Such as roads, stations, boxes, addresses, msag or units.")],
+    layer: Annotated[str, typer.Argument(help="Such as roads, stations, boxes, addresses, msag, units or imagery.")],
     files: Annotated[list[Path] | None, typer.Argument(metavar="FILE...", show_default=False)] = None,
     field: Annotated[list[str] | None, typer.Option(metavar="OURS=THEIRS", help="Which column holds a field.")] = None,
     crs: Annotated[
@@ -115,7 +115,7 @@ def import_layer(
     overpass_url: Overpass = None,
     as_json: AsJson = False,
 ) -> None:
-    """Replace a layer of the map with the contents of files."""
+    """Replace a layer of the map with the contents of files, or add aerial photographs."""
     if not files and not place:
         raise typer.BadParameter("Name a FILE to import.")
     request = Request(
@@ -128,9 +128,29 @@ def import_layer(
         place=place,
         servers=Servers(nominatim_url, overpass_url),
     )
+    is_imagery = layer.lower() == photographs.IMAGERY
+    if is_imagery and any((field, crs, source_layer, encoding, draft, place)):
+        raise typer.BadParameter("Imagery is copied as it is and shows at once, so it takes only FILE and --json.")
     with progress_bar() as progress:
-        reports = loading.import_layers(Workspace(folder), [request], draft=draft, progress=progress)
+        if is_imagery:
+            reports = photographs.add_imagery(Workspace(folder), request.files, progress)
+        else:
+            reports = loading.import_layers(Workspace(folder), [request], draft=draft, progress=progress)
     _show(reports, as_json)
+
+
+@app.command()
+def imagery(
+    folder: Folder,
+    remove: Annotated[str | None, typer.Option(metavar="NAME", help="Delete the file of this name.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """List this seat's aerial photographs, or remove a file of them."""
+    workspace = Workspace(folder)
+    lines = [] if remove is None else [photographs.remove_imagery(workspace, remove)]
+    names = [path.name for path in workspace.imagery_files()]
+    lines += names or ["This seat has no aerial photographs."]
+    answer(as_json, "\n".join(lines), imagery=names)
 
 
 @app.command()

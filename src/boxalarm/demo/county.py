@@ -6,7 +6,7 @@ from random import Random
 
 import numpy as np
 
-from boxalarm.demo.buildings import raise_buildings
+from boxalarm.demo.building_plans import raise_buildings
 from boxalarm.demo.landmarks import NamedLot, StationLot, rate_hydrants, site_hydrants, site_landmarks, site_stations
 from boxalarm.demo.landscape import shape_landscape
 from boxalarm.demo.lots import LEFT, RIGHT, Lots, StretchRanges, assign_ranges, beside, lay_out_lots

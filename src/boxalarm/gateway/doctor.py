@@ -19,6 +19,7 @@ from boxalarm.dispatch.applying import LOG_ALERT, apply
 from boxalarm.feeds.feed_settings import GATEWAY_SILENT_S
 from boxalarm.feeds.paging import mail_server
 from boxalarm.gateway.runner import devices_of
+from boxalarm.gis.imagery import TileSource
 from boxalarm.roads.cch import is_available
 from boxalarm.store.event_log import FeedHealth
 from boxalarm.store.queue import Queue
@@ -68,6 +69,15 @@ class _Examination:
         yield "ok", f"Release {live.number} loads: {', '.join(counts)}."
         if not is_available():
             yield "warning", "routingkit-cch cannot be loaded, so large maps rank more slowly."
+
+    def imagery(self) -> Said:
+        for path in self.workspace.imagery_files():
+            try:
+                TileSource(path).close()
+            except BoxalarmError as error:
+                yield "warning", f"{error} The map is drawn without it."
+            else:
+                yield "ok", f"{path.name} can be read."
 
     def log(self) -> Said:
         with closing(SqliteLog(self.workspace.log_path, is_copy=bool(self.workspace.database))) as log:
@@ -162,6 +172,7 @@ def examine(folder: Path) -> list[Verdict]:
     for check in (
         checks.folder,
         checks.map,
+        checks.imagery,
         checks.log,
         checks.database,
         checks.positions,

@@ -102,7 +102,7 @@ def owes_osm_credit(release: Release) -> bool:
 
 
 def build_scene(release: Release) -> Scene:
-    """Returns all that the map draws of a release, but for its buildings and its credit."""
+    """Returns all that the map draws of a release, but for the parts that `Atlas.scene` adds."""
     land = release.read("land_areas")
     lines = release.read("land_lines")
     towns = release.read("towns")

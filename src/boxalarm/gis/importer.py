@@ -19,7 +19,7 @@ from boxalarm.gis.mapping import check_columns, suggest_columns, wanted_for
 from boxalarm.gis.network import with_ranks
 from boxalarm.gis.network_file import is_flattened, unflatten
 from boxalarm.gis.osm import extract as osm
-from boxalarm.gis.osm.buildings import building_layer
+from boxalarm.gis.osm.building_outlines import building_layer
 from boxalarm.gis.osm.online import Servers, download_place, read_graphml
 from boxalarm.gis.osm.road_layers import road_layers
 from boxalarm.gis.osm.scenery import scenery_layers

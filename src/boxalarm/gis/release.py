@@ -30,11 +30,11 @@ _FLAGS_BYTE = 3
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64)
 
 
-def _read_only_uri(path: PurePath) -> str:
+def read_only_uri(path: PurePath) -> str:
     r"""SQLite refuses a host in a URI, so a Windows share goes in its path.
 
     >>> from pathlib import PureWindowsPath
-    >>> _read_only_uri(PureWindowsPath(r"\\gis\maps\Año #1")), _read_only_uri(PureWindowsPath(r"C:\maps"))
+    >>> read_only_uri(PureWindowsPath(r"\\gis\maps\Año #1")), read_only_uri(PureWindowsPath(r"C:\maps"))
     ('file:////gis/maps/A%C3%B1o%20%231?mode=ro', 'file:///C:/maps?mode=ro')
     """
     text = quote(os.fsencode(path.as_posix()), safe="/:")
@@ -82,7 +82,7 @@ class Release:
 
     def _connect(self) -> sqlite3.Connection:
         assert self.path is not None
-        return sqlite3.connect(_read_only_uri(self.path.absolute()), uri=True)
+        return sqlite3.connect(read_only_uri(self.path.absolute()), uri=True)
 
     def keep_open(self) -> None:
         """Reads through one connection, on this thread only, until `close`. Each new one parses the whole schema."""

@@ -26,6 +26,7 @@ from boxalarm.roads.graph import RoadGraph, build_graph
 from boxalarm.roads.router import Router
 from boxalarm.roads.stretches import Stretches, cut_stretches
 from boxalarm.workspace.agency_tables import read_agency
+from boxalarm.workspace.folder import imagery_in
 from boxalarm.workspace.policy import Policy
 
 if TYPE_CHECKING:
@@ -53,7 +54,7 @@ class Atlas:
     """One release of the map under one policy, with its geocoder, its router and its tables."""
 
     def __init__(self, release: Release, policy: Policy, *caches: Path, is_short_lived: bool = False) -> None:
-        """Caches are looked for in each of the folders, and new ones go in the first."""
+        """Caches are looked for in each of the folders, and new ones go in the first. The last is the workspace's."""
         self._stored = release
         if is_short_lived:
             release.keep_open()
@@ -111,8 +112,14 @@ class Atlas:
             self._derived(kind, load=False)
 
     def scene(self) -> Scene:
-        buildings = self._derived(Footprints)
-        return replace(self._derived(Scene), buildings=buildings, from_osm=drawing.owes_osm_credit(self.release))
+        """Returns the cached scene, with the parts that can change without it."""
+        workspace_folder = self._caches[-1].parent
+        return replace(
+            self._derived(Scene),
+            buildings=self._derived(Footprints),
+            from_osm=drawing.owes_osm_credit(self.release),
+            imagery=tuple(imagery_in(workspace_folder)),
+        )
 
     @cached_property
     def router(self) -> Router | None:

@@ -11,10 +11,13 @@ from pathlib import Path
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.textfile import replacing, write_text
+from boxalarm.base.wording import natural
 from boxalarm.gis.release import Release
 from boxalarm.workspace.policy import Policy, preset_folder, read_policy
 
 FORMAT = 1
+IMAGERY_SUFFIXES = (".mbtiles", ".gpkg")
+_IMAGERY = "imagery"
 _MARKER = "workspace.json"
 _LOCK_WAIT_S = 120
 
@@ -82,6 +85,20 @@ class Workspace:
     def cache(self) -> Path:
         return self.folder / "cache"
 
+    @property
+    def imagery(self) -> Path:
+        return self.folder / _IMAGERY
+
+    def imagery_files(self) -> list[Path]:
+        return imagery_in(self.folder)
+
+    def _imagery_stamp(self) -> object:
+        saved_at = {}
+        for path in self.imagery_files():
+            with suppress(OSError):  # it has just been removed
+                saved_at[path.name] = path.stat().st_mtime_ns
+        return tuple(saved_at.items())
+
     def policy(self) -> Policy:
         return read_policy(self.live_policy_path)
 
@@ -93,10 +110,10 @@ class Workspace:
         return sorted(int(found[1]) for found in names if found)
 
     def stamp(self) -> object:
-        """Returns a value that changes whenever the policy or the live map does."""
+        """Returns a value that changes whenever the policy, the live map or the imagery does."""
         policy = self.live_policy_path
         saved_at = policy.stat().st_mtime_ns if policy.exists() else None
-        return max(self.release_numbers(), default=0), policy.name, saved_at
+        return max(self.release_numbers(), default=0), policy.name, saved_at, self._imagery_stamp()
 
     def live(self) -> Release:
         """Returns the release with the highest number. One appears whole, by a rename, or not at all."""
@@ -131,6 +148,12 @@ class Workspace:
             with suppress(OSError):  # on Windows, while QGIS has it open
                 self.release_path(number).unlink()
         return live.number + 1
+
+
+def imagery_in(folder: Path) -> list[Path]:
+    """Returns a workspace's files of aerial photographs in order of name, without any that is still being copied."""
+    paths = [path for path in (folder / _IMAGERY).glob("[!.]*") if path.suffix.lower() in IMAGERY_SUFFIXES]
+    return sorted(paths, key=lambda path: natural(path.name))
 
 
 def is_workspace(folder: Path) -> bool:

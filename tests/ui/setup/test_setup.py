@@ -1,3 +1,6 @@
+import zipfile
+from pathlib import Path
+
 from tests import ashby
 
 
@@ -51,3 +54,26 @@ def test_the_wizard_makes_a_workspace_and_opens_it(seat, tmp_path):
     wizard.next.click()
     seat.wait(lambda: seat.window.windowTitle().startswith('The "New" Fire Dept'))
     assert list(seat.window.desk.overview.agency.stations) == ["1", "2", "3"]
+
+
+def test_aerial_photographs_are_imported_reach_the_console_and_are_removed(seat, tmp_path):
+    with zipfile.ZipFile(Path(__file__).parents[2] / "fixtures/gdal-tiles.zip") as archive:
+        archive.extractall(tmp_path)
+    page = seat.window.gis
+    seat.window.views["GIS"].trigger()
+    dialog = page.layers.open_import()
+    form = dialog.form
+    form.layer.setCurrentText("Aerial photographs")
+    choose_file(seat, form, tmp_path / "degrees.gpkg")
+    form.start.click()
+    finish(seat, form.job)
+    assert "is in EPSG:4326" in form.job.message.text()
+    choose_file(seat, form, tmp_path / "png.mbtiles")
+    form.start.click()
+    seat.wait(lambda: seat.window.desk.scene.imagery and page.bench.open_layer.scene.imagery)
+    dialog.reject()
+
+    next(action for action in page.more.actions() if "aerial" in action.text()).trigger()
+    assert seat.dialog().values == {"file": "png.mbtiles"}
+    seat.dialog().go.click()
+    seat.wait(lambda: not seat.window.desk.scene.imagery)

@@ -10,7 +10,7 @@ import shapely
 from boxalarm.address.numbers import split_number
 from boxalarm.address.vocabulary import fold
 from boxalarm.geometry.layer import Layer
-from boxalarm.gis.osm.buildings import building_layer
+from boxalarm.gis.osm.building_outlines import building_layer
 from boxalarm.gis.osm.extract import Extract, Relation
 from boxalarm.gis.osm.tags import Tags
 

@@ -20,6 +20,7 @@ from boxalarm.ui.gis.bench import Bench, OpenLayer
 from boxalarm.ui.gis.card_dialog import CardDialog
 from boxalarm.ui.gis.draft_map import DraftMap
 from boxalarm.ui.gis.findings_panel import FindingsPanel
+from boxalarm.ui.gis.imagery_form import ask_to_remove_imagery
 from boxalarm.ui.gis.layers_panel import LayersPanel
 from boxalarm.ui.gis.publish_dialogs import DisagreementsDialog, PublishDialog, ReleasesDialog
 from boxalarm.ui.gis.table_panel import TablePanel
@@ -126,6 +127,7 @@ class GisPage(ViewPage):
         menu.addAction("Derive the MSAG from centerlines", partial(self._propose, "msag", from_centerlines))
         menu.addAction("Derive the MSAG from address points", partial(self._propose, "msag", from_addresses))
         menu.addAction("Print box cards…", self._print)
+        menu.addAction("Remove aerial photographs…", lambda: ask_to_remove_imagery(self.window(), self.bench))
         menu.addAction("Releases, and going back…", self.open_releases)
         menu.addAction("Discard the draft…", self._discard)
         return menu

@@ -10,9 +10,8 @@ from PySide6.QtWidgets import QComboBox, QFileDialog, QFormLayout, QRadioButton,
 
 from boxalarm.base.wording import listing
 from boxalarm.gis.importer import Request
-from boxalarm.gis.schema import SCHEMAS
 from boxalarm.ui.parts import Label, button, column, field, row
-from boxalarm.ui.setup.import_form import ImportForm, for_a_form
+from boxalarm.ui.setup.import_form import LAYER_TITLES, ImportForm, for_a_form
 from boxalarm.ui.setup.job_bar import JobDialog
 from boxalarm.workbench.loading import ImportReport, create
 from boxalarm.workspace.folder import Workspace
@@ -48,7 +47,7 @@ _PAGES = {
 
 
 def _titles(layers: Sequence[str]) -> str:
-    return listing([SCHEMAS[layer].title for layer in layers])
+    return listing([LAYER_TITLES[layer] for layer in layers])
 
 
 def _about(preset: str) -> str:

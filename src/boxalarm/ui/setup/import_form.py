@@ -26,11 +26,15 @@ from boxalarm.ui.parts import Label, Panel, button, column, field, row
 from boxalarm.ui.setup.job_bar import JobBar
 from boxalarm.ui.setup.text_table import TextTable
 from boxalarm.workbench.loading import ImportReport, import_layers
+from boxalarm.workbench.photographs import IMAGERY, add_imagery
 from boxalarm.workbench.preview import Preview, preview
 from boxalarm.workspace.folder import Workspace
 
+LAYER_TITLES = {name: schema.title for name, schema in SCHEMAS.items()} | {IMAGERY: "Aerial photographs"}
 _MOST_SKIPPED_LISTED = 200
 _CRS_HINT = "From the file"
+_FILES_HINT = "A spreadsheet, CSV, zipped shapefile, GeoPackage, .gdb folder, KML…"
+_IMAGERY_HINT = "MBTiles or GeoPackage tiles, in Web Mercator"
 _POSITION_FIELDS = ("lat", "lon", "wkt")
 # The messages are written for the command line; here the same things are fields.
 _IN_A_FORM = (
@@ -38,6 +42,7 @@ _IN_A_FORM = (
     (r"Give --field lat=\S+ --field lon=\S+", "Swap the lat and lon columns at the left."),
     (r"with --field left_from=COLUMN, and so on", "at the left"),
     (r"with --crs, such as --crs ", "in the CRS field, such as "),
+    (r"give --field flow_lpm=\S.* \(a second\)", "show the rarely used fields, and choose flow lpm or flow lps"),
     (r"with --source-layer", "in the Layer or sheet field"),
     (r"--(crs|encoding)\b", r"the \1"),
 )
@@ -65,10 +70,10 @@ class ImportForm(QWidget):
         self._preview: Preview | None = None
         self._previewed: Request | None = None
         self.layer = QComboBox()
-        for schema in SCHEMAS.values():
-            self.layer.addItem(schema.title, schema.name)
+        for name, title in LAYER_TITLES.items():
+            self.layer.addItem(title, name)
         self.layer.setCurrentIndex(self.layer.findData(layer))
-        self.files = field("Files", "A spreadsheet, CSV, zipped shapefile, GeoPackage, .gdb folder, KML…", most=4000)
+        self.files = field("Files", _FILES_HINT, most=4000)
         self.crs = field("CRS", _CRS_HINT)
         self.source_layer = field("Layer or sheet", "Found by itself")
         self.encoding = field("Encoding", "Found by itself")
@@ -145,7 +150,10 @@ class ImportForm(QWidget):
     def look(self) -> None:
         """Starts reading the top of the file, unless it is the one that was last read."""
         request = self._request()
-        if request.files and request != self._previewed:
+        if request.layer == IMAGERY:  # which has no columns to look at
+            self._previewed = None
+            self.start.setEnabled(bool(request.files))
+        elif request.files and request != self._previewed:
             self._previewed = request
             self._show_preview(None)
             self.start.setEnabled(False)
@@ -153,6 +161,8 @@ class ImportForm(QWidget):
             self.job.start("Reading", work, self._show_preview, reports_progress=False)
 
     def _show_preview(self, found: Preview | None) -> None:
+        if self.layer.currentData() == IMAGERY:  # it may have been chosen while a file was being read
+            found = None
         self._preview = found
         self.details.hide()
         self._show_file(found)
@@ -164,6 +174,10 @@ class ImportForm(QWidget):
             self.note.say("", "muted")
 
     def _show_file(self, found: Preview | None) -> None:
+        is_imagery = self.layer.currentData() == IMAGERY
+        self.files.setPlaceholderText(_IMAGERY_HINT if is_imagery else _FILES_HINT)
+        for option in (self.crs, self.source_layer, self.encoding, self.every_field, self.draft):
+            option.setEnabled(not is_imagery)
         if found is None:
             self.sample.fill((), ())
             self._show_mapping({})
@@ -217,7 +231,10 @@ class ImportForm(QWidget):
         self.start.setEnabled(False)
         self.note.say("")
         self.details.hide()
-        work = partial(import_layers, self._workspace, [request], draft=self.draft.isChecked())
+        if request.layer == IMAGERY:
+            work = partial(add_imagery, self._workspace, request.files)
+        else:
+            work = partial(import_layers, self._workspace, [request], draft=self.draft.isChecked())
         self.job.start("Starting", work, self._show_reports)
 
     def _show_reports(self, reports: list[ImportReport]) -> None:
