@@ -86,7 +86,7 @@ def test_signing_in_and_working_through_an_outage(sit, ashby_folder, own_ashby, 
         seat.wait(lambda: window.findChild(QDialog))
         window.findChild(QDialog).password.setText("secret")
         window.findChild(QDialog).go.click()
-        seat.wait(lambda: "database" in window.header.health.text())
+        seat.wait(lambda: "DB" in window.header.health.text())
         server.kill()
         seat.wait(lambda: window.header.trouble.text().startswith("NO DATABASE"))
         seat.form.type_in("68 Alder St", "TRASH")

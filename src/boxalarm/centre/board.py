@@ -1,5 +1,6 @@
 """The state of the shift, arranged for people."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,6 +10,7 @@ from boxalarm.dispatch.agency import Unit
 from boxalarm.dispatch.announcements import address_of
 from boxalarm.dispatch.availability import Roster
 from boxalarm.dispatch.facts import units_on
+from boxalarm.dispatch.needs import owed
 from boxalarm.dispatch.procedures import Stage
 from boxalarm.dispatch.state import Closure, Incident, State, UnitState
 from boxalarm.dispatch.timers import running
@@ -33,6 +35,7 @@ class CallRow:
     since: float
     units: tuple[str, ...]
     timers: tuple[NextTimer, ...]  # the soonest first
+    owed: tuple[str, ...] = ()  # what its response still lacks, such as "2 engine"
 
 
 @dataclass(frozen=True)
@@ -85,6 +88,11 @@ def _phase(centre: Centre, call: Incident, units: Sequence[Unit]) -> str:
     return next((title for stage, title in _PHASES.items() if stage in stages), "dispatched")
 
 
+def _owed(centre: Centre, call: Incident) -> tuple[str, ...]:
+    lacking = Counter(need.title for need in owed(centre.world, centre.state, call))
+    return tuple(title if count == 1 else f"{count} {title}" for title, count in lacking.items())
+
+
 def _call_row(centre: Centre, call: Incident) -> CallRow:
     units = units_on(centre.world, centre.state, call)
     timers = {NextTimer(each.timer.title, each.due_at or 0) for each in running(centre.world, centre.state, call)}
@@ -95,6 +103,7 @@ def _call_row(centre: Centre, call: Incident) -> CallRow:
         since=call.due_at or call.reopened_at or call.marks.get("received", call.opened_at),
         units=tuple(unit.id for unit in units),
         timers=tuple(sorted(timers, key=lambda timer: (timer.due_at, timer.title))),
+        owed=_owed(centre, call),
     )
 
 

@@ -8,6 +8,7 @@ from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.past import undone_commands
 
 _HEADINGS = {"script": "Read out", "alert": "ALERT"}
+_MESSAGE_KINDS = ("page", "delivered", "script")
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,11 @@ class Line:
     text: str
     by: str
     is_corrected: bool = False
+
+    @property
+    def is_page_or_script(self) -> bool:
+        """Whether it is about a message to crews, which repeats what other lines say and so can be folded away."""
+        return self.kind in _MESSAGE_KINDS
 
 
 def wording_of(event: Event) -> str:

@@ -1,32 +1,23 @@
-"""The strip across the top: menus, views, what the whole room should know, and the clock."""
+"""The strip across the top: menus, views, what is left to send, what the whole room should know, and the clock."""
 
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMenu, QMenuBar, QSizePolicy, QToolBar, QWidget
+from PySide6.QtWidgets import QMenu, QMenuBar, QSizePolicy, QToolBar, QToolButton, QWidget
 
 from boxalarm.centre.board import Board
 from boxalarm.dispatch.clock import local
 from boxalarm.ui.desk import Desk
 from boxalarm.ui.open_shift import Overview
-from boxalarm.ui.parts import Label, row
+from boxalarm.ui.parts import Label, column, row
+from boxalarm.ui.shift.gauges import FreeUnits, LinkLamps
+from boxalarm.ui.shift.link_health import links
+from boxalarm.ui.shift.unit_types import free_counts, unit_types
 
-_LONGEST_NAME = 26
-
-
-def _health_line(overview: Overview, board: Board) -> str:
-    """Returns the agency, the map, the store, AVL and paging. The agency and the store make room for banners."""
-    facts = []
-    if not board.trouble and not board.state.conditions:
-        facts.append(overview.name[:_LONGEST_NAME])
-    facts.append(f"map {overview.release}")
-    if overview.is_shared and not overview.drill and not board.trouble:
-        facts.append("database")
-    facts.append(board.avl)
-    if board.state.outbox and not overview.drill:
-        facts.append(f"{len(board.state.outbox)} pages waiting")
-    return "  ·  ".join(filter(None, facts))
+_GAP_PX = 8
+_MARK_STYLE = "QLabel { margin: 1px 0; }"
+_CLOCK_STYLE = "QLabel { padding-left: 2px; }"
 
 
 def _conditions_line(overview: Overview, board: Board) -> str:
@@ -36,34 +27,57 @@ def _conditions_line(overview: Overview, board: Board) -> str:
 
 
 class Header(QToolBar):
+    """One row where all of it fits. Otherwise as little as need be goes down to a second."""
+
     def __init__(self, desk: Desk) -> None:
         super().__init__("Header", movable=False)
         self.setObjectName("Header")
         self.toggleViewAction().setVisible(False)
         self._desk = desk
+        self._types: dict[str, frozenset[str]] = {}
         self._menus = QMenuBar(nativeMenuBar=False)
         self._menus.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Maximum)
+        self.free = FreeUnits()
+        self.waiting = Label(role="muted", wrap=False)
         self.drill = Label(role="banner", wrap=False)
         self.conditions = Label(role="banner", wrap=False)
-        self.health = Label(role="muted", wrap=False)
-        for label in (self.health, self.conditions):
-            label.setMinimumWidth(1)  # cut short, rather than push the clock out of the header
-        self.clock = Label(role="clock", wrap=False)
         self.trouble = Label(role="banner", wrap=False)
-        news = QWidget()
-        news.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-        news.setLayout(row(None, self.trouble, self.drill, self.conditions, None, self.health, self.clock))
-        self.addWidget(self._menus)
-        self._news = self.addWidget(news)
+        self.health = LinkLamps()
+        self.clock = Label(role="clock", wrap=False)
+        self._lay_out()
         desk.opened.connect(self._show_overview)
         desk.pulsed.connect(self._show_board)
+        desk.logged.connect(self._count)
+
+    def _lay_out(self) -> None:
+        for mark in (self.drill, self.conditions, self.trouble):
+            mark.setStyleSheet(_MARK_STYLE)
+            mark.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        self.clock.setStyleSheet(_CLOCK_STYLE)
+        self.drill.setToolTip("These calls are not real.")
+        self._lowered: list[QWidget] = []
+        self._news = (self.free, self.waiting, self.trouble, self.conditions, self.drill, self.health)
+        self._controls = row(self._menus, gap=0)
+        self._upper = row(*self._news, grow=self.free, gap=_GAP_PX)
+        self._lower = row(gap=_GAP_PX)
+        top = row(self._controls, self._upper, self.clock, grow=self._upper, gap=_GAP_PX)
+        self._body = QWidget()
+        self._body.setLayout(column(top, self._lower, gap=0))
+        # A tool bar hides a widget that asks for more than there is.
+        self._body.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self._body.setMinimumWidth(1)
+        self._body.installEventFilter(self)
+        self.addWidget(self._body)
 
     def add_menu(self, title: str) -> QMenu:
         return self._menus.addMenu(title)
 
     def add_view_button(self, action: QAction) -> None:
         """Adds a button after the menus and the buttons that are there already."""
-        self.insertAction(self._news, action)
+        button = QToolButton(autoRaise=True)
+        button.setDefaultAction(action)
+        button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._controls.addWidget(button)
 
     def add_item(self, menu: QMenu, text: str, keys: str, act: Callable[[], object]) -> QAction:
         """Adds an item to a menu. Its keys work from a dock that has been torn off, too."""
@@ -74,14 +88,62 @@ class Header(QToolBar):
         self.window().addAction(action)
         return action
 
+    # One row or two
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.Resize, QEvent.Type.LayoutRequest):
+            self._share_rows()
+        return False
+
+    def _left_over(self) -> list[QWidget]:
+        """Returns the parts that the first row has no room for. The counts are the last to leave it."""
+        # Measured as zeros, so that nothing changes rows as the clock ticks.
+        digits = self.clock.fontMetrics()
+        clock_px = self.clock.sizeHint().width() - digits.horizontalAdvance(self.clock.text())
+        clock_px += digits.horizontalAdvance("00:00:00")
+        room_px = self._body.width() - self._controls.sizeHint().width() - clock_px - _GAP_PX
+        leaving = [self.trouble, self.conditions, self.health, self.drill, self.waiting, self.free]
+        staying = [part for part in leaving if not part.isHidden()]
+        lowered = []
+        while staying and sum(part.sizeHint().width() + _GAP_PX for part in staying) > room_px:
+            lowered.append(staying.pop(0))
+        return lowered
+
+    def _share_rows(self) -> None:
+        lowered = self._left_over()
+        if lowered == self._lowered:
+            return
+        self._lowered = lowered
+        for layout in (self._upper, self._lower):
+            while layout.count():
+                layout.takeAt(0)
+        without_counts = self._upper if self.free in lowered else self._lower
+        without_counts.addStretch(1)
+        for part in self._news:
+            layout = self._lower if part in lowered else self._upper
+            layout.addWidget(part, 1 if part is self.free else 0)
+
+    # What it shows
+
     def _show_overview(self, overview: Overview) -> None:
-        self.drill.say("DRILL: these calls are not real" if overview.drill else "")
+        self._types = unit_types(overview.agency)
+        self.drill.say("DRILL" if overview.drill else "")
+        self._count()
+
+    def _count(self) -> None:
+        board = self._desk.board
+        if board is None:
+            return
+        self.free.show_counts(free_counts(self._types, board.units))
+        waiting = sum(listed.phase == "waiting" for listed in board.calls)
+        self.waiting.say(f"Waiting {waiting}", "bad" if waiting else "muted")
+        self._share_rows()
 
     def _show_board(self, board: Board) -> None:
         overview = self._desk.overview
         if overview is None:
             return
-        self.health.say(_health_line(overview, board), "bad" if board.avl == "AVL DOWN" else "muted")
+        self.health.show_links(links(overview, board), overview.release)
         self.trouble.say(board.trouble)
         self.conditions.say(_conditions_line(overview, board))
         self.clock.say(f"{local(board.now, overview.zone):%H:%M:%S}")

@@ -6,7 +6,8 @@ from boxalarm.dispatch.language import verbs_of
 
 
 def status(seat, unit):
-    return next(entry.title for entry in seat.window.units.grid.entries if entry.key == unit)
+    cell = next(cell for cell in seat.window.units.cells if cell.row.unit == unit)
+    return cell.emergency or (f"#{cell.row.incident} {cell.row.title}" if cell.row.incident else cell.row.title)
 
 
 def test_a_house_fire_from_call_to_close_by_keyboard_alone(seat):
@@ -36,7 +37,7 @@ def test_a_call_typed_without_a_pause_is_dispatched_once(seat):
     seat.type("68 Alder St{Return}trash{F9}{F9}", wait=False)
     seat.wait(lambda: seat.window.incidents.list.entries)
     seat.qtbot.wait(100)
-    assert [entry.detail for entry in seat.window.incidents.list.entries] == ["P4 · dispatched · E1"]
+    assert [entry.detail for entry in seat.window.incidents.list.entries] == ["dispatched · E1 DSP"]
 
 
 def test_the_recommendation_can_be_overridden(seat):
@@ -49,7 +50,7 @@ def test_the_recommendation_can_be_overridden(seat):
 
 def test_a_queued_call_is_dispatched_later(seat):
     seat.type("68 Alder St{Return}trash{F10}")
-    assert seat.window.incidents.list.entries[0].detail == "P4 · waiting"
+    assert seat.window.incidents.list.entries[0].detail == "waiting"
     seat.type("{F6}{Return}{F9}")
     assert status(seat, "E1") == "#1 Dispatched"
 
@@ -144,7 +145,7 @@ def test_an_acknowledged_emergency_marks_its_unit_and_call_until_it_is_over(seat
     window = seat.window
     seat.type("{F5}new TRASH 68 Alder St; send=yes{Return}E1 os{Return}E1 mayday attic{Return}{F12}")
     assert [entry.title for entry in window.alerts.list.entries] == ["EMERGENCY, #1"]
-    assert (status(seat, "E1"), window.incidents.list.entries[0].detail[:9]) == ("EMERGENCY", "EMERGENCY")
+    assert (status(seat, "E1"), window.incidents.list.entries[0].emergency) == ("MAYDAY", "MAYDAY")
     assert not window.alerts.buttons["ack"].isEnabled()
     seat.type("{F11}")
     assert window.alerts.buttons["over"].text() == "E1: it is over"

@@ -11,43 +11,62 @@ from boxalarm.dispatch.clock import local
 from boxalarm.dispatch.commands import Command
 from boxalarm.dispatch.state import EMERGENCY, NOTICE, WARNING, Alert
 from boxalarm.ui.desk import Desk
-from boxalarm.ui.entries import Entry, EntryList
 from boxalarm.ui.parts import Panel, button, column, menu_text, row
+from boxalarm.ui.shift.alert_list import AlertEntry, AlertList
 from boxalarm.ui.shift.tones import Tones
-from boxalarm.ui.theme import colors
 
 
 class _Level(NamedTuple):
     title: str  # of a notice
-    color: str  # the name of one of the theme's colours
+    color: str  # of its chip, until it is acknowledged: the name of one of the theme's colours
     sound: str  # for an alert that has no tone of its own
 
 
 _LEVELS = {
-    NOTICE: _Level(title="Notice", color="text", sound="notice"),
+    NOTICE: _Level(title="Notice", color="muted", sound="notice"),
     WARNING: _Level(title="Warning", color="warn", sound="warning"),
     EMERGENCY: _Level(title="EMERGENCY", color="bad", sound="emergency"),
 }
 _TITLES = {"emergency": "EMERGENCY", "trouble": "Trouble", "question": "Question"}
 _ROWS_IN_SIGHT = 2
+_LINES_UNTIL_HEARD = 3
 _REMINDER_MS = 15_000  # an emergency sounds again this often, until it is acknowledged
 
 
-def _alert_entry(alert: Alert, zone: tzinfo | None) -> Entry:
+def _answering_keys(alert: Alert) -> str:
+    keys = ["Y" if alert.actions else "", "N" if alert.kind == "question" else ""]
+    return " / ".join(filter(None, keys))
+
+
+def _most_lines(alert: Alert) -> int | None:
+    """An emergency is whole in the banner. A question is never cut short, since it must be read to be answered."""
+    if alert.kind == "question":
+        return None
+    return 1 if alert.is_acknowledged or alert.kind == "emergency" else _LINES_UNTIL_HEARD
+
+
+def _alert_entry(alert: Alert, zone: tzinfo | None) -> AlertEntry:
     """Its number is in its chip, for `yes`, `no` and `ack`. One that has been acknowledged is drawn quietly."""
     level = _LEVELS[alert.level]
-    is_emergency = alert.kind == "emergency"
-    is_quiet = alert.is_acknowledged and not is_emergency
     title = _TITLES.get(alert.kind, level.title)
-    return Entry(
+    detail = f"{alert.text} ({alert.channel})" if alert.channel else alert.text
+    color = "" if alert.is_acknowledged else level.color
+    tone = "muted" if alert.is_acknowledged else "text"
+    if alert.kind == "emergency":
+        color = "emergency"
+        tone = "emergency_text"
+    return AlertEntry(
         title=f"{title}, #{alert.incident}" if alert.incident else title,
-        detail=f"{alert.text} ({alert.channel})" if alert.channel else alert.text,
+        detail=detail,
         aside=f"{local(alert.at, zone):%H:%M}",
         tag=str(alert.id),
-        color=colors().bad if alert.level == EMERGENCY and not is_quiet else "",
-        tone="muted" if is_quiet else level.color,
+        color=color,
+        tone=tone,
         key=str(alert.id),
-        is_detail_main=not is_quiet,
+        text=" ".join((f"#{alert.incident} · {detail}" if alert.incident else detail).split()),
+        keys=_answering_keys(alert),
+        most_lines=_most_lines(alert),
+        is_emergency=alert.kind == "emergency",
     )
 
 
@@ -62,7 +81,7 @@ class AlertsPanel(Panel):
         self._tones = tones
         self._standing: list[Alert] = []
         self._in_sight = ""  # the uid last scrolled to, so that the list does not fight the mouse wheel
-        self.list = EntryList("Alerts", "No alerts.")
+        self.list = AlertList()
         self.buttons = {
             "ack": button("Acknowledge  F12", self.acknowledge),
             "all": button("All", self._acknowledge_all),
@@ -70,9 +89,11 @@ class AlertsPanel(Panel):
             "no": button("No  N", partial(self._answer, "no")),
             "over": button("It is over", self._declare_over),
         }
+        for control in self.buttons.values():
+            control.setStyleSheet("padding: 2px 10px;")
         answers = row(self.buttons["yes"], self.buttons["no"], self.buttons["over"], margin=0)
         acknowledging = row(self.buttons["ack"], self.buttons["all"], grow=self.buttons["ack"], margin=0)
-        self.setLayout(column(self.list, column(answers, acknowledging, margin=4, gap=4), grow=self.list, gap=0))
+        self.setLayout(column(self.list, column(answers, acknowledging, margin=3, gap=3), grow=self.list, gap=0))
         for key, answer in (("Y", "yes"), ("N", "no")):
             shortcut = QShortcut(QKeySequence(key), self.list, context=Qt.ShortcutContext.WidgetShortcut)
             shortcut.activated.connect(partial(self._answer, answer))

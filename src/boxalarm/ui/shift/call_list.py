@@ -1,0 +1,100 @@
+"""The list of open calls. A call with an emergency stays in sight, wherever the list is scrolled to."""
+
+from collections.abc import Mapping, Sequence
+
+from PySide6.QtCore import QRect, Qt
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
+
+from boxalarm.ui.entries import Entry, EntryList
+from boxalarm.ui.parts import Panel, column
+from boxalarm.ui.shift.call_entries import CallListEntry
+from boxalarm.ui.shift.call_row_painter import CallRowPainter, row_painter
+
+_MOST_PINNED = 3  # more would crowd out the list, and the banner has them all
+
+
+class CallList(EntryList):
+    def __init__(self) -> None:
+        super().__init__("Incidents", "No open incidents.")
+        self.clocks: Mapping[str, str] = {}  # by key; they tick without the rows being made again
+
+    @property
+    def row_painter(self) -> CallRowPainter:
+        return row_painter(self.measures.font or self.font().toString(), self.measures.room_px)
+
+    def height_of(self, entry: Entry) -> int:
+        return self.row_painter.height_px(entry) if isinstance(entry, CallListEntry) else super().height_of(entry)
+
+    def paint_row(self, painter: QPainter, box: QRect, entry: Entry, *, is_selected: bool) -> None:
+        if isinstance(entry, CallListEntry):
+            self.row_painter.paint(painter, box, entry, self.clocks.get(entry.key, ""), is_selected=is_selected)
+
+    def emergencies_beyond(self, height_px: int) -> list[CallListEntry]:
+        """Returns the calls with an emergency whose first line would not be seen in a list of that height."""
+        hidden = []
+        for number, entry in enumerate(self.entries):
+            if isinstance(entry, CallListEntry) and entry.emergency:
+                top_px = self.visualRect(self.model().index(number, 0)).top() + self.row_painter.heading_px(entry)
+                if top_px < 0 or top_px + self.row_painter.line_px > height_px:
+                    hidden.append(entry)
+        return hidden
+
+
+class _PinnedCalls(QWidget):
+    """Shows the first line of each of its calls. A click selects that call in the list."""
+
+    def __init__(self, calls: CallList) -> None:
+        super().__init__()
+        self._calls = calls
+        self.entries: Sequence[CallListEntry] = ()
+        self.hide()
+
+    def show_entries(self, entries: Sequence[CallListEntry]) -> None:
+        self.entries = entries
+        self.setFixedHeight(len(entries) * self._calls.row_painter.line_px)
+        self.setVisible(bool(entries))
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        rows = self._calls.row_painter
+        with QPainter(self) as painter:
+            for number, entry in enumerate(self.entries):
+                box = QRect(0, number * rows.line_px, self.width(), rows.line_px)
+                rows.paint_first_line(painter, box, entry, self._calls.clocks.get(entry.key, ""), is_selected=False)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        number = int(event.position().y()) // self._calls.row_painter.line_px
+        if number < len(self.entries):
+            self._calls.select_key(self.entries[number].key)
+            self._calls.scrollTo(self._calls.currentIndex())
+
+
+class CallListPane(Panel):
+    """The list, and under it any call with an emergency that it has no room to show."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.list = CallList()
+        self.pinned = _PinnedCalls(self.list)
+        self._column = column(self.list, self.pinned, grow=self.list, gap=0)
+        self.setLayout(self._column)
+        bar = self.list.verticalScrollBar()
+        for changed in (bar.valueChanged, bar.rangeChanged):
+            changed.connect(self.pin_emergencies, Qt.ConnectionType.QueuedConnection)  # not in the middle of a layout
+
+    def pin_emergencies(self) -> None:
+        """Each line that is pinned takes room from the list, which may hide another."""
+        height_px = self.height() - 2 * self.list.frameWidth()
+        hidden: list[CallListEntry] = []
+        for pinned in range(_MOST_PINNED + 1):
+            hidden = self.list.emergencies_beyond(height_px - pinned * self.list.row_painter.line_px)
+            if len(hidden) <= pinned:
+                break
+        has_grown = len(hidden[:_MOST_PINNED]) > len(self.pinned.entries)
+        selected = self.list.visualRect(self.list.currentIndex())
+        was_selected_seen = self.list.viewport().rect().contains(selected)
+        self.pinned.show_entries(hidden[:_MOST_PINNED])
+        if has_grown and was_selected_seen:
+            self._column.activate()
+            self.list.scrollTo(self.list.currentIndex())
