@@ -8,8 +8,8 @@ import sys
 import tomllib
 from pathlib import Path
 
+from boxalarm.base.qt_libraries import debian_packages
 from installer.bootstrap import ROOT
-from installer.system_libraries import debian_packages
 
 HERE = ROOT / "installer"
 BUILD = ROOT / "build"
@@ -98,6 +98,7 @@ def _deb_control(tree: Path, architecture: str) -> str:
         "Maintainer": "The Boxalarm project",
         "Installed-Size": size_kb,
         "Depends": ", ".join([f"libc6 (>= {libc_version})", "passwd", *debian_packages()]),
+        "Recommends": "fonts-inter | fonts-noto-core",
         "Section": "misc",
         "Priority": "optional",
         "Description": PROJECT["description"],

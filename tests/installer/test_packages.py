@@ -47,6 +47,7 @@ def test_the_deb_has_a_command_a_desktop_entry_an_icon_and_a_service(program, tm
     for part in ("usr/bin/boxalarm -> /opt/boxalarm/boxalarm", "boxalarm.desktop", "boxalarm.svg", "gateway.service"):
         assert part in listed
     assert "libxcb-cursor0" in subprocess.check_output(["dpkg-deb", "--field", made, "Depends"], text=True)
+    assert "fonts-inter" in subprocess.check_output(["dpkg-deb", "--field", made, "Recommends"], text=True)
 
 
 @needs("makensis")

@@ -10,6 +10,7 @@ import typer
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import counted, listing
 from boxalarm.cli.arguments import AsJson, Folder
+from boxalarm.cli.loading_qt import importing_qt
 from boxalarm.cli.output import answer, emit, progress_bar, say, table, warn
 from boxalarm.dispatch.agency import CardRow
 from boxalarm.workbench import proposals
@@ -180,7 +181,8 @@ def cards(
         raise typer.BadParameter("--when goes with --line-up, --sort or --set.")
     workspace = Workspace(folder)
     if pdf:
-        from boxalarm.ui.printing.box_cards import print_cards
+        with importing_qt(windowed=False):
+            from boxalarm.ui.printing.box_cards import print_cards
 
         with progress_bar() as progress:
             pages = print_cards(workspace, pdf, box or [], progress)

@@ -12,6 +12,7 @@ import boxalarm.roads.dijkstra  # noqa: F401
 from boxalarm.base.display import has_display
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.cli.arguments import Folder
+from boxalarm.cli.loading_qt import importing_qt
 from boxalarm.cli.output import progress_bar, warn
 from boxalarm.workspace import recent
 from boxalarm.workspace.folder import Workspace, is_workspace
@@ -39,12 +40,8 @@ def console(
             "There is no display, so the console cannot open. For the same job in this terminal:\n"
             f'  {command} recommend "{folder}" {call}'
         )
-    try:
+    with importing_qt(windowed=has_display()):
         from boxalarm.ui.launch import run_console
-    except ImportError as error:
-        raise BoxalarmError(
-            f"Qt cannot start: {error}. The README names the system libraries that it needs."
-        ) from error
     run_console(folder, screenshot=screenshot, location=location, nature=nature, drill=drill or not no_drill)
 
 

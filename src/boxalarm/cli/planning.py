@@ -14,6 +14,7 @@ from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import counted, duration
 from boxalarm.centre.service import Centre
 from boxalarm.cli.arguments import AsJson, Folder
+from boxalarm.cli.loading_qt import importing_qt
 from boxalarm.cli.output import answer, emit, progress_bar, say, table, warn
 from boxalarm.geometry import plane
 from boxalarm.journal.sharing import whole_log
@@ -165,7 +166,8 @@ def report(
     with whole_log(workspace) as log:
         found = reports.answer(question, log, policy, time.time())
     if out:
-        from boxalarm.ui.printing.report_files import save_report
+        with importing_qt(windowed=False):
+            from boxalarm.ui.printing.report_files import save_report
 
         save_report(found, out, policy)
     if as_json:

@@ -12,6 +12,7 @@ from functools import reduce
 from pathlib import Path
 from typing import Literal
 
+from boxalarm.base import qt_libraries
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.fault_log import log_path
 from boxalarm.base.wording import counted, duration, listing
@@ -78,6 +79,18 @@ class _Examination:
                 yield "warning", f"{error} The map is drawn without it."
             else:
                 yield "ok", f"{path.name} can be read."
+
+    def system(self) -> Said:
+        if missing := qt_libraries.missing_libraries(windowed=qt_libraries.uses_x11()):
+            advice = qt_libraries.what_to_install(missing)
+            if os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"):
+                yield "failed", f"The console cannot open. {advice}"
+            else:
+                yield "warning", f"A console could not open here, though a gateway needs none. {advice}"
+        else:
+            yield "ok", "It has the libraries that Qt needs."
+        if font := qt_libraries.missing_font():
+            yield "warning", qt_libraries.what_to_install(font)
 
     def log(self) -> Said:
         with closing(SqliteLog(self.workspace.log_path, is_copy=bool(self.workspace.database))) as log:
@@ -170,6 +183,7 @@ def examine(folder: Path) -> list[Verdict]:
         return [Verdict("policy", "failed", str(error))]
     verdicts = [Verdict("policy", "ok", f"{workspace.live_policy_path.name} is valid.")]
     for check in (
+        checks.system,
         checks.folder,
         checks.map,
         checks.imagery,
