@@ -71,7 +71,7 @@ def test_idle_units_fold_into_their_station_and_recommended_ones_never_do(canvas
     for span_m in (5000, 90_000):
         canvas.fit(np.zeros((1, 2)), min_span_m=span_m)
         settle()
-        (stack,) = [mark for mark in canvas.renderer.marks.all if mark.kind == "units"]
+        (stack,) = [mark for mark in canvas.renderer.marks.all if mark.text.startswith("E0")]
         assert stack.text.splitlines() == [f"E{n}: available" for n in range(3)]
         assert all(pixels_of(route_color(n, True)) > 100 for n in range(3))
         (station,) = [mark for mark in canvas.renderer.marks.all if mark.kind == "station" and mark.x == STATION[0]]

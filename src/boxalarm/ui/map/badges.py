@@ -144,6 +144,15 @@ def beacon(look: Look) -> Sprite:
     return sprite
 
 
+@lru_cache(maxsize=64)
+def emergency_arrow(heading_deg: float, look: Look) -> Sprite:
+    """Returns the symbol that points to an emergency out of sight."""
+    colors = mark_colors(look)
+    with new_badge(look, (-13, -13, 13, 13)) as (sprite, painter):
+        painter.edged(symbols.pointer(10.5, heading_deg), colors.emergency, colors.on_emergency)
+    return sprite
+
+
 @lru_cache(maxsize=256)
 def tag(text: str, look: Look, *, fill: str, ink: str, edge: str, size_px: int) -> Sprite:
     """Returns bold text in a rounded box, centred on the sprite's origin."""

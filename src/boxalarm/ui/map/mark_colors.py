@@ -8,7 +8,7 @@ from boxalarm.ui import theme
 from boxalarm.ui.map.palette import Look
 
 # Each is far from the others, from every status colour and from red. The farthest come first, as they are used most.
-_ROUTES_DARK = ("#1ff0f0", "#fa3ceb", "#fff0fa", "#9cff1f", "#2b7bff", "#a8841f", "#00968c", "#a55cc8")
+_ROUTES_DARK = ("#1ff0f0", "#fa3ceb", "#fff0fa", "#9cff1f", "#2b7bff", "#a8841f", "#00968c", "#a862cc")
 _ROUTES_LIGHT = ("#cc00b8", "#004f63", "#1400f5", "#613700", "#780a73", "#0a0a82", "#0f3800", "#14101a")
 ROUTE_COLOR_COUNT = len(_ROUTES_DARK)
 
@@ -23,6 +23,7 @@ class MarkColors(NamedTuple):
     in_hand: str  # the pin of the call that is being taken, or is selected
     waiting: str
     on_waiting: str
+    waiting_line: str
     closed: str
     slow: str
     emergency: str
@@ -33,13 +34,18 @@ _DARK = MarkColors(
     in_hand=theme.DARK.accent,
     waiting="#ffc933",
     on_waiting="#14110a",
+    waiting_line="#ffc933",
     closed=theme.DARK.bad,
     slow=theme.DARK.warn,
     emergency="#e81a2e",
     on_emergency=theme.DARK.on_emergency,
 )
 _LIGHT = _DARK._replace(
-    in_hand=theme.LIGHT.accent, closed="#c46200", slow=theme.LIGHT.warn, emergency=theme.LIGHT.emergency
+    in_hand=theme.LIGHT.accent,
+    waiting_line=theme.LIGHT.warn,
+    closed="#c46200",
+    slow=theme.LIGHT.warn,
+    emergency=theme.LIGHT.emergency,
 )
 
 

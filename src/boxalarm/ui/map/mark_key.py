@@ -1,6 +1,8 @@
 """The legend's key to the symbols of calls, closures and units."""
 
 import math
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from PySide6.QtCore import QSize
@@ -21,28 +23,28 @@ _COLUMNS = 2
 _ROW_PX = 22
 _SYMBOL_PX = 28
 _RULE_PX = 7
+_GAP_PX = 4
 
 
 class _Entry(NamedTuple):
-    symbol: Sprite
+    symbol: Callable[[Look], Sprite]  # drawn only once the key is shown
     title: str
 
 
-def _groups(look: Look) -> list[list[_Entry]]:
-    """Returns the entries for calls, and those for units."""
-    calls = [_Entry(pin_badges.call_symbol(CallStyle(kind), look), title) for kind, title in CALL_KIND_TITLES.items()]
-    calls += [
-        _Entry(pin_badges.call_symbol(CallStyle("other", is_waiting=True), look), "Waiting"),
-        _Entry(badges.beacon(look), "Emergency"),
-        _Entry(pin_badges.plain_symbol("closed", look), "Closed"),
-        _Entry(pin_badges.plain_symbol("slow", look), "Slow"),
-    ]
-    units = [_Entry(badges.position(status, None, None, look), title) for status, title in STATUS_TITLES.items()]
-    units += [
-        _Entry(badges.position("enroute", 40, None, look), "Moving"),
-        _Entry(badges.at_home(2, look), "Free in station"),
-    ]
-    return [calls, units]
+_CALLS = (
+    *(_Entry(partial(pin_badges.call_symbol, CallStyle(kind)), title) for kind, title in CALL_KIND_TITLES.items()),
+    _Entry(partial(pin_badges.call_symbol, CallStyle("other", priority=2)), "Priority"),
+    _Entry(partial(pin_badges.call_symbol, CallStyle("other", is_waiting=True)), "Waiting"),
+    _Entry(badges.beacon, "Emergency"),
+    _Entry(partial(pin_badges.plain_symbol, "closed"), "Closed"),
+    _Entry(partial(pin_badges.plain_symbol, "slow"), "Slow"),
+)
+_UNITS = (
+    *(_Entry(partial(badges.position, status, None, None), title) for status, title in STATUS_TITLES.items()),
+    _Entry(partial(badges.position, "enroute", 40, None), "Moving"),
+    _Entry(partial(badges.at_home, 2), "Free in station"),
+)
+_GROUPS = (_CALLS, _UNITS)
 
 
 class MarkKey(QWidget):
@@ -59,11 +61,10 @@ class MarkKey(QWidget):
         self.update()
 
     def sizeHint(self) -> QSize:
-        groups = _groups(self._look)
         scale = badge_scale(self._look)
-        widest = max(width_px(entry.title, _FACE, self._look) for group in groups for entry in group)
-        height = sum(_RULE_PX + _row_count(group) * _ROW_PX for group in groups) * scale
-        return QSize(math.ceil(_COLUMNS * (_SYMBOL_PX * scale + widest)), math.ceil(height))
+        widest = max(width_px(entry.title, _FACE, self._look) for group in _GROUPS for entry in group)
+        height = sum(_RULE_PX + _row_count(group) * _ROW_PX for group in _GROUPS) * scale
+        return QSize(math.ceil(_COLUMNS * (_SYMBOL_PX * scale + widest + _GAP_PX)), math.ceil(height))
 
     def minimumSizeHint(self) -> QSize:
         return self.sizeHint()
@@ -73,7 +74,7 @@ class MarkKey(QWidget):
         top = 0.0
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-            for group in _groups(self._look):
+            for group in _GROUPS:
                 painter.fillRect(4, round(top) + 3, self.width() - 8, 1, QColor(self._look.theme.border))
                 top += _RULE_PX * scale
                 for number, entry in enumerate(group):
@@ -84,12 +85,13 @@ class MarkKey(QWidget):
 
     def _paint_entry(self, painter: QPainter, entry: _Entry, left: float, middle: float) -> None:
         scale = badge_scale(self._look)
-        rect = to_rect(entry.symbol.box)
+        symbol = entry.symbol(self._look)
+        rect = to_rect(symbol.box)
         rect.setSize(rect.size() * min(1, _ROW_PX * scale / rect.height()))
         rect.moveTo(round(left + (_SYMBOL_PX * scale - rect.width()) / 2), round(middle - rect.height() / 2))
-        painter.drawImage(rect, entry.symbol.image)
+        painter.drawImage(rect, symbol.image)
         write(painter, left + _SYMBOL_PX * scale, middle, entry.title, _FACE, self._look, self._look.theme.street_text)
 
 
-def _row_count(group: list[_Entry]) -> int:
+def _row_count(group: Sequence[_Entry]) -> int:
     return math.ceil(len(group) / _COLUMNS)

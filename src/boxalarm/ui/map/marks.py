@@ -63,9 +63,9 @@ class UnitMark:
     emergency: str = ""  # what its emergency is called, such as MAYDAY
 
     @property
-    def stands_out(self) -> bool:
-        """Whether it is always named, and never folded into a station or a count."""
-        return self.color_index is not None or bool(self.emergency)
+    def is_recommended(self) -> bool:
+        """Whether it has a route's colour. Such a unit is always named, and never folded into a station or a count."""
+        return self.color_index is not None
 
 
 @dataclass(frozen=True)

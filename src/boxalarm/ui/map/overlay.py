@@ -11,6 +11,7 @@ from boxalarm.geometry.arrays import Floats
 from boxalarm.geometry.scene import Spots
 from boxalarm.ui.map import badges
 from boxalarm.ui.map.badge_parts import badge_scale
+from boxalarm.ui.map.emergency_layout import EmergencyLayout
 from boxalarm.ui.map.mark_colors import route_color
 from boxalarm.ui.map.mark_placer import NO_SYMBOL, MarkPlacer
 from boxalarm.ui.map.marks import PinMark, RouteMark, UnitMark
@@ -58,7 +59,7 @@ class OverlaySettings:
 
 class _Density(NamedTuple):
     collapsed: bool  # a stack or a scene shows a count in place of its units' names
-    packed: bool  # all but the units that stand out are counted by neighbourhood
+    packed: bool  # all but the recommended units are counted by neighbourhood
 
 
 def lay_out_overlay(settings: OverlaySettings, pause: Pause) -> Stamps:
@@ -93,11 +94,11 @@ class _Overlay:
     def lay_out(self) -> Stamps:
         layout = self._unit_layout
         is_packed = self._density.packed
-        units = [unit for unit in self._settings.units if self._placer.is_near(unit.x, unit.y)]
+        units = [unit for unit in self._settings.units if not unit.emergency and self._placer.is_near(unit.x, unit.y)]
         crowded = []
         if is_packed:
-            crowded = [unit for unit in units if not unit.stands_out]
-            units = [unit for unit in units if unit.stands_out]
+            crowded = [unit for unit in units if not unit.is_recommended]
+            units = [unit for unit in units if unit.is_recommended]
 
         stations = layout.plan_stations(self._settings.stations, small=is_packed or self._zoom < _COUNTY_ZOOM)
         pins = self._pin_layout.place(self._settings.pins)
@@ -106,7 +107,9 @@ class _Overlay:
         stacks += gather(groups.elsewhere, _TOGETHER_PX * self._step, self._pause)
         positions = [stamp for stack in stacks for stamp in layout.place_positions(stack)]
 
-        beacons = self._mark_emergencies(groups.in_emergency, pins)
+        red_calls = [each.symbol for each in pins if each.pin.emergency]
+        emergencies = EmergencyLayout(self._placer, self._settings.look, red_calls)
+        emergencies.place(self._settings.units, self._settings.pins)
         self._name_calls_and_recommended(pins, stacks, groups)
         # What had to give way to those names now keeps the rest off.
         station_stamps = []
@@ -126,25 +129,8 @@ class _Overlay:
                 layout.name_station(station)
 
         calm_pins = [each.symbol for each in reversed(pins) if not each.pin.emergency]
-        emergency_pins = [each.symbol for each in reversed(pins) if each.pin.emergency]
         names = reversed(self._placer.names)
-        return Stamps([*station_stamps, *positions, *calm_pins, *beacons, *emergency_pins, *names])
-
-    def _mark_emergencies(self, units: Sequence[UnitMark], pins: Sequence[PlacedPin]) -> list[Stamp]:
-        """Names the units that are in trouble, and returns a beacon for each that no call's red symbol stands for."""
-        reach = _TOGETHER_PX * self._step
-        red = [each.symbol for each in pins if each.pin.emergency]
-        beacons = []
-        symbols = []
-        for unit in units:
-            symbol = next((each for each in red if math.hypot(each.x - unit.x, each.y - unit.y) <= reach), None)
-            if symbol is None:
-                symbol = self._unit_layout.place_beacon(unit)
-                beacons.append(symbol)
-            symbols.append(symbol)
-        for unit, symbol in zip(units, symbols, strict=True):
-            self._unit_layout.name_emergency(unit, symbol)
-        return beacons
+        return Stamps([*station_stamps, *positions, *calm_pins, *emergencies.symbols, *reversed(red_calls), *names])
 
     def _name_calls_and_recommended(
         self, pins: Sequence[PlacedPin], stacks: Sequence[Stack], groups: UnitGroups
@@ -153,7 +139,7 @@ class _Overlay:
 
         def name_call(call: PlacedPin) -> None:
             on_scene = groups.at_scene.get(call.pin.incident, ())
-            self._pin_layout.name_call(call, on_scene, with_chips=not collapsed, brief=packed)
+            self._pin_layout.name_call(call, on_scene, with_chips=not collapsed)
 
         for call in pins:
             if call.is_call and call.is_foremost:
@@ -162,7 +148,8 @@ class _Overlay:
             if stack.recommended:
                 self._unit_layout.name_units(stack, collapsed=collapsed)
         for call in pins:
-            if call.is_call and not call.is_foremost:
+            # Among hundreds of units, a call that has its own is left to its symbol.
+            if call.is_call and not call.is_foremost and (call.pin.is_waiting or not packed):
                 name_call(call)
 
     def _name_the_rest(self, pins: Sequence[PlacedPin], stacks: Sequence[Stack]) -> None:

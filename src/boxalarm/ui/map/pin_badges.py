@@ -46,6 +46,7 @@ class CallColors(NamedTuple):
     fill: str
     ink: str
     edge: str
+    line: str  # around its label, and from there to the symbol
 
 
 def call_colors(style: CallStyle, look: Look) -> CallColors:
@@ -53,12 +54,14 @@ def call_colors(style: CallStyle, look: Look) -> CallColors:
     colors = mark_colors(look)
     theme = look.theme
     if style.has_emergency:
-        return CallColors(fill=colors.emergency, ink=colors.on_emergency, edge=colors.on_emergency)
+        return CallColors(
+            fill=colors.emergency, ink=colors.on_emergency, edge=colors.on_emergency, line=colors.emergency
+        )
     if style.is_waiting:
-        return CallColors(fill=colors.waiting, ink=colors.on_waiting, edge=colors.on_waiting)
+        return CallColors(fill=colors.waiting, ink=colors.on_waiting, edge=colors.on_waiting, line=colors.waiting_line)
     if style.is_in_hand:
-        return CallColors(fill=colors.in_hand, ink=theme.on_color, edge=WHITE)
-    return CallColors(fill=theme.panel, ink=theme.text, edge=theme.text)
+        return CallColors(fill=colors.in_hand, ink=theme.on_color, edge=WHITE, line=colors.in_hand)
+    return CallColors(fill=theme.panel, ink=theme.text, edge=theme.text, line=theme.street_text)
 
 
 @lru_cache(maxsize=256)
@@ -99,12 +102,10 @@ def _priority_tab(priority: int | None, middle: float, radius: float, look: Look
 
 def _paint_priority(painter: BadgePainter, tab: QRectF, priority: int, look: Look, *, is_urgent: bool) -> None:
     theme = look.theme
-    if is_urgent:
-        colors = CallColors(fill=theme.text, ink=theme.on_color, edge=theme.on_color)
-    else:
-        colors = CallColors(fill=theme.panel, ink=theme.text, edge=theme.border)
-    painter.edged(symbols.rounded(tab, radius=2), colors.fill, colors.edge, edge_px=1)
-    painter.write_centred(tab.center().x(), tab.center().y() + 0.4, f"P{priority}", _PRIORITY, colors.ink)
+    fill = theme.text if is_urgent else theme.panel
+    ink = theme.on_color if is_urgent else theme.text
+    painter.edged(symbols.rounded(tab, radius=2), fill, theme.on_color if is_urgent else theme.border, edge_px=1)
+    painter.write_centred(tab.center().x(), tab.center().y() + 0.4, f"P{priority}", _PRIORITY, ink)
 
 
 @lru_cache(maxsize=512)
@@ -115,8 +116,7 @@ def call_label(incident: str, text: str, on_scene: Counts, style: CallStyle, loo
     """
     theme = look.theme
     colors = call_colors(style, look)
-    is_plain = colors.fill == theme.panel
-    number_fill, number_ink = (theme.text, theme.on_color) if is_plain else (colors.fill, colors.ink)
+    number_fill = theme.border if colors.fill == theme.panel else colors.fill
     face = Face(13 if style.is_in_hand else 10, bold=True)
     height = 24 if style.is_in_hand else 17
     padding = 7 if style.is_in_hand else 4
@@ -127,10 +127,10 @@ def call_label(incident: str, text: str, on_scene: Counts, style: CallStyle, loo
     box = (0, 0, number_px + words_px + count_px + 2, height)
     with new_badge(look, box) as (sprite, painter):
         body = symbols.rounded(to_rect(box, inset_px=1), radius=3)
-        painter.edged(body, theme.panel, theme.faint_text if is_plain else colors.fill, edge_px=1)
+        painter.edged(body, theme.panel, colors.line, edge_px=1)
         if number:
             painter.fill(body.intersected(symbols.rounded(QRectF(0, 0, number_px + 1, height), radius=0)), number_fill)
-            painter.write(1 + padding, height / 2, number, face, number_ink)
+            painter.write(1 + padding, height / 2, number, face, colors.ink)
         painter.write(1 + number_px + padding, height / 2, text, face, theme.text)
         counts_left = 1 + number_px + words_px
         if on_scene and text:

@@ -97,7 +97,7 @@ class PinLayout:
         true_x, true_y = self._placer.view.to_screen(symbol.x, symbol.y)
         x, y = true_x, true_y
         for _ in range(_MOST_NUDGES):
-            over = next((disc for disc in self._discs if math.hypot(x - disc.x, y - disc.y) < disc.radius - 1), None)
+            over = self._disc_at(x, y)
             if over is None:
                 break
             # Straight away from the other, or if they coincide, to the left, which is clear of its priority.
@@ -110,35 +110,37 @@ class PinLayout:
             return symbol
         return replace(symbol, dx=x - true_x, dy=y - true_y, leader=QColor(self._look.theme.text))
 
-    def name_call(self, call: PlacedPin, on_scene: Sequence[UnitMark], *, with_chips: bool, brief: bool) -> None:
+    def _disc_at(self, x: float, y: float) -> _Disc | None:
+        for disc in self._discs:
+            if abs(x - disc.x) < disc.radius and math.hypot(x - disc.x, y - disc.y) < disc.radius - 1:
+                return disc
+        return None
+
+    def name_call(self, call: PlacedPin, on_scene: Sequence[UnitMark], *, with_chips: bool) -> None:
         """Places the fullest label that fits: with a chip for each unit on scene, their count, or only a number."""
         pin, symbol = call
-        style = CallStyle.of(pin)
         must_be_named = call.is_foremost
-        forms = self._call_label_forms(pin, on_scene, with_chips=with_chips, brief=brief and not must_be_named)
+        forms = self._call_label_forms(pin, on_scene, with_chips=with_chips)
         tooltip = "\n".join(filter(None, [symbol.text, describe(on_scene)]))
-        is_colored = must_be_named or style.is_waiting
-        leader = QColor(pin_badges.call_colors(style, self._look).fill if is_colored else self._look.theme.text)
+        leader = QColor(pin_badges.call_colors(CallStyle.of(pin), self._look).line)
         (around,) = symbol.boxes(0, 0)
         for form in forms:
             name = replace(symbol, sprite=form, text=tooltip, kind="tag", leader=leader)
             is_last = form is forms[-1]
-            gaps_px = WIDER_GAPS_PX if must_be_named or (is_last and not brief) else NEAR_GAPS_PX
+            gaps_px = WIDER_GAPS_PX if must_be_named or is_last else NEAR_GAPS_PX
             if self._placer.put_beside(name, around, insist=is_last and must_be_named, gaps_px=gaps_px):
                 return
 
-    def _call_label_forms(
-        self, pin: PinMark, on_scene: Sequence[UnitMark], *, with_chips: bool, brief: bool
-    ) -> list[Sprite]:
+    def _call_label_forms(self, pin: PinMark, on_scene: Sequence[UnitMark], *, with_chips: bool) -> list[Sprite]:
         look = self._look
         style = CallStyle.of(pin)
         text = shortened(pin.label, _LONGEST_ADDRESS if style.is_in_hand else _LONGEST_NATURE)
         counts = count_statuses(on_scene)
         forms = []
-        if on_scene and with_chips and not brief:
+        if on_scene and with_chips:
             chips = tuple(badges.chip(unit.unit, unit.status, None, look) for unit in on_scene)
             forms.append(block(chips, look, heading=pin_badges.call_label(pin.incident, text, (), style, look)))
-        if text and not brief:
+        if text:
             forms.append(pin_badges.call_label(pin.incident, text, counts, style, look))
         if pin.incident and not style.is_in_hand:
             forms.append(pin_badges.call_label(pin.incident, "", counts, style, look))

@@ -36,7 +36,7 @@ class Stack:
 
     @property
     def recommended(self) -> list[UnitMark]:
-        return [unit for unit in self.units if unit.color_index is not None]
+        return [unit for unit in self.units if unit.is_recommended]
 
 
 def gather(units: Sequence[UnitMark], reach: float, pause: Pause) -> list[Stack]:
@@ -63,17 +63,15 @@ def _cell_of(x: float, y: float, side: float) -> _Cell:
 
 def _nearest_stack(cells: dict[_Cell, list[Stack]], unit: UnitMark, reach: float) -> Stack | None:
     """Returns the nearest stack within reach of the unit. A cell is `reach` wide, so nine cells hold them all."""
-
-    def distance(stack: Stack) -> float:
-        return math.hypot(stack.x - unit.x, stack.y - unit.y)
-
     column, row = _cell_of(unit.x, unit.y, reach)
-    nearby: list[Stack] = []
+    nearest = None
+    least_distance = reach
     for cell in product((column - 1, column, column + 1), (row - 1, row, row + 1)):
-        nearby += cells.get(cell, ())
-    nearest = min(nearby, key=distance, default=None)
-    if nearest is None or distance(nearest) > reach:
-        return None
+        for stack in cells.get(cell, ()):
+            distance = math.hypot(stack.x - unit.x, stack.y - unit.y)
+            if distance <= least_distance:
+                nearest = stack
+                least_distance = distance
     return nearest
 
 

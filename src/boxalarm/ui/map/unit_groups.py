@@ -1,4 +1,4 @@
-"""Sorts units by how they are shown: in trouble, in a station, at a scene, or out on their own."""
+"""Sorts units by how they are shown: in a station, at a scene, or out on their own."""
 
 import math
 from collections import defaultdict
@@ -18,7 +18,6 @@ _IDLE = ("available", "out")
 
 @dataclass
 class UnitGroups:
-    in_emergency: list[UnitMark] = field(default_factory=list)
     idle_in: defaultdict[Stamp, list[UnitMark]] = field(default_factory=lambda: defaultdict(list))  # by station
     leaving: defaultdict[Stamp, list[UnitMark]] = field(default_factory=lambda: defaultdict(list))  # by station
     at_scene: defaultdict[str, list[UnitMark]] = field(default_factory=lambda: defaultdict(list))  # by call's number
@@ -33,12 +32,10 @@ def group_units(
     calls = {pin.incident: pin for pin in pins if pin.incident}
     ordered = sorted(units, key=importance)
     for unit, station in zip(ordered, _stations_of(ordered, stations), strict=True):
-        call = calls.get(unit.incident) if unit.status == "onscene" and not unit.stands_out else None
-        if unit.emergency:
-            groups.in_emergency.append(unit)
-        elif call and math.hypot(call.x - unit.x, call.y - unit.y) <= scene_reach:
+        call = calls.get(unit.incident) if unit.status == "onscene" and not unit.is_recommended else None
+        if call and math.hypot(call.x - unit.x, call.y - unit.y) <= scene_reach:
             groups.at_scene[call.incident].append(unit)
-        elif station and unit.status in _IDLE and not unit.stands_out:
+        elif station and unit.status in _IDLE and not unit.is_recommended:
             groups.idle_in[station].append(unit)
         elif station and unit.heading_deg is None:
             groups.leaving[station].append(unit)

@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor
 from boxalarm.geometry.scene import Spots
 from boxalarm.ui.map import badges
 from boxalarm.ui.map.index import within
-from boxalarm.ui.map.mark_colors import mark_colors, route_color
+from boxalarm.ui.map.mark_colors import route_color
 from boxalarm.ui.map.mark_placer import MARGIN_PX, NO_SYMBOL, MarkPlacer
 from boxalarm.ui.map.marks import RouteMark, UnitMark
 from boxalarm.ui.map.palette import Look
@@ -48,10 +48,13 @@ class UnitLayout:
 
         One that `is_placed` has taken its room already, as the symbol of the units that are turning out.
         """
-        tooltip = "\n".join(filter(None, [station.text, describe(idle)]))
         small = badges.station("", self._look, small=True)
-        is_clear = is_placed or self._placer.is_free(replace(station, sprite=small))
-        stamp = replace(station, sprite=station.sprite if is_clear else small, text=tooltip)
+        stamp = station
+        if idle:
+            stamp = replace(station, text=f"{station.text}\n{describe(idle)}")
+        is_clear = is_placed or station.sprite is small or self._placer.is_free(replace(station, sprite=small))
+        if not is_clear:
+            stamp = replace(stamp, sprite=small)
         count = self._count(stamp, idle) if idle and is_clear else None
         stamps = [stamp, count] if count else [stamp]
         for each in stamps:
@@ -64,16 +67,11 @@ class UnitLayout:
         left, _, right, _ = station.sprite.box
         width, _ = sprite.size
         for dx in (right - _COUNT_OVERLAP_PX, left + _COUNT_OVERLAP_PX - width):
-            count = replace(station, sprite=sprite, dx=dx, kind="at home")
+            count = replace(station, sprite=sprite, dx=dx, kind="units")
             # Only its outer half is tried, since the inner one touches the station.
             if self._placer.is_free(replace(count, dx=dx + math.copysign(width / 2, dx))):
                 return count
         return None
-
-    def place_beacon(self, unit: UnitMark) -> Stamp:
-        stamp = Stamp(unit.x, unit.y, badges.beacon(self._look), text=describe([unit]), kind="position")
-        self._placer.take(stamp)
-        return stamp
 
     def place_positions(self, stack: Stack) -> list[Stamp]:
         """Shows a pointer for each moving unit, or else one symbol for the stack. A station stands for those in it."""
@@ -85,7 +83,7 @@ class UnitLayout:
         stamps = []
         for unit in moving[:_MOST_POINTERS] or stack.units[:1]:
             stamp = Stamp(unit.x, unit.y, self._position(unit), text=tooltip, kind="position")
-            if unit.stands_out:
+            if unit.is_recommended:
                 self._placer.take(stamp)
             else:
                 self._placer.avoid(stamp)
@@ -110,14 +108,6 @@ class UnitLayout:
                 return []
         self._placer.take(stamp)
         return [stamp]
-
-    def name_emergency(self, unit: UnitMark, symbol: Stamp) -> None:
-        """Places the name of a unit in trouble beside the symbol that shows where it is."""
-        sprite = badges.emergency_chip(unit.unit, unit.emergency, self._look)
-        leader = QColor(mark_colors(self._look).emergency)
-        name = Stamp(symbol.x, symbol.y, sprite, text=describe([unit]), kind="units", leader=leader)
-        (around,) = symbol.boxes(0, 0)
-        self._placer.put_beside(name, around, insist=True)
 
     def name_units(self, stack: Stack, *, collapsed: bool) -> None:
         """Places the fullest form of the stack's names that fits. Those of recommended units are always placed."""
