@@ -25,7 +25,8 @@ def test_f10_a_corrected_address_alerts_and_brings_a_new_box_ranking_and_page(pl
         0:00 new TRASH 122 Main St Ashby; send=yes
         0:30 enroute E1
         1:00 locate 1 1222 Main St
-        > ALERT: Location corrected to 1222 MAIN ST, ASHBY, box 0201 (was 122 MAIN ST, ASHBY, box 0101). Now recommended: E2
+        > ALERT: Location corrected to 1222 MAIN ST, ASHBY, box 0201 (was 122 MAIN ST, ASHBY, box 0101).
+        > Now recommended: E2
         > Page to E1: E1 #1 CORRECTED ADDRESS 1222 MAIN ST
         > BOX 0201
     """)
