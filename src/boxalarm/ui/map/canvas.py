@@ -132,6 +132,13 @@ class MapCanvas(MapSurface):
         """Returns the layers that are switched on, whether or not the scene has them. At most one is a kind of area."""
         return self._choice.visible
 
+    def credit(self) -> str:
+        """Returns the line in the corner, which credits the makers of the roads and of the photographs."""
+        credits = [furniture.CREDIT] if self._content.scene.from_osm else []
+        if "imagery" in self._content.layers:
+            credits += self.renderer.photo_credits
+        return furniture.credit_line(credits, self._camera.target, self._look()) if credits else ""
+
     def fit(self, xy: Floats, *, min_span_m: float = 400) -> None:
         """Frames these points, and keeps them framed through resizes until the map is moved."""
         if box := box_around(xy, min_span_m):
@@ -214,8 +221,8 @@ class MapCanvas(MapSurface):
         if self.renderer.failed:
             furniture.draw_hint(painter, view, look, _FAILED_HINT)
         furniture.draw_scale_bar(painter, view, look, self._metric)
-        if content.scene.from_osm:
-            furniture.draw_credit(painter, view, look)
+        if credit := self.credit():
+            furniture.draw_credit(painter, view, look, credit)
         if self.hasFocus():
             furniture.draw_crosshair(painter, view, look)
 
@@ -239,8 +246,8 @@ class MapCanvas(MapSurface):
         view = self._camera.target
         look = self._look()
         reserved = [furniture.scale_box(view, look)]
-        if self._content.scene.from_osm:
-            reserved.append(furniture.credit_box(view, look))
+        if credit := self.credit():
+            reserved.append(furniture.credit_box(view, look, credit))
         reserved += self.controls.boxes()
         return RenderSettings(content=self._content, view=view, look=look, reserved=tuple(reserved))
 

@@ -1,10 +1,12 @@
 """What is painted over the map and stays put: scale bar, credit, crosshair and hint."""
 
 import math
+from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
 from boxalarm.base.wording import FOOT_M, MILE_M
 from boxalarm.geometry import plane
@@ -55,14 +57,23 @@ def scale_box(view: View, look: Look) -> Extent:
     return 6, view.height - 21 - _SCALE_FACE.drawn_px(look), _LONGEST_BAR_PX + 16, view.height - 6
 
 
-def credit_box(view: View, look: Look) -> Extent:
-    """Returns the pixels that the OpenStreetMap credit covers."""
-    return (
-        view.width - width_px(CREDIT, _FACE, look) - 12,
-        view.height - 7 - _FACE.drawn_px(look),
-        view.width,
-        view.height,
-    )
+def credit_line(credits: Sequence[str], view: View, look: Look) -> str:
+    """Returns the credits as one line, cut short where it would reach the scale bar."""
+    _, _, scale_right, _ = scale_box(view, look)
+    return _elided(" · ".join(dict.fromkeys(credits)), look, view.width - scale_right - 12)
+
+
+@lru_cache(maxsize=8)
+def _elided(text: str, look: Look, room_px: float) -> str:
+    least_px = width_px(CREDIT, _FACE, look) + 1  # OpenStreetMap's is owed in full, however small the map
+    one_line = " ".join(text.split())
+    return QFontMetricsF(_FACE.font(look)).elidedText(one_line, Qt.TextElideMode.ElideRight, max(least_px, room_px))
+
+
+def credit_box(view: View, look: Look, credit: str = CREDIT) -> Extent:
+    """Returns the pixels that the credit covers."""
+    left = view.width - width_px(credit, _FACE, look) - 12
+    return left, view.height - 7 - _FACE.drawn_px(look), view.width, view.height
 
 
 def draw_scale_bar(painter: QPainter, view: View, look: Look, metric: bool) -> None:
@@ -79,10 +90,10 @@ def draw_scale_bar(painter: QPainter, view: View, look: Look, metric: bool) -> N
     write(painter, left + 5, y - 4 - text_px / 2, bar.caption, _SCALE_FACE, look, look.theme.street_text)
 
 
-def draw_credit(painter: QPainter, view: View, look: Look) -> None:
-    rect = to_rect(credit_box(view, look))
+def draw_credit(painter: QPainter, view: View, look: Look, credit: str = CREDIT) -> None:
+    rect = to_rect(credit_box(view, look, credit))
     painter.fillRect(rect, faded(look.theme.land, 0.8))
-    write(painter, rect.left() + 6, rect.center().y(), CREDIT, _FACE, look, look.theme.street_text)
+    write(painter, rect.left() + 6, rect.center().y(), credit, _FACE, look, look.theme.street_text)
 
 
 def draw_crosshair(painter: QPainter, view: View, look: Look) -> None:

@@ -12,8 +12,10 @@ import shapely
 
 from boxalarm.geometry.arrays import Floats, Ints, Lines, Shapes
 from boxalarm.geometry.scene import ROAD_STYLES, Areas, Scene, Streets
+from boxalarm.gis.imagery import TileSource
 from boxalarm.ui.map.dashes import Outline, outline_of
 from boxalarm.ui.map.layer_switches import zone_layer_in, zones_by_layer
+from boxalarm.ui.map.photos import open_photos
 from boxalarm.ui.map.render_thread import Pause
 from boxalarm.ui.map.tints import tints_of
 from boxalarm.ui.map.view import Extent, units_per_px
@@ -87,6 +89,7 @@ class SceneIndex:
     streams: LineSet
     railways: LineSet
     ties: Outline  # the railways again, ready to be marked with cross ties
+    photos: tuple[TileSource, ...]
     _zone_sets: dict[str, ZoneSet] = field(default_factory=dict)  # each is made when it is first shown
 
     def zones(self, layers: frozenset[str], zoom: float, pause: Pause) -> ZoneSet | None:
@@ -116,6 +119,7 @@ def build_index(scene: Scene, pause: Pause) -> SceneIndex:
         water=_area_set(scene.water, pause),
         parks=_area_set(scene.parks, pause),
         ties=outline_of(railways),
+        photos=open_photos(scene.imagery),
     )
 
 

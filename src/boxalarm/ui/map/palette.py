@@ -25,6 +25,8 @@ class Theme:
     bridge: str
     arrow: str
     roads: Mapping[str, RoadColors]
+    photo_road: RoadColors  # of every class, over aerial photographs
+    photo_veil: float  # the opacity of `land` over them, which lets labels and marks stand out
     tints: tuple[str, ...]  # of boxes, station areas and districts
     zone_border: str
     zone_text: str
@@ -69,6 +71,8 @@ DARK = Theme(
         "service": RoadColors(fill="#353e4a", casing="#171c23", uncased="#39424f"),
         "track": RoadColors(fill="#46433b", casing="#171c23", uncased="#46433b"),
     },
+    photo_road=RoadColors(fill="#7d8898", casing="#11151a", uncased="#aab4c2"),
+    photo_veil=0.42,
     tints=("#6f7dff", "#22b8a8", "#c9a83c", "#b06cf0", "#6cb04a", "#9fb2c8"),
     zone_border="#a9a2dc",
     zone_text="#9c97c4",
@@ -112,6 +116,8 @@ LIGHT = Theme(
         "service": RoadColors(fill="#fafaf8", casing="#d0cec8", uncased="#cccac4"),
         "track": RoadColors(fill="#d6cdbb", casing="#f0efea", uncased="#d6cdbb"),
     },
+    photo_road=RoadColors(fill="#ffffff", casing="#6d737c", uncased="#ffffff"),
+    photo_veil=0.3,
     tints=("#5566f0", "#00a898", "#e0b000", "#a055e8", "#62b030", "#66788c"),
     zone_border="#62559e",
     zone_text="#655a99",

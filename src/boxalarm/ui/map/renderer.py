@@ -92,6 +92,11 @@ class Renderer(QObject):
         """Returns whether the scene could not be indexed, which leaves no base map."""
         return self._indexed_edition is not None and self._index is None
 
+    @property
+    def photo_credits(self) -> list[str]:
+        """Returns the credits of the aerial photographs that could be opened."""
+        return [source.credit for source in self._index.photos if source.credit] if self._index else []
+
     def request(self, settings: RenderSettings) -> None:
         """Sets the threads to work on what these settings still lack, in place of anything asked for before."""
         traces = settings.content.traces

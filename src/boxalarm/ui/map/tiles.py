@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
-from PySide6.QtCore import QRect
+from PySide6.QtCore import QRect, QRectF
 from PySide6.QtGui import QColor, QImage, QPainter, QRegion
 
 from boxalarm.geometry.arrays import Floats, Lines
@@ -74,6 +74,12 @@ class Tile:
         """Returns how many units of the plane a pixel spans."""
         return units_per_px(self.zoom)
 
+    @property
+    def rect(self) -> QRectF:
+        """Returns the whole tile, in its own pixels."""
+        side = TILE_PX / self.look.ratio
+        return QRectF(0, 0, side, side)
+
     def box(self, margin_px: float = 0) -> Extent:
         """Returns the part of the plane that is on the tile or within a margin of it."""
         span = self.tile_set.span
@@ -97,10 +103,16 @@ class Tile:
         image_format = QImage.Format.Format_RGB32 if background else QImage.Format.Format_ARGB32_Premultiplied
         image = QImage(TILE_PX, TILE_PX, image_format)
         image.fill(QColor(background or "transparent"))
+        with self.painter_on(image) as painter:
+            yield image, painter
+
+    @contextmanager
+    def painter_on(self, image: QImage) -> Iterator[QPainter]:
+        """Yields a painter that works in the tile's pixels, on an image of the tile."""
         with QPainter(image) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.scale(self.look.ratio, self.look.ratio)
-            yield image, painter
+            yield painter
 
     def _top_left(self) -> tuple[float, float]:
         span = self.tile_set.span
