@@ -14,7 +14,7 @@ from boxalarm.ui.map.palette import DARK, LIGHT
 ZOOM = 16
 MIDDLE = 2 ** (ZOOM - 1)
 # The photographs cover four squares, of side 611, about the town's centre. That to the south-west is damaged.
-ON_PHOTO, ON_ROAD, DAMAGED, OUTSIDE = (-100, 300), (-100, 200), (-300, -300), (700, 300)
+ON_PHOTO, ON_ROAD, DAMAGED, OUTSIDE = (-100, 300), (-150, 200), (-300, -300), (700, 300)
 
 
 def green_picture():

@@ -7,6 +7,7 @@ from boxalarm.geometry.scene import Scene
 from boxalarm.ui.map import buttons
 from boxalarm.ui.map.area_picker import AreaPicker
 from boxalarm.ui.map.buttons import BUTTON_PX, MapButton
+from boxalarm.ui.map.furniture import credit_height_px
 from boxalarm.ui.map.layer_switches import NO_ZONES, zone_layer_in, zones_by_layer
 from boxalarm.ui.map.legend import Legend
 from boxalarm.ui.map.palette import Look
@@ -78,7 +79,8 @@ class Controls(QObject):
         right = left - _LEGEND_GAP_PX
         is_legend_open = self.layers.isChecked()
         if is_legend_open:
-            self.legend.fit_within(QSize(right - _LEGEND_GAP_PX, self._canvas.height() - 2 * _EDGE_PX))
+            height = self._canvas.height() - _EDGE_PX - credit_height_px(self.look) - 1
+            self.legend.fit_within(QSize(right - _LEGEND_GAP_PX, height))
             self.legend.move(right - self.legend.width(), _EDGE_PX)
         self.areas.adjustSize()
         self.areas.move(right - self.areas.width(), _EDGE_PX)

@@ -70,10 +70,14 @@ def _elided(text: str, look: Look, room_px: float) -> str:
     return QFontMetricsF(_FACE.font(look)).elidedText(one_line, Qt.TextElideMode.ElideRight, max(least_px, room_px))
 
 
+def credit_height_px(look: Look) -> int:
+    return _FACE.drawn_px(look) + 7
+
+
 def credit_box(view: View, look: Look, credit: str = CREDIT) -> Extent:
     """Returns the pixels that the credit covers."""
     left = view.width - width_px(credit, _FACE, look) - 12
-    return left, view.height - 7 - _FACE.drawn_px(look), view.width, view.height
+    return left, view.height - credit_height_px(look), view.width, view.height
 
 
 def draw_scale_bar(painter: QPainter, view: View, look: Look, metric: bool) -> None:

@@ -71,7 +71,7 @@ DARK = Theme(
         "service": RoadColors(fill="#353e4a", casing="#171c23", uncased="#39424f"),
         "track": RoadColors(fill="#46433b", casing="#171c23", uncased="#46433b"),
     },
-    photo_road=RoadColors(fill="#7d8898", casing="#11151a", uncased="#aab4c2"),
+    photo_road=RoadColors(fill="#7d8898", casing="#11151a", uncased="#939eae"),
     photo_veil=0.42,
     tints=("#6f7dff", "#22b8a8", "#c9a83c", "#b06cf0", "#6cb04a", "#9fb2c8"),
     zone_border="#a9a2dc",

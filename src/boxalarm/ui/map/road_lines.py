@@ -20,8 +20,8 @@ _CASED_ZOOM = 13.5
 _BRIDGE_ZOOM = 14.0  # further out, a bridge is drawn as any other road
 _ARROW_ZOOM = 16.0
 
-_PHOTO_FULL_WIDTH_PX = 3  # over photographs, a road is narrowed from this width up, to hide less of them
-_PHOTO_WIDTH_SHARE = 0.35
+_PHOTO_FULL_WIDTH_PX = 1.2  # over photographs, a road is narrowed from this width up, to hide less of them
+_PHOTO_WIDTH_SHARE = 0.45
 _NARROWEST_CASED_PX = 2.2
 _NARROWEST_ROUND_CASING_PX = 8
 _CASING_PX = 1.6  # added to a road's width
