@@ -64,7 +64,7 @@ def test_photographs_lie_under_the_roads_and_the_plain_map_fills_their_gaps(blan
     assert is_green(color_at(*ON_PHOTO))
     assert color_at(*ON_ROAD) == theme.photo_road.fill
     assert color_at(*DAMAGED) == color_at(*OUTSIDE) == theme.land
-    assert color_at(700, 200) == theme.roads["street"].fill
+    assert color_at(650, 200) == theme.roads["street"].fill
 
 
 def test_the_switch_is_offered_only_with_photographs_and_takes_their_credit_with_them(

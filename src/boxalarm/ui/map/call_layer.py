@@ -127,7 +127,7 @@ def _draw_streets(painter: QPainter, streets: Lines, tile: Tile, pause: Pause) -
     stroke(painter, streets, ink, width_px, pause)
     if width_px >= _NARROWEST_EDGED_PX:
         painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_Source)
-        stroke(painter, streets, faded(ink, _STREET_INSIDE_OPACITY), width_px - 2 * _STREET_EDGE_PX, pause)
+        stroke(painter, streets, faded("white", _STREET_INSIDE_OPACITY), width_px - 2 * _STREET_EDGE_PX, pause)
         painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceOver)
 
 

@@ -23,7 +23,7 @@ _RADIUS_PX = 6
 _BAR_COUNT = 4
 _FIRST_BAR_PX = 6  # to the right of the hydrant's middle
 _BAR_STRIDE_PX = 3
-HYDRANT_BOX: Extent = (-6, -8, _FIRST_BAR_PX + _BAR_COUNT * _BAR_STRIDE_PX + 1, 8)  # about the hydrant's place
+_SYMBOL_BOX: Extent = (-6, -8, _FIRST_BAR_PX + _BAR_COUNT * _BAR_STRIDE_PX + 1, 8)  # about the hydrant's place
 
 
 class FlowClass(NamedTuple):
@@ -70,7 +70,7 @@ def draw_hydrant(painter: QPainter, bars: int, look: Look) -> None:
 
 def draw_hydrants(painter: QPainter, scene: Scene, tile: Tile, pause: Pause) -> None:
     look = tile.look
-    near = within(scene.hydrants.xy, tile.box(margin_px=HYDRANT_BOX[2]))
+    near = within(scene.hydrants.xy, tile.box(margin_px=_SYMBOL_BOX[2]))
     pixels = tile.project(scene.hydrants.xy[near])
     if tile.zoom < HYDRANT_SYMBOL_ZOOM:
         dot = symbols.disc(1.9)
@@ -91,6 +91,6 @@ def draw_hydrants(painter: QPainter, scene: Scene, tile: Tile, pause: Pause) -> 
 
 
 def _sprite(bars: int, look: Look) -> Sprite:
-    with new_sprite(look, HYDRANT_BOX) as (sprite, painter):
+    with new_sprite(look, _SYMBOL_BOX) as (sprite, painter):
         draw_hydrant(painter, bars, look)
     return sprite

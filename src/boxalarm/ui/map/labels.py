@@ -12,7 +12,7 @@ from boxalarm.geometry.arrays import Floats
 from boxalarm.geometry.scene import Spots
 from boxalarm.ui.map.call_ground import CallGround
 from boxalarm.ui.map.call_labels import place_call_streets
-from boxalarm.ui.map.hydrants import HYDRANT_BOX, HYDRANT_SYMBOL_ZOOM
+from boxalarm.ui.map.hydrants import HYDRANT_SYMBOL_ZOOM
 from boxalarm.ui.map.index import AreaSet, SceneIndex, within
 from boxalarm.ui.map.palette import Look
 from boxalarm.ui.map.placing import CALL_BOX, CALL_STREET, LabelPlacer
@@ -35,6 +35,9 @@ _AREA_NUDGES = np.array(sorted(product(range(-4, 5), repeat=2), key=lambda nudge
 _SPOT_NUDGES_PX = np.array([(0, 0), (0, -6), (0, 6), (-7, 0), (7, 0)])  # not so far as to leave its building
 _TOWN_STRIDE_PX = (14, 12)  # across and down
 _TOWN_REPEAT_PX = 60
+# Hydrants stand at the kerb, so a street's name may touch one, but must not hide it.
+_HYDRANT_MIDDLE: Extent = (0, -1, 6, 1)
+_HYDRANT_AND_BARS: Extent = (-4, -6, 17, 6)
 
 _TOWNS_UNTIL_ZOOM = 15.5
 _PLACE_ZOOM = 16.0
@@ -94,8 +97,7 @@ def lay_out_labels(settings: LabelSettings, pause: Pause) -> Stamps:
     if "land" in layers:
         _place_areas(placer, index.water, "water", _LAND_FACE, theme.water_text, _LAND_FIT)
         _place_areas(placer, index.parks, "park", _LAND_FACE, theme.park_text, _LAND_FIT)
-    if "hydrants" in layers and zoom >= HYDRANT_SYMBOL_ZOOM:
-        _keep_clear_of_hydrants(placer, scene.hydrants)
+    _keep_clear_of_hydrants(placer, settings, _HYDRANT_AND_BARS)
     if "places" in layers and zoom >= _PLACE_ZOOM:
         apart_px = 60 if zoom < _DENSE_PLACE_ZOOM else 14
         _place_spots(placer, scene.places, "place", Face(11), theme.place_text, apart_px)
@@ -125,21 +127,24 @@ def clear_of(labels: Stamps, marks: Stamps, settings: LabelSettings, pause: Paus
 
 
 def _new_placer(settings: LabelSettings, pause: Pause) -> LabelPlacer:
-    """Returns a placer that knows where the buttons, marks and routes are."""
+    """Returns a placer that knows where the buttons, marks, routes and hydrants are."""
     placer = LabelPlacer(settings.view, settings.look, settings.earlier, pause)
     placer.space.take(settings.reserved)
     placer.space.take_stamps(settings.marks.all, pause)
     for xy in trails(settings.traces, settings.view):
         placer.routes.take_points(xy, reach_px=1.5, pause=pause)
+    _keep_clear_of_hydrants(placer, settings, _HYDRANT_MIDDLE)
     return placer
 
 
-def _keep_clear_of_hydrants(placer: LabelPlacer, hydrants: Spots) -> None:
-    """Keeps the labels that are still to be placed off the hydrants and their bars."""
-    left, top, right, bottom = HYDRANT_BOX
-    in_view = hydrants.xy[within(hydrants.xy, placer.view.box())]
-    for x, y in placer.view.project(in_view).tolist():
-        placer.space.take([(x + left, y + top, x + right, y + bottom)], gap_px=-2)
+def _keep_clear_of_hydrants(placer: LabelPlacer, settings: LabelSettings, part: Extent) -> None:
+    """Keeps the labels that are still to be placed off this part of each hydrant's symbol."""
+    if "hydrants" not in settings.layers or placer.view.zoom < HYDRANT_SYMBOL_ZOOM:
+        return
+    left, top, right, bottom = part
+    xy = settings.index.scene.hydrants.xy
+    for x, y in placer.view.project(xy[within(xy, placer.view.box())]).tolist():
+        placer.space.take([(x + left, y + top, x + right, y + bottom)])
         placer.pause()
 
 
