@@ -179,3 +179,11 @@ def test_an_emergency_out_of_sight_is_pointed_to_from_the_edge(canvas, settle, h
     (arrow,), (name,) = stamps(canvas, "position"), stamps(canvas, "emergency")
     assert canvas.to_screen(arrow.x, arrow.y).toPoint().toTuple() == pytest.approx((14, 200), abs=2)
     assert is_on_screen(canvas, name)
+
+
+def test_the_arrow_to_an_emergency_keeps_clear_of_the_maps_buttons(canvas, settle):
+    canvas.set_units([UnitMark(name, 50_000, 22_000, "onscene", emergency="MAYDAY") for name in ("E3", "L3")])
+    settle()
+    (arrow,) = stamps(canvas, "position")
+    assert canvas.childAt(canvas.to_screen(arrow.x, arrow.y).toPoint()) is None
+    assert [is_on_screen(canvas, name) for name in stamps(canvas, "emergency")] == [True, True]

@@ -18,7 +18,7 @@ from boxalarm.ui.map.stacks import describe
 from boxalarm.ui.map.view import box_contains
 
 _TOGETHER_PX = 14  # a red symbol this near stands for a unit too
-_ARROW_INSET_PX = 14  # from the edge of the map
+_ARROW_INSETS_PX = (14, 30, 46, 62)  # from the edge of the map. The later ones clear its buttons
 
 
 class _Trouble(NamedTuple):
@@ -60,21 +60,34 @@ class EmergencyLayout:
     def _symbol_at(self, x: float, y: float, tooltip: str) -> Stamp:
         """Returns the red symbol for a place, and adds it unless there is one there already."""
         if box_contains(self._in_view, x, y):
-            wanted = Stamp(x, y, badges.beacon(self._look), text=tooltip, kind="position")
+            choices = [Stamp(x, y, badges.beacon(self._look), text=tooltip, kind="position")]
         else:
-            wanted = self._arrow_to(x, y, tooltip)
+            choices = [self._arrow_to(x, y, tooltip, inset_px) for inset_px in _ARROW_INSETS_PX]
+        chosen = choices[0]
+        for choice in choices:
+            if standing := self._symbol_near(choice):
+                return standing
+            if self._placer.is_free(choice):
+                chosen = choice
+                break
+        self._placer.take(chosen)
+        self.symbols.append(chosen)
+        return chosen
+
+    def _symbol_near(self, wanted: Stamp) -> Stamp | None:
+        """Returns a red symbol of the same meaning that is already where this one would go."""
         reach = _TOGETHER_PX * badge_scale(self._look) * self._placer.view.step
-        for symbol in (*self._red_calls, *self.symbols):
+        is_beacon = wanted.sprite is badges.beacon(self._look)
+        alike = [symbol for symbol in self.symbols if symbol.sprite is wanted.sprite]
+        for symbol in [*self._red_calls, *alike] if is_beacon else alike:
             if math.hypot(symbol.x - wanted.x, symbol.y - wanted.y) <= reach:
                 return symbol
-        self._placer.take(wanted)
-        self.symbols.append(wanted)
-        return wanted
+        return None
 
-    def _arrow_to(self, x: float, y: float, tooltip: str) -> Stamp:
-        """Returns an arrow at the edge of the map, on the line from its middle to a place beyond."""
+    def _arrow_to(self, x: float, y: float, tooltip: str, inset_px: float) -> Stamp:
+        """Returns an arrow near the edge of the map, on the line from its middle to a place beyond."""
         view = self._placer.view
-        _, _, east, north = view.box(-_ARROW_INSET_PX * badge_scale(self._look))
+        _, _, east, north = view.box(-inset_px * badge_scale(self._look))
         dx = x - view.x
         dy = y - view.y
         times_too_far = max(abs(dx) / (east - view.x), abs(dy) / (north - view.y))

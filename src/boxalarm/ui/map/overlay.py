@@ -29,12 +29,14 @@ from boxalarm.ui.map.view import Extent, View, box_contains
 _COUNTY_ZOOM = 10.0
 _NAMED_UNIT_ZOOM = 11.0
 _NAMED_STATION_ZOOM = 12.0
+_SCENE_ZOOM = 12.5  # farther out, only the call in hand lists more than a few units
 _ROOMY_ZOOM = 13.5  # from here in, even a full station lists its units
 
 # With less room than this for each unit, stacks become counts; with less again, whole neighbourhoods do.
 _COLLAPSED_PX2 = 5000
 _PACKED_PX2 = 4000
 _MANY_UNITS = 120
+_FEW_ON_SCENE = 4
 # How near a unit must be to join a stack, its call's label, or a neighbourhood's count.
 _TOGETHER_PX = 14
 _SCENE_PX = 40
@@ -139,7 +141,8 @@ class _Overlay:
 
         def name_call(call: PlacedPin) -> None:
             on_scene = groups.at_scene.get(call.pin.incident, ())
-            self._pin_layout.name_call(call, on_scene, with_chips=not collapsed)
+            is_worth_room = len(on_scene) <= _FEW_ON_SCENE or call.pin.kind == "call" or self._zoom >= _SCENE_ZOOM
+            self._pin_layout.name_call(call, on_scene, with_chips=is_worth_room and not collapsed)
 
         for call in pins:
             if call.is_call and call.is_foremost:
