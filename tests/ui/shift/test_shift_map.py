@@ -6,7 +6,11 @@ from PySide6.QtGui import QContextMenuEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog
 
+from boxalarm.centre.briefing import Briefing
 from boxalarm.dispatch.commands import parse
+from boxalarm.dispatch.state import Place
+from boxalarm.ui.route_colors import RouteColors
+from boxalarm.ui.shift_marks import BeingTaken, mark_map
 
 LEFT = Qt.MouseButton.LeftButton
 TO_HEAD = QPoint(0, -24)
@@ -185,3 +189,14 @@ def test_the_menu_gives_a_place_to_an_open_call_that_has_none(seat):
     seat.dialog().go.click()
     seat.wait(lambda: in_hand(seat))
     assert in_hand(seat).incident == "1"
+
+
+def test_a_candidates_pin_can_be_clicked_only_while_the_call_has_no_location(seat):
+    canvas = seat.window.map
+    seat.type("68 Alder")
+    candidates = seat.form.being_taken.candidates
+    keys = []
+    for briefing in (Briefing(), Briefing(place=Place("Somewhere", 0, 0))):
+        mark_map(canvas, BeingTaken(briefing, {}, candidates), None, None, RouteColors(), frame=False)
+        keys.append([pin.key for pin in canvas.pins])
+    assert keys == [["candidate:0", "candidate:1"], ["", ""]]

@@ -57,6 +57,13 @@ class MarkPlacer:
         self._yielding.take(self._yielding.boxes_of(stamp))
         self._pause()
 
+    def covers_avoided(self, stamp: Stamp) -> bool:
+        return not self._yielding.all_free(self._yielding.boxes_of(stamp))
+
+    def take_avoided(self) -> None:
+        """Keeps later names off all that was only to be avoided."""
+        self._space.take_all(self._yielding)
+
     def put(self, name: Stamp) -> None:
         """Places a name just where it is."""
         self.take(name)

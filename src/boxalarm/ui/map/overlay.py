@@ -113,13 +113,12 @@ class _Overlay:
         emergencies = EmergencyLayout(self._placer, self._settings.look, red_calls)
         emergencies.place(self._settings.units, self._settings.pins)
         self._name_calls_and_recommended(pins, stacks, groups)
-        # What had to give way to those names now keeps the rest off.
         station_stamps = []
         for station in stations:
             idle = groups.idle_in.get(station, ())
             station_stamps += layout.place_station(station, idle, is_placed=station in groups.leaving)
-        for stamp in positions:
-            self._placer.take(stamp)
+        # What had to give way to those names now keeps the rest off.
+        self._placer.take_avoided()
         self._name_the_rest(pins, stacks)
         for crowd in gather(crowded, _CROWD_PX * self._step, self._pause):
             positions += layout.place_crowd(crowd)

@@ -1,6 +1,7 @@
 """Which parts of the screen are taken, for placing labels and chips."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from math import floor
 from typing import NamedTuple
 
 from boxalarm.geometry.arrays import Floats
@@ -22,6 +23,8 @@ class Space:
     def __init__(self, view: View, margin_px: int = 0) -> None:
         self._view = view
         self._margin = margin_px
+        self._width = view.width + 2 * margin_px
+        self._step = view.step
         row_count = (view.height + 2 * margin_px) // _CELL_PX + 1
         self._rows = [0] * row_count
 
@@ -61,6 +64,10 @@ class Space:
             rows, columns = self._cells(box, gap_px)
             self._rows[rows] = [taken | columns for taken in self._rows[rows]]
 
+    def take_all(self, other: "Space") -> None:
+        """Marks as taken all that is taken in another space of the same size."""
+        self._rows = [own | theirs for own, theirs in zip(self._rows, other._rows, strict=True)]
+
     def take_points(self, xy: Floats, reach_px: float, pause: Pause) -> None:
         """Marks a square around each of these pixels as taken."""
         for x, y in xy.tolist():
@@ -74,7 +81,11 @@ class Space:
 
     def boxes_of(self, stamp: Stamp) -> list[Extent]:
         """Returns the pixels that the stamp covers in this view."""
-        return stamp.boxes(*self._view.to_screen(stamp.x, stamp.y))
+        view = self._view
+        # `View.to_screen` would work out the step again for every stamp.
+        px = view.width / 2 + (stamp.x - view.x) / self._step
+        py = view.height / 2 - (stamp.y - view.y) / self._step
+        return stamp.boxes(px, py)
 
     def _cells(self, box: Extent, gap_px: float) -> tuple[slice, int]:
         """Returns the rows that the box and a gap around it touch, and an integer with a bit set for each column."""
@@ -82,11 +93,11 @@ class Space:
         # The grid begins a margin above and to the left of the screen.
         start_shift = self._margin - gap_px
         end_shift = self._margin + gap_px
-        grid_width = self._view.width + 2 * self._margin
-        first_column = max(0, int((left + start_shift) // _CELL_PX))
-        first_row = max(0, int((top + start_shift) // _CELL_PX))
-        stop_column = int(min(right + end_shift, grid_width) // _CELL_PX) + 1
-        stop_row = int((bottom + end_shift) // _CELL_PX) + 1
+        # Conditions are quicker than `max` and `min`, and every name is tried in many places.
+        first_column = int(left + start_shift) // _CELL_PX if left + start_shift > 0 else 0
+        first_row = int(top + start_shift) // _CELL_PX if top + start_shift > 0 else 0
+        stop_column = floor(right + end_shift if right + end_shift < self._width else self._width) // _CELL_PX + 1
+        stop_row = floor(bottom + end_shift) // _CELL_PX + 1
         if stop_column <= first_column or stop_row <= first_row:
             return slice(0, 0), 0
         return slice(first_row, stop_row), (1 << stop_column) - (1 << first_column)

@@ -82,8 +82,10 @@ class Stamp:
         """Returns what it covers when its place is at this pixel."""
         x = px + self.dx
         y = py + self.dy
-        covered = self.cover or (self.sprite.box,)
-        return [(x + left, y + top, x + right, y + bottom) for left, top, right, bottom in covered]
+        if self.cover:
+            return [(x + left, y + top, x + right, y + bottom) for left, top, right, bottom in self.cover]
+        left, top, right, bottom = self.sprite.box
+        return [(x + left, y + top, x + right, y + bottom)]
 
 
 class Stamps:

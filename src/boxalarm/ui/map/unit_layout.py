@@ -39,8 +39,11 @@ class UnitLayout:
             x, y = spots.xy[number].tolist()
             name_fits = len(name) <= badges.SHORT_NAME and not small
             sprite = badges.station(name if name_fits else "", self._look, small=small)
-            stamps.append(Stamp(x, y, sprite, text=name, kind="station"))
-            self._placer.avoid(stamps[-1])
+            stamp = Stamp(x, y, sprite, text=name, kind="station")
+            if not small and self._placer.covers_avoided(stamp):
+                stamp = replace(stamp, sprite=badges.station("", self._look, small=True))
+            self._placer.avoid(stamp)
+            stamps.append(stamp)
         return stamps
 
     def place_station(self, station: Stamp, idle: Sequence[UnitMark], *, is_placed: bool) -> list[Stamp]:
@@ -56,10 +59,10 @@ class UnitLayout:
         if not is_clear:
             stamp = replace(stamp, sprite=small)
         count = self._count(stamp, idle) if idle and is_clear else None
-        stamps = [stamp, count] if count else [stamp]
-        for each in stamps:
-            self._placer.take(each)
-        return stamps
+        if count is None:
+            return [stamp]
+        self._placer.take(count)
+        return [stamp, count]
 
     def _count(self, station: Stamp, idle: Sequence[UnitMark]) -> Stamp | None:
         """Returns how many of a station's units are available, on whichever side of it has room."""
