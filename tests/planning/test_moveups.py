@@ -67,6 +67,12 @@ def test_a_plan_gives_what_it_promises_and_later_sends_its_units_home(shift, cou
     assert sum("can go home" in alert.text for alert in county.centre.state.alerts.values()) == len(moved)
 
 
+def test_a_unit_in_an_emergency_is_not_advised_to_move(shift, county_folder):
+    county = shift(county_folder).do(FIRE)
+    first = county.plan().moves[0].unit
+    assert first not in [move.unit for move in county.do(f"emergency {first}").plan().moves]
+
+
 def test_no_move_is_worth_making_for_a_short_gap(shift, county_folder):
     plan = shift(county_folder).do("oos E1 fuel; for=10m").plan()
     assert (plan.moves, plan.summary) == ([], "No move is worth making for station 1.")

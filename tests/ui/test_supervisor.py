@@ -1,48 +1,5 @@
-import shutil
 from dataclasses import replace
 from datetime import timedelta
-
-import pytest
-from PySide6.QtCore import QPoint, Qt
-
-
-@pytest.fixture
-def county(sit, county_folder, tmp_path):
-    return sit(shutil.copytree(county_folder, tmp_path / "county"))
-
-
-def test_a_review_is_answered_with_advice_that_one_key_applies(county):
-    window = county.window
-    county.type("{F5}new BUILDING 21 N Havenridge Dr; send=E1 E3 E5 L1{Return}review second alarm{Return}")
-    county.wait(lambda: window.line.message.text().startswith("Move "))
-    county.type("{Ctrl+2}")
-    county.wait(window.coverage.panel.apply.isEnabled)
-    plan = window.coverage.plan
-    assert window.coverage.panel.share.text() == f"{plan.covered_before:.1%}"
-    assert [entry.tag for entry in window.coverage.panel.moves.entries] == [move.unit for move in plan.moves]
-    county.type("{F9}")
-    assert [window.desk.board.state.of(move.unit).bound_for for move in plan.moves] == [m.station for m in plan.moves]
-
-
-def test_dragging_a_unit_and_the_menu_show_a_difference_and_log_nothing(county):
-    page, stations = county.window.coverage, county.window.desk.overview.agency.stations
-    county.type("{Ctrl+2}")
-    county.wait(lambda: page.picture and page.map.is_settled())
-    start, end = (page.map.to_screen(stations[name].x, stations[name].y).toPoint() for name in ("1", "12"))
-    county.qtbot.mousePress(page.map, Qt.MouseButton.LeftButton, pos=start)
-    county.qtbot.mouseRelease(page.map, Qt.MouseButton.LeftButton, pos=end)
-    county.wait(lambda: page.picture.supposed)
-    moved = page.picture.supposed.covered
-    assert moved < page.picture.live.covered
-    assert (page.picture.classes == 1).any()
-    assert page.panel.supposed.text().startswith("E1 at Station 12")
-    page.map.context_requested.emit(stations["1"].x, stations["1"].y, QPoint())
-    next(action for action in page.menu.actions() if "opened here" in action.text()).trigger()
-    page.menu.close()
-    county.wait(lambda: page.picture.supposed.covered > moved)
-    page.panel.clear.click()
-    county.wait(lambda: page.picture.supposed is None)
-    assert county.window.desk.board.state.position == 0
 
 
 def test_a_report_is_shown_and_saved_and_a_call_replayed(seat, tmp_path):

@@ -10,6 +10,7 @@ import numpy as np
 
 from boxalarm.base.wording import duration, listing, roughly
 from boxalarm.dispatch.agency import Station
+from boxalarm.dispatch.capability_names import written
 from boxalarm.geometry import plane
 from boxalarm.geometry.arrays import Bools, Floats
 from boxalarm.planning.coverage import Coverage
@@ -63,11 +64,11 @@ class MoveUpPlan:
         if steps:
             return f"Move {listing(steps)}: {self.covered_before:.1%} covered becomes {self.covered_after:.1%}."
         if self.vacated and not self.movable:
-            return f"No {self.capability} can move up: each is busy, or must stay where it is."
+            return f"No {written(self.capability)} can move up: each is busy, or must stay where it is."
         if self.vacated:
             stations = "stations" if len(self.vacated) > 1 else "station"
             return f"No move is worth making for {stations} {listing(self.vacated, most=6)}."
-        return f"No station is without its {self.capability}."
+        return f"No station is without its {written(self.capability)}."
 
     def lines(self) -> list[str]:
         """Returns a line for each move, with how far it is and how long it should last."""
@@ -109,8 +110,7 @@ class Planner:
         posts = {post.unit.id: post for post in situation.posts}
         relieved = [posts[name].unit for name in situation.relieved]
         home = [Move(unit.id, unit.station) for unit in relieved if capability in unit.capabilities]
-        under_way = [Move(post.unit.id, post.station) for post in situation.posts if post.is_bound]
-        before = self._moved(situation, under_way)
+        before = situation.arrived(self._stations)
         settled = self._moved(before, home)
 
         problem, options = self.problem(settled, capability)

@@ -50,6 +50,11 @@ class Situation:
                 posts.append(post)
         return replace(self, posts=tuple(posts))
 
+    def arrived(self, stations: Mapping[str, Station]) -> "Situation":
+        """Returns the situation once the units on their way to other quarters are there. `stations` are by id."""
+        bound = [post for post in self.posts if post.is_bound and post.station in stations]
+        return self.moved({post.unit.id: stations[post.station] for post in bound})
+
 
 def at_station(station: Station) -> Spot:
     return Spot(station.x, station.y, is_building=True)
@@ -102,6 +107,7 @@ def situation_of(centre: Centre) -> Situation:
     now = centre.clock()
     roster = Roster(world, state)
     on_calls = _on_calls_by_crew(world.agency, state)
+    in_trouble = {name.upper() for alert in state.emergencies() for name in alert.about}
     posts = []
     for position in world.fleet(state).positions.values():
         unit = position.unit
@@ -118,7 +124,7 @@ def situation_of(centre: Centre) -> Situation:
             spot=position.spot,
             back_in_s=back_in_s,
             is_bound=bool(standing.bound_for),
-            is_movable=is_settled and standing.status == "available",
+            is_movable=is_settled and standing.status == "available" and unit.id.upper() not in in_trouble,
         )
         posts.append(post)
     return Situation(

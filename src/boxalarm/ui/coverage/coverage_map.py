@@ -17,6 +17,7 @@ from boxalarm.ui.theme import colors
 _GRIP_PX = 16  # how near to a unit a press must be
 _DROP_PX = 40  # how near to a station
 _ARROW_PEN_PX = 2
+_ARROW_HALO_PX = 6  # keeps it apart from the roads that are not covered
 _ARROWHEAD_PX = 11
 _ARROW_CLEARANCE = 1.3  # in arrowheads, at each end, so that it hides neither the unit nor the station
 
@@ -96,6 +97,7 @@ class CoverageMap(MapCanvas):
         if arrows:
             with QPainter(self) as painter:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                draw_shapes(painter, self.view, np.array(arrows), colors().window, _ARROW_HALO_PX)
                 draw_shapes(painter, self.view, np.array(arrows), colors().text, _ARROW_PEN_PX)
 
     def _arrow(self, line: shapely.LineString) -> shapely.Geometry:

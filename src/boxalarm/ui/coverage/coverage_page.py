@@ -1,30 +1,30 @@
 """The Coverage view."""
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
-import shapely
 from PySide6.QtCore import QPoint, QTimer
 from PySide6.QtWidgets import QMenu
 
+from boxalarm.base.errors import BoxalarmError
 from boxalarm.dispatch.agency import Station
-from boxalarm.dispatch.commands import parse
 from boxalarm.dispatch.state import MOVE_UPS, Closure
-from boxalarm.planning.moveups import MoveUpPlan
-from boxalarm.planning.what_if import WhatIf
+from boxalarm.planning.moveups import Move, MoveUpPlan
+from boxalarm.planning.orders import MoveOrder, command_of
+from boxalarm.planning.what_if import Supposal, WhatIf, read_move
 from boxalarm.ui.coverage.adviser import Adviser, Asked, Picture
+from boxalarm.ui.coverage.coverage_legend import wash_of
 from boxalarm.ui.coverage.coverage_map import CoverageMap, distance_to_post
-from boxalarm.ui.coverage.coverage_panel import CoveragePanel, legend_of
+from boxalarm.ui.coverage.coverage_marks import arrows_of, pins_in_picture, units_in_picture
+from boxalarm.ui.coverage.coverage_panel import WORKING, CoveragePanel
 from boxalarm.ui.desk import Desk
-from boxalarm.ui.map import PinMark, UnitMark
-from boxalarm.ui.map.wash import Wash
 from boxalarm.ui.open_shift import Overview
 from boxalarm.ui.parts import column, menu_text
 from boxalarm.ui.view_page import LEFT, ViewPage
 
 _DRIFT_MS = 5000  # units on the road change the coverage with no event
 _MOST_UNITS_IN_MENU = 15
+_NOTHING = "Nothing to order"
 
 
 def _has_same_wash(before: Picture, now: Picture) -> bool:
@@ -32,17 +32,6 @@ def _has_same_wash(before: Picture, now: Picture) -> bool:
         before.lines is now.lines
         and bool(before.supposed) == bool(now.supposed)
         and np.array_equal(before.classes, now.classes)
-    )
-
-
-def _wash_of(picture: Picture) -> Wash:
-    legend = legend_of(picture)
-    return Wash(
-        lines=picture.lines,
-        middles=picture.middles,
-        classes=picture.classes,
-        colors=tuple(line.color for line in legend),
-        widths=tuple(line.width for line in legend),
     )
 
 
@@ -55,39 +44,50 @@ class CoveragePage(ViewPage):
         self.panel = CoveragePanel()
         self.menu = QMenu(self)
         self.picture: Picture | None = None
-        self.plan: MoveUpPlan | None = None
+        self.plan: MoveUpPlan | None = None  # None from when something else is asked, until that is answered
+        self._is_picture_fresh = False  # likewise; the old picture stays on the map meanwhile
+        self._is_ordering = False
+        self._failure = ""
+        self._unticked: set[str] = set()  # units, which stay so through every later plan
         self._review_alerts: set[int] = set()  # the ids of the alerts that ask for move-ups to be reviewed
         self._is_review_due = False
         self.docks = (("Coverage", self.panel, LEFT),)
         self.setLayout(column(self.map))
         self._drift = QTimer(self, interval=_DRIFT_MS)
+        self._connect()
+        self._show_orders()
+
+    def _connect(self) -> None:
         self._drift.timeout.connect(self._take_news)
         self.panel.changed.connect(self._ask_again)
-        self.panel.cleared.connect(self._suppose_nothing)
-        self.panel.applied.connect(self.apply)
+        self.panel.cleared.connect(lambda: self._suppose(WhatIf()))
+        self.panel.apply.clicked.connect(self.apply)
+        self.panel.moves.switched.connect(self._switch)
+        self.panel.moves.dropped.connect(lambda key: self._suppose(self._what_if.without([key])))
+        self.panel.typed_move.returnPressed.connect(self._suppose_typed)
+        self.panel.typed_move.textEdited.connect(self._typing)
         self.map.dropped.connect(self._suppose_moved)
         self.map.context_requested.connect(self._show_menu)
         self.adviser.pictured.connect(self._show_picture)
         self.adviser.planned.connect(self._show_plan)
-        self.adviser.failed.connect(self.panel.show_failure)
-        desk.opened.connect(self._opened)
-        desk.logged.connect(self._take_news)
+        self.adviser.failed.connect(self._show_failure)
+        self._desk.opened.connect(self._opened)
+        self._desk.logged.connect(self._take_news)
 
     def enter(self) -> None:
         self.panel.show_working()
-        self.panel.disable_orders()  # until the plan is fresh
         self._drift.start()
         self._ask_again()
         self.panel.focus_capability()
 
     def set_dark(self, dark: bool) -> None:
         self.map.set_dark(dark)
-        if picture := self.picture:
-            self.picture = None  # so that the wash is made again, in the new colours
-            self._show_picture(picture)
+        if self.picture:
+            self.panel.show_picture(self.picture)
+            self.map.set_wash(wash_of(self.picture))
 
     def is_drawn(self) -> bool:
-        return not self.adviser.is_busy() and self.map.is_settled()
+        return not (self.adviser.is_busy() or self.panel.apply.is_waiting_to_be_read()) and self.map.is_settled()
 
     def shutdown(self) -> None:
         self._drift.stop()
@@ -95,18 +95,32 @@ class CoveragePage(ViewPage):
         self.map.shutdown()
 
     def apply(self) -> None:
-        """Gives the orders of the plan that is shown, if it is fresh and has not been applied."""
-        if self.plan and self.panel.can_give_orders():
-            self.panel.disable_orders()
-            self._desk.do(parse(self.plan.command))
+        """Gives the orders that the button names, or says why there are none. It never waits for any to come."""
+        try:
+            orders = self.panel.apply.take_orders()
+        except BoxalarmError as refusal:
+            self.said.emit(str(refusal), "warn")
+            return
+        ordered_keys = [each.key for each in self._supposals() if each.order]
+
+        def done(_: object) -> None:
+            self._is_ordering = False
+            self._suppose(self._what_if.without(ordered_keys))
+
+        def refused(why: str) -> None:
+            self._is_ordering = False
+            self._ask_again()
+            self.said.emit(f"Nothing was ordered. {why}", "bad")
+
+        self._is_ordering = True
+        self._show_orders()
+        self._desk.do(command_of(orders), done, refused)
 
     def _opened(self, overview: Overview) -> None:
         self.panel.offer(overview.agency)
         self.map.set_metric(overview.policy.metric)
         self.map.stations = list(overview.agency.stations.values())
-        self.plan = None
-        self.panel.disable_orders()
-        self._suppose_nothing()
+        self._suppose(WhatIf())
 
     def _take_news(self) -> None:
         """An alert that asks for a review is answered in every view."""
@@ -116,6 +130,8 @@ class CoveragePage(ViewPage):
         self._review_alerts = review_alerts
         if has_new_review:
             self._is_review_due = True
+        if self.isVisible():
+            self._mark_map()  # a new call or a Mayday does not wait for the coverage
         if self.isVisible() or has_new_review:
             self.adviser.refresh(with_picture=self.isVisible())
 
@@ -124,53 +140,94 @@ class CoveragePage(ViewPage):
     def _show_picture(self, picture: Picture) -> None:
         before = self.picture
         self.picture = picture
+        self._is_picture_fresh = True
+        self._failure = ""
         self.panel.show_picture(picture)
         if before is None or not _has_same_wash(before, picture):
-            self.map.set_wash(_wash_of(picture))
+            self.map.set_wash(wash_of(picture))
         self.map.posts = picture.situation.free(picture.asked.capability)
-        self.map.set_units(self._unit_marks(picture))
-        self.map.set_pins(self._closed_pins(picture))
+        self._mark_map()
+        self._show_orders()
 
-    def _unit_marks(self, picture: Picture) -> list[UnitMark]:
-        asked = picture.asked
-        stages = {row.unit: row.stage for row in self._desk.board.units} if self._desk.board else {}
-        marks = []
-        for post in picture.situation.posts:
-            if asked.depth == "alarm" or asked.capability in post.unit.capabilities:
-                spot = post.spot
-                stage = stages.get(post.unit.id, "available")
-                marks.append(UnitMark(post.unit.id, spot.x, spot.y, status=stage, heading_deg=spot.heading_deg))
-        return marks
-
-    def _closed_pins(self, picture: Picture) -> list[PinMark]:
-        closed_stations = picture.asked.what_if.closed
-        points = [(station.x, station.y) for station in self.map.stations if station.id in closed_stations]
-        points += [closure.points[0] for closure in picture.situation.closures]
-        return [PinMark(x, y, label="Closed", kind="incident") for x, y in points]
+    def _mark_map(self) -> None:
+        if self.picture and (board := self._desk.board):
+            self.map.set_units(units_in_picture(board, self.picture))
+            self.map.set_pins(pins_in_picture(board, self.picture, self.map.stations))
 
     def _show_plan(self, plan: MoveUpPlan) -> None:
         self.plan = plan
-        self.panel.show_plan(plan)
-        self.map.arrows = [] if self._what_if else self._arrows(plan)
-        self.map.update()
+        self._show_orders()
         if self._is_review_due and not self.isVisible():
             message = plan.summary
             if plan.moves or plan.home:
-                message += " See it with Ctrl+2; there, F9 gives the orders."
+                message += " See it, and order it, with Ctrl+2."
             self.said.emit(message, "warn")
         self._is_review_due = False
 
-    def _arrows(self, plan: MoveUpPlan) -> list[shapely.Geometry]:
-        """Returns a line from each unit that the plan moves to its station."""
-        spots = self._desk.board.spots if self._desk.board else {}
+    def _show_failure(self, message: str) -> None:
+        self._failure = message
+        self.panel.show_failure(message)
+        self._show_orders()
+
+    # What F9 would order
+
+    def _supposals(self) -> list[Supposal]:
+        return self.picture.asked.what_if.supposals(self.picture.live_situation) if self.picture else []
+
+    def _advised(self, plan: MoveUpPlan) -> dict[MoveOrder, Move]:
         stations = {station.id: station for station in self.map.stations}
-        arrows = []
-        for move in (*plan.moves, *plan.home):
-            if move.unit in spots and move.station in stations:
-                spot = spots[move.unit]
-                station = stations[move.station]
-                arrows.append(shapely.LineString([(spot.x, spot.y), (station.x, station.y)]))
-        return arrows
+        moves = [move for move in (*plan.moves, *plan.home) if move.station in stations]
+        return {MoveOrder(move.unit, stations[move.station], is_home=move in plan.home): move for move in moves}
+
+    def _switch(self, unit: str) -> None:
+        self._unticked ^= {unit}
+        self._show_orders(is_by_hand=True)
+
+    def _show_orders(self, *, is_by_hand: bool = False) -> None:
+        """Brings the list, the arrows and the button into step. While there is a what-if, the advice is in none."""
+        orders, why_none = self._list_what_if() if self._what_if else self._list_advice()
+        self.map.arrows = arrows_of(self._desk.board, orders) if self._desk.board else []
+        self.map.update()
+        button = self.panel.apply
+        if self._is_ordering:
+            button.withhold("Giving the orders…", "The last orders are still being given.")
+        elif self._failure:
+            button.withhold(_NOTHING, self._failure)
+        elif self.panel.typed_move.text().strip():
+            button.withhold("Enter tries the move that is typed", "Press Enter to try the move, or clear it.")
+        elif orders:
+            button.offer(orders, is_by_hand=is_by_hand)
+        elif why_none:
+            button.withhold(_NOTHING, why_none)
+        else:
+            button.withhold(WORKING, "The moves are still being worked out.")
+
+    def _list_what_if(self) -> tuple[tuple[MoveOrder, ...], str]:
+        """Returns the orders, and why there may be none. That is empty while they are being worked out."""
+        if not self._is_picture_fresh:
+            return (), ""
+        supposals = self._supposals()
+        self.panel.moves.show_supposals(supposals)
+        self.panel.advice.say("Nothing live has changed.", "warn")
+        orders = tuple(each.order for each in supposals if each.order)
+        return orders, "Only a what-if's moves can be ordered, and this one has none to make."
+
+    def _list_advice(self) -> tuple[tuple[MoveOrder, ...], str]:
+        """Returns the ticked orders, and why there may be none. That is empty while they are being worked out."""
+        advised = self._advised(self.plan) if self.plan else {}
+        ticked = tuple(order for order in advised if order.unit not in self._unticked)
+        self.panel.moves.show_advice(advised, ticked)
+        if self.plan is None:
+            self.panel.advice.say("")
+            return (), ""
+        if self.isVisible():
+            self.adviser.show_with(ticked)
+        why_none = "No move is ticked. Space ticks one." if advised else self.plan.summary
+        if not ticked:
+            self.panel.advice.say(why_none, "strong")
+        elif self.picture and (gain := self.picture.gain):
+            self.panel.advice.say(f"Ticked moves: {gain.before:.1%} becomes {gain.after:.1%}.", "strong")
+        return ticked, why_none
 
     # What-ifs
 
@@ -180,12 +237,13 @@ class CoveragePage(ViewPage):
 
     def _suppose(self, what_if: WhatIf) -> None:
         """Asks for the coverage that is chosen in the panel, under that what-if."""
-        self.adviser.asked = Asked(
-            capability=self.panel.chosen_capability,
-            depth=self.panel.chosen_depth,
-            response=self.panel.chosen_response,
-            what_if=what_if,
-        )
+        panel = self.panel
+        self.adviser.ask_anew(Asked(panel.chosen_capability, panel.chosen_depth, panel.chosen_response, what_if))
+        self.plan = None
+        self._is_picture_fresh = False
+        self._failure = ""
+        panel.show_hint(is_supposing=bool(what_if))
+        self._show_orders()
         if self.isVisible():
             self.map.set_scene(self._desk.scene)
             self.adviser.refresh()
@@ -193,35 +251,44 @@ class CoveragePage(ViewPage):
     def _ask_again(self) -> None:
         self._suppose(self._what_if)
 
-    def _suppose_nothing(self) -> None:
-        self._suppose(WhatIf())
-
     def _suppose_moved(self, unit: str, station: Station) -> None:
-        moves = {**self._what_if.moves, unit: station}
-        self._suppose(replace(self._what_if, moves=moves))
+        self._suppose(self._what_if.with_move(unit, station))
+
+    def _typing(self) -> None:
+        self.panel.show_hint(is_supposing=bool(self._what_if))
+        self._show_orders()
+
+    def _suppose_typed(self) -> None:
+        if self._desk.overview is None:
+            return
+        try:
+            unit, station = read_move(self.panel.typed_move.text(), self._desk.overview.agency)
+        except BoxalarmError as mistake:
+            self.panel.show_mistake(str(mistake))
+            return
+        self.panel.typed_move.clear()
+        self._suppose_moved(unit.id, station)
 
     def _suppose_road_closed(self, x: float, y: float) -> None:
-        what_if = self._what_if
-
         def found(road: Closure) -> None:
-            self._suppose(what_if.with_closure(road.label, road.points, road.heading_deg))
+            self._suppose(self._what_if.with_closure(road.label, road.points, road.heading_deg))
 
         self._desk.find_road_to_close(x, y, found)
 
     def _show_menu(self, x: float, y: float, at: QPoint) -> None:
-        what_if = self._what_if
         self.menu.clear()
         if station := self.map.station_at(x, y):
             self._add_station_items(station, x, y)
         self.menu.addAction("What if this road closed?", lambda: self._suppose_road_closed(x, y))
-        self.menu.addAction("What if a station opened here?", lambda: self._suppose(what_if.with_site(x, y)))
+        self.menu.addAction("What if a station opened here?", lambda: self._suppose(self._what_if.with_site(x, y)))
         self.menu.popup(at)
 
     def _add_station_items(self, station: Station, x: float, y: float) -> None:
         """Offers to close the station, or to move to it one of the units that are nearest to the click."""
         name = menu_text(station.called)
-        with_it_closed = replace(self._what_if, closed=(*self._what_if.closed, station.id))
-        self.menu.addAction(f"What if {name} closed?", lambda: self._suppose(with_it_closed))
+        self.menu.addAction(
+            f"What if {name} closed?", lambda: self._suppose(self._what_if.with_station_closed(station.id))
+        )
         elsewhere = [post for post in self.map.posts if post.station != station.id]
         elsewhere.sort(key=lambda post: distance_to_post(post, x, y))
         units_menu = self.menu.addMenu(f"What if {name} had")

@@ -1,70 +1,27 @@
-"""The numbers beside the coverage map."""
+"""The numbers, the moves and the button beside the coverage map."""
 
-from typing import NamedTuple
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QComboBox, QFrame, QScrollArea, QSizePolicy
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QGridLayout
-
-from boxalarm.base.wording import duration, roughly
+from boxalarm.base.wording import duration
 from boxalarm.dispatch.agency import Agency
-from boxalarm.planning.coverage import BANDS, Depth
-from boxalarm.planning.moveups import MoveUpPlan
+from boxalarm.dispatch.capability_names import sentence, written
+from boxalarm.planning.coverage import Depth
 from boxalarm.ui.coverage.adviser import Picture
-from boxalarm.ui.entries import Entry, EntryList
-from boxalarm.ui.parts import Label, Panel, button, column, row
-from boxalarm.ui.theme import colors, is_dark
+from boxalarm.ui.coverage.coverage_legend import CoverageLegend, legend_of
+from boxalarm.ui.coverage.move_list import MoveList
+from boxalarm.ui.coverage.order_button import OrderButton
+from boxalarm.ui.parts import Label, Panel, button, column, field, row
 
-# From cool to warm and from thick to thin, which reads without telling red from green.
-_DARK_BAND_COLORS = ("#3fc1e8", "#e9d45a", "#f0914a", "#b8455a")
-_LIGHT_BAND_COLORS = ("#0a7fb0", "#c9a400", "#e06c1a", "#c9566b")
-_BAND_WIDTHS = (2, 1.4, 1.1, 0.7)
-_LEGEND_COLUMNS = 2
+WORKING = "Working it out…"
 _FEWEST_IN_FULL_ALARM = 3  # a response of fewer units is shown by the first and second unit
-_HINT = "Drag a unit to another station, or right-click to close a station or a road, or to try a new site."
-
-
-class LegendLine(NamedTuple):
-    """How one class of road is drawn, and what it means."""
-
-    title: str
-    color: str
-    width: float
-
-
-def legend_of(picture: Picture) -> list[LegendLine]:
-    """Returns a line for each of the picture's classes, in the order of their numbers."""
-    band_colors = _DARK_BAND_COLORS if is_dark() else _LIGHT_BAND_COLORS
-    if picture.supposed:
-        return [
-            LegendLine("Gained", color=band_colors[0], width=2.4),
-            LegendLine("Lost", color=colors().bad, width=1.7),
-            LegendLine("Covered either way", color=colors().muted, width=1),
-        ]
-    titles = [f"Within {duration(picture.live.target_s * band)}" for band in BANDS]
-    titles.append("Later")
-    return [
-        LegendLine(title, color, width) for title, color, width in zip(titles, band_colors, _BAND_WIDTHS, strict=True)
-    ]
-
-
-class _LegendCell:
-    """The two labels that show a line of the legend."""
-
-    def __init__(self) -> None:
-        self.swatch = Label(wrap=False)
-        self.title = Label(role="muted", wrap=False)
-
-    def show(self, title: str, color: str) -> None:
-        if self.swatch.property("color") != color:  # setting a style sheet is slow
-            self.swatch.setProperty("color", color)
-            self.swatch.setStyleSheet(f"color: {color};" if color else "")
-        self.swatch.say("▬" if title else "")
-        self.title.say(title)
+_MARGIN_PX = 8
+_LEAST_LIST_PX = 88
+_HINT = "Or drag a unit on the map. Right-click to close a station or a road, or to try a site."
 
 
 class CoveragePanel(Panel):
     changed = Signal()  # another capability or depth is chosen
-    applied = Signal()  # the orders are to be given
     cleared = Signal()  # the what-if is to be dropped
 
     def __init__(self) -> None:
@@ -73,37 +30,40 @@ class CoveragePanel(Panel):
         self.depths = self._make_chooser("Depth")
         self.share = Label(role="figure")
         self.about = Label(role="muted")
-        self._legend = [_LegendCell() for _ in _BAND_WIDTHS]
+        self._legend = CoverageLegend()
+        self._heading = Label("MOVE-UPS", "section")
         self.advice = Label(role="strong")
-        self.moves = EntryList("Move-ups")
-        self.apply = button("Give these orders   F9", self.applied.emit, role="main")
-        self.supposed = Label(_HINT, "muted")
+        self.moves = MoveList()
+        self.moves.setMinimumHeight(_LEAST_LIST_PX)
+        self.moves.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)  # it takes what is left
+        self.typed_move = field("What if a unit moved", "What if: a unit and a station", most=100)
+        self.hint = Label(_HINT, "muted")
         self.clear = button("Back to what is", self.cleared.emit)
-        choosers = row(self.capability, self.depths, grow=self.depths)
-        now = column(choosers, self.share, self.about, self._lay_out_legend())
-        plan = column(Label("MOVE-UPS", "section"), self.advice, self.moves, self.apply, grow=self.moves)
-        self.setLayout(column(now, plan, Label("WHAT IF", "section"), self.supposed, self.clear, grow=plan, margin=8))
-        self.disable_orders()
         self.clear.hide()
+        self.apply = OrderButton()
+        self._lay_out()
 
     def _make_chooser(self, name: str) -> QComboBox:
         box = QComboBox()
         box.setAccessibleName(name)
         box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        box.setMinimumContentsLength(9)
+        box.setMinimumContentsLength(6)
         box.activated.connect(self.changed)
         return box
 
-    def _lay_out_legend(self) -> QGridLayout:
-        grid = QGridLayout()
-        for index, cell in enumerate(self._legend):
-            down, across = divmod(index, _LEGEND_COLUMNS)
-            swatch_column = 2 * across
-            title_column = swatch_column + 1
-            grid.addWidget(cell.swatch, down, swatch_column)
-            grid.addWidget(cell.title, down, title_column)
-            grid.setColumnStretch(title_column, 1)
-        return grid
+    def _lay_out(self) -> None:
+        """With large text or in a low dock, all else scrolls, and the button stays in sight."""
+        figures = (row(self.capability, self.depths), self.share, self.about, self._legend)
+        moves = (self._heading, self.advice, self.moves)
+        what_if = (self.typed_move, self.hint, self.clear)
+        contents = Panel()
+        contents.setLayout(column(*figures, *moves, *what_if, grow=self.moves))
+        scrolled = QScrollArea(widgetResizable=True)
+        scrolled.setFrameShape(QFrame.Shape.NoFrame)
+        scrolled.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        scrolled.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        scrolled.setWidget(contents)
+        self.setLayout(column(scrolled, self.apply, grow=scrolled, margin=_MARGIN_PX))
 
     # What is chosen
 
@@ -113,8 +73,9 @@ class CoveragePanel(Panel):
         depth_index = max(0, self.depths.currentIndex())
         self.capability.clear()
         self.depths.clear()
-        self.capability.addItems(sorted({each for unit in agency.units.values() for each in unit.capabilities}))
-        self.capability.setCurrentText(capability)
+        for name in sorted({each for unit in agency.units.values() for each in unit.capabilities}):
+            self.capability.addItem(sentence(written(name)), name)
+        self.capability.setCurrentIndex(max(0, self.capability.findData(capability)))
         self.depths.addItems(["First unit", "Second unit"])
         for name, needs in agency.responses.items():
             first_alarm_units = sum(need.count for need in needs if need.primary and need.alarm == 1)
@@ -127,7 +88,7 @@ class CoveragePanel(Panel):
 
     @property
     def chosen_capability(self) -> str:
-        return self.capability.currentText()
+        return self.capability.currentData() or ""
 
     @property
     def chosen_depth(self) -> Depth:
@@ -145,9 +106,10 @@ class CoveragePanel(Panel):
 
     def show_working(self) -> None:
         """Says that the first picture is on its way, unless something is being said already."""
-        self.about.say(self.about.text() or "Working it out…")
+        self.about.say(self.about.text() or WORKING)
 
     def show_failure(self, message: str) -> None:
+        self.share.say("")
         self.about.say(message, "bad")
 
     def show_picture(self, picture: Picture) -> None:
@@ -157,47 +119,26 @@ class CoveragePanel(Panel):
             share += f" → {picture.supposed.covered:.1%}"
         self.share.say(share)
         self.about.say(f"of {live.demand} within {duration(live.target_s)} of travel", "muted")
-        self._show_legend(legend_of(picture))
-        changes = picture.asked.what_if.lines()
-        if changes:
-            self.supposed.say("\n".join([*changes, "Nothing live is changed."]), "warn")
-        else:
-            self.supposed.say(_HINT, "muted")
-        self.clear.setVisible(bool(changes))
+        self._legend.show_lines(legend_of(picture))
+        self._heading.say("WHAT IF" if picture.supposed else "MOVE-UPS")
+        if not picture.supposed and self.clear.hasFocus():
+            self.typed_move.setFocus()
+        self.clear.setVisible(bool(picture.supposed))
+        self.typed_move.setPlaceholderText(f"What if: {_example_move(picture)}")
 
-    def _show_legend(self, lines: list[LegendLine]) -> None:
-        for index, cell in enumerate(self._legend):
-            if index < len(lines):
-                cell.show(lines[index].title, lines[index].color)
-            else:
-                cell.show(title="", color="")
+    def show_hint(self, *, is_supposing: bool) -> None:
+        self.hint.say("Delete takes a change out of the list." if is_supposing else _HINT, "muted")
 
-    def show_plan(self, plan: MoveUpPlan) -> None:
-        """Lists the plan's orders, and lets them be given if there are any."""
-        has_orders = bool(plan.moves or plan.home)
-        if has_orders:
-            gain = f"{plan.covered_before:.1%} covered becomes {plan.covered_after:.1%}"
-            self.advice.say(f"First {plan.capability}: {gain}.")
-        else:
-            self.advice.say(plan.summary)
-        entries = [
-            Entry(
-                title=f"To station {move.station}",
-                detail=f"For about {roughly(move.gap_s)}",
-                aside=duration(move.travel_s),
-                tag=move.unit,
-            )
-            for move in plan.moves
-        ]
-        entries += [
-            Entry(f"Home to station {move.station}", detail="Its host is back", tag=move.unit) for move in plan.home
-        ]
-        self.moves.show_entries(entries)
-        self.apply.setEnabled(has_orders)
+    def show_mistake(self, message: str) -> None:
+        """Says what is wrong with the move that was typed."""
+        self.hint.say(message, "bad")
 
-    def can_give_orders(self) -> bool:
-        return self.apply.isEnabled()
 
-    def disable_orders(self) -> None:
-        """Keeps the orders from being given until another plan is shown."""
-        self.apply.setEnabled(False)
+def _example_move(picture: Picture) -> str:
+    """Returns a move that could be typed just now, in this agency."""
+    situation = picture.live_situation
+    stations = dict.fromkeys(post.station for post in situation.posts if post.station)
+    for post in situation.free(picture.asked.capability):
+        if other := next((station for station in stations if station != post.station), None):
+            return f"{post.unit.id} to {other}, then Enter"
+    return "a unit and a station"

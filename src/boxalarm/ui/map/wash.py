@@ -34,7 +34,7 @@ class Wash:
             self._paint_dots(painter, tile, near)
             return
         base_width_px = float(np.interp(tile.zoom, (10, 13, 17), (0.8, 1.3, 3.5)))
-        for number in reversed(range(len(self.colors))):
+        for number in np.argsort(self.widths, kind="stable").tolist():  # the widest, which matters most, on top
             in_class = near[self.classes[near] == number]
             if len(in_class):
                 lines = tile.project_lines(self.lines.take(in_class))
