@@ -29,7 +29,7 @@ def hydrants(heading, *cells):
 
 @pytest.mark.parametrize("heading", ["synonyms", "Key Words", "AKA"])
 def test_a_nature_has_several_synonyms(load, workspace, heading):
-    load("natures", f'nature,response,{heading}\nARREST,ALS,"CPR; not  breathing,cpr | no pulse;"\nSICK,BLS,\n')
+    load("natures", f'nature,response,{heading}\nARREST,ALS,"CPR; not  breathing\r\ncpr,CPR | no pulse;"\nSICK,BLS,\n')
     natures = read_agency(workspace.live()).natures
     assert natures["ARREST"].synonyms == ("CPR", "not breathing", "no pulse")
     assert natures["SICK"].synonyms == ()

@@ -20,6 +20,7 @@ class Field:
     required: bool = False
     minor: bool = False  # a part or variant that few files have
     lenient: bool = False  # a bad cell is blanked, with a warning, and its row is kept
+    joint: str = " "  # what a line break in a cell stands for
     looks_right: Callable[[str], bool] | None = None  # a column is recognised only if most of its values pass
 
     @property

@@ -55,7 +55,7 @@ class Rows:
             return field.blank_column(len(self.sheet))
         blank = field.read("")
         heading = self.mapped[field.name]
-        cells, codes = factorize(text_column(self.sheet.text(heading)))
+        cells, codes = factorize(text_column(self.sheet.text(heading, field.joint)))
         values: list[Any] = []
         faults = {}
         for code, cell in enumerate(cells):

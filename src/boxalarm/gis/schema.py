@@ -325,6 +325,7 @@ _ALL_SCHEMAS = (
                 "synonyms",
                 "synonyms synonym keywords keyword aliases alias aka also_known_as other_names search_terms",
                 values.phrases,
+                joint=",",
                 lenient=True,
             ),
         ),

@@ -53,23 +53,27 @@ class Sheet:
         noun = "row" if self.shapes is None else "feature"
         return f"{self.file}, {noun} {self.row_numbers[index]}"
 
-    def text(self, heading: str) -> list[str]:
-        """Returns a column's cells as `cell_text` gives them."""
+    def text(self, heading: str, joint: str = " ") -> list[str]:
+        """Returns a column's cells as `cell_text` gives them, with `joint` between a cell's lines or a list's items."""
         column = self.cells[heading]
-        values = _with_lists_joined(column.tolist() if hasattr(column, "tolist") else column)
-        texts = {value: cell_text(value) for value in set(values)}
+        values = _with_lists_joined(column.tolist() if hasattr(column, "tolist") else column, joint)
+        texts = {value: cell_text(_with_lines_joined(value, joint)) for value in set(values)}
         return [texts[value] for value in values]
 
 
-def _with_lists_joined(values: Sequence[Any]) -> Sequence[Any]:
+def _with_lines_joined(value: Any, joint: str) -> Any:
+    return value.replace("\n", joint) if isinstance(value, str) else value
+
+
+def _with_lists_joined(values: Sequence[Any], joint: str) -> Sequence[Any]:
     """Returns the values with each list as one text, since some formats have list fields."""
     has_lists = any(isinstance(value, list | dict) or hasattr(value, "shape") for value in values[:_SAMPLE_CELLS])
-    return [_joined_if_list(value) for value in values] if has_lists else values
+    return [_joined_if_list(value, joint) for value in values] if has_lists else values
 
 
-def _joined_if_list(value: Any) -> Any:
+def _joined_if_list(value: Any, joint: str) -> Any:
     if hasattr(value, "__iter__") and not isinstance(value, str):
-        return " ".join(map(str, value))
+        return joint.join(map(str, value))
     return value
 
 

@@ -35,6 +35,7 @@ _MOST_SKIPPED_LISTED = 200
 _CRS_HINT = "From the file"
 _FILES_HINT = "A spreadsheet, CSV, zipped shapefile, GeoPackage, .gdb folder, KML…"
 _IMAGERY_HINT = "MBTiles or GeoPackage tiles, in Web Mercator"
+_IMAGERY_NOTE = "Photographs are copied to this seat only, and show at once. Backups do not hold them."
 _POSITION_FIELDS = ("lat", "lon", "wkt")
 # The messages are written for the command line; here the same things are fields.
 _IN_A_FORM = (
@@ -171,7 +172,7 @@ class ImportForm(QWidget):
         elif found and found.remembered:
             self.note.say("The columns are matched as they were last time.", "muted")
         else:
-            self.note.say("", "muted")
+            self.note.say(_IMAGERY_NOTE if self.layer.currentData() == IMAGERY else "", "muted")
 
     def _show_file(self, found: Preview | None) -> None:
         is_imagery = self.layer.currentData() == IMAGERY
