@@ -144,3 +144,10 @@ def test_a_building_is_drawn_and_split_without_being_asked_for_an_id(analyst):
     analyst.page.map.finish()
     analyst.seat.wait(lambda: len(analyst.column("name")) == 2)
     assert analyst.column("name") == ["Mill", ""]
+
+
+def test_opening_a_layer_of_areas_shows_that_kind_on_the_map(analyst):
+    analyst.open("station-areas")
+    assert analyst.page.map.visible_layers() & {"boxes", "station_areas"} == {"station_areas"}
+    analyst.open("boxes")
+    assert analyst.page.map.visible_layers() & {"boxes", "station_areas"} == {"boxes"}

@@ -37,10 +37,13 @@ class _Segment(QAbstractButton):
         return QSize(width, max(BUTTON_PX - 2 * _RIM_PX, _FACE.drawn_px(self.look) + 8))
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        # This spares it being painted with each frame of the map. It is set here, since a style sheet clears it.
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         theme = self.look.theme
         face = _CHOSEN_FACE if self.isChecked() else _FACE
         ink = theme.text if self.isChecked() or self.underMouse() else theme.street_text
         with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(theme.panel))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             if self.isChecked():
                 painter.fillPath(rounded(QRectF(self.rect()), radius=3), QColor(theme.chosen))
@@ -77,6 +80,7 @@ class AreaPicker(QWidget):
         for segment in self.segments.values():
             segment.look = look
             segment.updateGeometry()
+            segment.update()
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:

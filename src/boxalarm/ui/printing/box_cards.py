@@ -117,12 +117,16 @@ def _map_picture(
     reserved = (furniture.scale_box(view, look), furniture.credit_box(view, look))
     settings = RenderSettings(content=content, view=view, look=look, reserved=reserved)
     renderer.render_now(settings)
+
+    def draw_outline(painter: QPainter) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        draw_shapes(painter, view, np.array([shape]), _OUTLINE, width=7, fill=10)
+
     image = QImage(round(width * look.ratio), round(height * look.ratio), QImage.Format.Format_RGB32)
     image.setDevicePixelRatio(look.ratio)
     with QPainter(image) as painter:
-        renderer.draw(painter, view, settings)
+        renderer.draw(painter, view, settings, under_labels=draw_outline)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        draw_shapes(painter, view, np.array([shape]), _OUTLINE, width=7, fill=10)
         furniture.draw_scale_bar(painter, view, look, metric)
         if content.scene.from_osm:
             furniture.draw_credit(painter, view, look)
