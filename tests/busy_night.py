@@ -1,5 +1,7 @@
 """A busy night in the demo county: a third alarm with a Mayday, five waiting calls and 50 units.
 
+It is the Mayday that strikes the third alarm.
+
 python -m tests.busy_night FILE   writes it as a drill, for `boxalarm console DIR --drill FILE`
 """
 
@@ -10,10 +12,9 @@ FIRE = "21 N Havenridge Dr"
 BUSY_NIGHT = f"""crews drive
 open 16:00
 0:00 new HOUSE {FIRE}; caller=neighbour; phone=555 0100; note=Smoke from the roof. Two may be inside.; send=yes
-4:30 alarm 1
+6:30 alarm 1
 7:00 new CHEST 8274 COUNTY ROAD 26, KESTREL FALLS; pick=1; send=yes
-9:00 alarm 1
-9:40 oos T9 flat tyre
+9:40 oos T9 flat tyre; by=Captain 9
 10:10 new LIFT 3018 ROSELAWN CIR, KESTREL FALLS; pick=1
 11:30 new CAR 4996 SKY SPRINGS WAY, KESTREL FALLS; pick=1; send=yes
 12:20 new WIRES 2919 N COURTHOUSE BLVD, KESTREL FALLS; pick=1

@@ -110,7 +110,8 @@ class Crews:
             has_arrived = hospital is None or self._drive(centre, unit, unnamed_place(hospital.x, hospital.y), now)
             return f"hospital {unit.id}" if has_arrived else ""
         span = _AT_HOSPITAL_S if stage == "transport" else _ON_SCENE_S.get(call.category, _ON_SCENE_S["medical"])
-        if waited_s < _wait_s(span, name, call.id):
+        is_held = stage == "onscene" and bool(centre.state.emergencies_on(call.id))  # nobody leaves during a Mayday
+        if is_held or waited_s < _wait_s(span, name, call.id):
             return ""
         if stage == "onscene" and hospital and _carries_patient(unit, call):
             return f"transport {unit.id} {hospital.place}"
