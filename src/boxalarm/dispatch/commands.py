@@ -61,7 +61,7 @@ def parse(line: str, *, incident: str = "") -> Command:
     """
     if len(line) > MAX_COMMAND_LENGTH:
         raise BoxalarmError(f"A command is at most {MAX_COMMAND_LENGTH:,} characters; this one has {len(line):,}.")
-    head, *names_and_values = _OPTION.split(_cleaned(line))
+    head, *names_and_values = _OPTION.split(cleaned(line))
     verb, _, text = head.strip().partition(" ")
     if not verb:
         raise BoxalarmError("Type a command. help lists them.")
@@ -71,7 +71,7 @@ def parse(line: str, *, incident: str = "") -> Command:
     return Command(verb=verb.lower(), text=text, options=options, incident=incident)
 
 
-def _cleaned(line: str) -> str:
+def cleaned(line: str) -> str:
     """Returns the line with single spaces, and without the NULs and lone surrogates that a log cannot store."""
     storable = line.encode("utf-8", "replace").decode().replace("\0", " ")
     return " ".join(storable.split())

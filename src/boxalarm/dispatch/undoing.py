@@ -98,7 +98,7 @@ def undo(pending: PendingDecision, command: str) -> None:
     calls = _calls_put_back(pending, versions)
     units = _units_put_back(pending, versions, calls)
 
-    headline = next((wording_of(event) for event in events if event.text and event.kind != "override"), "a command")
+    headline = _headline(events)
     for number in dict.fromkeys(event.incident for event in events):
         if number or not any(event.incident for event in events):
             pending.emit(changes.CommandUndone(command), f"Taken back: {headline}", number)
@@ -116,6 +116,15 @@ def undo(pending: PendingDecision, command: str) -> None:
             align_marks(pending, restored)
             if pending.state.units_on(number):
                 choose_channels(pending, restored)
+
+
+def _headline(events: Sequence[Event]) -> str:
+    """Returns the words of the event that the command was for, which may come after those that prepare for it."""
+    worded = [event for event in events if event.text]
+    main = [event for event in worded if event.kind not in ("override", "page")]
+    if main and main[0].kind == "status":
+        main = [event for event in main if event.kind == "closed"] or main
+    return wording_of((main or worded)[0]) if worded else "a command"
 
 
 def _later_undos(pending: PendingDecision, position: int) -> list[Event]:

@@ -24,7 +24,8 @@ _MOST_EARLIER_CALLS = 5
 _MOST_FILED = 30  # events at one address that are looked through for them
 _MOST_CANDIDATES = 99
 _LAST_PRIORITY = 9
-_LONGEST_APARTMENT = 40
+LONGEST_APARTMENT = 40
+_NOT_KNOWN = Nature(code="UNKNOWN", response="", description="Nature not known yet", priority=2)
 
 
 def read_place(pending: PendingDecision, words: Words, *, may_be_unknown: bool = False) -> Place:
@@ -42,11 +43,19 @@ def read_place(pending: PendingDecision, words: Words, *, may_be_unknown: bool =
     return replace(place, typed=typed)
 
 
+def _read_nature(pending: PendingDecision, words: Words) -> Nature:
+    """Reads a nature, or a question mark for one that nobody has given yet. An agency may have its own UNKNOWN."""
+    natures = pending.world.agency.natures
+    if "?" not in natures and (unknown := words.maybe({"?": natures.get(_NOT_KNOWN.code, _NOT_KNOWN)})):
+        return unknown
+    return words.nature()
+
+
 def read_apartment(words: Words) -> str:
     """Returns the value of apt=, which must have been given. A bare number or letter is an apartment's."""
     typed = words.options["apt"].upper()
-    if len(typed) > _LONGEST_APARTMENT:
-        raise BoxalarmError(f"apt= is at most {_LONGEST_APARTMENT} characters. Put the rest in a note.")
+    if len(typed) > LONGEST_APARTMENT:
+        raise BoxalarmError(f"apt= is at most {LONGEST_APARTMENT} characters. Put the rest in a note.")
     is_bare = typed.isalnum() and (len(typed) == 1 or not typed.isalpha())
     return f"APT {typed}" if is_bare else typed
 
@@ -160,11 +169,13 @@ def refer(pending: PendingDecision, call: Incident) -> None:
 def new(pending: PendingDecision, words: Words) -> None:
     """Take a call. With send=yes or send=UNITS, dispatch it too."""
     options = words.options
-    nature = words.nature()
+    nature = _read_nature(pending, words)
     place = read_place(pending, words, may_be_unknown=True)
     if "apt" in options:
         place = replace(place, apartment=read_apartment(words))
     plan = plan_for(pending.world, pending.state, nature, place, pending.now)
+    if nature is _NOT_KNOWN:
+        plan = replace(plan, response="", needs=(), notes=())
     call = _new_incident(pending, words, nature, place, plan)
     pending.incident = call.id
     pending.emit(changes.CallOpened(call), opening_text(call), call)
