@@ -94,6 +94,9 @@ LIGHT_STATUSES: Mapping[str, str] = {
 _STYLE_SHEET = Template((RESOURCES / "themes/console.qss").read_text("utf-8"))
 _MIDDLE_LIGHTNESS = 128
 USUAL_TEXT_PT = 10
+TEXT_SIZES_PT = range(8, 17)
+# The other sizes that the style sheet names, against the size of text.
+_SCALES = {"caption_pt": 0.85, "small_pt": 0.9, "large_pt": 1.2, "clock_pt": 1.4, "figure_pt": 2.2}
 
 
 def is_dark() -> bool:
@@ -141,8 +144,16 @@ def _palette(theme: Colors) -> QPalette:
     return palette
 
 
-def apply_theme(window: QWidget, *, dark: bool) -> None:
-    """Sets the whole application's palette, and that window's style sheet."""
+def apply_theme(window: QWidget, *, dark: bool, text_pt: int = USUAL_TEXT_PT) -> None:
+    """Sets the whole application's palette and size of text, and that window's style sheet."""
     theme = DARK if dark else LIGHT
     QApplication.setPalette(_palette(theme))
-    window.setStyleSheet(_STYLE_SHEET.substitute(asdict(theme)))
+    font = QApplication.font()
+    if font.pointSize() != text_pt:
+        font.setPointSize(text_pt)
+        QApplication.setFont(font)
+    sizes = {name: f"{text_pt * scale:.1f}pt" for name, scale in _SCALES.items()}
+    marks = {
+        name: (RESOURCES / f"icons/{name}-{'dark' if dark else 'light'}.svg").as_posix() for name in ("tick", "dot")
+    }
+    window.setStyleSheet(_STYLE_SHEET.substitute(asdict(theme) | sizes | marks))
