@@ -28,7 +28,8 @@ class CallEntry:
     radius_m: float = 0  # of the fix
     is_tower: bool = False
     incident: str = ""  # an open call, in place of all of the above
-    toggled: frozenset[str] = frozenset()  # units that the dispatcher has added or taken off
+    added: frozenset[str] = frozenset()  # these two are the dispatcher's changes to the recommended units
+    dropped: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -56,12 +57,12 @@ def _read_fix(text: str) -> tuple[float, float] | None:
     return None
 
 
-def _units_to_send(advice: Advice | None, toggled: frozenset[str]) -> tuple[str, ...]:
+def _units_to_send(advice: Advice | None, entry: CallEntry) -> tuple[str, ...]:
     """Returns the recommended units, less those that were taken off, with those that were added."""
     if advice is None:
         return ()
     ranking = advice.recommendation.put_in_words().ranking
-    chosen = {row.unit for row in ranking if row.role} ^ toggled
+    chosen = ({row.unit for row in ranking if row.role} | entry.added) - entry.dropped
     return tuple(row.unit for row in ranking if row.unit in chosen)
 
 
@@ -91,14 +92,16 @@ def brief(centre: Centre, entry: CallEntry) -> Briefing:
     elif call := centre.state.incidents.get(entry.incident):
         place = call.place
         if not place.is_known:
-            return Briefing([f"This call has no location yet. On the command line: locate {call.id} LOCATION"])
+            return Briefing(
+                [f"This call has no location yet. Give it one beside the list of calls, or: locate {call.id} LOCATION"]
+            )
         advice = centre.recommend_for(call)
     else:
         return Briefing(warnings, fix=fix)
 
     around = centre.surroundings(place.x, place.y)
     hazards = [f"HAZARD: {text}" for text in world.hazards(place)]
-    units = _units_to_send(advice, entry.toggled)
+    units = _units_to_send(advice, entry)
     return Briefing(
         warnings=[text for text in (*hazards, place.doubt, *warnings, *around.notes) if text],
         place=place,

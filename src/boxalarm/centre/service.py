@@ -148,6 +148,10 @@ class Centre:
         parsed = parse(command) if isinstance(command, str) else command
         return self.journal.run(parsed, self.clock(), self.world, who)
 
+    def foresee(self, command: Command) -> Decision:
+        """Returns what `do` would decide, and logs nothing. Raises BoxalarmError if it would be refused."""
+        return self.journal.foresee(command, self.clock(), self.world)
+
     def tick(self) -> Decision:
         """Does whatever has fallen due. Any number of consoles may call it: each step is logged once."""
         self.read_positions()

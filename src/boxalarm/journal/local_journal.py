@@ -84,6 +84,10 @@ class Journal:
         resolved = self._resolved(command, world, who)
         return self.commit(lambda state: decide(state, resolved, now, world), who=who, identity=resolved.id)
 
+    def foresee(self, command: Command, now: float, world: World) -> Decision:
+        """Returns what the command would come to in the state that this seat has shown. Nothing is logged."""
+        return decide(self.state, self._resolved(command, world, who=""), now, world)
+
     def _resolved(self, command: Command, world: World, who: str) -> Command:
         signed = replace(command, id=new_id(), who=who or self.who, seat=self.seat)
         return resolve(signed, self.state, world.agency)
