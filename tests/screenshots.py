@@ -55,16 +55,16 @@ def main(folder):
         os.environ |= {"BOXALARM_HOME": scratch, "BOXALARM_USER": "dispatcher", "BOXALARM_SEAT": "seat 1"}
         create_demo(county := Path(scratch) / "county")
         window = opened(county, True, (1600, 900), dark=True)
-        window.form.type_in(ADDRESS, "HOUSE")
+        window.taker.type_in(ADDRESS, "HOUSE")
         save("console", lambda: window.form.units)
-        window.close()
+        window.quit_anyway()
 
         fire = Path(scratch) / "fire.txt"
         fire.write_text(f"crews drive\nopen 3:00\n0:00 new HOUSE {ADDRESS}; send=yes\n1:00 alarm 1", "utf-8")
         window = opened(county, fire, (1366, 768), dark=True)
         window.show_view("Coverage")
         save("coverage", lambda: window.coverage.plan)
-        window.close()
+        window.quit_anyway()
 
         night = Path(scratch) / "night.txt"
         night.write_text(NIGHT, "utf-8")
@@ -72,7 +72,7 @@ def main(folder):
         window.incidents.select("1")
         window.alerts.list.select(1)
         save("alerts")
-        window.close()
+        window.quit_anyway()
 
         later = Path(scratch) / "later.txt"
         later.write_text((county / "drill.txt").read_text("utf-8").replace("open 5:00", "open 2:30:00"), "utf-8")
@@ -96,7 +96,7 @@ def main(folder):
         window.gis.map.fit(shapely.get_coordinates(window.gis.table.open_layer.own.shapes[5]), min_span_m=3000)
         window.gis.tools["move"].trigger()
         save("gis", lambda: window.gis.findings.summary.text())
-        window.close()
+        window.quit_anyway()
 
 
 if __name__ == "__main__":

@@ -46,12 +46,12 @@ class Driver:
         self.window = window = open_console(Path(folder), drill=False)
         window.tones.is_on = False
         window.resize(1920, 1050)
-        window.form.type_in(addresses[0], "HOUSE")
+        window.taker.type_in(addresses[0], "HOUSE")
         self.until(lambda: window.form.units and window.desk.board)
         print(f"launch to a recommendation: {time.time() - launched_at:.2f} s")
         self.until(window.map.is_settled)
         print(f"launch to the map drawn in full: {time.time() - launched_at:.2f} s")
-        window.form.clear()
+        window.taker.discard()
 
     def rest(self, seconds):
         from PySide6.QtCore import QEventLoop, Qt, QTimer
@@ -84,7 +84,7 @@ class Driver:
         from PySide6.QtTest import QTest
 
         form, canvas, listed, drawn = self.window.form, self.window.map, [], []
-        painted = []
+        taker, painted = self.window.taker, []
 
         def paint(event):
             type(form.advice).paintEvent(form.advice, event)
@@ -92,19 +92,19 @@ class Driver:
 
         form.advice.paintEvent = paint
         for address in addresses:
-            form.clear()
-            form.nature.edit.setText("HOUSE")
-            QTest.keyClicks(form.location.edit, address)
-            self.until(lambda: form.location.choices.current and not form.location.is_searching)
+            taker.discard()
+            taker.edit("nature", "HOUSE")
+            QTest.keyClicks(form.fields.location, address)
+            self.until(lambda: taker.draft.place)
             self.rest(pause_s * self.rng.uniform(0.6, 1.6))
             painted.clear()
             began = time.perf_counter()
-            QTest.keyClick(form.location.edit, Qt.Key.Key_Return)
+            QTest.keyClick(form.fields.location, Qt.Key.Key_Return)
             self.until(lambda: painted)
             listed.append(1000 * (painted[0] - began))
             self.until(canvas.shows_routes)
             drawn.append(1000 * (time.perf_counter() - began))
-        form.clear()
+        taker.discard()
         for what, each in (("the recommendation drawn", listed), ("its routes on the map", drawn)):
             print(f"Enter {title} to {what}: median {np.median(each):.0f} ms, p95 {np.percentile(each, 95):.0f} ms")
 
@@ -114,11 +114,11 @@ class Driver:
 
         window, began, sizes = self.window, time.time(), []
         while time.time() - began < 60 * minutes:
-            window.form.type_in(self.rng.choice(self.addresses), self.rng.choice(["CHEST", "FALL", "CAR", "HOUSE"]))
+            window.taker.type_in(self.rng.choice(self.addresses), self.rng.choice(["CHEST", "FALL", "CAR", "HOUSE"]))
             self.rest(1)
-            window.form.dispatch()
+            window.keyboard.in_turn(window.taker.send)
             self.rest(1)
-            window.form.clear()
+            window.taker.discard()
             calls = sorted(window.desk.board.calls, key=lambda row: int(row.call.id))
             lines = [
                 f"{verb} {' '.join(calls[n].units)}"
@@ -148,7 +148,7 @@ class Driver:
         print(f"after all that: {memory_mb():.0f} MB")
         if minutes:
             self.soak(minutes)
-        self.window.close()
+        self.window.quit_anyway()
 
 
 def main(source, minutes=0):

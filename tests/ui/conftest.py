@@ -20,18 +20,27 @@ class Seat:
         """Keys with names go in braces, as in "{F2}12 Main{Return}"."""
         for number, part in enumerate(text.replace("}", "{").split("{")):
             for key in [part] if number % 2 else part:
-                if number % 2:
-                    QTest.keySequence(QApplication.focusWidget(), QKeySequence(key))
-                else:
-                    QTest.keyClicks(QApplication.focusWidget(), key)
+                self.press(f"{{{key}}}" if number % 2 else key)
             if wait:
                 self.wait()
+
+    def press(self, key):
+        widget = QApplication.focusWidget() or QApplication.activeWindow()
+        if len(key) > 1:
+            QTest.keySequence(widget, QKeySequence(key.strip("{}")))
+        else:
+            QTest.keyClicks(widget, key)
+
+    def calls(self):
+        """The open calls, by address: the nature, and then the units."""
+        return {row.address: (row.call.nature, *sorted(row.units)) for row in self.window.desk.board.calls}
 
     def wait(self, until=None):
         def is_idle():
             others = self.window.gis.bench.worker, self.window.coverage.adviser, self.window.reports.worker
-            others += (self.window.policy.worker,)
-            return self.window.desk.is_idle() and not any(other.is_busy() for other in others)
+            others += (self.window.policy.worker, self.window.link.worker)
+            is_busy = self.window.keyboard.is_holding() or any(other.is_busy() for other in others)
+            return self.window.desk.is_idle() and not is_busy
 
         self.qtbot.waitUntil(lambda: is_idle() and (until is None or bool(until())), timeout=40_000)
 
@@ -47,7 +56,7 @@ def sit(qtbot):
 
     def open_console(folder, settings=None, **options):
         windows.append(window := Console(settings, **options))
-        qtbot.addWidget(window)
+        qtbot.addWidget(window, before_close_func=Console.quit_anyway)
         window.desk.open(folder)
         with qtbot.waitActive(window):
             window.show()
@@ -58,7 +67,7 @@ def sit(qtbot):
 
     yield open_console
     for window in windows:
-        window.close()
+        window.quit_anyway()
     assert not [t for t in set(threading.enumerate()) - threads if not t.name.startswith("Dummy")]
     assert not multiprocessing.active_children()
 

@@ -35,10 +35,10 @@ def test_ali_fills_the_form_and_plots_the_fix_but_never_sends_to_a_tower(sit, ow
     form, canvas = seat.form, seat.window.map
     with socket.create_connection(("127.0.0.1", port)) as wire:
         wire.sendall(SCREEN.format("RESD").encode() + b"\x03")
-        seat.wait(lambda: form.place)
-        assert (form.place.label, form.details["phone"].text()) == ("68 ALDER ST", "(555) 010-0100")
+        seat.wait(lambda: form.briefing.place)
+        assert (form.briefing.place.label, form.fields.phone.text()) == ("68 ALDER ST", "(555) 010-0100")
         wire.sendall(SCREEN.format("WPH1").replace("0100", "0199").encode() + b"\x03")
-        seat.wait(lambda: "ALI is waiting" in seat.window.line.message.text())
+        seat.wait(lambda: "is in a tab of its own" in seat.window.line.message.text())
         seat.type("{F3}trash{F9}")
         seat.wait(lambda: [pin.label for pin in canvas.pins if pin.kind == "fix"] == ["Tower"])
         assert form.briefing.place is None
@@ -58,12 +58,12 @@ def test_a_road_is_closed_by_a_click_and_an_area_by_drawing(seat):
     seat.type("50 E St{Return}trash")
     assert seat.form.units == ("Q2",)
     canvas.context_requested.emit(*xy(1900, 5), QPoint())
-    canvas.menu.actions()[0].trigger()
+    canvas.menu.actions()[-2].trigger()
     canvas.menu.close()
     give_reason()
     seat.wait(lambda: seat.form.units == ("E1",) and canvas.is_settled())
     canvas.context_requested.emit(*xy(1050, -100), QPoint())
-    canvas.menu.actions()[1].trigger()
+    canvas.menu.actions()[-2].trigger()  # above the first closure's own item
     canvas.menu.close()
     for corner in ((1150, -100), (1100, 100)):
         seat.qtbot.mouseClick(canvas, Qt.MouseButton.LeftButton, pos=canvas.to_screen(*xy(*corner)).toPoint())
@@ -71,7 +71,7 @@ def test_a_road_is_closed_by_a_click_and_an_area_by_drawing(seat):
     give_reason()
     seat.wait(lambda: len(canvas.closures) == 2)
     assert [len(row.closure.points) for row in canvas.closures] == [1, 3]
-    assert seat.form.place.label == "50 E ST"
+    assert seat.form.briefing.place.label == "50 E ST"
 
 
 def test_signing_in_and_working_through_an_outage(sit, ashby_folder, own_ashby, tmp_path, monkeypatch):
@@ -89,8 +89,9 @@ def test_signing_in_and_working_through_an_outage(sit, ashby_folder, own_ashby, 
         seat.wait(lambda: "DB" in window.header.health.text())
         server.kill()
         seat.wait(lambda: window.header.trouble.text().startswith("NO DATABASE"))
-        seat.form.type_in("68 Alder St", "TRASH")
-        seat.form.dispatch()
+        window.activateWindow()
+        seat.wait(window.isActiveWindow)
+        seat.type("{F2}68 Alder St{Return}TRASH{F9}")
         seat.wait(lambda: window.header.trouble.text().endswith("1 queued"))
         server.start()
         seat.wait(lambda: not window.header.trouble.text())

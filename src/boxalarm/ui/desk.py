@@ -19,6 +19,8 @@ from boxalarm.dispatch.state import Closure
 from boxalarm.geometry.scene import Scene
 from boxalarm.journal.sharing import whole_log
 from boxalarm.planning.situation import Situation
+from boxalarm.seat.call_lookups import OnRefusal
+from boxalarm.seat.command_entry import Forecast
 from boxalarm.store.event_log import EventLog, SignInError
 from boxalarm.ui.open_shift import OpenShift, Outcome, Overview, Reload
 from boxalarm.ui.worker import Worker
@@ -26,13 +28,14 @@ from boxalarm.workspace import recent
 from boxalarm.workspace.folder import Workspace
 
 T = TypeVar("T")
-OnRefusal = Callable[[str], None]
+U = TypeVar("U")
 _CALL_EXPECTED_S = 20
 _PHASES_MS = range(20, 700)  # how far into each second the pulse may come
 
 # Of the worker's tasks with one of these keys, only the newest counts.
 _SEARCH = "search"
 _BRIEFING = "brief"
+_FORECAST = "forecast"
 _STORY = "story"
 _READY = "ready"
 _PULSE = "pulse"
@@ -49,8 +52,12 @@ class Desk(QObject):
     drawn = Signal(object)  # a Scene
     pulsed = Signal(object)  # a Board, each second and after each command
     logged = Signal()  # the board has news
+    commanded = Signal()  # a command has been given here, and is still to be answered
     decided = Signal(object)  # a Decision, for a command given here
+    replied = Signal(str, object)  # what that command did, in words; and the lines that it said
+    answered = Signal()  # any service has
     failed = Signal(str)
+    not_opened = Signal()  # after `failed`, if that was about opening a workspace
     sign_in_needed = Signal(object)  # the folder
     _news_heard = Signal()
 
@@ -64,11 +71,13 @@ class Desk(QObject):
         self._call_expected_until = 0.0
         self._own_phase_ms = random.choice(_PHASES_MS)
         self._has_more_news = False
+        self._commands_in_hand = 0
         self._news_heard.connect(self._catch_up)
         self.worker = Worker("centre", self, comes_first=True)
         self._loader = Worker("loader", self)
         for worker in (self.worker, self._loader):
             worker.failed.connect(self.failed)
+        self.worker.delivered.connect(self.answered)
         self._pulse = QTimer(self, timerType=Qt.TimerType.PreciseTimer)
         self._pulse.timeout.connect(self.pulse)
 
@@ -79,36 +88,55 @@ class Desk(QObject):
     ) -> None:
         """Gives a command. The new board is shown before `then` is called."""
 
-        def done(outcome: Outcome) -> None:
-            self._show(outcome.board)
-            then(outcome.decision)
-            self.decided.emit(outcome.decision)
+        self._command(partial(self._shift.do, command), partial(self._done, then), otherwise)
 
-        self.worker.ask(partial(self._shift.do, command), done, otherwise=otherwise)
+    def do_with_care(
+        self, command: Command, accepted: str, *, then: Callable[[Decision], None], ask: OnRefusal, otherwise: OnRefusal
+    ) -> None:
+        """Gives a command as `do` does, unless it has a caution other than the one `accepted`: that goes to `ask`."""
+
+        def answered(outcome: Outcome | str) -> None:
+            if isinstance(outcome, str):
+                ask(outcome)
+            else:
+                self._done(then, outcome)
+
+        self._command(partial(self._shift.do_with_care, command, accepted), answered, otherwise)
+
+    def _command(self, work: Callable[[], T], then: Callable[[T], None], otherwise: OnRefusal | None) -> None:
+        def ending(tell: Callable[[U], None], result: U) -> None:
+            self._commands_in_hand -= 1
+            tell(result)
+
+        self._commands_in_hand += 1
+        self.worker.ask(work, partial(ending, then), otherwise=partial(ending, otherwise or self.failed.emit))
+        self.commanded.emit()
+
+    def _done(self, then: Callable[[Decision], None], outcome: Outcome) -> None:
+        self._show(outcome.board)
+        then(outcome.decision)
+        self.decided.emit(outcome.decision)
+        self.replied.emit(outcome.reply, outcome.decision.said)
+
+    def is_commanding(self) -> bool:
+        """Returns whether a command that was given here is still to be answered."""
+        return self._commands_in_hand > 0
+
+    def foresee(self, command: Command, then: Callable[[Forecast], None], otherwise: OnRefusal) -> None:
+        """Says what the command would do, in place of any such question that is still waiting. Nothing is logged."""
+        self.worker.ask(partial(self._shift.foresee, command), then, key=_FORECAST, otherwise=otherwise)
 
     def search(self, text: str, then: Callable[[Answer], None], otherwise: OnRefusal) -> None:
         """Geocodes what has been typed, in place of any search or pin that is still waiting."""
         self.worker.ask(partial(self._shift.geocode, text), then, key=_SEARCH, otherwise=otherwise)
         self._expect_call()
 
-    def pin(self, x: float, y: float, then: Callable[[Candidate], None]) -> None:
+    def pin(self, x: float, y: float, then: Callable[[Candidate], None], otherwise: OnRefusal) -> None:
         """Makes a candidate of a click on the map, in place of any search or pin that is still waiting."""
-        self.worker.ask(partial(self._shift.pin, x, y), then, key=_SEARCH)
-
-    def cancel_search(self) -> None:
-        self.worker.forget(_SEARCH)
-
-    def is_searching(self) -> bool:
-        return self.worker.is_busy(_SEARCH)
+        self.worker.ask(partial(self._shift.pin, x, y), then, key=_SEARCH, otherwise=otherwise)
 
     def brief(self, entry: CallEntry, then: Callable[[Briefing], None], otherwise: OnRefusal) -> None:
         self.worker.ask(partial(self._shift.brief, entry), then, key=_BRIEFING, otherwise=otherwise)
-
-    def cancel_briefing(self) -> None:
-        self.worker.forget(_BRIEFING)
-
-    def is_briefing(self) -> bool:
-        return self.worker.is_busy(_BRIEFING)
 
     def fetch_story(self, incident: str, then: Callable[[Story], None]) -> None:
         self.worker.ask(partial(self._shift.story, incident), then, key=_STORY)
@@ -172,7 +200,11 @@ class Desk(QObject):
                 self.sign_in_needed.emit(folder)
                 raise
 
-        self.worker.ask(load, partial(self._announce, is_fresh=True))
+        def refused(why: str) -> None:
+            self.failed.emit(why)
+            self.not_opened.emit()
+
+        self.worker.ask(load, partial(self._announce, is_fresh=True), otherwise=refused)
 
     def hold_still(self) -> None:
         """Stops the pulse, for a screenshot."""

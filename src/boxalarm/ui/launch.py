@@ -35,8 +35,8 @@ def run_console(folder: Path, *, screenshot: Path | None, location: str, nature:
     window = open_console(folder, drill=drill, remembers=not screenshot)
     window.faults.catch_all()
     if location or nature:
-        window.form.type_in(location, nature)
-    signal.signal(signal.SIGINT, lambda *_: window.close())
+        window.taker.type_in(location, nature)
+    signal.signal(signal.SIGINT, lambda *_: window.quit_anyway())
     if screenshot:
         _run_until_saved(window, screenshot)
     else:
@@ -55,7 +55,7 @@ def _run_until_saved(window: Console, screenshot: Path) -> None:
             is_saved = window.grab().save(str(screenshot), "PNG")
             if not is_saved:
                 faults.append(f"The screenshot cannot be saved as {screenshot}. Check that its folder exists.")
-        window.close()
+        window.quit_anyway()
 
     window.hold_still()
     window.desk.failed.connect(faults.append)

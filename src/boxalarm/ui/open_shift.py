@@ -15,6 +15,8 @@ from boxalarm.centre.service import Centre
 from boxalarm.dispatch.agency import Agency
 from boxalarm.dispatch.commands import Command
 from boxalarm.dispatch.decide import Decision
+from boxalarm.dispatch.language import find_verb, with_verb_first
+from boxalarm.dispatch.resolving import resolve
 from boxalarm.dispatch.state import Closure
 from boxalarm.drills.player import Drill
 from boxalarm.drills.scenario import read_scenario
@@ -22,6 +24,9 @@ from boxalarm.gateway.runner import Gateway
 from boxalarm.geometry import plane
 from boxalarm.geometry.scene import Scene
 from boxalarm.planning.situation import Situation, situation_of
+from boxalarm.seat.cautions import caution_for
+from boxalarm.seat.command_entry import Forecast
+from boxalarm.seat.command_words import foretell, recount
 from boxalarm.store.event_log import EventLog
 from boxalarm.workspace.atlas import Atlas
 from boxalarm.workspace.folder import Workspace
@@ -54,6 +59,7 @@ class Outcome(NamedTuple):
 
     decision: Decision
     board: Board
+    reply: str  # what was done, in words
 
 
 class Reload(NamedTuple):
@@ -190,7 +196,25 @@ class OpenShift:
 
     def do(self, command: Command) -> Outcome:
         decision = self._centre.do(command)
-        return Outcome(decision, self._board())
+        return Outcome(decision, self._board(), recount(decision, self._centre.state))
+
+    def foresee(self, command: Command) -> Forecast:
+        """Says what the command would do. One that only looks things up is not tried, since that may be slow."""
+        centre = self._centre
+        ordered = with_verb_first(centre.world.procedures, centre.agency, command)
+        verb = find_verb(centre.policy, ordered.verb)
+        if verb.topic == "Looking up":
+            return Forecast(f"{verb.help} {verb.usage}")
+        decision = centre.foresee(command)
+        words = foretell(decision, centre.state) or " ".join(decision.said) or "Changes nothing."
+        return Forecast(words, caution_for(verb, ordered, decision, centre.state, centre.agency))
+
+    def do_with_care(self, command: Command, accepted: str) -> Outcome | str:
+        """Does the command, or returns a caution in its place, unless that is the one that has been `accepted`."""
+        command = resolve(command, self._centre.state, self._centre.agency)  # as its author saw things
+        self._centre.catch_up()
+        caution = self.foresee(command).caution
+        return caution if caution not in ("", accepted) else self.do(command)
 
     def _run_timers(self) -> None:
         """Does what has fallen due: in a drill, up to the moment that its clock should have reached."""

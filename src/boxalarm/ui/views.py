@@ -1,47 +1,77 @@
 """The docks around the middle of the window. Each view keeps its own arrangement of them."""
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
-from PySide6.QtCore import QByteArray, QSettings, Qt
+import numpy as np
+from PySide6.QtCore import QByteArray, QEvent, QObject, QRect, QSettings, QSize, Qt
+from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QDockWidget, QMainWindow
 
-from boxalarm.ui.view_page import LEFT, RIGHT, Dock
+from boxalarm.ui.theme import text_scale
+from boxalarm.ui.view_page import BOTTOM, LEFT, RIGHT, Dock
 
 _VERSION = 1
-# The sizes that docks start with. They grow with a window that is taller than the one that they suit.
-_SUITED_HEIGHT_PX = 768
-_MOST_GROWTH = 1.4
-_WIDTHS = {"Call": 350, "Units": 250, "Layers": 215, "Findings": 310, "Coverage": 320, "Reports": 300, "Alerts": 250}
-_HEIGHTS = {
-    "Incidents": 250,
-    "Units": 430,
-    "Table": 210,
-    "Alerts": 200,
-    "Findings": 600,
-    "Coverage": 700,
-    "Reports": 700,
-    "Settings": 700,
+_ALERTS = "Alerts"
+# The sizes that docks start with, in a small window and in a large one. Between those, they are in between.
+_WINDOW_WIDTHS = (1366, 1920)
+_WINDOW_HEIGHTS = (768, 1080)
+_WIDTHS = {
+    "Call": (340, 420),
+    "Units": (304, 440),
+    "Layers": (215, 255),
+    "Findings": (310, 365),
+    "Coverage": (320, 380),
+    "Reports": (300, 355),
 }
+_HEIGHTS = {
+    "Incidents": (285, 390),
+    "Units": (440, 650),
+    "Table": (210, 295),
+    "Alerts": (190, 290),
+    "Findings": (600, 840),
+    "Coverage": (700, 980),
+    "Reports": (700, 980),
+    "Settings": (700, 980),
+}
+_MOST_OF_WIDTH = 0.3  # of the window, for one dock, however large the text
+_LEAST_SHRINKING = 0.9  # a window that is smaller than this against a layout's own gets new sizes
 
 
-class Views:
-    def __init__(self, window: QMainWindow, own: Mapping[str, Sequence[Dock]], shared: Dock) -> None:
-        """`own` has the docks of each view, by the view's name. `shared` is in every view."""
+class _Arrangement(NamedTuple):
+    """One that the user made."""
+
+    state: QByteArray
+    size: QSize | None  # of the window then. Earlier releases did not store it
+
+
+class Views(QObject):
+    """A view that the user has not rearranged follows the size of the window and of its text."""
+
+    def __init__(self, window: QMainWindow, docks: Mapping[str, Sequence[Dock]]) -> None:
+        """`docks` has those of each view, by the view's name. One may be in several."""
+        super().__init__(window)
         self._window = window
         self.current = ""
         self.docks: dict[str, QDockWidget] = {}
-        self._layouts: dict[str, QByteArray] = {}
+        self._titles = {name: [title for title, _, _ in own] for name, own in docks.items()}
+        self._arrangements: dict[str, _Arrangement] = {}
+        self._is_rearranged = False  # the current view
+        self._is_arranging = False
+        self._key = ""  # what the current arrangement is kept under
         window.setCorner(Qt.Corner.BottomLeftCorner, LEFT)
         window.setCorner(Qt.Corner.BottomRightCorner, RIGHT)
-        self._own_titles: dict[str, list[str]] = {}
-        for name, docks in own.items():
-            self._own_titles[name] = [self._add_dock(dock) for dock in docks]
-        self._shared_title = self._add_dock(shared)
-        self._first_layout = window.saveState(_VERSION)
+        self._areas = {title: area for own in docks.values() for title, _, area in own}
+        for own in docks.values():
+            for dock in own:
+                self._add_dock(dock)
+        window.installEventFilter(self)
 
-    def _add_dock(self, wanted: Dock) -> str:
-        """Adds a dock that cannot be closed, and returns its title."""
+    def _add_dock(self, wanted: Dock) -> None:
+        """Adds a dock that cannot be closed, unless it is there already."""
         title, widget, area = wanted
+        if title in self.docks:
+            return
         dock = QDockWidget(title, self._window)
         dock.setObjectName(title)
         dock.setWidget(widget)
@@ -49,52 +79,126 @@ class Views:
         dock.toggleViewAction().setVisible(False)
         self._window.addDockWidget(area, dock)
         dock.hide()  # all at once would make the window taller than a small screen
+        dock.topLevelChanged.connect(self._note_rearranging)
         self.docks[title] = dock
-        return title
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize and self.current:
+            self.fit()
+        elif event.type() == QEvent.Type.MouseButtonRelease and self._is_on_a_separator():
+            self._note_rearranging()
+        return False
+
+    def _is_on_a_separator(self) -> bool:
+        return self._window.cursor().shape() in (Qt.CursorShape.SplitHCursor, Qt.CursorShape.SplitVCursor)
+
+    def _note_rearranging(self) -> None:
+        if not self._is_arranging:
+            self._is_rearranged = True
+            self._keep()
+
+    def _keep(self) -> None:
+        if self._is_rearranged and self._key == self._key_for(self.current):
+            self._arrangements[self._key] = _Arrangement(self._window.saveState(_VERSION), self._window.size())
+
+    def _here(self) -> dict[str, QDockWidget]:
+        """Returns the docks that are not on a side screen."""
+        return {title: dock for title, dock in self.docks.items() if dock.parentWidget() is self._window}
+
+    def _key_for(self, name: str) -> str:
+        """A view is arranged one way with all its docks, and another when some are on other monitors."""
+        return name if len(self._here()) == len(self.docks) else f"{name}-shared"
 
     def restore(self, stored: QSettings) -> None:
         """Reads the arrangements that `save` wrote. Each is used when its view is next shown."""
-        kept = {name: stored.value(f"layout/{name}") for name in self._own_titles}
-        self._layouts = {name: layout for name, layout in kept.items() if isinstance(layout, QByteArray)}
+        for key in [each for name in self._titles for each in (name, f"{name}-shared")]:
+            state = stored.value(f"layout/{key}")
+            size = stored.value(f"layout_size/{key}")
+            if isinstance(state, QByteArray):
+                self._arrangements[key] = _Arrangement(state, size if isinstance(size, QSize) else None)
 
     def save(self, stored: QSettings) -> None:
-        layouts = self._layouts | {self.current: self._window.saveState(_VERSION)}
-        for name, layout in layouts.items():
-            stored.setValue(f"layout/{name}", layout)
+        self._keep()
+        stored.remove("layout")
+        for key, arrangement in self._arrangements.items():
+            stored.setValue(f"layout/{key}", arrangement.state)
+            stored.setValue(f"layout_size/{key}", arrangement.size)
 
     def show(self, name: str) -> None:
         """Shows the docks of that view, as they were last arranged in it."""
-        if self.current:
-            self._layouts[self.current] = self._window.saveState(_VERSION)
+        self._keep()
         self.current = name
-        self._arrange()
+        self.arrange()
 
     def reset(self) -> None:
         """Puts the docks of the current view back where they started."""
-        self._layouts.pop(self.current, None)
-        self._arrange()
+        self._arrangements.pop(self._key, None)
+        self.arrange()
 
-    def _arrange(self) -> None:
-        for dock in self.docks.values():
+    def arrange(self) -> None:
+        self._is_arranging = True
+        self._key = self._key_for(self.current)
+        arrangement = self._arrangements.get(self._key)
+        self._is_rearranged = arrangement is not None
+        here = self._here()
+        for dock in here.values():
             dock.hide()
-        self._window.restoreState(self._layouts.get(self.current, self._first_layout), _VERSION)
-        shown = [*self._own_titles[self.current], self._shared_title]
-        for title, dock in self.docks.items():
-            dock.setVisible(title in shown)
-        if self.current not in self._layouts:
-            self._place_shared_dock()
-            growth = min(_MOST_GROWTH, max(1.0, self._window.height() / _SUITED_HEIGHT_PX))
-            self._resize(shown, _WIDTHS, growth**0.5, Qt.Orientation.Horizontal)
-            self._resize(shown, _HEIGHTS, growth, Qt.Orientation.Vertical)
+        self._place_as_at_first(here)
+        if arrangement:
+            self._window.restoreState(arrangement.state, _VERSION)
+        for title, dock in here.items():
+            dock.setVisible(title in self._titles[self.current])
+        self._is_arranging = False
+        self.fit()
 
-    def _place_shared_dock(self) -> None:
-        """Moves it to the left if it would be alone on the right, since it is not worth a column."""
-        areas = [self._window.dockWidgetArea(self.docks[title]) for title in self._own_titles[self.current]]
-        if RIGHT not in areas:
-            self._window.addDockWidget(LEFT, self.docks[self._shared_title])
+    def _place_as_at_first(self, here: Mapping[str, QDockWidget]) -> None:
+        """The alerts are not worth a column. Without another dock on the right, they go beside or below the middle."""
+        shown = [title for title in self._titles[self.current] if title in here]
+        areas = dict(self._areas)
+        if not any(areas[title] == RIGHT for title in shown if title != _ALERTS):
+            areas[_ALERTS] = BOTTOM if "Units" in self._titles[self.current] else LEFT
+        for title in shown:
+            here[title].setFloating(False)
+            self._window.addDockWidget(areas[title], here[title])
 
-    def _resize(self, shown: Sequence[str], sizes: Mapping[str, int], scale: float, way: Qt.Orientation) -> None:
-        titles = [title for title in reversed(shown) if title in sizes]
-        docks = [self.docks[title] for title in titles]
-        scaled = [round(sizes[title] * scale) for title in titles]
-        self._window.resizeDocks(docks, scaled, way)
+    def fit(self) -> None:
+        """Sizes the docks for the window, unless the user has done that in one that was no larger."""
+        shown = {title: dock for title, dock in self._here().items() if title in self._titles[self.current]}
+        for dock in shown.values():
+            if dock.isFloating():
+                dock.setGeometry(_on_a_screen(dock.geometry()))
+        arrangement = self._arrangements.get(self._key)
+        if arrangement and _suits(arrangement.size, self._window.size()):
+            return
+        width = self._window.width()
+        scale = max(1, text_scale())
+        widths = {
+            title: min(scale * _between(width, _WINDOW_WIDTHS, each), _MOST_OF_WIDTH * width)
+            for title, each in _WIDTHS.items()
+        }
+        heights = {title: _between(self._window.height(), _WINDOW_HEIGHTS, each) for title, each in _HEIGHTS.items()}
+        if self._window.dockWidgetArea(self.docks[_ALERTS]) == BOTTOM:
+            heights[_ALERTS] = _HEIGHTS[_ALERTS][0]
+        for sizes, way in ((widths, Qt.Orientation.Horizontal), (heights, Qt.Orientation.Vertical)):
+            titles = [title for title, dock in shown.items() if title in sizes and not dock.isFloating()]
+            self._window.resizeDocks([shown[title] for title in titles], [round(sizes[title]) for title in titles], way)
+
+
+def _between(window_px: int, windows_px: tuple[int, int], docks_px: tuple[int, int]) -> float:
+    return float(np.interp(window_px, windows_px, docks_px))
+
+
+def _suits(made_in: QSize | None, now: QSize) -> bool:
+    if made_in is None:
+        return False
+    return now.width() >= made_in.width() * _LEAST_SHRINKING and now.height() >= made_in.height() * _LEAST_SHRINKING
+
+
+def _on_a_screen(box: QRect) -> QRect:
+    """Returns the box, shrunk and moved as little as it takes to lie on one screen."""
+    screen = QGuiApplication.screenAt(box.center()) or QGuiApplication.primaryScreen()
+    room = screen.availableGeometry()
+    size = box.size().boundedTo(room.size())
+    left = max(room.left(), min(box.left(), room.right() + 1 - size.width()))
+    top = max(room.top(), min(box.top(), room.bottom() + 1 - size.height()))
+    return QRect(left, top, size.width(), size.height())

@@ -2,16 +2,18 @@
 
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
-from PySide6.QtCore import QByteArray, QSettings, Qt
+from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer
 from PySide6.QtGui import QAction, QActionGroup, QCloseEvent
 from PySide6.QtWidgets import QDialog, QMainWindow, QMenu, QStackedWidget, QWidget
 
 from boxalarm.dispatch.changes import AlertRaised, ScriptGiven
 from boxalarm.dispatch.decide import Decision
-from boxalarm.ui.call.callers import Callers
+from boxalarm.dispatch.state import Incident
+from boxalarm.seat.call_taker import CallTaker
 from boxalarm.ui.call.form import CallForm
+from boxalarm.ui.call.taker_link import TakerLink
+from boxalarm.ui.call_menu import add_call_keys
 from boxalarm.ui.coverage.coverage_page import CoveragePage
 from boxalarm.ui.desk import Desk
 from boxalarm.ui.entries import EntryList
@@ -19,8 +21,11 @@ from boxalarm.ui.faults import Faults
 from boxalarm.ui.file_menu import FileMenu
 from boxalarm.ui.gis.gis_page import GisPage
 from boxalarm.ui.header import Header
+from boxalarm.ui.key_routing import KeyRouting
 from boxalarm.ui.map import LAYERS
 from boxalarm.ui.open_shift import Overview
+from boxalarm.ui.preferences import Preferences
+from boxalarm.ui.quit_dialog import QuitDialog, reasons_to_stay
 from boxalarm.ui.reports.reports_page import ReportsPage
 from boxalarm.ui.route_colors import RouteColors
 from boxalarm.ui.settings.settings_page import SettingsPage
@@ -35,16 +40,15 @@ from boxalarm.ui.shift.shift_map import ShiftMap
 from boxalarm.ui.shift.tones import Tones
 from boxalarm.ui.shift.unit_board import UnitsPanel
 from boxalarm.ui.shift_marks import CANDIDATE, INCIDENT, mark_map
-from boxalarm.ui.theme import app_icon, apply_theme
+from boxalarm.ui.side_screens import SideScreens
+from boxalarm.ui.theme import app_icon
 from boxalarm.ui.view_page import BOTTOM, LEFT, RIGHT, ViewPage
 from boxalarm.ui.views import Views
+from boxalarm.ui.wordy_button import WordyButton
 
-
-class _Opened(NamedTuple):
-    """What the console has open. A new map or policy does not change it."""
-
-    folder: str
-    drill: str
+_SHIFT_VIEWS = ("Dispatch", "Coverage")  # they keep the units and the calls in sight
+_MAP_LETTERS = "la"  # its own keys, without Shift
+_EDITING_VIEWS = ("GIS", "Settings")  # Ctrl+Z undoes their own edits
 
 
 def _has_alert_with_tone(decision: Decision) -> bool:
@@ -58,25 +62,40 @@ class Console(QMainWindow):
         """Without settings, nothing is restored or remembered."""
         super().__init__()
         self._settings = settings
-        self._opened: _Opened | None = None
+        self._opened: tuple[Path, str] | None = None  # the workspace's folder, and the drill
+        self._accepted_reasons: list[str] | None = None  # not to quit, which the dispatcher has been shown
+        self._is_closed = False
         self.desk = Desk(self)
         self.tones = Tones(self)
         self.faults = Faults(self)
         self.header = Header(self.desk)
-        self.banner = EmergencyBanner(self.desk)
         self.verbs = Actions(self, self.desk)
         self._route_colors = RouteColors()
         self.map = ShiftMap(self.verbs)
-        self.form = CallForm(self.desk, self._route_colors)
+        self.taker = CallTaker(self.desk, complain=self.desk.failed.emit)
+        self.link = TakerLink(self.desk, self.taker, self)
+        self.form = CallForm(self.desk, self.taker, self._route_colors)
         self.gis = GisPage(self.desk)
         self.coverage = CoveragePage(self.desk)
         self.reports = ReportsPage(self.desk)
         self.pages: dict[str, ViewPage] = {"Coverage": self.coverage, "GIS": self.gis, "Reports": self.reports}
         self.pages["Settings"] = self.policy = SettingsPage(self.desk)
         self.incidents = IncidentsPanel(self.desk, self.verbs)
+        self.banner = self._make_banner()
         self.alerts = AlertsPanel(self.desk, self.tones)
         self.units = UnitsPanel(self.desk, self.verbs)
         self.line = CommandLine(self.desk, self.incidents.selected_id)
+        self.send = WordyButton("F9", self._press_f9)  # for the views that have no such button of their own
+        self._routing = KeyRouting(
+            self,
+            self.desk,
+            self.form,
+            self.line,
+            own_letters={self.incidents.list: "", self.alerts.list: "ynYN", self.map: _MAP_LETTERS},
+            start_call=self._start_call,
+            has_own_undo=lambda: self._view in _EDITING_VIEWS,
+        )
+        self.keyboard = self._routing.keyboard
         self.setWindowIcon(app_icon())
         self._lay_out()
         self._make_menus()
@@ -84,6 +103,11 @@ class Console(QMainWindow):
         self._restore()
 
     # Putting the window together
+
+    def _make_banner(self) -> EmergencyBanner:
+        banner = EmergencyBanner(self.desk)
+        banner.pointed.connect(self.incidents.select)
+        return banner
 
     def _lay_out(self) -> None:
         self._middle = QStackedWidget()
@@ -93,12 +117,16 @@ class Console(QMainWindow):
         self.addToolBar(self.header)
         self.addToolBarBreak()
         self.addToolBar(self.banner)
+        self.line.add_at_right(self.send)
         self.statusBar().addWidget(self.line, 1)
         self.statusBar().setSizeGripEnabled(False)
-        dispatch = (("Call", self.form, LEFT), ("Incidents", self.incidents, BOTTOM), ("Units", self.units, RIGHT))
-        own = {"Dispatch": dispatch} | {name: page.docks for name, page in self.pages.items()}
-        self._layout = Views(self, own, shared=("Alerts", self.alerts, RIGHT))
+        shift = (("Incidents", self.incidents, BOTTOM), ("Units", self.units, RIGHT))
+        own = {"Dispatch": [("Call", self.form, LEFT)]} | {name: list(page.docks) for name, page in self.pages.items()}
+        for name, docks in own.items():
+            docks += [*(shift if name in _SHIFT_VIEWS else ()), ("Alerts", self.alerts, RIGHT)]
+        self._layout = Views(self, own)
         self.docks = self._layout.docks
+        self.screens = SideScreens(self, self.docks, self._make_banner)
         self.resize(1366, 768)
 
     def _make_menus(self) -> None:
@@ -112,16 +140,11 @@ class Console(QMainWindow):
 
     def _fill_call_menu(self, menu: QMenu) -> None:
         add = self.header.add_item
-        add(menu, "&New call", "Ctrl+N", self._new_call)
-        add(menu, "&Dispatch", "F9", self._dispatch)
-        add(menu, "&Queue", "F10", partial(self._take_call, send=False))
-        add(menu, "Ac&knowledge the alert", "F12", self.alerts.acknowledge)
-        add(menu, "&Help", "F1", self._show_help)
-        menu.addSeparator()
+        in_turn = self.keyboard.in_turn
+        add(menu, "&Dispatch", "F9", self._press_f9)
+        add(menu, "&Queue", "F10", lambda: in_turn(self._queue))
+        add_call_keys(menu, add, self.form, show_form=self._show_dispatch, in_turn=in_turn, say=self.line.instruct)
         for text, key, widget in (
-            ("&Location", "F2", self.form.location_field),
-            ("Na&ture", "F3", self.form.nature_field),
-            ("&Recommendation", "F4", self.form.advice),
             ("&Command line", "F5", self.line.edit),
             ("&Incidents", "F6", self.incidents.list),
             ("&Units", "F7", self.units.grid),
@@ -129,6 +152,11 @@ class Console(QMainWindow):
             ("&Alerts", "F11", self.alerts.list),
         ):
             add(menu, text, key, partial(self._go_to, widget))
+        menu.addSeparator()
+        add(menu, "Ac&knowledge the alert", "F12", self.alerts.acknowledge)
+        # It is no shortcut, since the same keys undo typing, and edits in GIS and Settings.
+        add(menu, "Take &back my last command\tCtrl+Z", "", self._routing.undo)
+        add(menu, "&Help", "F1", lambda: self.line.show_help([*menu.actions(), *self.views.values()]))
 
     def _fill_view_menu(self, menu: QMenu) -> None:
         add = self.header.add_item
@@ -136,14 +164,14 @@ class Console(QMainWindow):
         one_at_a_time = QActionGroup(self)
         for number, name in enumerate(("Dispatch", *self.pages), start=1):
             action = add(menu, name, f"Ctrl+{number}", partial(self.show_view, name))
-            one_at_a_time.addAction(action)
-            self.header.add_view_button(action)
-            self.views[name] = action
-        menu.addSeparator()
-        self.dark = add(menu, "Dark &theme", "Ctrl+T", self._apply_theme)
-        self.sound = add(menu, "T&ones", "", self._switch_tones)
-        for action in (*self.views.values(), self.dark, self.sound):
             action.setCheckable(True)
+            self.header.add_view_button(action)
+            self.views[name] = one_at_a_time.addAction(action)
+        menu.addSeparator()
+        self.preferences = Preferences(self, self.screens, menu, add)
+        self.dark = self.preferences.dark
+        self.sound = add(menu, "T&ones", "", self._switch_tones)
+        self.sound.setCheckable(True)
         self.sound.setChecked(True)
         add(menu, "&Reset the layout", "", self._layout.reset)
 
@@ -156,44 +184,51 @@ class Console(QMainWindow):
         self.desk.sign_in_needed.connect(self._ask_to_sign_in)
         self.faults.happened.connect(self.line.fail, Qt.ConnectionType.QueuedConnection)
         self._file_menu.refused.connect(self.line.fail)
-        callers = Callers(self.desk, self.form)
-        callers.waiting.connect(self.line.warn)
+        self.link.warned.connect(self.line.warn)
+        self.link.rang.connect(lambda: self.tones.sound("notice"))
+        self.taker.listeners.append(self._show_call_in_hand)
         self.form.changed.connect(self._mark_map)
+        self.form.clicked.connect(self.keyboard.in_turn)
+        self.form.wants_keyboard.connect(self._give_form_the_keyboard)
         self.incidents.told.connect(self._mark_story)
-        self.incidents.opened.connect(self.form.work_on)
+        self.incidents.opened.connect(self._work_on)
         self.alerts.counted.connect(self._count_alerts)
         self.alerts.buried.connect(self.line.warn)
-        self.banner.pointed.connect(self.incidents.select)
         self.alerts.pointed.connect(self.incidents.select)
         for page in self.pages.values():
             page.said.connect(self.line.say)
+        self.preferences.said.connect(self.line.say)
+        self.preferences.restyled.connect(self._restyle)
+        self.screens.changed.connect(self._layout.arrange)
         self.policy.retitled.connect(self.views["Settings"].setIconText)
         self.map.hinted.connect(self.line.instruct)
-        self.map.placed.connect(self.form.drop_pin)
+        self.map.placed.connect(lambda x, y: self.keyboard.in_turn(partial(self.taker.click_map, x, y)))
+        self.map.call_moved.connect(lambda x, y: self.keyboard.in_turn(partial(self.taker.move_to, x, y)))
         self.map.pin_clicked.connect(self._pin_clicked)
         self.units.chosen.connect(self._find_unit)
-        self.map.call_moved.connect(self.form.drop_pin)
 
     # What is kept between runs
 
     def _restore(self) -> None:
         stored = self._settings or QSettings("", QSettings.Format.IniFormat)
-        self.dark.setChecked(stored.value("theme", "dark") == "dark")
-        self._apply_theme()
+        self.preferences.restore(stored)
         geometry = stored.value("geometry")
         if isinstance(geometry, QByteArray):
             self.restoreGeometry(geometry)
+            self.resize(self.size().boundedTo(self.screen().availableSize()))
         elif self._settings:
             self.resize(self.screen().availableSize())
             self.setWindowState(Qt.WindowState.WindowMaximized)
         self._layout.restore(stored)
         self.show_view("Dispatch")
+        if self.screens.wanted > 1:
+            QTimer.singleShot(0, self, lambda: self.screens.use(self.screens.wanted))  # once this window is shown
         hidden_layers = set(str(stored.value("hidden_layers", "")).split())
         for layer in hidden_layers & set(LAYERS):
             self.map.set_layer_visible(layer, False)
 
     def _save(self, stored: QSettings) -> None:
-        stored.setValue("theme", "dark" if self.dark.isChecked() else "light")
+        self.preferences.save(stored)
         stored.setValue("geometry", self.saveGeometry())
         self._layout.save(stored)
         hidden_layers = set(LAYERS) - self.map.visible_layers()
@@ -206,44 +241,60 @@ class Console(QMainWindow):
         return self._layout.current
 
     def show_view(self, name: str) -> None:
-        """Shows "Dispatch" or one of the `pages`, and puts the cursor where its work begins."""
+        """Shows "Dispatch" or one of the `pages`, and puts the cursor where its work begins, or was left."""
+        self._change_view(name)
+        if name in self.pages:
+            self.pages[name].enter()
+        else:
+            self.taker.resume_typing()
+
+    def _change_view(self, name: str) -> None:
         self.views[name].setChecked(True)
         if name != self._view:
             self._middle.setCurrentWidget(self.pages.get(name, self.map))
             self._layout.show(name)
-        if name in self.pages:
-            self.pages[name].enter()
-        else:
-            self.form.focus_location()
+            self._show_call_in_hand()
+
+    def _show_dispatch(self) -> None:
+        self._change_view("Dispatch")
 
     def open_wizard(self) -> Wizard:
         return self._file_menu.open_wizard()
 
-    def _new_call(self) -> None:
-        self.show_view("Dispatch")
-        self.form.clear()
-
-    def _dispatch(self) -> None:
+    def _press_f9(self) -> None:
+        """Each view has one button marked F9, and this does what that says."""
         if self._view == "Coverage":
             self.coverage.apply()
         else:
-            self._take_call(send=True)
+            self.keyboard.in_turn(self._send)
 
-    def _take_call(self, *, send: bool) -> None:
-        """A call is never taken from a form that cannot be seen. In another view, this only shows the form."""
+    def _send(self) -> None:
+        self._show_dispatch()
+        self.taker.send()
+
+    def _queue(self) -> None:
+        """A call is never queued from a form that cannot be seen. In another view, this only shows the form."""
         if self._view == "Dispatch":
-            self.form.dispatch(send=send)
+            self.taker.queue()
         else:
             self.show_view("Dispatch")
 
-    def _show_help(self) -> None:
-        self.line.show_help([*self._call_menu.actions(), *self.views.values()])
+    def _start_call(self, location: str) -> None:
+        self._show_dispatch()
+        self.taker.start(location)
+
+    def _work_on(self, call: Incident) -> None:
+        self._show_dispatch()
+        self.taker.work_on(call.id)
+
+    def _give_form_the_keyboard(self, widget: QWidget) -> None:
+        if self._view == "Dispatch":
+            self.keyboard.go_to(widget)
 
     def _go_to(self, widget: QWidget) -> None:
         if not widget.isVisible():
-            self.show_view("Dispatch")
-        widget.activateWindow()
-        widget.setFocus(Qt.FocusReason.ShortcutFocusReason)
+            self._show_dispatch()
+        self.keyboard.go_to(widget)
         if isinstance(widget, EntryList) and not widget.current:
             widget.select_first_with_key()
 
@@ -251,14 +302,14 @@ class Console(QMainWindow):
         """Returns what is selected, by the word that stands for it in a command's usage."""
         return {"INCIDENT": self.incidents.highlighted_id(), "UNIT": self.units.selected_id()}
 
-    def _apply_theme(self) -> None:
-        dark = self.dark.isChecked()
-        apply_theme(self, dark=dark)
+    def _restyle(self, dark: bool) -> None:
         self.map.set_dark(dark)
         for page in self.pages.values():
             page.set_dark(dark)
-        self.form.redraw()
-        self.alerts.redraw()
+        for panel in (self.form, self.alerts, self.units):
+            panel.redraw()
+        if self._view:
+            self._layout.fit()
 
     def _switch_tones(self) -> None:
         self.tones.is_on = self.sound.isChecked()
@@ -267,9 +318,8 @@ class Console(QMainWindow):
 
     def _show_overview(self, overview: Overview) -> None:
         folder = overview.workspace.folder
-        opened = _Opened(str(folder), overview.drill)
+        opened = (folder, overview.drill)
         if self._opened is not None and self._opened != opened:
-            self.form.clear()
             self.map.home()
             self.line.clear_message()
         self._opened = opened
@@ -297,6 +347,17 @@ class Console(QMainWindow):
             if isinstance(event.change, ScriptGiven) and not _has_alert_with_tone(decision):
                 self.tones.sound(event.change.tone)
 
+    def _show_call_in_hand(self) -> None:
+        """While a call is being taken, a click on the map does not take the keyboard from it."""
+        is_taking = self.taker.draft.is_half_taken
+        self.map.setFocusPolicy(Qt.FocusPolicy.TabFocus if is_taking else Qt.FocusPolicy.StrongFocus)
+        is_shown = self._view not in _SHIFT_VIEWS
+        self.send.setVisible(is_shown)
+        if is_shown:
+            intent = self.taker.intent
+            self.send.setFixedWidth(self.width() // 4)
+            self.send.say(intent.words if intent.command else "Go to the call form", is_ready=bool(intent.command))
+
     def _count_alerts(self, count: int) -> None:
         self.docks["Alerts"].setWindowTitle(f"Alerts ({count})" if count else "Alerts")
 
@@ -314,6 +375,8 @@ class Console(QMainWindow):
     def _mark_story(self, is_another_call: bool) -> None:
         """The map moves to a newly selected incident, but never away from a call that is being taken."""
         self._mark_map(frame=is_another_call and not self.form.briefing.place)
+        if is_another_call:
+            self.line.entry.foretell()  # a dot now stands for that one
 
     def _find_unit(self, unit: str) -> None:
         for mark in self.map.units:
@@ -323,8 +386,9 @@ class Console(QMainWindow):
     # Screenshots and closing
 
     def hold_still(self) -> None:
-        """Stops the pulse and the tones, for a screenshot."""
+        """Stops the pulse and the tones, and leaves half-taken calls on disk alone, for a screenshot."""
         self.desk.hold_still()
+        self.link.keeps_calls = False
         self.tones.is_on = False
 
     def is_drawn(self) -> bool:
@@ -332,10 +396,33 @@ class Console(QMainWindow):
         is_settled = self.pages[self._view].is_drawn() if self._view in self.pages else self.map.is_settled()
         return self.desk.board is not None and self.desk.is_idle() and is_settled
 
+    def quit_anyway(self) -> None:
+        """Closes without asking about half-taken calls or emergencies."""
+        self._accepted_reasons = self._reasons_to_stay()
+        self.close()
+
+    def _reasons_to_stay(self) -> list[str]:
+        emergencies = self.desk.board.state.emergencies() if self.desk.board else []
+        return reasons_to_stay([draft for draft in self.taker.stack.drafts if draft.is_half_taken], emergencies)
+
+    def _may_close(self) -> bool:
+        """Returns whether there is nothing to ask about. If there is, it asks."""
+        for asking in self.findChildren(QuitDialog):
+            asking.close()
+        reasons = self._reasons_to_stay()
+        if reasons and reasons != self._accepted_reasons:
+            keeps_calls = self.link.is_keeping and bool(self.taker.half_taken)
+            QuitDialog(self, reasons, keeps_calls=keeps_calls, leave=self.quit_anyway).show()
+            return False
+        return self.policy.may_close()
+
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not self.policy.may_close():
+        if self._is_closed:
+            return
+        if not self._may_close():
             event.ignore()
             return
+        self._is_closed = True
         if self._settings:
             self._save(self._settings)
         for dialog in self.findChildren(QDialog):
@@ -345,7 +432,9 @@ class Console(QMainWindow):
         for page in self.pages.values():
             page.shutdown()
         self.alerts.shutdown()
+        self.screens.shutdown()
         self.desk.close()
+        self.link.shutdown()
         self.tones.close()
         self.map.shutdown()
         super().closeEvent(event)

@@ -44,6 +44,7 @@ class Worker(QObject):
     """One thread, taking tasks in order. Of tasks with one key only the newest counts: typing outruns search."""
 
     failed = Signal(str)
+    delivered = Signal()  # a result or a refusal has been
     _finished = Signal(object)  # an _Ending
 
     def __init__(self, name: str, parent: QObject | None = None, *, comes_first: bool = False) -> None:
@@ -121,7 +122,10 @@ class Worker(QObject):
         if self._newest.get(task.key) is not task:
             return
         del self._newest[task.key]
-        if ending.refusal is None:
-            task.then(ending.result)
-        else:
-            task.otherwise(ending.refusal)
+        try:
+            if ending.refusal is None:
+                task.then(ending.result)
+            else:
+                task.otherwise(ending.refusal)
+        finally:
+            self.delivered.emit()

@@ -1,10 +1,9 @@
 import threading
 
-from PySide6.QtCore import QSettings, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
 from boxalarm.dispatch.commands import parse
-from boxalarm.ui.theme import is_dark
 from tests.ashby import text, xy
 
 
@@ -14,7 +13,7 @@ def titles(entry_list):
 
 def test_an_address_and_a_nature_draw_the_recommended_routes(seat):
     seat.type("21 Hav")
-    assert titles(seat.form.location.choices) == ["21 N HAVENRIDGE DR"]
+    assert titles(seat.form.choices) == ["21 N HAVENRIDGE DR, ASHBY"]
     assert [pin.kind for pin in seat.window.map.pins] == ["candidate"]
     seat.type("{Return}house")
     assert (seat.form.card.title.text(), seat.form.card.trust.text()) == ("21 N HAVENRIDGE DR", "VERIFIED")
@@ -28,21 +27,21 @@ def test_keys_typed_ahead_of_a_slow_search_land_in_the_right_fields(seat):
     seat.type("68 Alder St{Return}trash", wait=False)
     gate.set()
     seat.wait(lambda: seat.form.units)
-    assert (seat.form.location.edit.text(), seat.form.nature.edit.text()) == ("68 Alder St", "trash")
+    assert (seat.form.fields.location.text(), seat.form.fields.nature.text()) == ("68 Alder St", "trash")
     assert "68 ALDER AVE" in seat.form.status.text()
 
 
 def test_enter_alone_never_takes_a_guess(seat):
     for typed in ("50 Layton Rd", "68 Alder"):
-        seat.type("{Ctrl+N}" + typed + "{Return}")
-        assert seat.form.place is None
-    seat.type("{Down}{Return}")
-    assert seat.form.place.label == seat.form.answer.candidates[1].label
+        seat.type("{Ctrl+N}" + typed + "{Return}{Return}{Return}")
+        assert seat.window.taker.draft.place is None
+    seat.type("{Down}{Down}{Return}")
+    assert seat.window.taker.draft.place.label == seat.window.taker.draft.answer.candidates[1].label
 
 
 def test_editing_the_location_drops_the_old_recommendation(seat):
     seat.type("68 Alder St{Return}trash{F2}{End}x")
-    assert (seat.form.place, seat.window.map.routes, seat.form.units) == (None, (), ())
+    assert (seat.window.taker.draft.place, seat.window.map.routes, seat.form.units) == (None, (), ())
 
 
 def test_a_click_on_the_map_places_a_call_and_keeps_what_was_typed(seat):
@@ -52,7 +51,7 @@ def test_a_click_on_the_map_places_a_call_and_keeps_what_was_typed(seat):
     seat.qtbot.mouseClick(canvas, Qt.MouseButton.LeftButton, pos=canvas.to_screen(*xy(5800, -300)).toPoint())
     seat.wait(lambda: seat.form.briefing and seat.form.briefing.place)
     seat.type("trash")
-    assert (seat.form.units, seat.form.location.edit.text()) == (("E3",), "the old granary")
+    assert (seat.form.units, seat.form.fields.location.text()) == (("E3",), "the old granary")
     assert "Nearest address" in seat.form.card.details.text()
 
 
@@ -63,8 +62,7 @@ def test_a_shortfall_is_at_the_top(seat):
 
 def test_a_phone_over_the_line_plots_and_warns(seat):
     seat.type("68 Alder St{Return}")
-    seat.form.fix.setFocus()
-    seat.type(text(300, 1500) + "{Return}")
+    seat.type("{Alt+O}" + text(300, 1500) + "{Return}")
     assert "out of area" in seat.form.card.warnings.text()
     assert "fix" in [pin.kind for pin in seat.window.map.pins]
 
@@ -74,17 +72,6 @@ def test_names_are_never_read_as_markup(seat):
     assert seat.form.card.title.text().startswith("<b>Bold</b>")
     shown = [label for label in seat.window.findChildren(QLabel) if "<" in label.text()]
     assert {label.textFormat() for label in shown} == {Qt.TextFormat.PlainText}
-
-
-def test_the_theme_and_a_torn_off_dock_are_remembered(sit, own_ashby, tmp_path):
-    settings = QSettings(str(tmp_path / "console.ini"), QSettings.Format.IniFormat)
-    first = sit(own_ashby, settings)
-    assert is_dark()
-    first.type("{Ctrl+T}")
-    first.window.docks["Units"].setFloating(True)
-    first.window.close()
-    assert sit(own_ashby, settings).window.docks["Units"].isFloating()
-    assert not is_dark()
 
 
 def test_a_broken_policy_is_reported_and_the_console_goes_on(seat, own_ashby):

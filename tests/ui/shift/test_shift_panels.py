@@ -16,7 +16,7 @@ def test_a_house_fire_from_call_to_close_by_keyboard_alone(seat):
     seat.type("21 Hav{Return}house{F9}")
     seat.wait(lambda: window.incidents.script.text())
     assert window.incidents.script.text().startswith("E1, L1, Q2, BC2. House fire. 21 N HAVENRIDGE DR")
-    assert (status(seat, "E1"), tones, seat.form.location.edit.text()) == ("#1 Dispatched", ["warning", "fire"], "")
+    assert (status(seat, "E1"), tones, seat.form.fields.location.text()) == ("#1 Dispatched", ["warning", "fire"], "")
     assert window.alerts.list.entries[0].detail == "No ladder is left to send."
     assert len(window.map.routes) == 4
     seat.type("{F5}enr{Tab}E1 L1 Q2{Return}os E1{Return}")
@@ -27,7 +27,7 @@ def test_a_house_fire_from_call_to_close_by_keyboard_alone(seat):
     seat.type("{F12}hold . E1{Return}")
     assert (window.alerts.list.entries, status(seat, "L1")) == ([], "Available")
     assert "smoke showing" in [entry.detail for entry in window.incidents.timeline.entries]
-    seat.type("close . comp{Tab}{Return}")
+    seat.type("close . comp{Tab}{Return}{Return}")
     assert (window.incidents.list.entries, status(seat, "E1")) == ([], "Available")
     with Centre(window.desk.overview.workspace.folder) as centre:
         assert centre.journal.log.history("1")[-1].text == "Closed: Completed"
@@ -95,7 +95,9 @@ def test_every_command_is_in_the_menus_and_works_by_mouse(seat):
     form = window.findChild(QDialog)
     assert not form.isModal()
     list(form.fields.values())[1].parent().setCurrentIndex(2)
-    seat.qtbot.mouseClick(form.go, Qt.MouseButton.LeftButton)
+    for _ in ("asked", "confirmed"):
+        seat.qtbot.mouseClick(form.go, Qt.MouseButton.LeftButton)
+        seat.wait()
     seat.wait(lambda: not window.incidents.list.entries)
 
 
@@ -156,8 +158,6 @@ def test_an_acknowledged_emergency_marks_its_unit_and_call_until_it_is_over(seat
 
 def test_a_call_is_queued_without_a_location_and_given_one_later(seat):
     seat.type("{F3}trash{F10}")
-    assert ("F10 again" in seat.form.status.text(), seat.window.incidents.list.entries) == (True, [])
-    seat.type("{F10}")
     assert seat.window.incidents.list.entries[0].title == "TRASH  LOCATION UNKNOWN"
     seat.type("{F6}{Return}{F9}")
     assert not [pin for pin in seat.window.map.pins if pin.kind in ("call", "incident")]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QFrame
 
-from boxalarm.address.answers import Answer, Candidate, Surroundings
+from boxalarm.address.answers import Candidate, Surroundings
 from boxalarm.centre.briefing import Briefing
 from boxalarm.dispatch.state import Place
 from boxalarm.ui.entries import Entry
@@ -16,7 +16,6 @@ _MATCHES = {
     "spelling": "spelling",
     "sound": "sounds alike",
 }
-_MOST_TWINS = 3
 _MOST_EARLIER_CALLS = 3
 _NO_BREAK_SPACE = "\xa0"
 
@@ -34,37 +33,13 @@ def candidate_entry(number: int, place: Candidate) -> Entry:
     """Returns the candidate's row in the list of choices. Its pin on the map has the same number."""
     business = "" if place.kind == "place" else place.place  # a place's label has its name already
     doubt = _doubt(place)
-    facts = [place.community, business, " / ".join(place.cross_streets), doubt]
+    facts = [business, " / ".join(place.cross_streets), f"Box {place.box}" if place.box else "", doubt]
     return Entry(
-        title=place.label,
+        title=", ".join(filter(None, [place.label, place.community])),
         detail=" · ".join(filter(None, facts)) or place.kind,
-        aside=f"Box {place.box}" if place.box else "",
         tag=str(number),
         tone="warn" if doubt and place.kind != "street" else "text",
     )
-
-
-def is_plain(answer: Answer) -> bool:
-    """Returns whether the first candidate is no guess.
-
-    The only completion of what was typed is no guess. A twin, a misspelling or a sound-alike is.
-    """
-    if answer.settled:
-        return True
-    completions = [place for place in answer.candidates if place.match in ("exact", "partial", "prefix")]
-    return len(completions) == 1 and completions[0].kind != "street"
-
-
-def _is_twin(other: Candidate, place: Candidate) -> bool:
-    has_same_number = place.number != "" and other.number == place.number
-    is_elsewhere = other.street != place.street or other.community != place.community
-    return has_same_number and is_elsewhere and other.match in ("exact", "partial", "twin")
-
-
-def twin_warning(answer: Answer, place: Candidate) -> str:
-    """Returns a warning of the other candidates that have this number on a like street, or nothing if none has."""
-    twins = [f"{other.label} {other.community}".strip() for other in answer.candidates if _is_twin(other, place)]
-    return f"Not to be confused with {'; '.join(twins[:_MOST_TWINS])}." if twins else ""
 
 
 def _areas_line(place: Place) -> str:
@@ -97,7 +72,7 @@ class PlaceCard(QFrame):
         self.details = Label(role="muted")
         self.warnings = Label(role="warn")
         top = row(self.title, self.trust, grow=self.title)
-        self.setLayout(column(top, self.areas, self.details, self.warnings, margin=8, gap=2))
+        self.setLayout(column(top, self.areas, self.details, self.warnings, margin=6, gap=1))
         self.hide()
 
     def show_briefing(self, briefing: Briefing, *, metric: bool) -> None:

@@ -40,10 +40,18 @@ def _form(parent: QWidget, desk: Desk, verb: Verb, given: Sequence[str]) -> Form
     """Returns a form with a field for each slot, holding what is `given` for it, and one for each option."""
     slots = _slots_by_title(verb)
 
+    accepted: dict[str, str] = {}  # the caution that has been shown, by the words that it was about
+
     def submit(form: Form) -> None:
         words = " ".join(form.values[title] for title in slots)
         options = {name: text for name, text in form.values.items() if text and name in verb.options}
-        desk.do(Command(verb.name, words, options), form.succeed, form.refuse)
+
+        def ask(caution: str) -> None:
+            accepted[words] = caution
+            form.refuse(f"NOT DONE YET. {caution} Press {verb.name.capitalize()} again to do it.")
+
+        command = Command(verb.name, words, options)
+        desk.do_with_care(command, accepted.pop(words, ""), then=form.succeed, ask=ask, otherwise=form.refuse)
 
     offered = {}
     if desk.overview and desk.board:
@@ -83,8 +91,21 @@ class Actions(QObject):
         given = [unused.pop(slot.removesuffix("..."), "") for slot in slots]
         is_complete = all(text or slot == "[CREW]" for slot, text in zip(slots, given, strict=True))
         if is_complete and (not verb.options or verb.name in policy.statuses):
-            self._desk.do(Command(verb.name, " ".join(given)))
+            self._run(verb, given)
             return None
+        return self._show_form(verb, given)
+
+    def _run(self, verb: Verb, given: Sequence[str]) -> None:
+        """A command that has a caution is not run. Its form opens instead, and shows that."""
+        self._desk.do_with_care(
+            Command(verb.name, " ".join(given)),
+            accepted="",
+            then=lambda _: None,
+            ask=lambda _: self._show_form(verb, given).go.click(),
+            otherwise=self._desk.failed.emit,
+        )
+
+    def _show_form(self, verb: Verb, given: Sequence[str]) -> Form:
         form = _form(self._window, self._desk, verb, given)
         form.show()
         return form

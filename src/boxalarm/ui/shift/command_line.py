@@ -4,22 +4,23 @@ from collections.abc import Callable, Sequence
 from os.path import commonprefix
 from typing import NamedTuple
 
-from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtCore import QEvent, QObject, QRect, Qt
 from PySide6.QtGui import QAction, QKeyEvent
 from PySide6.QtPrintSupport import QPrintDialog
 from PySide6.QtWidgets import QPlainTextEdit, QSizePolicy, QWidget
 
-from boxalarm.base.errors import BoxalarmError
-from boxalarm.dispatch.commands import MAX_COMMAND_LENGTH, parse
+from boxalarm.dispatch.commands import MAX_COMMAND_LENGTH
 from boxalarm.dispatch.completion import complete
-from boxalarm.dispatch.decide import Decision
+from boxalarm.seat.command_entry import CommandEntry
 from boxalarm.ui.desk import Desk
+from boxalarm.ui.keyboard import key_of
 from boxalarm.ui.parts import Label, button, column, field, row
 
 _SHOWN_CHOICES = 14
-_LONGEST_MESSAGE = 150
-_OUTPUT_LINES = 12  # all of the help
-_QUIET = ("page", "script", "alert", "channel", "override")  # kinds of event that are said only if no other is
+_OUTPUT_LINES = 14  # all of the help
+_MESSAGE_LINES = range(2, 6)  # it has the fewest unless it needs more: the map must not jump with each message
+_FIELD_CHARACTERS = 41
+_HISTORY_STEPS = {"Up": -1, "Down": 1}
 
 
 class _Completions(NamedTuple):
@@ -42,26 +43,9 @@ def _completed(line: str, names: Sequence[str]) -> str:
     return line[:last_word_at] + word
 
 
-def _message_for(decision: Decision) -> str:
-    """Returns one line on what a command did."""
-    events = [event for event in decision.events if event.text]
-    main_events = [event for event in events if event.kind not in _QUIET] or events
-    if len(decision.said) == 1:
-        message = decision.said[0]
-    elif main_events:
-        message = main_events[0].text[:_LONGEST_MESSAGE]
-    else:
-        message = ""
-    if decision.incident and events:
-        message = f"#{decision.incident} {message}"
-    if decision.is_queued:
-        message += " (queued)"
-    return message
-
-
 def _key_help(action: QAction) -> str:
-    name = action.text().replace("&", "").lower()
-    return f"{action.shortcut().toString()} {name}"
+    name, _, keys = action.text().replace("&", "").partition("\t")
+    return f"{keys or action.shortcut().toString()} {name.lower()}"
 
 
 class CommandLine(QWidget):
@@ -70,40 +54,62 @@ class CommandLine(QWidget):
     def __init__(self, desk: Desk, selected_incident: Callable[[], str]) -> None:
         super().__init__()
         self._desk = desk
-        self._selected_incident = selected_incident
-        self.history: list[str] = []
-        self._history_index = 0  # one past the last is the empty line
-        self.edit = field("Command", "Command (F5): try help. A dot is the selected incident.", most=MAX_COMMAND_LENGTH)
+        self.entry = CommandEntry(
+            desk, selected_incident=selected_incident, hint=self._hint, say=self.say, put_back=self._put_back
+        )
+        self.edit = field("Command", "Command (F5): try help. A dot is the selected call.", most=MAX_COMMAND_LENGTH)
         self.message = Label()
         self.output = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self._answer = QWidget()
+        self._hold_message = ""
         self._lay_out()
         self.edit.installEventFilter(self)
-        self.edit.returnPressed.connect(self._run)
-        self.edit.textEdited.connect(self._hint)
-        desk.decided.connect(self._show_decision)
+        self.edit.textEdited.connect(self.entry.edit)
+        desk.replied.connect(self._show_reply)
+        desk.logged.connect(self.entry.foretell)
 
     def _lay_out(self) -> None:
-        line_px = self.fontMetrics().lineSpacing()
-        self.output.setFixedHeight(_OUTPUT_LINES * line_px)
         buttons = column(button("Print…", self._print), button("Hide  Esc", self._answer.hide), None)
         self._answer.setLayout(row(self.output, buttons))
         self._answer.hide()
-        self.edit.setFixedWidth(440)
-        # Two lines, always: the map must not jump with each message.
         self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.message.setFixedHeight(2 * line_px)
-        self.edit.setFixedHeight(2 * line_px)
-        line = row(self.edit, self.message, grow=self.message, gap=10)
-        line.setAlignment(self.edit, Qt.AlignmentFlag.AlignLeft)
-        self.setLayout(column(self._answer, line, margin=2))
+        self._line = row(self.edit, self.message, grow=self.message, gap=10)
+        self._line.setAlignment(self.edit, Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignBottom)
+        self.setLayout(column(self._answer, self._line, margin=2))
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Maximum)
+        self._fit()
+
+    def add_at_right(self, widget: QWidget) -> None:
+        self._line.addWidget(widget, 0, Qt.AlignmentFlag.AlignRight)
+
+    def _fit(self) -> None:
+        metrics = self.fontMetrics()
+        self.output.setFixedHeight(_OUTPUT_LINES * metrics.lineSpacing())
+        width_px = min(_FIELD_CHARACTERS * metrics.horizontalAdvance("0"), self.screen().availableSize().width() // 2)
+        self.edit.setFixedSize(width_px, _MESSAGE_LINES.start * metrics.lineSpacing())
+        self._fit_message()
+
+    def _fit_message(self) -> bool:
+        """Gives the message the lines that it needs, and returns whether there are enough."""
+        metrics = self.message.fontMetrics()
+        room = QRect(0, 0, max(self.message.width(), self.width() // 3), 0)
+        needed = round(
+            metrics.boundingRect(room, Qt.TextFlag.TextWordWrap, self.message.text()).height() / metrics.lineSpacing()
+        )
+        self.message.setFixedHeight(max(_MESSAGE_LINES.start, min(_MESSAGE_LINES[-1], needed)) * metrics.lineSpacing())
+        return needed <= _MESSAGE_LINES[-1]
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.FontChange:
+            self._fit()
 
     # The message
 
     def say(self, message: str, role: str) -> None:
         """Shows a message in place of the last. The role is a label's, such as "muted"."""
-        self.message.say(message, role)
+        self.message.say(message or " ", role)  # an empty label would give up its width
+        if not self._fit_message() and not self.entry.text:
+            self._show_lines([message])
 
     def instruct(self, message: str) -> None:
         self.say(message, "strong")
@@ -115,83 +121,71 @@ class CommandLine(QWidget):
         self.say(message, "bad")
 
     def clear_message(self) -> None:
-        self.message.say("")
+        self.say("", "muted")
+
+    def show_hold(self, message: str) -> None:
+        """Says that keys are being held; or, with no message, takes that down if nothing has been said since."""
+        if message or self.message.text() == self._hold_message:
+            self.warn(message)
+        self._hold_message = message
 
     # Typing
 
-    def _completions(self) -> _Completions:
+    def _completions(self, line: str) -> _Completions:
         overview = self._desk.overview
         board = self._desk.board
         if overview is None or board is None:
             return _Completions()
-        names, usage = complete(self.edit.text(), overview.policy, overview.agency, board.state)
+        names, usage = complete(line, overview.policy, overview.agency, board.state)
         return _Completions(names, usage)
 
-    def _hint(self) -> None:
-        line = self.edit.text()
-        names, usage = self._completions() if line else _Completions()
-        offered = _offered(names)
+    def _hint(self, line: str, refusal: str) -> str:
+        """Returns how a line that would be refused can go on, or else why it would be."""
+        names, usage = self._completions(line)
         is_mid_argument = " " in line and not line.endswith(" ")
-        if offered and (is_mid_argument or not usage):
-            self.say(offered, "muted")
-        else:
-            self.say(usage, "muted")
+        if names and (is_mid_argument or not usage):
+            return _offered(names)
+        return f"{usage}\n{refusal.partition(' Usage:')[0]}".strip() if " " in line else usage or refusal
 
     def _complete(self) -> None:
-        names = self._completions().names
+        names = self._completions(self.edit.text()).names
         if names:
             self.edit.setText(_completed(self.edit.text(), names))
-        self._hint()
+        self.entry.edit(self.edit.text())
         if len(names) > 1:
             self.say(_offered(names), "muted")
 
-    def _step_through_history(self, by: int) -> None:
-        lines = [*self.history, ""]
-        self._history_index = max(0, min(len(self.history), self._history_index + by))
-        self.edit.setText(lines[self._history_index])
+    def _put_back(self, line: str) -> None:
+        self.edit.setText(line)
+        self.edit.selectAll()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.FocusOut:
+            self.entry.forget_question()
         if not isinstance(event, QKeyEvent) or event.type() != QEvent.Type.KeyPress:
             return False
-        key = Qt.Key(event.key())
-        if key == Qt.Key.Key_Tab and self.edit.text():
+        key = key_of(event).name
+        if key == "Return":
+            if not event.isAutoRepeat():  # the second Enter is a second press
+                self.edit.setText("")
+                self.entry.enter()
+        elif key == "Tab" and self.edit.text():
             self._complete()
-        elif key == Qt.Key.Key_Up:
-            self._step_through_history(-1)
-        elif key == Qt.Key.Key_Down:
-            self._step_through_history(1)
-        elif key == Qt.Key.Key_Escape:
-            self.edit.clear()
-            self.clear_message()
+        elif key in _HISTORY_STEPS:
+            self.edit.setText(self.entry.recall(_HISTORY_STEPS[key]))
+        elif key == "Esc":
+            self.edit.setText("")
+            self.entry.edit("")
             self._answer.hide()
         else:
             return False
         return True
 
-    # Commands and their answers
+    # Answers
 
-    def _run(self) -> None:
-        line = self.edit.text().strip()
-
-        def refused(message: str) -> None:
-            self.fail(message)
-            self.edit.setText(self.edit.text() or line)
-            if self.edit.text() == line:
-                self.edit.selectAll()
-
-        is_repeat = bool(self.history) and self.history[-1] == line
-        if line and not is_repeat:
-            self.history.append(line)
-        self._history_index = len(self.history)
-        self.edit.clear()
-        try:
-            self._desk.do(parse(line, incident=self._selected_incident()), otherwise=refused)
-        except BoxalarmError as error:
-            refused(str(error))
-
-    def _show_decision(self, decision: Decision) -> None:
-        self._show_lines(decision.said if len(decision.said) > 1 else ())
-        self.say(_message_for(decision), "muted")
+    def _show_reply(self, reply: str, said: Sequence[str]) -> None:
+        self._show_lines(said if len(said) > 1 else ())
+        self.say(reply, "")
 
     def show_help(self, actions: Sequence[QAction]) -> None:
         """Shows the keys of those actions, and then the commands."""

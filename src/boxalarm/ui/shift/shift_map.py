@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
 from PySide6.QtGui import QColor, QContextMenuEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
-from PySide6.QtWidgets import QDialog, QMenu
+from PySide6.QtWidgets import QDialog, QMenu, QWidget
 
 from boxalarm.centre.board import ClosureRow
 from boxalarm.geometry import plane
@@ -83,6 +83,7 @@ class ShiftMap(MapCanvas):
         self.closures: Sequence[ClosureRow] = ()
         self.corners: list[tuple[float, float]] | None = None  # of the area being drawn, if one is
         self.movable = Movable()
+        self._typing_in: QWidget | None = None  # what had the keyboard when a pin was taken hold of
         self._proposal: _Proposal | None = None
         self._locate_form: QDialog | None = None
         self.setMouseTracking(True)
@@ -123,6 +124,8 @@ class ShiftMap(MapCanvas):
         if self._drag and self._drag.target:
             self.hinted.emit("")
         self._drag = None
+        if self._typing_in and self.hasFocus():
+            self._typing_in.setFocus()
         self.unsetCursor()
         self.update()
 
@@ -161,6 +164,8 @@ class ShiftMap(MapCanvas):
             return
         if event.button() == Qt.MouseButton.LeftButton and (pin := self._pin_to_drag(point)):
             self._drag = PinDrag(pin, pressed_at=point, to_tip=self.to_screen(pin.x, pin.y) - point)
+            self._typing_in = self.window().focusWidget()
+            self.setFocus()  # for Esc
         else:
             super().mousePressEvent(event)
 
