@@ -8,7 +8,7 @@ from boxalarm.address.msag import validate
 from boxalarm.address.names import Grade
 from boxalarm.address.numbers import split_number
 from boxalarm.address.parsing import Reading, readings
-from boxalarm.address.vocabulary import fold
+from boxalarm.address.vocabulary import fold, key
 
 _OWN_ADDRESS_M = 600.0
 
@@ -28,7 +28,21 @@ def find_places(lookup: Lookup, text: str) -> list[Hit]:
             hits.append(_hit(lookup, place, float(costs[place]), reading))
         if costs.min() < Grade.PARTIAL:
             break
-    return hits
+    return hits + _as_listed(lookup, text)
+
+
+def _as_listed(lookup: Lookup, text: str) -> list[Hit]:
+    """Finds a place that is typed as a list of candidates gives it: its name, a comma, and its own address."""
+    name, _, address = text.partition(",")
+    if not address.lstrip()[:1].isdigit():
+        return []
+
+    def is_at_address(hit: Hit) -> bool:
+        own = f"{hit.label.removeprefix(f'{hit.place}, ')} {hit.unit}"
+        spellings = [key(lookup.vocabulary.words(each)) for each in (own, f"{own} {hit.community}")]
+        return key(lookup.vocabulary.words(address)) in spellings
+
+    return [hit for hit in find_places(lookup, name) if hit.cost < Grade.PARTIAL and is_at_address(hit)]
 
 
 def _hit(lookup: Lookup, place: int, cost: float, reading: Reading) -> Hit:

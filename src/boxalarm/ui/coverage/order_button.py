@@ -1,8 +1,8 @@
 """The button that F9 presses in the Coverage view. What it says is the only record of what would be ordered."""
 
 from PySide6.QtCore import QRect, QSize, Qt, QTimer
-from PySide6.QtGui import QColor, QFont, QFontMetrics, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QPushButton, QSizePolicy, QStyle, QStyleOptionButton, QStylePainter
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QPushButton, QSizePolicy, QStyle, QStyleOptionButton
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.planning.orders import MoveOrder, orders_in_words
@@ -90,8 +90,8 @@ class OrderButton(QPushButton):
     def paintEvent(self, event: QPaintEvent) -> None:
         option = QStyleOptionButton()
         self.initStyleOption(option)
-        with QStylePainter(self) as painter:
-            painter.drawControl(QStyle.ControlElement.CE_PushButtonBevel, option)
+        with QPainter(self) as painter:
+            self.style().drawControl(QStyle.ControlElement.CE_PushButtonBevel, option, painter, self)
             painter.setFont(self._bold())
             painter.setPen(QColor(colors().on_accent if self.isEnabled() else colors().muted))
             painter.drawText(self.rect().adjusted(self._margin_px(), 0, -self._margin_px(), 0), _WRAPPED, self.text())
