@@ -16,8 +16,9 @@ from boxalarm.ui.shift.link_health import links
 from boxalarm.ui.shift.unit_types import free_counts, unit_types
 
 _GAP_PX = 8
+_BAR_STYLE = "QToolBar { padding: 2px; }"
 _MARK_STYLE = "QLabel { margin: 1px 0; }"
-_CLOCK_STYLE = "QLabel { padding-left: 2px; }"
+_CLOCK_STYLE = "QLabel { padding: 0 2px; }"
 
 
 def _conditions_line(overview: Overview, board: Board) -> str:
@@ -54,6 +55,7 @@ class Header(QToolBar):
             mark.setStyleSheet(_MARK_STYLE)
             mark.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         self.clock.setStyleSheet(_CLOCK_STYLE)
+        self.setStyleSheet(_BAR_STYLE)
         self.drill.setToolTip("These calls are not real.")
         self._lowered: list[QWidget] = []
         self._news = (self.free, self.waiting, self.trouble, self.conditions, self.drill, self.health)

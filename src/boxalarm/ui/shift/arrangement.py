@@ -123,8 +123,8 @@ def _best_plan(sizes: Sequence[int], width_px: int, height_px: int, needs: CellN
     if whole := [plan for plan in fitted if plan.scale >= SMALLEST_SCALE]:
         best = max(whole, key=merit)
         return best, min(height_px / best.rows, needs.height_px * best.scale * _MOST_STRETCH)
-    legible = [plan for plan in plans if plan.scale >= _SCROLLED_SCALE]
-    best = min(legible or plans, key=lambda plan: plan.rows)
+    # Few rows to scroll through are worth somewhat smaller text, too.
+    best = min(plans, key=lambda plan: plan.rows / min(plan.scale, _SCROLLED_SCALE) ** 3)
     scale = max(SMALLEST_SCALE, min(best.scale, _SCROLLED_SCALE))
     return best._replace(scale=scale), needs.height_px * scale + _STATION_GAP_PX
 

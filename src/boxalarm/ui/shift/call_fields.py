@@ -69,7 +69,8 @@ class CallFields(QObject):
         self.grid = QWidget()
         self._grid_layout = QGridLayout(self.grid)
         self._grid_layout.setContentsMargins(0, 0, 0, 0)
-        self._grid_layout.setSpacing(3)
+        self._grid_layout.setHorizontalSpacing(6)
+        self._grid_layout.setVerticalSpacing(3)
         self._captions = {name: Label(FIELD_TITLES[name], "muted", wrap=False) for row in _WIDE_ROWS for name in row}
         self._rows: tuple[tuple[CallField, ...], ...] = ()
         self.arrange(is_wide=True)

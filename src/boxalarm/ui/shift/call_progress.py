@@ -8,6 +8,7 @@ from PySide6.QtCore import QEvent, QRect, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QScrollArea, QWidget
 
+from boxalarm.base.wording import counted
 from boxalarm.centre.board import Board, CallRow
 from boxalarm.dispatch.clock import local
 from boxalarm.dispatch.procedures import Procedures
@@ -70,8 +71,8 @@ def _cautions(listed: CallRow) -> str:
         lines.append(f"Not verified. {call.place.doubt}")
     if listed.owed:
         lines.append(f"Still owed: {', '.join(listed.owed)}")
-    if tasks := [task.text for task in call.tasks if task.done_at is None]:
-        lines.append(f"To do: {'; '.join(tasks)}")
+    if to_do := sum(task.done_at is None for task in call.tasks):
+        lines.append(f"{counted(to_do, 'task')} to do, at the top of the timeline")
     return "\n".join(lines)
 
 

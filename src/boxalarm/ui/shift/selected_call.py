@@ -21,7 +21,9 @@ from boxalarm.ui.theme import colors
 # The room that each arrangement takes, in heights of a line of text.
 _WIDTH_FOR_THREE_FIELDS = 30
 _WIDTH_FOR_TWO_PAGES = 35
-_HEIGHT_FOR_FIELDS = 19
+_HEIGHT_FOR_WIDE_FIELDS = 20
+_HEIGHT_FOR_NARROW_FIELDS = 26
+_LEAST_PAGE_LINES = 4
 _LEAST_SIZE = QSize(200, 120)
 _TABS = ("Status", "Timeline", "Details")
 _STATUS, _TIMELINE, _DETAILS = range(len(_TABS))
@@ -66,12 +68,10 @@ class SelectedCall(Panel):
         for control in self._buttons:
             control.setStyleSheet("QPushButton { padding: 3px 4px; }")
             control.setMinimumWidth(1)
-        details = Panel()
-        details.setLayout(column(self.fields.grid, None, gap=0))
-        self._details = QScrollArea(widgetResizable=True)
-        self._details.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self._details.setWidget(details)
+        self._details = QWidget()
+        self._details.setLayout(column(self.fields.grid, None, gap=0))
         self._pages = QWidget()
+        self._pages.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         pages = row(self.progress, self.timeline, gap=4)
         pages.setStretch(0, 6)
         pages.setStretch(1, 5)
@@ -87,8 +87,13 @@ class SelectedCall(Panel):
             grow=self._pages,
             gap=3,
         )
-        self._form = QWidget()
-        self._form.setLayout(self._parts)
+        page = Panel()
+        page.setLayout(self._parts)
+        page.setMinimumWidth(1)
+        self._form = QScrollArea(widgetResizable=True)  # it scrolls only in a dock that is too low even for tabs
+        self._form.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._form.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._form.setWidget(page)
         self.setLayout(column(self.hint, self._form, margin=4))
 
     def minimumSizeHint(self) -> QSize:
@@ -97,9 +102,6 @@ class SelectedCall(Panel):
 
     def sizeHint(self) -> QSize:
         return _LEAST_SIZE
-
-    def hasHeightForWidth(self) -> bool:
-        return False
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._arrange()
@@ -111,17 +113,21 @@ class SelectedCall(Panel):
 
     def _arrange(self) -> None:
         line_px = self.fontMetrics().height()
-        self.fields.arrange(is_wide=self.width() >= _WIDTH_FOR_THREE_FIELDS * line_px)
-        has_fields = self.height() >= _HEIGHT_FOR_FIELDS * line_px
+        is_wide = self.width() >= _WIDTH_FOR_THREE_FIELDS * line_px
+        self.fields.arrange(is_wide=is_wide)
+        has_fields = self.height() >= (_HEIGHT_FOR_WIDE_FIELDS if is_wide else _HEIGHT_FOR_NARROW_FIELDS) * line_px
         has_both_pages = self.width() >= _WIDTH_FOR_TWO_PAGES * line_px
         self.tabs.setTabVisible(_DETAILS, not has_fields)
         self.tabs.setTabVisible(_TIMELINE, not has_both_pages)
         self.tabs.setVisible(not (has_fields and has_both_pages))
+        if not self.tabs.isTabVisible(self.tabs.currentIndex()):
+            self.tabs.setCurrentIndex(_STATUS)
         tab = self.tabs.currentIndex()
         self._details.setVisible(has_fields or tab == _DETAILS)
         self._pages.setVisible(tab != _DETAILS)
         self.progress.setVisible(has_both_pages or tab == _STATUS)
         self.timeline.setVisible(has_both_pages or tab == _TIMELINE)
+        self._pages.setMinimumHeight(_LEAST_PAGE_LINES * line_px)
         self._place_details(is_pinned=has_fields)
 
     def _place_details(self, *, is_pinned: bool) -> None:
@@ -129,8 +135,6 @@ class SelectedCall(Panel):
         self._parts.removeWidget(self._details)
         place = self._parts.indexOf(self.tabs)
         self._parts.insertWidget(place if is_pinned else place + 1, self._details, 0 if is_pinned else 1)
-        self._details.setMaximumHeight(self.fields.grid.sizeHint().height() if is_pinned else self.height())
-        self._details.setMinimumHeight(self._details.maximumHeight() if is_pinned else 1)
         fields = self.fields.in_tab_order()
         middle = [*fields, self.tabs] if is_pinned else [self.tabs, *fields]
         timeline = [self.fields.inputs["note"], self.timeline.fold, self.timeline.list]

@@ -13,13 +13,13 @@ from boxalarm.ui.parts import Label, Panel, button, column, row, tooltip
 from boxalarm.ui.shift.actions import Actions
 from boxalarm.ui.shift.unit_cells import (
     STATUS_FILTERS,
+    CellMaker,
     UnitCell,
     UnitFilter,
     by_station,
     call_sign_match,
     in_full,
     station_title,
-    unit_cells,
 )
 from boxalarm.ui.shift.unit_grid import UnitGrid
 from boxalarm.ui.shift.unit_types import type_title, unit_types
@@ -27,6 +27,7 @@ from boxalarm.ui.theme import colors
 
 _CALL_SIGN_PAUSE_S = 1.5  # a key that comes later than this begins another call sign
 _LINES_FOR_SELECTED = 2
+_WIDEST_FILTER_LINES = 12
 _NOTHING_SELECTED = "Type a call sign to go to it. Ctrl+F filters."
 _NO_UNITS = "No units yet. Import them in the GIS view."
 
@@ -69,6 +70,7 @@ class UnitsPanel(Panel):
         self._desk = desk
         self._actions = actions
         self._types: dict[str, frozenset[str]] = {}
+        self._cell_maker = CellMaker()
         self._typed = ""
         self._typed_at = 0.0
         self.cells: Sequence[UnitCell] = ()  # of every unit, whatever the filters
@@ -98,16 +100,21 @@ class UnitsPanel(Panel):
         self.about.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.about.setContentsMargins(6, 0, 4, 0)
         filters = row(*self._filters, margin=2, gap=2)
+        for place in range(len(self._filters)):
+            filters.setStretch(place, 1)
+        filters.addStretch(0)
         self.setLayout(column(filters, self.show_all, self.grid, self.about, grow=self.grid, gap=0))
-        self._fit_about()
+        self._fit_to_font()
 
-    def _fit_about(self) -> None:
-        """Its height is fixed, so that the cells stay put as the selection moves."""
+    def _fit_to_font(self) -> None:
+        """The line about the selected unit has a fixed height, so that the cells stay put as the selection moves."""
+        for choice in self._filters:
+            choice.setMaximumWidth(_WIDEST_FILTER_LINES * self.fontMetrics().height())
         self.about.setFixedHeight(_LINES_FOR_SELECTED * self.fontMetrics().lineSpacing() + 2)
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.FontChange:
-            self._fit_about()
+            self._fit_to_font()
         super().changeEvent(event)
 
     def selected_id(self) -> str:
@@ -128,7 +135,7 @@ class UnitsPanel(Panel):
         if board is None or overview is None:
             return
         had_emergency = {cell.row.unit for cell in self.cells if cell.emergency}
-        self.cells = unit_cells(board, overview.policy)
+        self.cells = self._cell_maker.cells(board, overview.policy)
         wanted = UnitFilter(
             of_type=self._types.get(self.type_filter.value),
             station=self.station_filter.value,

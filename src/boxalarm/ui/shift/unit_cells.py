@@ -83,25 +83,47 @@ def _gps_trouble(row: UnitRow, board: Board) -> str:
     return ""
 
 
-def unit_cells(board: Board, procedures: Procedures) -> list[UnitCell]:
-    """Returns a cell for each unit, in the order of the units table."""
-    emergencies = units_in_emergency(board.state)
-    codes = {status: status_code(status, procedures) for status in {row.status for row in board.units}}
-    cells = []
-    for row in board.units:
-        name = row.unit.upper()
-        lacks_crew = row.stage == "out" and procedures.status(row.status).can_send
-        cell = UnitCell(
-            row=row,
-            code="NO CREW" if lacks_crew else codes[row.status],
-            emergency=emergencies.get(name, ""),
-            is_overdue=is_overdue(board.state.of(name), board.now),
-            gps=_gps_trouble(row, board),
-            eta_s=board.etas.get(name) if row.stage == "enroute" else None,
-            since=None if lacks_crew else row.since,
-        )
-        cells.append(cell)
-    return cells
+def _cell(row: UnitRow, board: Board, procedures: Procedures, emergency: str) -> UnitCell:
+    lacks_crew = row.stage == "out" and procedures.status(row.status).can_send
+    return UnitCell(
+        row=row,
+        code="NO CREW" if lacks_crew else status_code(row.status, procedures),
+        emergency=emergency,
+        is_overdue=is_overdue(board.state.of(row.unit), board.now),
+        gps=_gps_trouble(row, board),
+        eta_s=board.etas.get(row.unit.upper()) if row.stage == "enroute" else None,
+        since=None if lacks_crew else row.since,
+    )
+
+
+class CellMaker:
+    """Makes the cells of one board after another. It keeps those that have not changed, as the board keeps its rows."""
+
+    def __init__(self) -> None:
+        self._last: Board | None = None
+        self._cells: dict[str, UnitCell] = {}
+
+    def _with_news(self, board: Board, emergencies: Mapping[str, str]) -> set[str]:
+        """Returns the ids, in upper case, of the units whose cells may have changed though their rows have not."""
+        last = self._last or board
+        gps_changed = (board.stale ^ last.stale) | (board.estimated ^ last.estimated)
+        expected_back = [name for name, standing in board.state.units.items() if standing.until is not None]
+        return {*map(str.upper, gps_changed), *emergencies, *units_in_emergency(last.state), *expected_back}
+
+    def cells(self, board: Board, procedures: Procedures) -> list[UnitCell]:
+        """Returns a cell for each unit, in the order of the units table."""
+        emergencies = units_in_emergency(board.state)
+        with_news = self._with_news(board, emergencies)
+        cells = {}
+        for row in board.units:
+            name = row.unit.upper()
+            cell = self._cells.get(name)
+            if cell is None or cell.row is not row or row.stage == "enroute" or name in with_news:
+                cell = _cell(row, board, procedures, emergencies.get(name, ""))
+            cells[name] = cell
+        self._last = board
+        self._cells = cells
+        return list(cells.values())
 
 
 def by_station(cells: Sequence[UnitCell], agency: Agency) -> list[StationCells]:

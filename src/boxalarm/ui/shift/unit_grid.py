@@ -123,6 +123,9 @@ class UnitGrid(QAbstractScrollArea):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._arrange()
+        for cell in self.cells:
+            if cell.emergency:
+                self.scroll_to(cell.row.unit)
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() in _LOOK_CHANGES:
