@@ -20,12 +20,14 @@ def torn_off(seat, panel, width, height):
     """Floats the panel's dock, with the panel at that size."""
     seat.wait(lambda: seat.window.desk.board)
     dock = panel.parentWidget()
-    dock.setFloating(True)
+    if not dock.isFloating():
+        dock.setFloating(True)
     QApplication.processEvents()
     dock.resize(width + dock.width() - panel.width(), height + dock.height() - panel.height())
     dock.activateWindow()
-    seat.wait(lambda: (panel.width(), panel.height()) == (width, height) and dock.isActiveWindow())
+    seat.wait(dock.isActiveWindow)
     QApplication.processEvents()
+    assert (panel.width(), panel.height()) == (width, height)
     return panel
 
 

@@ -17,3 +17,12 @@ def test_several_alerts_are_seen_in_a_small_dock_and_the_selected_one_is_whole(s
 def test_a_question_shows_its_keys(seat):
     give(seat, "new TRASH 68 Alder St", "new TRASH 68 Alder St", "alert one")
     assert sorted(entry.keys for entry in seat.window.alerts.list.entries) == ["", "Y / N"]
+
+
+def test_the_selected_alert_stays_whole_when_another_arrives(seat):
+    give(seat, f"alert {LONG}")
+    rows = seat.window.alerts.list
+    rows.select(0)
+    give(seat, "alert two")
+    assert len(rows.lines_of(rows.current)) > 3
+    assert rows.visualRect(rows.currentIndex()).height() == rows.height_of(rows.current)

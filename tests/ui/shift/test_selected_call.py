@@ -145,3 +145,12 @@ def test_in_a_small_dock_the_keyboard_reaches_every_part(seat, form):
         form.tabs.setFocus()
         seat.type("{Right}")
     assert reached >= {*form.fields.inputs.values(), form.progress, incidents.timeline, *incidents.buttons.values()}
+
+
+def test_a_refused_note_goes_back_into_its_field(seat, form):
+    note = form.fields.inputs["note"]
+    note.setMaxLength(3000)
+    note.setText("long " * 500)
+    retype(seat, "note", "{Return}")
+    assert form.fields.message.text() == "The note is at most 2,000 characters; this one has 2,499."
+    assert note.text() == ("long " * 500).strip()

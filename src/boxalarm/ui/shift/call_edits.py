@@ -72,15 +72,34 @@ class CallEdits:
     def give_up(self, call: Incident, field: CallField) -> None:
         self.of(call).pop(field, None)
 
+    def begin_saving(self, call: Incident, field: CallField) -> Edit | None:
+        """Returns the edit to save, if there is one that is not on its way already.
+
+        A note leaves its field at once, so that the next can be typed.
+        """
+        edit = self.of(call).get(field)
+        if edit is None or edit.is_being_saved:
+            return None
+        edit.is_being_saved = True
+        if field == "note":
+            self.give_up(call, field)
+        return edit
+
     def saved(self, call: Incident, field: CallField, edit: Edit) -> None:
-        """Ends the edit, unless more was typed while it was being saved. Of a note, only that much is kept."""
+        """Ends the edit, unless more was typed while it was being saved."""
         latest = self.of(call).get(field)
         if latest is edit:
             self.give_up(call, field)
-        elif latest and field == "note":
-            self.type(call, field, latest.text.removeprefix(edit.text))
-        elif latest:
+        elif latest and field == "narrative":
             latest.narrative_seen += (_one_line(edit.text),)
+
+    def refused(self, call: Incident, field: CallField, edit: Edit, why: str) -> None:
+        """Keeps the text, with the reason. A note goes back into its field, before whatever is there now."""
+        if field == "note":
+            self.type(call, field, f"{edit.text} {self.text(call, field)}".strip())
+        if latest := self.of(call).get(field):
+            latest.is_being_saved = False
+            latest.refusal = why
 
     def unsaved(self, state: State) -> list[Incident]:
         """Returns the open calls that have an edit, and forgets the edits of those that have closed."""

@@ -163,22 +163,23 @@ class CallFields(QObject):
         return True
 
     def _save(self, call: Incident, name: CallField) -> None:
-        edit = self._edits.of(call).get(name)
-        if edit is None or edit.is_being_saved:
+        edit = self._edits.begin_saving(call, name)
+        if edit is None:
             return
-        edit.is_being_saved = True
+        refused = partial(self._refused, call, name, edit)
         try:
-            command = saving_command(call, name, edit)
+            self._desk.do(saving_command(call, name, edit), partial(self._saved, call, name, edit), refused)
         except BoxalarmError as error:
-            self._refused(edit, str(error))
-        else:
-            self._desk.do(command, partial(self._saved, call, name, edit), partial(self._refused, edit))
+            refused(str(error))
+        self._fill()
 
     def _saved(self, call: Incident, name: CallField, edit: Edit, _decision: Decision) -> None:
         self._edits.saved(call, name, edit)
         self._fill()
 
-    def _refused(self, edit: Edit, why: str) -> None:
-        edit.is_being_saved = False
-        edit.refusal = why
+    def _refused(self, call: Incident, name: CallField, edit: Edit, why: str) -> None:
+        """If the call is no longer the one shown, the reason goes where other refusals do."""
+        self._edits.refused(call, name, edit, why)
         self._fill()
+        if self._call is None or self._call.id != call.id:
+            self._desk.failed.emit(f"{FIELD_TITLES[name]} of #{call.id} was not saved. {why}")

@@ -28,7 +28,7 @@ from boxalarm.ui.theme import colors
 _CALL_SIGN_PAUSE_S = 1.5  # a key that comes later than this begins another call sign
 _LINES_FOR_SELECTED = 2
 _WIDEST_FILTER_LINES = 12
-_NOTHING_SELECTED = "Type a call sign to go to it. Ctrl+F filters."
+_NOTHING_SELECTED = "Type a call sign. Ctrl+F filters."
 _NO_UNITS = "No units yet. Import them in the GIS view."
 
 
