@@ -63,7 +63,7 @@ def test_a_card_gives_way_to_a_unit_that_is_sooner_by_the_margin():
     units = fleet("E1 engine", "E2 engine", "E5 engine")
     assert Recommendation(units, [ENGINE], Rules(LineUp("the card", {"engine": ["E5"]}, 121))).units == ("E5",)
     found = Recommendation(units, [ENGINE], Rules(LineUp("the card", {"engine": ["E5"]}, 120)))
-    assert reasons(found)["E1"] == "2:00 sooner than E5, next due on the card"
+    assert reasons(found)["E1"] == "2:00 sooner than E5, which is next due on the card"
 
 
 def test_a_unit_past_a_limit_is_not_sent_and_the_shortfall_says_so():

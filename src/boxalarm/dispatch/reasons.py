@@ -1,7 +1,7 @@
 """Why each unit is or is not picked, as a dispatcher would say it."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from boxalarm.base.wording import distance, duration, listing, ordinal
@@ -27,6 +27,12 @@ def _title(need: Requirement) -> str:
 def _as_reason(hindrance: str) -> str:
     """Turns what follows a unit's name, such as "is beyond the limit", into words that stand alone."""
     return sentence(hindrance.removeprefix("is "))
+
+
+@lru_cache(maxsize=500)
+def _none_needed(capabilities: frozenset[str]) -> str:
+    kinds = [written(capability) for capability in sorted(capabilities)]
+    return f"No {listing(kinds, joint='or')} needed" if kinds else "Not needed"
 
 
 class Reasons:
@@ -114,7 +120,7 @@ class Reasons:
         card = line_up.order_for(seat.capability)
         if slower := self._overtaken(contender, seat.capability, card, line_up.margin_s):
             saved = duration(slower.seconds - contender.seconds)
-            return f"{saved} sooner than {slower.unit.id}, next due on {line_up.called}"
+            return f"{saved} sooner than {slower.unit.id}, which is next due on {line_up.called}"
         if contender.unit.id in card:
             return f"{ordinal(card.index(contender.unit.id) + 1)} due on {line_up.called}"
         return ""
@@ -160,7 +166,7 @@ class Reasons:
         unit = contender.unit
         jobs = self._jobs_for(unit)
         if not jobs:
-            return self._why_no_job(unit), False
+            return "Not named for this call" if self.use_for(unit) else _none_needed(unit.capabilities), False
         for need, holder in jobs:
             if self._would_be_sooner(contender, holder):
                 why = _as_reason(self._hindrance(contender, need)) or self._behind_on_card(contender, need, holder)
@@ -168,24 +174,23 @@ class Reasons:
                     return why, True
         if unit.id in self.next_due:
             return f"Next {written(self.next_due[unit.id])} due", False
-        return self._who_is_ahead(contender, jobs), False
+        return self._who_is_ahead(contender, jobs[0].need), False
 
-    def _why_no_job(self, unit: Unit) -> str:
-        if self.use_for(unit):
-            return "Not named for this call"
-        kinds = [written(capability) for capability in sorted(unit.capabilities)]
-        return f"No {listing(kinds, joint='or')} needed" if kinds else "Not needed"
+    @cached_property
+    def _last_picks(self) -> dict[str, Contender]:
+        """Returns, by a requirement's title, the pick for it that would arrive last."""
+        picks = [(need.title, self._picks[holder]) for need, holder in self._jobs if holder in self._picks]
+        return dict(sorted(picks, key=lambda pair: pair[1].seconds))
 
-    def _who_is_ahead(self, contender: Contender, jobs: Sequence[_Job]) -> str:
+    def _who_is_ahead(self, contender: Contender, need: Requirement) -> str:
         """Compares the unit with the last pick of its kind. If it is no later than that, it is simply not needed."""
-        kind = jobs[0].need.title
-        holders = list(dict.fromkeys(holder for need, holder in jobs if holder and need.title == kind))
-        last = max((self._picks[name] for name in holders if name in self._picks), key=_seconds, default=None)
+        last = self._last_picks.get(need.title)
         if last and contender.seconds - last.seconds >= 1:
             return f"{duration(contender.seconds - last.seconds)} behind {last.unit.id}"
+        holders = list(dict.fromkeys(holder for each, holder in self._jobs if holder and each.title == need.title))
         if not holders:
             return "Not needed"
-        return sentence(f"{_title(jobs[0].need)} covered by {listing(holders, most=_MOST_UNITS_NAMED)}")
+        return sentence(f"{_title(need)} covered by {listing(holders, most=_MOST_UNITS_NAMED)}")
 
     def _hindrance(self, contender: Contender, need: Requirement) -> str:
         """Returns what keeps a suitable unit from filling the need, in words that follow its name; or nothing."""
@@ -223,7 +228,3 @@ class Reasons:
         if not able:
             return f"{lacking} available"
         return f"{lacking} available besides {listing([each.unit.id for each in able], most=_MOST_UNITS_NAMED)}"
-
-
-def _seconds(contender: Contender) -> float:
-    return contender.seconds

@@ -74,7 +74,7 @@ def _shortfall_entries(advice: Advice) -> list[Entry]:
     """Returns a row for each kind of unit that is lacking, with how many."""
     entries = []
     for shortfall, count in Counter(advice.recommendation.unfilled).items():
-        title, detail = _lines(shortfall.reason)
+        title, detail = _lines(shortfall.reason.partition(" besides ")[0])  # those are the picks, just below
         entries.append(Entry(title, detail, aside=f"{count} short", tag="!", color=colors().bad, tone="bad"))
     return entries
 
@@ -82,10 +82,10 @@ def _shortfall_entries(advice: Advice) -> list[Entry]:
 def _lines(words: str) -> tuple[str, str]:
     """Returns the words as a row's title and detail. What would not fit on one line is divided at a natural break."""
     if len(words) > _LONGEST_LINE:
-        for joint in ("; ", ": ", ", ", " besides "):
+        for joint in ("; ", ": ", ", "):
             first, found, rest = words.partition(joint)
             if found and len(first) <= _LONGEST_LINE:
-                return first, f"{joint.strip(';:, ')} {rest}".strip()
+                return first, rest
     return words, ""
 
 
