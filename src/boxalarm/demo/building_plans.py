@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from boxalarm.demo.drawn_street import segments_of, turned_left
+from boxalarm.demo.drawn_street import distances_from_m, segments_of, turned_left
 from boxalarm.demo.landmarks import NamedLot
 from boxalarm.demo.landscape import Landscape
 from boxalarm.demo.lots import Lots
@@ -17,6 +17,7 @@ _APART_M = 2
 _SHRINKING = (1.0, 0.7, 0.45)  # a building that does not fit is tried again smaller
 _DOOR_M = 3  # how far inside the front wall a full-sized building has its address point
 _GARAGE_SHARE = 0.25
+_MOST_HOUSES = 60_000  # a house on every lot of the metro would add minutes to making it
 # Corners, as shares of the width along the street from the middle, and of the depth back from the front wall.
 _OUTLINES = {
     "box": ((-0.5, 0), (0.5, 0), (0.5, 1), (-0.5, 1)),
@@ -101,15 +102,17 @@ class _Ground:
 def raise_buildings(
     land: Landscape, network: Network, lots: Lots, landmarks: list[NamedLot], rng: np.random.Generator
 ) -> Shapes:
-    """Returns the buildings' outlines. The few lots that have no room stay empty."""
+    """Returns the buildings' outlines. Lots that have no room stay empty, as do those far out in a metro."""
     plans = _main_buildings(network, lots, landmarks, rng)
     is_landmark = np.isin(np.arange(len(lots.xy)), [landmark.lot for landmark in landmarks])
+    place_from_seat = np.argsort(np.argsort(distances_from_m((0, 0), lots.xy)))
+    is_house = ~is_landmark & (place_from_seat < _MOST_HOUSES)
     ground = _Ground(land, network)
-    for waiting in (np.flatnonzero(is_landmark), np.flatnonzero(~is_landmark)):
+    for waiting in (np.flatnonzero(is_landmark), np.flatnonzero(is_house)):
         for scale in _SHRINKING:
             waiting = waiting[~ground.build(plans.shapes(waiting, scale))]
     is_farm = network.where([street.setting == "rural" for street in network.streets])[lots.stretch]
-    has_outbuilding = ~is_landmark & (is_farm | (rng.random(len(is_farm)) < _GARAGE_SHARE))
+    has_outbuilding = is_house & (is_farm | (rng.random(len(is_farm)) < _GARAGE_SHARE))
     ground.build(_outbuildings(plans, is_farm, rng).shapes(np.flatnonzero(has_outbuilding), 1))
     return ground.built
 
