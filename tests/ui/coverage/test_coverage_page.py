@@ -256,10 +256,9 @@ def test_the_later_a_road_is_reached_the_louder_it_is_and_none_is_red(county):
 
 def test_a_long_order_is_all_in_sight_in_a_low_dock(county):
     county.look()
-    one_line_px = county.button.height()
     for unit in ("E1", "E2", "E3", "E5", "E6", "E7", "E8"):
         county.suppose(f"{unit} 12")
     county.panel.setFixedSize(320, 260)
     county.wait(lambda: county.panel.rect().contains(county.button.geometry()))
     assert county.button.text().count("to Station 12") == 7
-    assert county.button.height() >= 2 * one_line_px
+    assert county.button.height() >= county.button.heightForWidth(county.button.width())

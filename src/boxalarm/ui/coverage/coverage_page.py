@@ -61,7 +61,7 @@ class CoveragePage(ViewPage):
         self._drift.timeout.connect(self._take_news)
         self.panel.changed.connect(self._ask_again)
         self.panel.cleared.connect(lambda: self._suppose(WhatIf()))
-        self.panel.apply.clicked.connect(self.apply)
+        self.panel.applied.connect(self.apply)
         self.panel.moves.switched.connect(self._switch)
         self.panel.moves.dropped.connect(lambda key: self._suppose(self._what_if.without([key])))
         self.panel.typed_move.returnPressed.connect(self._suppose_typed)

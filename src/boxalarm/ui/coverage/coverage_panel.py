@@ -17,11 +17,12 @@ WORKING = "Working it out…"
 _FEWEST_IN_FULL_ALARM = 3  # a response of fewer units is shown by the first and second unit
 _MARGIN_PX = 8
 _LEAST_LIST_PX = 88
-_HINT = "Or drag a unit on the map. Right-click to close a station or a road, or to try a site."
+_HINT = "Space ticks a move. On the map, drag a unit, or right-click a station, a road or a new site."
 
 
 class CoveragePanel(Panel):
     changed = Signal()  # another capability or depth is chosen
+    applied = Signal()  # the button's orders are to be given
     cleared = Signal()  # the what-if is to be dropped
 
     def __init__(self) -> None:
@@ -40,7 +41,7 @@ class CoveragePanel(Panel):
         self.hint = Label(_HINT, "muted")
         self.clear = button("Back to what is", self.cleared.emit)
         self.clear.hide()
-        self.apply = OrderButton()
+        self.apply = OrderButton(self.applied.emit)
         self._lay_out()
 
     def _make_chooser(self, name: str) -> QComboBox:

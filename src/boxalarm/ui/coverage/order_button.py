@@ -1,37 +1,33 @@
 """The button that F9 presses in the Coverage view. What it says is the only record of what would be ordered."""
 
-from PySide6.QtCore import QRect, QSize, Qt, QTimer
-from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QPushButton, QSizePolicy, QStyle, QStyleOptionButton
+from collections.abc import Callable
+
+from PySide6.QtCore import QTimer
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.planning.orders import MoveOrder, orders_in_words
 from boxalarm.ui.parts import menu_text
-from boxalarm.ui.theme import colors
+from boxalarm.ui.wordy_button import WordyButton
 
 # A key that comes sooner than this after a new order appears was pressed for whatever was there before.
 _READING_MS = 500
-_WRAPPED = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap | Qt.TextFlag.TextHideMnemonic
-_TALLEST_PX = 10_000
 
 
-class OrderButton(QPushButton):
-    """Names every unit and station, on as many lines as that takes."""
+class OrderButton(WordyButton):
+    """Names every unit and station that F9 would order."""
 
-    def __init__(self) -> None:
-        super().__init__(autoDefault=False)
+    def __init__(self, act: Callable[[], object]) -> None:
+        super().__init__("F9", act)
         self.orders: tuple[MoveOrder, ...] = ()
         self._why_none = ""
         self._reading = QTimer(self, singleShot=True, interval=_READING_MS)
-        self._reading.timeout.connect(self._enable_if_ready)
-        self.setProperty("role", "main")
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self._reading.timeout.connect(lambda: self._show(self.orders, self.words))
 
     def offer(self, orders: tuple[MoveOrder, ...], *, is_by_hand: bool = False) -> None:
         """Shows the orders. One that is new cannot be given for a moment, unless the dispatcher has just ticked it."""
         if not is_by_hand and not set(orders) <= set(self.orders):
             self._reading.start()
-        self._show(orders, f"F9  {orders_in_words(orders)}")
+        self._show(orders, orders_in_words(orders))
 
     def withhold(self, words: str, why: str) -> None:
         """Shows that nothing would be ordered. `why` is the answer to F9."""
@@ -55,43 +51,6 @@ class OrderButton(QPushButton):
 
     def _show(self, orders: tuple[MoveOrder, ...], words: str) -> None:
         self.orders = orders
-        self.setText(menu_text(words))
-        self._enable_if_ready()
-
-    def _enable_if_ready(self) -> None:
-        is_ready = bool(self.orders) and not self._reading.isActive()
-        if not is_ready:
-            self.clearFocus()  # or Qt would hand the focus on, to a control that the next key would then work
-        self.setEnabled(is_ready)
-
-    def _margin_px(self) -> int:
-        return self.fontMetrics().height() // 2
-
-    def sizeHint(self) -> QSize:
-        margins_px = 2 * self._margin_px()
-        room = QRect(0, 0, self.width() - margins_px, _TALLEST_PX)
-        return QSize(self.width(), self._metrics().boundingRect(room, _WRAPPED, self.text()).height() + margins_px)
-
-    def minimumSizeHint(self) -> QSize:
-        return QSize(0, self.sizeHint().height())
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        if event.size().width() != event.oldSize().width():
-            self.updateGeometry()
-
-    def _bold(self) -> QFont:
-        font = self.font()
-        font.setWeight(QFont.Weight.DemiBold)
-        return font
-
-    def _metrics(self) -> QFontMetrics:
-        return QFontMetrics(self._bold())
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        option = QStyleOptionButton()
-        self.initStyleOption(option)
-        with QPainter(self) as painter:
-            self.style().drawControl(QStyle.ControlElement.CE_PushButtonBevel, option, painter, self)
-            painter.setFont(self._bold())
-            painter.setPen(QColor(colors().on_accent if self.isEnabled() else colors().muted))
-            painter.drawText(self.rect().adjusted(self._margin_px(), 0, -self._margin_px(), 0), _WRAPPED, self.text())
+        self.say(words, is_ready=bool(orders) and not self._reading.isActive())
+        self.setText(menu_text(f"F9  {words}" if orders else words))
+        self.setEnabled(self.is_ready)
