@@ -1,6 +1,6 @@
 """The strip across the top: menus, views, what is left to send, what the whole room should know, and the clock."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QAction, QKeySequence
@@ -10,12 +10,12 @@ from boxalarm.centre.board import Board
 from boxalarm.dispatch.clock import local
 from boxalarm.ui.desk import Desk
 from boxalarm.ui.open_shift import Overview
-from boxalarm.ui.parts import Label, column, row
+from boxalarm.ui.parts import Label, column, row, tooltip
 from boxalarm.ui.shift.gauges import FreeUnits, LinkLamps
 from boxalarm.ui.shift.link_health import links
 from boxalarm.ui.shift.unit_types import free_counts, unit_types
 
-_GAP_PX = 8
+_GAP_PX = 6
 _BAR_STYLE = "QToolBar { padding: 2px; }"
 _MARK_STYLE = "QLabel { margin: 1px 0; }"
 _CLOCK_STYLE = "QLabel { padding: 0 2px; }"
@@ -44,6 +44,7 @@ class Header(QToolBar):
         self.conditions = Label(role="banner", wrap=False)
         self.trouble = Label(role="banner", wrap=False)
         self.health = LinkLamps()
+        self.release = Label(role="muted", wrap=False)
         self.clock = Label(role="clock", wrap=False)
         self._lay_out()
         desk.opened.connect(self._show_overview)
@@ -56,13 +57,14 @@ class Header(QToolBar):
             mark.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         self.clock.setStyleSheet(_CLOCK_STYLE)
         self.setStyleSheet(_BAR_STYLE)
+        self.waiting.setContentsMargins(0, 0, _GAP_PX, 0)
         self.drill.setToolTip("These calls are not real.")
         self._lowered: list[QWidget] = []
         self._news = (self.free, self.waiting, self.trouble, self.conditions, self.drill, self.health)
         self._controls = row(self._menus, gap=0)
         self._upper = row(*self._news, grow=self.free, gap=_GAP_PX)
         self._lower = row(gap=_GAP_PX)
-        top = row(self._controls, self._upper, self.clock, grow=self._upper, gap=_GAP_PX)
+        top = row(self._controls, self._upper, self.release, self.clock, grow=self._upper, gap=_GAP_PX)
         self._body = QWidget()
         self._body.setLayout(column(top, self._lower, gap=0))
         # A tool bar hides a widget that asks for more than there is.
@@ -97,22 +99,28 @@ class Header(QToolBar):
             self._share_rows()
         return False
 
-    def _left_over(self) -> list[QWidget]:
-        """Returns the parts that the first row has no room for. The counts are the last to leave it."""
+    def _spare_px(self, parts: Sequence[QWidget]) -> int:
+        """Returns the width that the first row would have left, with those parts between the buttons and the clock."""
         # Measured as zeros, so that nothing changes rows as the clock ticks.
         digits = self.clock.fontMetrics()
         clock_px = self.clock.sizeHint().width() - digits.horizontalAdvance(self.clock.text())
         clock_px += digits.horizontalAdvance("00:00:00")
         room_px = self._body.width() - self._controls.sizeHint().width() - clock_px - _GAP_PX
+        return room_px - sum(part.sizeHint().width() + _GAP_PX for part in parts)
+
+    def _left_over(self) -> list[QWidget]:
+        """Returns the parts that the first row has no room for. The counts are the last to leave it."""
         leaving = [self.trouble, self.conditions, self.health, self.drill, self.waiting, self.free]
         staying = [part for part in leaving if not part.isHidden()]
         lowered = []
-        while staying and sum(part.sizeHint().width() + _GAP_PX for part in staying) > room_px:
+        while staying and self._spare_px(staying) < 0:
             lowered.append(staying.pop(0))
         return lowered
 
     def _share_rows(self) -> None:
         lowered = self._left_over()
+        upper = [part for part in self._news if not part.isHidden() and part not in lowered]
+        self.release.setVisible(self._spare_px([*upper, self.release]) >= 0)  # it is not worth a second row
         if lowered == self._lowered:
             return
         self._lowered = lowered
@@ -130,6 +138,8 @@ class Header(QToolBar):
     def _show_overview(self, overview: Overview) -> None:
         self._types = unit_types(overview.agency)
         self.drill.say("DRILL" if overview.drill else "")
+        self.release.setText(f"map {overview.release}")
+        self.clock.setToolTip(tooltip(f"{overview.name}, map {overview.release}"))
         self._count()
 
     def _count(self) -> None:
@@ -145,7 +155,7 @@ class Header(QToolBar):
         overview = self._desk.overview
         if overview is None:
             return
-        self.health.show_links(links(overview, board), overview.release)
+        self.health.show_links(links(overview, board))
         self.trouble.say(board.trouble)
         self.conditions.say(_conditions_line(overview, board))
         self.clock.say(f"{local(board.now, overview.zone):%H:%M:%S}")

@@ -14,6 +14,8 @@ LARGEST_SCALE = 1.8
 _SCROLLED_SCALE = 0.8
 _MOST_STRETCH = 1.9  # how much wider or taller than its text needs that a cell may be
 _MOST_ACROSS = 12
+_THREE_LINES = 1.5  # the height of a cell with a third line, against one with two
+_SMALLEST_WITH_THREE_LINES = 1.15
 _STATION_GAP_PX = 1  # more than between the rows of one station
 
 
@@ -129,6 +131,12 @@ def _best_plan(sizes: Sequence[int], width_px: int, height_px: int, needs: CellN
     return best._replace(scale=scale), needs.height_px * scale + _STATION_GAP_PX
 
 
+def _text_scale(plan: _Plan, row_px: float, needs: CellNeeds) -> float:
+    """Once the text is large, a third line is of more use than larger text still."""
+    with_three_lines = row_px / (needs.height_px * _THREE_LINES)
+    return min(plan.scale, with_three_lines) if with_three_lines >= _SMALLEST_WITH_THREE_LINES else plan.scale
+
+
 def arrange(sizes: Sequence[int], width_px: int, height_px: int, needs: CellNeeds) -> Arrangement:
     """Lays out stations with that many units each. It overruns `height_px` only if the text would be too small."""
     if not sizes or width_px <= 0 or height_px <= 0:
@@ -154,4 +162,4 @@ def arrange(sizes: Sequence[int], width_px: int, height_px: int, needs: CellNeed
             line, column = divmod(place, plan.across)
             cells.append(Box(left_px + label_px + column * cell_px, tops[line], cell_px, tops[line + 1] - tops[line]))
         row += station_rows[index]
-    return Arrangement(cells, labels, plan.scale, int(plan.rows * row_px))
+    return Arrangement(cells, labels, _text_scale(plan, row_px, needs), int(plan.rows * row_px))

@@ -140,7 +140,8 @@ class CellPainter:
             return cell.row.title
         if cell.eta_s is not None:
             return f"ETA {duration(cell.eta_s)}"
-        return cell.row.detail or cell.gps.replace("position estimated", "estimated")
+        status = "" if cell.is_at_rest else cell.row.title
+        return cell.row.detail or cell.gps.replace("position estimated", "estimated") or status
 
     def write_clocks(self, painter: QPainter, places: Iterable[ClockPlace], now: float) -> None:
         painter.setFont(self._small)

@@ -14,7 +14,7 @@ from boxalarm.ui.theme import colors
 
 _FIGURE_SCALE = 1.15
 _LAMP_TEXT_SCALE = 0.92
-_PAD_PX = 6  # at each end of a count or a lamp
+_PAD_PX = 5  # at each end of a count or a lamp
 _GAP_PX = 3
 _LAMP_COLORS = {"working": "good", "unknown": "muted", "slow": "warn"}
 
@@ -87,19 +87,16 @@ class LinkLamps(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.links: Sequence[Link] = ()
-        self._map = ""
+        self.links: Sequence[Link] = []
         self.setAccessibleName("Links")
         self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)
 
     def text(self) -> str:
-        return " · ".join([*(link.text for link in self.links), self._map])
+        return " · ".join(link.text for link in self.links)
 
-    def show_links(self, links: Sequence[Link], release: int) -> None:
-        """Shows the links, and after them the number of the map in use."""
-        if (links, f"map {release}") != (self.links, self._map):
+    def show_links(self, links: Sequence[Link]) -> None:
+        if links != self.links:
             self.links = links
-            self._map = f"map {release}"
             self.setToolTip(tooltip("\n".join(f"{link.text}: {link.detail}" for link in links)))
             self.setAccessibleDescription(self.text())
             self.updateGeometry()
@@ -119,7 +116,7 @@ class LinkLamps(QWidget):
 
     def sizeHint(self) -> QSize:
         links_px = sum(self._width_px(link) + _PAD_PX + _GAP_PX for link in self.links)
-        return QSize(links_px + width_of(self._map, self._font()), self.fontMetrics().height() + _PAD_PX)
+        return QSize(links_px, self.fontMetrics().height() + _PAD_PX)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         room = self.rect()
@@ -128,7 +125,6 @@ class LinkLamps(QWidget):
                 box = QRect(room.left(), 0, self._width_px(link), self.height())
                 room.setLeft(room.left() + box.width() + _PAD_PX + _GAP_PX)
                 self._paint_link(painter, box, link)
-            write(painter, room, self._map, self._font(), colors().muted)
 
     def _paint_link(self, painter: QPainter, box: QRect, link: Link) -> None:
         palette = colors()
