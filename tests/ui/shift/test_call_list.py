@@ -1,4 +1,5 @@
 from PySide6.QtCore import QPoint, Qt
+from PySide6.QtWidgets import QApplication
 
 from tests.ui.shift.panels import give, torn_off
 
@@ -76,3 +77,17 @@ def test_the_form_goes_under_the_list_in_a_tall_dock(seat):
     assert incidents.details.y() >= incidents.pane.height()
     torn_off(seat, incidents, 760, 300)
     assert incidents.details.x() >= incidents.pane.width()
+
+
+def test_neither_a_pinned_call_nor_a_lower_dock_hides_the_selected_one(seat):
+    give(seat, *NIGHT, "E1 mayday attic", *(["new TRASH; at=unknown; due=in 2h"] * 11))
+    incidents = torn_off(seat, seat.window.incidents, 700, 200)
+    incidents.select("1")
+    give(seat, "new TRASH; at=unknown; due=in 3h")
+    calls = incidents.list
+    seat.wait(incidents.pane.pinned.isVisible)
+    QApplication.processEvents()
+    assert incidents.selected_id() == "20"
+    assert calls.viewport().rect().contains(calls.visualRect(calls.currentIndex()))
+    torn_off(seat, incidents, 700, 150)
+    assert calls.viewport().rect().contains(calls.visualRect(calls.currentIndex()))

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import QRect, Qt
-from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from boxalarm.ui.entries import Entry, EntryList
@@ -29,6 +29,14 @@ class CallList(EntryList):
     def paint_row(self, painter: QPainter, box: QRect, entry: Entry, *, is_selected: bool) -> None:
         if isinstance(entry, CallListEntry):
             self.row_painter.paint(painter, box, entry, self.clocks.get(entry.key, ""), is_selected=is_selected)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """A banner or a pinned call that takes room from the list must not hide the selected call."""
+        super().resizeEvent(event)
+        if self.current and event.size().height() < event.oldSize().height():
+            selected = self.visualRect(self.currentIndex())
+            if selected.top() >= 0 and selected.bottom() < event.oldSize().height():
+                self.scrollTo(self.currentIndex())
 
     def emergencies_beyond(self, height_px: int) -> list[CallListEntry]:
         """Returns the calls with an emergency whose first line would not be seen in a list of that height."""
@@ -77,8 +85,7 @@ class CallListPane(Panel):
         super().__init__()
         self.list = CallList()
         self.pinned = _PinnedCalls(self.list)
-        self._column = column(self.list, self.pinned, grow=self.list, gap=0)
-        self.setLayout(self._column)
+        self.setLayout(column(self.list, self.pinned, grow=self.list, gap=0))
         bar = self.list.verticalScrollBar()
         for changed in (bar.valueChanged, bar.rangeChanged):
             changed.connect(self.pin_emergencies, Qt.ConnectionType.QueuedConnection)  # not in the middle of a layout
@@ -91,10 +98,4 @@ class CallListPane(Panel):
             hidden = self.list.emergencies_beyond(height_px - pinned * self.list.row_painter.line_px)
             if len(hidden) <= pinned:
                 break
-        has_grown = len(hidden[:_MOST_PINNED]) > len(self.pinned.entries)
-        selected = self.list.visualRect(self.list.currentIndex())
-        was_selected_seen = self.list.viewport().rect().contains(selected)
         self.pinned.show_entries(hidden[:_MOST_PINNED])
-        if has_grown and was_selected_seen:
-            self._column.activate()
-            self.list.scrollTo(self.list.currentIndex())
