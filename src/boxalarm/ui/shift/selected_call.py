@@ -11,9 +11,9 @@ from boxalarm.centre.board import Board, CallRow
 from boxalarm.ui.desk import Desk
 from boxalarm.ui.open_shift import Overview
 from boxalarm.ui.parts import Label, Panel, column, row, tooltip
-from boxalarm.ui.shift.call_fields import CallFields
 from boxalarm.ui.shift.call_progress import CallProgress, unit_times
 from boxalarm.ui.shift.call_timeline import CallTimeline
+from boxalarm.ui.shift.editable_fields import EditableFields
 from boxalarm.ui.shift.emergency_lines import emergency_kind
 from boxalarm.ui.shift.lettering import write
 from boxalarm.ui.theme import colors
@@ -50,7 +50,7 @@ class SelectedCall(Panel):
         self.hint = Label("Select an incident to see it here.", role="muted")
         self.emergency = Label(wrap=False)
         self.title = _Title(role="strong", wrap=False)
-        self.fields = CallFields(desk, self)
+        self.fields = EditableFields(desk, self)
         self.progress = CallProgress()
         self.timeline = CallTimeline(self.fields.inputs["note"])
         self.tabs = QTabBar(drawBase=False, expanding=False, usesScrollButtons=False)

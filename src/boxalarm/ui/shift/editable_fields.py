@@ -49,7 +49,7 @@ class NarrativeBox(QPlainTextEdit):
         self.setPlainText(text)
 
 
-class CallFields(QObject):
+class EditableFields(QObject):
     """Keeps the fields and the call in step. The narrative, the grid and the note are laid out by whoever owns it."""
 
     left = Signal()  # the cursor should go back to the list of calls
