@@ -107,3 +107,8 @@ def test_buildings_are_drawn_split_merged_and_published_without_ids(own_ashby):
     assert not bench.news(before)
     publish(Workspace(own_ashby), "buildings", override="a test")
     assert len(scene_of(Workspace(own_ashby)).buildings) == 2
+
+
+def test_broken_geojson_with_accents_is_refused_under_its_own_name(load):
+    with pytest.raises(BoxalarmError, match=r"cannot be read: 'outlines\.geojson' not recognized"):
+        load("buildings", '// Peña Café\n{"type": "FeatureCollection"', "outlines.geojson")

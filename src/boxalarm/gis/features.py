@@ -1,5 +1,6 @@
 """Reading anything that GDAL reads."""
 
+import re
 import warnings
 import zipfile
 from collections.abc import Sequence
@@ -57,6 +58,7 @@ def read_sheets(path: Path, wanted: Wanted) -> list[Sheet]:
         ) from None
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, zipfile.BadZipFile, IndexError) as error:
         cause = str(error).split(";")[0].replace(str(path.absolute()), path.name).rstrip(".")
+        cause = re.sub(r"/vsimem/\w+", lambda _: path.name, cause)  # GDAL's name for content that it was handed
         raise BoxalarmError(f"{path.name} cannot be read: {cause}. Export it again as a GeoPackage or CSV.") from None
 
 
