@@ -125,7 +125,7 @@ class CallTaker:
 
     def after_location(self) -> Cursor:
         """Returns where the cursor goes once the place is chosen: not into a nature that has been given."""
-        return "units" if self.lookups.nature and self.draft.cursor == "choices" else "nature"
+        return "units" if self.draft.text("nature") and self.draft.cursor == "choices" else "nature"
 
     def choose_nature(self, index: int, *, cursor: Cursor | None = None) -> None:
         code = self.lookups.matches.natures[index].code

@@ -51,7 +51,8 @@ def find_natures(natures: Iterable[Nature], text: str) -> NatureMatches:
     """Returns the natures that the text may mean: all of them, if it is empty."""
     typed = text.strip().upper()
     fits = {nature: fit for nature in natures if (fit := _fit(nature, typed)) is not None}
-    found = tuple(sorted(fits, key=lambda nature: (fits[nature], nature.code)))
+    # Codes are in the order of the alphabet. The rest keep the agency's own, which has the usual ones first.
+    found = tuple(sorted(fits, key=lambda each: (fits[each], each.code if fits[each] == _Fit.START_OF_CODE else "")))
     if not typed or not found:
         return NatureMatches(found, is_plain=False)
     best = fits[found[0]]

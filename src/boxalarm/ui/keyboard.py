@@ -17,6 +17,11 @@ _SAME_AS = {Qt.Key.Key_Enter: Qt.Key.Key_Return, Qt.Key.Key_Backtab: Qt.Key.Key_
 _Modifier = Qt.KeyboardModifier
 
 
+def is_modifier(event: QKeyEvent) -> bool:
+    """Returns whether it is Shift or the like going down, which is no key of its own."""
+    return event.key() in _MODIFIER_KEYS
+
+
 def key_of(event: QKeyEvent) -> Key:
     code = Qt.Key(event.key())
     modifiers = event.modifiers() & (_Modifier.ShiftModifier | _Modifier.ControlModifier | _Modifier.AltModifier)
@@ -133,7 +138,7 @@ class Keyboard(QObject):
         QApplication.sendEvent(self._target(), event)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() not in _KEY_EVENTS or not isinstance(event, QKeyEvent) or event.key() in _MODIFIER_KEYS:
+        if event.type() not in _KEY_EVENTS or not isinstance(event, QKeyEvent) or is_modifier(event):
             return False
         target = self._target()
         if watched is not target:  # it has been passed up by a widget that had no use for it

@@ -56,6 +56,16 @@ def test_typing_over_a_waiting_call_takes_a_new_one(seat):
     assert seat.calls() == {ALDER: ("TRASH",), MAIN: ("CHEST", "M1")}
 
 
+def test_shift_going_down_is_no_key_of_its_own(seat):
+    seat.type("68 Alder{Return}trash{F9}1")
+    seat.qtbot.keyClick(QApplication.focusWidget(), Qt.Key.Key_Shift)
+    seat.type("ST")
+    assert [(each.text("location"), each.choice) for each in seat.window.taker.stack.drafts] == [
+        ("68 Alder", None),
+        ("1ST", None),
+    ]
+
+
 def test_typing_in_the_list_of_calls_is_not_lost(seat):
     seat.type("68 Alder St{Return}trash{F10}{F6}12 Main St{Return}chest{F9}")
     assert seat.calls()[MAIN] == ("CHEST", "M1")

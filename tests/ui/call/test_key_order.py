@@ -12,8 +12,18 @@ from PySide6.QtWidgets import QApplication
 from boxalarm.centre.service import Centre
 from boxalarm.ui.open_shift import OpenShift
 
-PLACES = ["21 Hav", "68 Alder St", "68 Alder", "1222 Main St", "50 Layton Rd", "350 Goshen Rd", "past the quarry"]
-NATURES = ["trash", "chest", "house", "ch", "fire", "chest pain", "zz"]
+PLACES = [
+    "21 Hav",
+    "12 Main St",
+    "510 Main St",
+    "68 Alder St",
+    "68 Alder",
+    "1222 Main St",
+    "50 Layton Rd",
+    "350 Goshen Rd",
+    "past the quarry",
+]
+NATURES = ["trash", "trash", "hou", "chest", "house", "ch", "fire", "chest pain", "zz"]
 LINES = [
     "E1 en",
     "os .",
@@ -34,8 +44,8 @@ KEYS = [
 
 
 def random_keys(rng):
-    script = ""
-    for _ in range(22):
+    script = "21 Hav{Return}house{F9}"
+    for _ in range(18):
         call = f"{rng.choice(PLACES)}{{Return}}{rng.choice(['', '', '2', '{Down}'])}{rng.choice(NATURES)}"
         script += rng.choice(
             [

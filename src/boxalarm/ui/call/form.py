@@ -19,7 +19,7 @@ from boxalarm.ui.call.nature_list import nature_entry
 from boxalarm.ui.call.place_card import PlaceCard, candidate_entry
 from boxalarm.ui.desk import Desk
 from boxalarm.ui.entries import EntryList
-from boxalarm.ui.keyboard import key_of
+from boxalarm.ui.keyboard import is_modifier, key_of
 from boxalarm.ui.parts import Label, Panel, button, column, row
 from boxalarm.ui.precedence import calls_first
 from boxalarm.ui.route_colors import RouteColors
@@ -116,7 +116,7 @@ class CallForm(Panel):
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.FocusIn and not self._is_showing:
             self.taker.follow_cursor(self.cursor_of(watched) or "location")
-        elif event.type() == QEvent.Type.KeyPress and isinstance(event, QKeyEvent):
+        elif event.type() == QEvent.Type.KeyPress and isinstance(event, QKeyEvent) and not is_modifier(event):
             return self._keys.press(key_of(event))
         return False
 
@@ -212,8 +212,8 @@ class CallForm(Panel):
             self.natures.show_entries([nature_entry(nature) for nature in taker.lookups.matches.natures])
             self.natures.select(taker.highlighted_nature)
             page = self.natures
-        if taker.draft.cursor == "units":
-            page = self._result
+        if taker.draft.cursor in ("choices", "units"):  # a list that has the keyboard is never hidden
+            page = self.choices if taker.draft.cursor == "choices" else self._result
         self._pages.setCurrentWidget(page)
 
     def _follow_cursor(self, *, is_another: bool) -> None:
