@@ -1,30 +1,31 @@
 """Takes the manual's pictures, on the demo county.
 
-python -m tests.screenshots FOLDER
+python -m tests.screenshots FOLDER [NIGHT_FOLDER]
+
+With NIGHT_FOLDER, the busy night is also saved there: at both sizes and on two monitors, in both themes.
 """
 
 import os
+import shutil
 import sys
 import tempfile
 import time
+from contextlib import chdir
 from pathlib import Path
 
 import shapely
 from PySide6.QtCore import QEventLoop, QTimer
+from PySide6.QtGui import QPainter, QPixmap
 
 from boxalarm.dispatch.commands import parse
 from boxalarm.ui.launch import open_console
+from boxalarm.ui.qt import application
 from boxalarm.workbench.loading import create_demo
+from tests.busy_night import BUSY_NIGHT, FIRE
+from tests.monitors import platform_with_monitors
 
-ADDRESS = "21 N Havenridge Dr"
-NIGHT = f"""open 4:40
-0:00 new HOUSE {ADDRESS}; note=smoke from the roof; send=yes
-0:40 enroute E3 L3
-3:10 onscene E3 L3
-3:30 new HOUSE {ADDRESS}; note=second caller
-4:00 mayday 1 second floor, E3
-4:10 ack
-"""
+SMALL, LARGE = (1366, 768), (1920, 1080)
+FROM_THE_NIGHT = {"console": "large-dark", "dispatch": "small-light", "monitors": "two-dark"}
 
 
 def settle(window, until=lambda: True):
@@ -36,9 +37,11 @@ def settle(window, until=lambda: True):
         calm = calm + 1 if window.is_drawn() and until() else 0
 
 
-def opened(county, drill, size, *, dark):
+def opened(county, scenario, size, *, dark):
+    drill = county.parent / "scenario.txt"
+    drill.write_text(scenario, "utf-8")
     window = open_console(county, drill=drill)
-    window.tones.is_on = False
+    window.tones.is_on = window.link.keeps_calls = False
     window.resize(*size)
     if not dark:
         window.dark.trigger()
@@ -46,58 +49,78 @@ def opened(county, drill, size, *, dark):
     return window
 
 
-def main(folder):
-    def save(name, until=lambda: True):
-        settle(window, until)
-        assert window.grab().save(str(Path(folder) / f"{name}.png"), "PNG", 0)
+def save(window, path, until=lambda: True):
+    settle(window, until)
+    windows = [window, *window.screens.windows]
+    picture = QPixmap(sum(each.width() for each in windows), window.height())
+    with QPainter(picture) as painter:
+        for number, each in enumerate(windows):
+            painter.drawPixmap(number * window.width(), 0, each.grab())
+    assert picture.save(f"{path}.png", "PNG", 0)
 
-    with tempfile.TemporaryDirectory() as scratch:
-        os.environ |= {"BOXALARM_HOME": scratch, "BOXALARM_USER": "dispatcher", "BOXALARM_SEAT": "seat 1"}
-        create_demo(county := Path(scratch) / "county")
-        window = opened(county, True, (1600, 900), dark=True)
-        window.taker.type_in(ADDRESS, "HOUSE")
-        save("console", lambda: window.form.units)
-        window.quit_anyway()
 
-        fire = Path(scratch) / "fire.txt"
-        fire.write_text(f"crews drive\nopen 3:00\n0:00 new HOUSE {ADDRESS}; send=yes\n1:00 alarm 1", "utf-8")
-        window = opened(county, fire, (1366, 768), dark=True)
-        window.show_view("Coverage")
-        save("coverage", lambda: window.coverage.plan)
-        window.quit_anyway()
+def busy_night(county, folder):
+    for theme in ("dark", "light"):
+        for name, size in (("small", SMALL), ("large", LARGE), ("two", LARGE)):
+            window = opened(county, BUSY_NIGHT, size, dark=theme == "dark")
+            if name == "two":
+                window.preferences.monitors[2].trigger()
+            window.incidents.select("1")
+            window.taker.type_in("4919 Goldenknoll Dr", "GAS")
+            window.taker.type_in("665 W 16th St", "ARREST")
+            for field, text in {"caller": "son", "phone": "555 0142", "narrative": "Not breathing. CPR begun."}.items():
+                window.taker.edit(field, text)
+            window.taker.go_to("narrative")
+            window.line.edit.insert("cl M3 transported")
+            save(window, folder / f"{name}-{theme}", lambda window=window: window.form.units)
+            window.quit_anyway()
 
-        night = Path(scratch) / "night.txt"
-        night.write_text(NIGHT, "utf-8")
-        window = opened(county, night, (1366, 768), dark=True)
-        window.incidents.select("1")
-        window.alerts.list.select(1)
-        save("alerts")
-        window.quit_anyway()
 
-        later = Path(scratch) / "later.txt"
-        later.write_text((county / "drill.txt").read_text("utf-8").replace("open 5:00", "open 2:30:00"), "utf-8")
-        window = opened(county, later, (1366, 768), dark=False)
-        window.desk.do(parse("ack all"))
-        window.incidents.list.select(0)
-        save("dispatch")
-        window.show_view("Reports")
-        save("reports", lambda: window.reports.report)
-        window.show_view("Settings")
-        settle(window)
-        window.policy.sections.select_key("texts")
-        window.policy.editor.list.select_key("page")
-        window.policy.editor.form.inputs["texts", "page"].insertPlainText("[ MAP {map_page}]")
-        save("settings")
-        window.policy.revert.trigger()
-        window.show_view("GIS")
-        settle(window)
-        window.gis.findings.check()
-        window.gis.table.select([5])
-        window.gis.map.fit(shapely.get_coordinates(window.gis.table.open_layer.own.shapes[5]), min_span_m=3000)
-        window.gis.tools["move"].trigger()
-        save("gis", lambda: window.gis.findings.summary.text())
-        window.quit_anyway()
+def other_views(county, folder):
+    window = opened(county, f"crews drive\nopen 3:00\n0:00 new HOUSE {FIRE}; send=yes\n1:00 alarm 1", SMALL, dark=True)
+    window.show_view("Coverage")
+    save(window, folder / "coverage", lambda: window.coverage.plan)
+    window.show_view("Dispatch")
+    window.taker.type_in("524 W 12th St", "")
+    save(window, folder / "map", lambda: window.form.briefing.place)
+    window.quit_anyway()
+
+    later = (county / "drill.txt").read_text("utf-8").replace("open 5:00", "open 2:30:00")
+    window = opened(county, later, SMALL, dark=False)
+    window.desk.do(parse("ack all"))
+    window.show_view("Reports")
+    save(window, folder / "reports", lambda: window.reports.report)
+    window.show_view("Settings")
+    settle(window)
+    window.policy.sections.select_key("texts")
+    window.policy.editor.list.select_key("page")
+    window.policy.editor.form.inputs["texts", "page"].insertPlainText("[ MAP {map_page}]")
+    save(window, folder / "settings")
+    window.policy.revert.trigger()
+    window.show_view("GIS")
+    settle(window)
+    window.gis.findings.check()
+    window.gis.table.select([5])
+    window.gis.map.fit(shapely.get_coordinates(window.gis.table.open_layer.own.shapes[5]), min_span_m=3000)
+    window.gis.tools["move"].trigger()
+    save(window, folder / "gis", lambda: window.gis.findings.summary.text())
+    window.quit_anyway()
+
+
+def main(folder, night_folder=None):
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        os.environ |= {"BOXALARM_HOME": name, "BOXALARM_USER": "dispatcher", "BOXALARM_SEAT": "seat 1"}
+        os.environ["QT_QPA_PLATFORM"] = platform_with_monitors(scratch, 2)
+        with chdir(scratch):
+            application()
+        create_demo(county := scratch / "county")
+        night = Path(night_folder or scratch)
+        busy_night(county, night)
+        for picture, source in FROM_THE_NIGHT.items():
+            shutil.copy(night / f"{source}.png", Path(folder) / f"{picture}.png")
+        other_views(county, Path(folder))
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(*sys.argv[1:])

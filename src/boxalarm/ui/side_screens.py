@@ -72,12 +72,15 @@ class SideScreens(QObject):
     def use(self, wanted: int) -> None:
         """Takes up the layout for that many monitors, or for as many as there are."""
         self.wanted = wanted
+        was_active = self._window.isActiveWindow()
         main_screen = self._window.screen()
         others = sorted(set(QGuiApplication.screens()) - {main_screen}, key=lambda screen: screen.geometry().left())
         self._put_away()
         for shares, screen in zip(_LAYOUTS[min(wanted, len(others) + 1)], others, strict=False):
             self._open(shares, screen)
         self.changed.emit()
+        if was_active:
+            self._window.activateWindow()
 
     def _open(self, shares: Mapping[str, float], screen: QScreen) -> None:
         side = _SideScreen(

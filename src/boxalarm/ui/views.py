@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QByteArray, QEvent, QObject, QRect, QSettings, QSize, Qt
+from PySide6.QtCore import QByteArray, QEvent, QObject, QRect, QSettings, QSize, Qt, QTimer
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QDockWidget, QMainWindow
 
@@ -34,6 +34,7 @@ _HEIGHTS = {
     "Reports": (700, 980),
     "Settings": (700, 980),
 }
+_FRAME_PX = 32  # for the title bar of a dock that is torn off
 _MOST_OF_WIDTH = 0.3  # of the window, for one dock, however large the text
 _LEAST_SHRINKING = 0.9  # a window that is smaller than this against a layout's own gets new sizes
 
@@ -59,6 +60,8 @@ class Views(QObject):
         self._is_rearranged = False  # the current view
         self._is_arranging = False
         self._key = ""  # what the current arrangement is kept under
+        self._fitting = QTimer(self, singleShot=True, interval=0)
+        self._fitting.timeout.connect(self.fit)
         window.setCorner(Qt.Corner.BottomLeftCorner, LEFT)
         window.setCorner(Qt.Corner.BottomRightCorner, RIGHT)
         self._areas = {title: area for own in docks.values() for title, _, area in own}
@@ -83,8 +86,8 @@ class Views(QObject):
         self.docks[title] = dock
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.Resize and self.current:
-            self.fit()
+        if event.type() in (QEvent.Type.Resize, QEvent.Type.Show) and self.current:
+            self.fit_soon()
         elif event.type() == QEvent.Type.MouseButtonRelease and self._is_on_a_separator():
             self._note_rearranging()
         return False
@@ -150,6 +153,7 @@ class Views(QObject):
             dock.setVisible(title in self._titles[self.current])
         self._is_arranging = False
         self.fit()
+        self.fit_soon()
 
     def _place_as_at_first(self, here: Mapping[str, QDockWidget]) -> None:
         """The alerts are not worth a column. Without another dock on the right, they go beside or below the middle."""
@@ -160,6 +164,10 @@ class Views(QObject):
         for title in shown:
             here[title].setFloating(False)
             self._window.addDockWidget(areas[title], here[title])
+
+    def fit_soon(self) -> None:
+        """Calls `fit` once the window has laid itself out, which would otherwise share out the room anew."""
+        self._fitting.start()
 
     def fit(self) -> None:
         """Sizes the docks for the window, unless the user has done that in one that was no larger."""
@@ -197,7 +205,9 @@ def _suits(made_in: QSize | None, now: QSize) -> bool:
 def _on_a_screen(box: QRect) -> QRect:
     """Returns the box, shrunk and moved as little as it takes to lie on one screen."""
     screen = QGuiApplication.screenAt(box.center()) or QGuiApplication.primaryScreen()
-    room = screen.availableGeometry()
+    if screen.availableGeometry().contains(box):
+        return box
+    room = screen.availableGeometry().adjusted(_FRAME_PX, _FRAME_PX, -_FRAME_PX, -_FRAME_PX)
     size = box.size().boundedTo(room.size())
     left = max(room.left(), min(box.left(), room.right() + 1 - size.width()))
     top = max(room.top(), min(box.top(), room.bottom() + 1 - size.height()))

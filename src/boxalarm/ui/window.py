@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer
 from PySide6.QtGui import QAction, QActionGroup, QCloseEvent
-from PySide6.QtWidgets import QDialog, QMainWindow, QMenu, QStackedWidget, QWidget
+from PySide6.QtWidgets import QDialog, QMainWindow, QMenu, QSizePolicy, QStackedWidget, QWidget
 
 from boxalarm.dispatch.changes import AlertRaised, ScriptGiven
 from boxalarm.dispatch.decide import Decision
@@ -199,6 +199,7 @@ class Console(QMainWindow):
             page.said.connect(self.line.say)
         self.preferences.said.connect(self.line.say)
         self.preferences.restyled.connect(self._restyle)
+        self.banner.visibilityChanged.connect(lambda _: self._layout.fit_soon())
         self.screens.changed.connect(self._layout.arrange)
         self.policy.retitled.connect(self.views["Settings"].setIconText)
         self.map.hinted.connect(self.line.instruct)
@@ -251,9 +252,16 @@ class Console(QMainWindow):
     def _change_view(self, name: str) -> None:
         self.views[name].setChecked(True)
         if name != self._view:
-            self._middle.setCurrentWidget(self.pages.get(name, self.map))
+            self._show_in_middle(self.pages.get(name, self.map))
             self._layout.show(name)
             self._show_call_in_hand()
+
+    def _show_in_middle(self, shown: QWidget) -> None:
+        """A page that is hidden must not keep the docks from the room that it would need."""
+        for widget in (self.map, *self.pages.values()):
+            policy = QSizePolicy.Policy.Preferred if widget is shown else QSizePolicy.Policy.Ignored
+            widget.setSizePolicy(policy, policy)
+        self._middle.setCurrentWidget(shown)
 
     def _show_dispatch(self) -> None:
         self._change_view("Dispatch")
@@ -309,7 +317,7 @@ class Console(QMainWindow):
         for panel in (self.form, self.alerts, self.units):
             panel.redraw()
         if self._view:
-            self._layout.fit()
+            self._layout.fit_soon()
 
     def _switch_tones(self) -> None:
         self.tones.is_on = self.sound.isChecked()
