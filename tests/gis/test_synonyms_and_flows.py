@@ -95,3 +95,10 @@ def test_edits_of_hydrants_stored_without_flows_outlast_an_undone_flow(own_ashby
     assert not Draft(workspace).misfits
     publish(workspace, "flows", override="a test")
     assert flows(workspace) == [1500] + [-1] * (len(old) - 1)
+
+
+def test_the_nearest_hydrants_are_given_with_their_flows(cli, own_ashby):
+    bench = Bench(own_ashby)
+    bench["hydrants"].change(bench.row("hydrants", name="H200"), {"flow_gpm": "1250"})
+    publish(Workspace(own_ashby), "a flow", override="a test")
+    assert "(H200, 1,250 gpm)" in cli("geocode", own_ashby, "68 Alder St").out

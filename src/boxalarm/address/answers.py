@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from boxalarm.base.wording import distance
+from boxalarm.base.wording import distance, flow
 from boxalarm.geometry import plane
 
 Kind = Literal["point", "range", "block", "intersection", "place", "street", "marker", "exit", "coordinates"]
@@ -82,6 +82,7 @@ class Landmark:
     y: float
     distance_m: float
     direction: str
+    flow_gpm: float | None = None  # of a hydrant
 
     def where(self, *, metric: bool) -> str:
         """Returns the distance and direction in words, such as "120 ft NE"."""
@@ -110,7 +111,10 @@ class Surroundings:
         hydrants = []
         for hydrant in self.hydrants[:_HYDRANTS_SAID]:
             where = hydrant.where(metric=metric)
-            hydrants.append(f"{where} ({hydrant.label})" if hydrant.label else where)
+            facts = [hydrant.label] if hydrant.label else []
+            if hydrant.flow_gpm:
+                facts.append(flow(hydrant.flow_gpm, metric=metric))
+            hydrants.append(f"{where} ({', '.join(facts)})" if facts else where)
         if hydrants:
             lines.append(f"Hydrants: {', '.join(hydrants)}")
         return lines

@@ -79,6 +79,7 @@ def build_gazetteer(layers: Mapping[str, Layer], vocabulary: Vocabulary) -> Gaze
         places=places,
         markers=markers,
         hydrants=hydrants,
+        hydrant_flows_gpm=layers["hydrants"].floats("flow_gpm"),
         grids=Grids(
             segments=Grid.of_lines(lines),
             points=Grid.of_points(points.xy),

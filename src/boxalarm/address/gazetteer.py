@@ -137,4 +137,5 @@ class Gazetteer:
     places: Places
     markers: Markers
     hydrants: Spots
+    hydrant_flows_gpm: Floats  # NaN if unknown
     grids: Grids

@@ -1,5 +1,7 @@
 """What lies around a position: the nearest address, intersection and hydrants, and any boundary."""
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 
@@ -122,7 +124,12 @@ class ReverseGeocoder:
     def hydrants(self, x: float, y: float, count: int) -> tuple[Landmark, ...]:
         """Returns up to `count` hydrants, the nearest first."""
         found = _nearest(self._grids.hydrants, self._hydrants.xy, x, y, count)
-        return tuple(_landmark(self._hydrants.names[index], self._hydrants.xy[index], x, y) for index in found)
+        return tuple(self._hydrant(index, x, y) for index in found)
+
+    def _hydrant(self, index: int, x: float, y: float) -> Landmark:
+        hydrant = _landmark(self._hydrants.names[index], self._hydrants.xy[index], x, y)
+        flow_gpm = float(self._lookup.data.hydrant_flows_gpm[index])
+        return hydrant if np.isnan(flow_gpm) else replace(hydrant, flow_gpm=flow_gpm)
 
     def around(self, x: float, y: float, *, boundary_m: float, metric: bool) -> Surroundings:
         """Returns all that is near the position, with a note of each boundary within `boundary_m`."""

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 FOOT_M = 0.3048
 MILE_M = 1609.344
+GALLON_L = 3.785411784
 
 
 def duration(seconds: float) -> str:
@@ -39,6 +40,14 @@ def distance(length_m: float, *, metric: bool) -> str:
         return f"{round(length_m / 5) * 5} m" if length_m < 995 else f"{length_m / 1000:,.1f} km"
     feet = round(length_m / FOOT_M / 10) * 10
     return f"{feet} ft" if feet < 1000 else f"{length_m / MILE_M:,.1f} mi"
+
+
+def flow(gpm: float, *, metric: bool) -> str:
+    """
+    >>> flow(1250, metric=False), flow(1250, metric=True)
+    ('1,250 gpm', '4,730 L/min')
+    """
+    return f"{round(gpm * GALLON_L, -1):,.0f} L/min" if metric else f"{gpm:,.0f} gpm"
 
 
 def listing(items: Sequence[str], *, joint: str = "and", most: int | None = None) -> str:

@@ -5,12 +5,12 @@ import re
 
 import numpy as np
 
+from boxalarm.base.wording import GALLON_L
 from boxalarm.geometry.arrays import Floats
 from boxalarm.gis import values
 from boxalarm.gis.fields import Field
 from boxalarm.gis.sheet import heading_key
 
-_GALLON_L = 3.785411784
 _MOST_GPM = 20_000
 # The ways that each unit is written, as `heading_key` gives them.
 _SPELLINGS = {
@@ -18,7 +18,7 @@ _SPELLINGS = {
     "lpm": ("lpm", "lmin", "litresmin", "litersmin", "litresperminute", "litersperminute"),
     "lps": ("lps", "ls", "lsec", "litressec", "literssec", "litrespersecond", "literspersecond"),
 }
-_GPM_IN = {"gpm": 1.0, "lpm": 1 / _GALLON_L, "lps": 60 / _GALLON_L}
+_GPM_IN = {"gpm": 1.0, "lpm": 1 / GALLON_L, "lps": 60 / GALLON_L}
 _FLOW_WORDS = ("flow", "rated_flow", "flow_rate", "fire_flow", "available_flow", "test_flow", "capacity")
 _NUMBER_AND_UNIT = re.compile(r"(?P<number>.*\d)\s*(?P<unit>[^\W\d][\D]*)")
 _THOUSANDS = re.compile(r"[1-9]\d?[.,]\d{3}")

@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from boxalarm.address.geocoder import Geocoder
 
 T = TypeVar("T")
+_GAZETTEER_VERSION = 2  # part of its cache's name: raise it whenever the same map would give other arrays
 _AREAS = {
     "box": ("boxes", "box"),
     "station area": ("station_areas", "area"),
@@ -65,7 +66,7 @@ class Atlas:
         self._is_short_lived = is_short_lived
         self._recipes: dict[type, _Recipe] = {
             RoadGraph: _Recipe(ROAD_LAYERS, policy.roads, self._build_graph),
-            Gazetteer: _Recipe(SOURCES, policy.geocoding.abbreviations, self._build_gazetteer),
+            Gazetteer: _Recipe(SOURCES, (_GAZETTEER_VERSION, policy.geocoding.abbreviations), self._build_gazetteer),
             Scene: _Recipe(drawing.SOURCES, drawing.VERSION, self._build_scene),
             Footprints: _Recipe(drawing.BUILDING_SOURCES, None, self._pack_buildings),
             Stretches: _Recipe((*ROAD_LAYERS, *SOURCES), policy.roads, self._cut_stretches),
