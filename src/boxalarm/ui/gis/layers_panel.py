@@ -61,7 +61,7 @@ class LayersPanel(Panel):
     def _choose_file(self) -> None:
         schema = self._bench.schema
         kinds = [f"{_FORMATS[suffix]} (*{suffix})" for suffix in formats_of(schema)]
-        if schema.geometry == "polygon" or schema.name in ("centerlines", "addresses"):
+        if schema.is_zones or schema.name in ("centerlines", "addresses"):
             kinds.append(_NENA)
         title = f"Export {schema.title.lower()}"
         name, kind = QFileDialog.getSaveFileName(self, title, schema.stored_as, ";;".join(kinds))
