@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
 from boxalarm.base.settings import Settings
-from boxalarm.dispatch.templates import check_template, fields_of
+from boxalarm.dispatch.templates import check_template
 
 
 def _as_list(value: Any) -> Any:
@@ -79,8 +79,6 @@ TEXTS = {
     "referral": "For your decision: {description} {location}[ {community}] #{incident}"
     "[ - {narrative}][ - caller {caller}][ - phone {phone}]",
 }
-# What is added to an agency's own script or page if that has no place for the word that an address was corrected.
-_CORRECTIONS = {"script": "[ {correction}.][ Changed from {old_address}.]", "page": "[ ({correction})]"}
 
 
 class Mark(Settings):
@@ -253,12 +251,6 @@ class Procedures(Settings):
         if not isinstance(table, dict):
             return table
         return TEXTS | _lower_keys(table)
-
-    @field_validator("texts")
-    @classmethod
-    def _telling_of_corrections(cls, texts: dict[str, str]) -> dict[str, str]:
-        lacking = [name for name in _CORRECTIONS if "correction" not in fields_of(texts[name])]
-        return texts | {name: texts[name] + _CORRECTIONS[name] for name in lacking}
 
     @field_validator("statuses", mode="before")
     @classmethod

@@ -58,6 +58,8 @@ FIELDS = {
     "text": TextField("What was typed with the command", "patient is in the garage"),
 }
 _ADDRESS_FIELDS = ("address", "spoken_address", "location")
+# A text that has one of each of these tells crews where they are going, and for what.
+_SIGNS_OF_A_DISPATCH = (("units", "units_folded"), ("nature", "description"), _ADDRESS_FIELDS)
 _FIELD = re.compile(r"\{(?P<name>[^{}]*)\}")
 _PART = re.compile(r"\[(?P<optional>[^\[\]]*)\]|\{[^{}]*\}")  # a part in brackets, or a field outside any
 _UNDER_TWENTY = (
@@ -78,7 +80,7 @@ def check_template(template: str) -> str:
     return template
 
 
-def fields_of(template: str) -> set[str]:
+def _fields_of(template: str) -> set[str]:
     """Returns the names of the fields that the template uses."""
     return {name.lower() for name in _FIELD.findall(template)}
 
@@ -86,9 +88,19 @@ def fields_of(template: str) -> set[str]:
 def _with_town(template: str, values: Mapping[str, str]) -> Mapping[str, str]:
     """Where the street has a twin, the address brings its town along, unless the template has a place for that."""
     town = values.get("town")
-    if not town or not fields_of(template).isdisjoint(("town", "community")):
+    if not town or not _fields_of(template).isdisjoint(("town", "community")):
         return values
     return {**values, **{name: f"{values[name]}, {town}" for name in _ADDRESS_FIELDS if values.get(name)}}
+
+
+def _with_correction(template: str, values: Mapping[str, str]) -> str:
+    """A text for crews that has no place to say that the address was corrected says so at its end."""
+    if not values.get("correction"):
+        return template
+    fields = _fields_of(template)
+    if "correction" in fields or any(fields.isdisjoint(names) for names in _SIGNS_OF_A_DISPATCH):
+        return template
+    return template + " ({correction}[, changed from {old_address}])"
 
 
 def fill(template: str, values: Mapping[str, str]) -> str:
@@ -100,6 +112,7 @@ def fill(template: str, values: Mapping[str, str]) -> str:
     'Respond to 12 MAIN ST, ASHBY.'
     """
     values = _with_town(template, values)
+    template = _with_correction(template, values)
 
     def filled(found: re.Match[str]) -> str:
         text = found.group() if found["optional"] is None else found["optional"]

@@ -9,7 +9,6 @@ from boxalarm.centre.briefing import CallEntry, brief
 from boxalarm.centre.service import Centre
 from boxalarm.dispatch import changes
 from boxalarm.dispatch.commands import Command, parse
-from boxalarm.workspace.policy import parse_policy
 from tests.ashby import text
 
 PRESETS = ["plain", "auto-aid", "county-box", "district", "metro", "volunteer"]
@@ -75,19 +74,18 @@ def test_every_preset_names_the_town_gives_the_callers_number_and_tells_of_a_cor
 
 
 def test_a_script_with_no_place_for_the_town_or_a_correction_says_both(radio):
-    heard = radio(policy='[texts]\nscript = "{units}, {address}."\npage = "{units} {location}"')
-    heard.send("68 Alder St")
-    assert (heard.script, heard.page) == ("E1, 68 ALDER ST.", "E1 68 ALDER ST")
+    script = "{units}, {description}, {address}."
+    heard = radio(policy=f'[texts]\nscript = "{script}"\npage = "{{units}} {{nature}} {{location}}"')
+    heard.do("new TRASH 68 Alder St; send=E1")
+    assert heard.script.endswith(", 68 ALDER ST.")
+    assert heard.page == "E1 TRASH 68 ALDER ST"
     heard.do("locate 1 151 Main St Berwick")
-    assert heard.script == "E1, 151 MAIN ST, BERWICK. Corrected address. Changed from 68 ALDER ST, ASHBY."
-    assert heard.page == "E1 151 MAIN ST, BERWICK (Corrected address)"
+    assert heard.script.endswith(", 151 MAIN ST, BERWICK. (Corrected address, changed from 68 ALDER ST, ASHBY)")
+    heard.do("dispatch 1 E4")
+    assert heard.page == "E4 TRASH 151 MAIN ST, BERWICK (Corrected address)"
     heard.send("Alder St & Main St", "E2")
     assert heard.script.endswith("ST, ASHBY.")
-
-
-def test_a_text_that_was_given_its_correction_is_not_given_another():
-    once = parse_policy('[texts]\nscript = "{address}."').texts["script"]
-    assert parse_policy(f'[texts]\nscript = "{once}"').texts["script"] == once
+    assert heard.centre.policy.texts["script"] == script
 
 
 @pytest.mark.parametrize(
