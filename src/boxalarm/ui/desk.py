@@ -141,6 +141,9 @@ class Desk(QObject):
     def fetch_story(self, incident: str, then: Callable[[Story], None]) -> None:
         self.worker.ask(partial(self._shift.story, incident), then, key=_STORY)
 
+    def is_fetching_story(self) -> bool:
+        return self.worker.is_busy(_STORY)
+
     def cancel_story(self) -> None:
         self.worker.forget(_STORY)
 

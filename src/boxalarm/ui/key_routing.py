@@ -26,6 +26,7 @@ class KeyRouting(QObject):
         *,
         own_letters: Mapping[QWidget, str],
         start_call: Callable[[str], None],
+        is_story_due: Callable[[], bool],
         has_own_undo: Callable[[], bool],
     ) -> None:
         """A letter or digit typed in one of the widgets of `own_letters` starts a call, unless it is one of its own.
@@ -38,6 +39,7 @@ class KeyRouting(QObject):
         self._line = line
         self._own_letters = own_letters
         self._start_call = start_call
+        self._is_story_due = is_story_due
         self._has_own_undo = has_own_undo
         self._has_typed = False  # since this seat's last command
         self.keyboard = Keyboard(window, focus_of=self._focus_of, is_met=self._is_met, intercept=self._intercept)
@@ -68,7 +70,8 @@ class KeyRouting(QObject):
             case Needs.REPLY:
                 return not self._line.entry.is_running
             case Needs.EVERYTHING:
-                return taker.is_open and taker.lookups.is_briefed and not self._desk.is_commanding()
+                is_waiting = self._desk.is_commanding() or self._is_story_due()
+                return taker.is_open and taker.lookups.is_briefed and not is_waiting
 
     def _intercept(self, key: Key, widget: QWidget) -> Callable[[], object] | None:
         if key.name == "Ctrl+Z":

@@ -1,19 +1,15 @@
 """Asking before the console closes on a call that is half taken, or on an emergency."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QWidget
 
-from boxalarm.dispatch.state import Alert
-from boxalarm.seat.call_draft import CallDraft
+from boxalarm.seat.call_taker import CallTaker
 from boxalarm.ui.call.call_tabs import name_of
+from boxalarm.ui.desk import Desk
 from boxalarm.ui.parts import Label, button, column, row
-
-
-def reasons_to_stay(half_taken: Sequence[CallDraft], emergencies: Sequence[Alert]) -> list[str]:
-    reasons = [f"An emergency is open: {alert.text}" for alert in emergencies]
-    return reasons + [f"A call is half taken, and nobody else can see it: {name_of(draft)}" for draft in half_taken]
 
 
 class QuitDialog(QDialog):
@@ -34,3 +30,39 @@ class QuitDialog(QDialog):
         self.setLayout(column(self.lead, kept, row(self.leave, None, self.stay), margin=14, gap=12))
         self.setMinimumWidth(480)
         self.stay.setFocus()
+
+
+class Quitting:
+    """The question is asked again if there is a reason to stay that the dispatcher has not been shown."""
+
+    def __init__(self, window: QWidget, desk: Desk, taker: CallTaker, *, keeps_calls: Callable[[], bool]) -> None:
+        self._window = window
+        self._desk = desk
+        self._taker = taker
+        self._keeps_calls = keeps_calls
+        self._accepted: list[str] = []
+
+    def _reasons(self) -> list[str]:
+        emergencies = self._desk.board.state.emergencies() if self._desk.board else []
+        calls = [name_of(draft) for draft in self._taker.stack.drafts if draft.is_half_taken]
+        reasons = [f"An emergency is open: {alert.text}" for alert in emergencies]
+        return reasons + [f"A call is half taken, and nobody else can see it: {name}" for name in calls]
+
+    def may_close(self) -> bool:
+        """Returns whether there is nothing to ask about. If there is, it asks."""
+        for asking in self._window.findChildren(QuitDialog):
+            asking.close()
+        reasons = self._reasons()
+        if set(reasons) <= set(self._accepted):
+            return True
+        keeps_calls = self._keeps_calls() and bool(self._taker.half_taken)
+        QuitDialog(self._window, reasons, keeps_calls=keeps_calls, leave=partial(self._close, reasons)).show()
+        return False
+
+    def go_ahead(self) -> None:
+        """Closes the window without asking."""
+        self._close(self._reasons())
+
+    def _close(self, accepted: list[str]) -> None:
+        self._accepted = accepted
+        self._window.close()

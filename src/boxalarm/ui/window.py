@@ -23,9 +23,10 @@ from boxalarm.ui.gis.gis_page import GisPage
 from boxalarm.ui.header import Header
 from boxalarm.ui.key_routing import KeyRouting
 from boxalarm.ui.map import LAYERS
+from boxalarm.ui.map_link import MapLink
 from boxalarm.ui.open_shift import Overview
 from boxalarm.ui.preferences import Preferences
-from boxalarm.ui.quit_dialog import QuitDialog, reasons_to_stay
+from boxalarm.ui.quit_dialog import Quitting
 from boxalarm.ui.reports.reports_page import ReportsPage
 from boxalarm.ui.route_colors import RouteColors
 from boxalarm.ui.settings.settings_page import SettingsPage
@@ -39,7 +40,6 @@ from boxalarm.ui.shift.incidents import IncidentsPanel
 from boxalarm.ui.shift.shift_map import ShiftMap
 from boxalarm.ui.shift.tones import Tones
 from boxalarm.ui.shift.unit_board import UnitsPanel
-from boxalarm.ui.shift_marks import CANDIDATE, INCIDENT, mark_map
 from boxalarm.ui.side_screens import SideScreens
 from boxalarm.ui.theme import app_icon
 from boxalarm.ui.view_page import BOTTOM, LEFT, RIGHT, ViewPage
@@ -63,18 +63,17 @@ class Console(QMainWindow):
         super().__init__()
         self._settings = settings
         self._opened: tuple[Path, str] | None = None  # the workspace's folder, and the drill
-        self._accepted_reasons: list[str] | None = None  # not to quit, which the dispatcher has been shown
         self._is_closed = False
         self.desk = Desk(self)
         self.tones = Tones(self)
         self.faults = Faults(self)
         self.header = Header(self.desk)
         self.verbs = Actions(self, self.desk)
-        self._route_colors = RouteColors()
+        route_colors = RouteColors()
         self.map = ShiftMap(self.verbs)
         self.taker = CallTaker(self.desk, complain=self.desk.failed.emit)
         self.link = TakerLink(self.desk, self.taker, self)
-        self.form = CallForm(self.desk, self.taker, self._route_colors)
+        self.form = CallForm(self.desk, self.taker, route_colors)
         self.gis = GisPage(self.desk)
         self.coverage = CoveragePage(self.desk)
         self.reports = ReportsPage(self.desk)
@@ -93,9 +92,14 @@ class Console(QMainWindow):
             self.line,
             own_letters={self.incidents.list: "", self.alerts.list: "ynYN", self.map: _MAP_LETTERS},
             start_call=self._start_call,
+            is_story_due=self._is_story_due,
             has_own_undo=lambda: self._view in _EDITING_VIEWS,
         )
         self.keyboard = self._routing.keyboard
+        self._map_link = MapLink(
+            self.map, self.desk, self.form, self.incidents, route_colors, in_turn=self.keyboard.in_turn
+        )
+        self._quitting = Quitting(self, self.desk, self.taker, keeps_calls=lambda: self.link.is_keeping)
         self.setWindowIcon(app_icon())
         self._lay_out()
         self._make_menus()
@@ -177,20 +181,17 @@ class Console(QMainWindow):
 
     def _connect(self) -> None:
         self.desk.opened.connect(self._show_overview)
-        self.desk.drawn.connect(self.map.set_scene)
         self.desk.failed.connect(self.line.fail)
-        self.desk.pulsed.connect(self._show_board)
         self.desk.decided.connect(self._follow_decision)
         self.desk.sign_in_needed.connect(self._ask_to_sign_in)
         self.faults.happened.connect(self.line.fail, Qt.ConnectionType.QueuedConnection)
         self._file_menu.refused.connect(self.line.fail)
         self.link.warned.connect(self.line.warn)
         self.link.rang.connect(lambda: self.tones.sound("notice"))
-        self.taker.listeners.append(self._show_call_in_hand)
-        self.form.changed.connect(self._mark_map)
+        self.taker.listeners.append(self._word_f9)
         self.form.clicked.connect(self.keyboard.in_turn)
         self.form.wants_keyboard.connect(self._give_form_the_keyboard)
-        self.incidents.told.connect(self._mark_story)
+        self.incidents.list.moved.connect(self.line.entry.foretell)  # a dot now stands for another call
         self.incidents.opened.connect(self._work_on)
         self.alerts.counted.connect(self._count_alerts)
         self.alerts.buried.connect(self.line.warn)
@@ -203,10 +204,7 @@ class Console(QMainWindow):
         self.screens.changed.connect(self._layout.arrange)
         self.policy.retitled.connect(self.views["Settings"].setIconText)
         self.map.hinted.connect(self.line.instruct)
-        self.map.placed.connect(lambda x, y: self.keyboard.in_turn(partial(self.taker.click_map, x, y)))
-        self.map.call_moved.connect(lambda x, y: self.keyboard.in_turn(partial(self.taker.move_to, x, y)))
-        self.map.pin_clicked.connect(self._pin_clicked)
-        self.units.chosen.connect(self._find_unit)
+        self.units.chosen.connect(self._map_link.find_unit)
 
     # What is kept between runs
 
@@ -254,7 +252,7 @@ class Console(QMainWindow):
         if name != self._view:
             self._show_in_middle(self.pages.get(name, self.map))
             self._layout.show(name)
-            self._show_call_in_hand()
+            self._word_f9()
 
     def _show_in_middle(self, shown: QWidget) -> None:
         """A page that is hidden must not keep the docks from the room that it would need."""
@@ -306,6 +304,11 @@ class Console(QMainWindow):
         if isinstance(widget, EntryList) and not widget.current:
             widget.select_first_with_key()
 
+    def _is_story_due(self) -> bool:
+        """Returns whether the timeline on show is still that of another call than the selected one."""
+        story = self.incidents.story
+        return self.desk.is_fetching_story() and (story is None or story.incident != self.incidents.selected_id())
+
     def _selection(self) -> dict[str, str]:
         """Returns what is selected, by the word that stands for it in a command's usage."""
         return {"INCIDENT": self.incidents.highlighted_id(), "UNIT": self.units.selected_id()}
@@ -341,12 +344,6 @@ class Console(QMainWindow):
     def _ask_to_sign_in(self, folder: Path) -> None:
         self._file_menu.sign_in(folder, was_refused=True)
 
-    def _show_board(self) -> None:
-        board = self.desk.board
-        if board:
-            self.map.show_closures(board.closures)
-            self._mark_map(frame=False)
-
     def _follow_decision(self, decision: Decision) -> None:
         """The selection follows a call that is taken or sent to, so that its script is in front of the dispatcher."""
         for event in decision.events:
@@ -355,10 +352,7 @@ class Console(QMainWindow):
             if isinstance(event.change, ScriptGiven) and not _has_alert_with_tone(decision):
                 self.tones.sound(event.change.tone)
 
-    def _show_call_in_hand(self) -> None:
-        """While a call is being taken, a click on the map does not take the keyboard from it."""
-        is_taking = self.taker.draft.is_half_taken
-        self.map.setFocusPolicy(Qt.FocusPolicy.TabFocus if is_taking else Qt.FocusPolicy.StrongFocus)
+    def _word_f9(self) -> None:
         is_shown = self._view not in _SHIFT_VIEWS
         self.send.setVisible(is_shown)
         if is_shown:
@@ -368,28 +362,6 @@ class Console(QMainWindow):
 
     def _count_alerts(self, count: int) -> None:
         self.docks["Alerts"].setWindowTitle(f"Alerts ({count})" if count else "Alerts")
-
-    def _pin_clicked(self, key: str) -> None:
-        if key.startswith(CANDIDATE):
-            self.form.pick_candidate(int(key.removeprefix(CANDIDATE)))
-        elif key.startswith(INCIDENT):
-            self.incidents.select(key.removeprefix(INCIDENT))
-
-    def _mark_map(self, frame: bool) -> None:
-        mark_map(
-            self.map, self.form.being_taken, self.desk.board, self.incidents.story, self._route_colors, frame=frame
-        )
-
-    def _mark_story(self, is_another_call: bool) -> None:
-        """The map moves to a newly selected incident, but never away from a call that is being taken."""
-        self._mark_map(frame=is_another_call and not self.form.briefing.place)
-        if is_another_call:
-            self.line.entry.foretell()  # a dot now stands for that one
-
-    def _find_unit(self, unit: str) -> None:
-        for mark in self.map.units:
-            if mark.unit == unit:
-                self.map.centre_on(mark.x, mark.y)
 
     # Screenshots and closing
 
@@ -406,28 +378,12 @@ class Console(QMainWindow):
 
     def quit_anyway(self) -> None:
         """Closes without asking about half-taken calls or emergencies."""
-        self._accepted_reasons = self._reasons_to_stay()
-        self.close()
-
-    def _reasons_to_stay(self) -> list[str]:
-        emergencies = self.desk.board.state.emergencies() if self.desk.board else []
-        return reasons_to_stay([draft for draft in self.taker.stack.drafts if draft.is_half_taken], emergencies)
-
-    def _may_close(self) -> bool:
-        """Returns whether there is nothing to ask about. If there is, it asks."""
-        for asking in self.findChildren(QuitDialog):
-            asking.close()
-        reasons = self._reasons_to_stay()
-        if reasons and reasons != self._accepted_reasons:
-            keeps_calls = self.link.is_keeping and bool(self.taker.half_taken)
-            QuitDialog(self, reasons, keeps_calls=keeps_calls, leave=self.quit_anyway).show()
-            return False
-        return self.policy.may_close()
+        self._quitting.go_ahead()
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if self._is_closed:
             return
-        if not self._may_close():
+        if not self._quitting.may_close() or not self.policy.may_close():
             event.ignore()
             return
         self._is_closed = True
