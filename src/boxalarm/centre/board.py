@@ -129,7 +129,7 @@ def _unit_row(centre: Centre, roster: Roster, unit: Unit) -> UnitRow:
         since=standing.since,
         incident=standing.incident,
         detail=crew_lacking or standing.detail or _covering(standing),
-        can_send=status.can_send and not crew_lacking,
+        can_send=not roster.bar(unit),
     )
 
 
@@ -139,6 +139,7 @@ def _closure_row(centre: Centre, closure: Closure) -> ClosureRow:
 
 def _changed_units(before: State, after: State) -> set[str]:
     changed = {name for name, standing in after.units.items() if before.units.get(name) is not standing}
+    changed |= before.units_in_emergency ^ after.units_in_emergency
     return changed | (before.units.keys() - after.units.keys())
 
 

@@ -84,10 +84,13 @@ class Roster:
             return f"Crew is on {listing(out)}" if out else "No crew on duty"
         return ""
 
+    def _emergency_bar(self, unit: Unit) -> str:
+        return "Has an emergency" if unit.id.upper() in self._state.units_in_emergency else ""
+
     def bar(self, unit: Unit) -> str:
-        """Returns why the unit cannot be recommended, whether for its status or for its crew."""
+        """Returns why the unit cannot be recommended, whether for its status, its crew or its own emergency."""
         if unit.id not in self._bars:
-            self._bars[unit.id] = self.status_bar(unit) or self.crew_bar(unit)
+            self._bars[unit.id] = self.status_bar(unit) or self.crew_bar(unit) or self._emergency_bar(unit)
         return self._bars[unit.id]
 
     def empty_stations(self) -> set[str]:

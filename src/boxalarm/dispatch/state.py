@@ -348,6 +348,11 @@ class State:
     def emergencies_on(self, incident: str) -> list[Alert]:
         return [alert for alert in self.emergencies() if alert.incident == incident]
 
+    @cached_property
+    def units_in_emergency(self) -> frozenset[str]:
+        """Their ids, in upper case."""
+        return frozenset(name.upper() for alert in self.emergencies() for name in alert.about)
+
     def emergencies(self) -> list[Alert]:
         return [alert for alert in self.alerts.values() if alert.kind == "emergency"]
 

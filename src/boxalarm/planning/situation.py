@@ -107,7 +107,6 @@ def situation_of(centre: Centre) -> Situation:
     now = centre.clock()
     roster = Roster(world, state)
     on_calls = _on_calls_by_crew(world.agency, state)
-    in_trouble = {name.upper() for alert in state.emergencies() for name in alert.about}
     posts = []
     for position in world.fleet(state).positions.values():
         unit = position.unit
@@ -124,7 +123,9 @@ def situation_of(centre: Centre) -> Situation:
             spot=position.spot,
             back_in_s=back_in_s,
             is_bound=bool(standing.bound_for),
-            is_movable=is_settled and standing.status == "available" and unit.id.upper() not in in_trouble,
+            is_movable=is_settled
+            and standing.status == "available"
+            and unit.id.upper() not in state.units_in_emergency,
         )
         posts.append(post)
     return Situation(

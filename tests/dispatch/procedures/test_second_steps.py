@@ -386,3 +386,17 @@ def test_a_unit_that_is_available_on_scene_does_not_leave_its_call_empty_unnotic
         2:00 new 11A 50 Leighton Rd; send=yes
         > #1 ALERT: E1 has left for incident 2, and nobody else is on this call
     """)
+
+
+def test_a_unit_with_an_emergency_is_not_recommended_or_counted_free_until_that_is_over(own_ashby):
+    def standing():
+        advice = centre.recommend(centre.nature("TRASH"), centre.locate("68 Alder St"))
+        return advice.recommendation.units, next(row.can_send for row in boards.make().units if row.unit == "E1")
+
+    with Centre(own_ashby) as centre:
+        boards = Boards(centre)
+        assert standing() == (("E1",), True)
+        centre.do("emergency E1 shots fired at the station")
+        assert standing() == (("Q2",), False)
+        centre.do("over E1")
+        assert standing() == (("E1",), True)
