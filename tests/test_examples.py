@@ -33,7 +33,9 @@ def refusal(act, *arguments):
 
 def test_each_intersection_that_a_hint_abbreviates_is_found(centre):
     sources = "".join(path.read_text("utf-8") for path in (ROOT / "src/boxalarm/ui").rglob("*.py"))
-    for example in re.findall(r"\b(?!ANI/ALI)[A-Z]{3}/[A-Z\d]{2,4}\b", sources):
+    examples = re.findall(r"\b(?!ANI/ALI)[A-Z]{3}/[A-Z\d]{2,4}\b", sources)
+    assert examples
+    for example in examples:
         assert {each.kind for each in centre.geocode(example).candidates} == {"intersection"}, example
 
 

@@ -84,5 +84,5 @@ def parse_scenario(text: str, name: str = "the scenario") -> Scenario:
                 "with > or ! after one, or with start, crews drive, dispatcher or open."
             )
     if not scenario.cues:
-        raise BoxalarmError(f"{name} has no timed lines, such as: 0:00 new HOUSE 12 Main St")
+        raise BoxalarmError(f"{name} has no timed lines, such as: 0:00 new HOUSE 21 N Havenridge Dr")
     return scenario

@@ -26,7 +26,7 @@ from boxalarm.ui.route_colors import RouteColors
 from boxalarm.ui.shift_marks import BeingTaken
 from boxalarm.ui.wordy_button import WordyButton
 
-_START = "Type an address, two streets with / between them, a place or LAT,LON; or click the map."
+_START = "Type an address, an intersection (CED/12TH), a place or LAT,LON, or click the map."
 
 
 class CallForm(Panel):

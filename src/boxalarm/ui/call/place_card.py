@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QFrame
 
 from boxalarm.address.answers import Candidate, Surroundings
 from boxalarm.centre.briefing import Briefing
+from boxalarm.dispatch.announcements import address_of
 from boxalarm.dispatch.state import Place
 from boxalarm.ui.entries import Entry
 from boxalarm.ui.parts import Label, column, row
@@ -83,7 +84,7 @@ class PlaceCard(QFrame):
             self.hide()
         self.warnings.say("\n".join(briefing.warnings))
         if place and around:
-            self.title.say(place.label)
+            self.title.say(address_of(place) if place.given_number else place.label)
             self._show_trust(place, around)
             self.areas.say(_areas_line(place))
             self.details.say(_details(place, around, briefing.earlier, metric=metric))

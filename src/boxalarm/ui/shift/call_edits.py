@@ -27,7 +27,7 @@ def stored_text(call: Incident, field: CallField) -> str:
     place = call.place
     texts: dict[CallField, str] = {
         "nature": call.nature,
-        "location": address_of(replace(place, apartment="")) if place.is_known else place.typed,
+        "location": address_of(replace(place, apartment="", given_number="")) if place.is_known else place.typed,
         "apt": place.apartment,
         "priority": str(call.priority),
         "caller": call.caller,
