@@ -37,6 +37,12 @@ def test_which_commands_take_a_second_enter(shift, line, caution):
     assert shift.catch_up().state.position == before
 
 
+@pytest.mark.parametrize(("line", "is_asked"), [("E1 av", True), ("hold 1 L1", True), ("clear L1", False)])
+def test_freeing_a_unit_during_its_own_mayday_is_asked_about(shift, line, is_asked):
+    shift.do(parse("E1 mayday attic"))
+    assert ("ITS EMERGENCY STANDS" in shift.foresee(parse(line)).caution) == is_asked
+
+
 def test_a_mayday_that_begins_between_the_two_enters_is_asked_about_again(shift):
     close = parse("cl 2 Completed")
     first = shift.do_with_care(close, "")

@@ -17,13 +17,16 @@ def caution_for(verb: Verb, command: Command, decision: Decision, state: State, 
 
     `state` is the one that it was decided against.
     """
-    if verb.topic == "Units" or verb.name == "merge":  # the last unit to clear, and a duplicate, end nobody's work
-        return ""
     named = _unit_that_names_the_call(command, state, agency)
+    ends_no_work = verb.topic == "Units" or verb.name == "merge"  # the last unit to clear, or a duplicate
     for event in decision.events:
         call = state.incidents.get(event.incident)
-        if call and isinstance(event.change, changes.CallClosed):
+        if call and isinstance(event.change, changes.CallClosed) and not ends_no_work:
             return _about_closing(call, named, state)
+    for event in decision.events:
+        is_leaving = isinstance(event.change, changes.UnitReleased) and bool(state.of(event.unit).incident)
+        if is_leaving and event.unit.upper() in state.units_in_emergency:
+            return f"Takes {event.unit} off its call, though ITS EMERGENCY STANDS. If that is over: over {event.unit}."
     call = state.incidents.get(decision.incident)
     if verb.name in _ALARMS and named and call:
         return _about_alarm(call, named, decision)
