@@ -1,5 +1,6 @@
 """Every command, by mouse: menus made from the table of commands, and a small form for those that need more words."""
 
+import time
 from collections.abc import Mapping, Sequence
 from functools import partial
 
@@ -15,6 +16,7 @@ from boxalarm.ui.forms import Form
 from boxalarm.ui.parts import menu_text
 from boxalarm.workspace.policy import Policy
 
+_DOUBLE_CLICK_S = 1.0  # the same command again within this time is a slip, and would strike a second alarm
 _HINTS = {
     "reason": "",
     "from": "Now, or 22:00, or tomorrow 07:00",
@@ -79,6 +81,8 @@ class Actions(QObject):
         super().__init__(window)
         self._window = window
         self._desk = desk
+        self._last_run: Command | None = None
+        self._last_run_at = 0.0
 
     def start(self, name: str, known: Mapping[str, str]) -> Form | None:
         """Runs the command at once if `known` is all that it needs. Otherwise it shows a form, and returns that."""
@@ -97,8 +101,14 @@ class Actions(QObject):
 
     def _run(self, verb: Verb, given: Sequence[str]) -> None:
         """A command that has a caution is not run. Its form opens instead, and shows that."""
+        command = Command(verb.name, " ".join(given))
+        is_double_click = command == self._last_run and time.monotonic() - self._last_run_at < _DOUBLE_CLICK_S
+        self._last_run = command
+        self._last_run_at = time.monotonic()
+        if is_double_click:
+            return
         self._desk.do_with_care(
-            Command(verb.name, " ".join(given)),
+            command,
             accepted="",
             then=lambda _: None,
             ask=lambda _: self._show_form(verb, given).go.click(),

@@ -1,12 +1,15 @@
 """What has been typed over the fields of open calls, and the commands that save it. It knows nothing of Qt."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
 
 from boxalarm.base.errors import BoxalarmError
+from boxalarm.dispatch.agency import Nature
 from boxalarm.dispatch.announcements import address_of
 from boxalarm.dispatch.commands import MAX_COMMAND_LENGTH, Command, parse
 from boxalarm.dispatch.state import Incident, State
+from boxalarm.seat.nature_search import find_natures
 
 # All but nature, location and note are named as the options of `edit` are.
 CallField = Literal["nature", "location", "apt", "priority", "caller", "phone", "narrative", "note"]
@@ -112,13 +115,15 @@ def _one_line(text: str) -> str:
     return " ".join(text.replace("\0", " ").split())
 
 
-def saving_command(call: Incident, field: CallField, edit: Edit) -> Command:
+def saving_command(call: Incident, field: CallField, edit: Edit, natures: Iterable[Nature]) -> Command:
     """Returns the command that saves the edit. What others added to the narrative meanwhile is kept, at its end."""
     text = _one_line(edit.text)
     if len(text) > MAX_COMMAND_LENGTH:
         raise BoxalarmError(f"The {field} is at most {MAX_COMMAND_LENGTH:,} characters; this one has {len(text):,}.")
     if field == "location":
         return parse(f"locate {call.id} {text}")  # so that "; pick=2" chooses among several
+    if field == "nature" and (found := find_natures(natures, text).plain):
+        text = found.code
     if field in ("nature", "note"):
         return Command(field, f"{call.id} {text}")
     if field == "narrative":

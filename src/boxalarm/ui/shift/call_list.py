@@ -1,4 +1,4 @@
-"""The list of open calls. A call with an emergency stays in sight, wherever the list is scrolled to."""
+"""The list of open calls. The first waiting calls and any emergency stay in sight, wherever the list is scrolled to."""
 
 from collections.abc import Mapping, Sequence
 
@@ -11,6 +11,7 @@ from boxalarm.ui.parts import Panel, column
 from boxalarm.ui.shift.call_entries import CallListEntry
 from boxalarm.ui.shift.call_row_painter import CallRowPainter, row_painter
 
+_MOST_WAITING_PINNED = 2
 _MOST_PINNED = 3  # more would crowd out the list, and the banner has them all
 
 
@@ -38,12 +39,23 @@ class CallList(EntryList):
             if selected.top() >= 0 and selected.bottom() < event.oldSize().height():
                 self.scrollTo(self.currentIndex())
 
+    def waiting_above(self) -> list[CallListEntry]:
+        """Returns those of the first waiting calls that have been scrolled off the top."""
+        return [
+            entry
+            for number, entry in enumerate(self.entries[:_MOST_WAITING_PINNED])
+            if isinstance(entry, CallListEntry) and entry.group == "Waiting" and self._top_px(number, entry) < 0
+        ]
+
+    def _top_px(self, number: int, entry: CallListEntry) -> int:
+        return self.visualRect(self.model().index(number, 0)).top() + self.row_painter.heading_px(entry)
+
     def emergencies_beyond(self, height_px: int) -> list[CallListEntry]:
         """Returns the calls with an emergency whose first line would not be seen in a list of that height."""
         hidden = []
         for number, entry in enumerate(self.entries):
             if isinstance(entry, CallListEntry) and entry.emergency:
-                top_px = self.visualRect(self.model().index(number, 0)).top() + self.row_painter.heading_px(entry)
+                top_px = self._top_px(number, entry)
                 if top_px < 0 or top_px + self.row_painter.line_px > height_px:
                     hidden.append(entry)
         return hidden
@@ -79,20 +91,23 @@ class _PinnedCalls(QWidget):
 
 
 class CallListPane(Panel):
-    """The list, and under it any call with an emergency that it has no room to show."""
+    """The list; above it the first waiting calls, and under it any emergency, while those are out of its sight."""
 
     def __init__(self) -> None:
         super().__init__()
         self.list = CallList()
         self.pinned = _PinnedCalls(self.list)
-        self.setLayout(column(self.list, self.pinned, grow=self.list, gap=0))
+        self.waiting = _PinnedCalls(self.list)
+        self.setLayout(column(self.waiting, self.list, self.pinned, grow=self.list, gap=0))
         bar = self.list.verticalScrollBar()
         for changed in (bar.valueChanged, bar.rangeChanged):
-            changed.connect(self.pin_emergencies, Qt.ConnectionType.QueuedConnection)  # not in the middle of a layout
+            changed.connect(self.pin_calls, Qt.ConnectionType.QueuedConnection)  # not in the middle of a layout
 
-    def pin_emergencies(self) -> None:
+    def pin_calls(self) -> None:
         """Each line that is pinned takes room from the list, which may hide another."""
+        self.waiting.show_entries(self.list.waiting_above())
         height_px = self.height() - 2 * self.list.frameWidth()
+        height_px -= len(self.waiting.entries) * self.list.row_painter.line_px
         hidden: list[CallListEntry] = []
         for pinned in range(_MOST_PINNED + 1):
             hidden = self.list.emergencies_beyond(height_px - pinned * self.list.row_painter.line_px)

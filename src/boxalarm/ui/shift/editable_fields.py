@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import QEvent, QObject, Qt, Signal
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QTextCursor
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QPlainTextEdit, QWidget
 
 from boxalarm.base.errors import BoxalarmError
@@ -47,6 +47,11 @@ class NarrativeBox(QPlainTextEdit):
 
     def setText(self, text: str) -> None:
         self.setPlainText(text)
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        super().focusInEvent(event)
+        if event.reason() in (Qt.FocusReason.TabFocusReason, Qt.FocusReason.BacktabFocusReason):
+            self.moveCursor(QTextCursor.MoveOperation.End)
 
 
 class EditableFields(QObject):
@@ -167,8 +172,9 @@ class EditableFields(QObject):
         if edit is None:
             return
         refused = partial(self._refused, call, name, edit)
+        natures = self._desk.overview.agency.natures.values() if self._desk.overview else ()
         try:
-            self._desk.do(saving_command(call, name, edit), partial(self._saved, call, name, edit), refused)
+            self._desk.do(saving_command(call, name, edit, natures), partial(self._saved, call, name, edit), refused)
         except BoxalarmError as error:
             refused(str(error))
         self._fill()

@@ -138,7 +138,7 @@ class IncidentsPanel(QSplitter):
             self._state_listed = board.state
             self.list.show_entries(call_entries(board, overview.policy))
             self._follow_selection()
-        self.pane.pin_emergencies()
+        self.pane.pin_calls()
 
     def _follow_selection(self) -> None:
         """Shows the selected call at once. Its timeline is empty until its own story has come."""

@@ -63,6 +63,7 @@ class _Choice(QComboBox):
 
 
 class UnitsPanel(Panel):
+    typed_elsewhere = Signal(str)  # text that is no call sign
     chosen = Signal(str)  # a unit, to find on the map
 
     def __init__(self, desk: Desk, actions: Actions) -> None:
@@ -72,6 +73,7 @@ class UnitsPanel(Panel):
         self._types: dict[str, frozenset[str]] = {}
         self._cell_maker = CellMaker()
         self._typed = ""
+        self._run = ""  # all that has been typed without a pause
         self._typed_at = 0.0
         self.cells: Sequence[UnitCell] = ()  # of every unit, whatever the filters
         self.grid = UnitGrid(self.describe)
@@ -205,12 +207,20 @@ class UnitsPanel(Panel):
         return call_sign_match(typed, [cell.row.unit for cell in self.grid.cells]) or among_all
 
     def _jump(self, letter: str) -> None:
-        """A letter that does not go on from those before it begins another call sign."""
+        """A letter that does not go on from those before it begins another call sign, or else is no unit's at all."""
         now = time.monotonic()
         so_far = self._typed if now - self._typed_at < _CALL_SIGN_PAUSE_S else ""
+        if letter == " " and so_far.upper() in ("", self.selected_id().upper()):
+            self.grid.choose()
+            return
+        self._run = self._run + letter if so_far else letter
         self._typed = so_far + letter if self._match(so_far + letter) else letter
         self._typed_at = now
-        unit = self._match(self._typed)
-        if unit and all(cell.row.unit != unit for cell in self.grid.cells):
+        unit = self._match(self._typed) if letter.strip() else ""
+        if not unit:
+            self._typed = ""
+            self.typed_elsewhere.emit(self._run)
+            return
+        if all(cell.row.unit != unit for cell in self.grid.cells):
             self._clear_filters()
         self.grid.select(unit)

@@ -207,14 +207,14 @@ class UnitGrid(QAbstractScrollArea):
         is_plain = not event.modifiers() & (Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier)
         if reached is not None:
             self.select(self.cells[reached].row.unit)
-        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space):
-            self._choose()
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.choose()
         elif event.text() and event.text().isprintable() and is_plain:
             self.typed.emit(event.text())
         else:
             super().keyPressEvent(event)
 
-    def _choose(self) -> None:
+    def choose(self) -> None:
         if self._selected:
             self.chosen.emit(self._selected)
 
@@ -232,7 +232,7 @@ class UnitGrid(QAbstractScrollArea):
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self._select_at(event.position().toPoint())
-        self._choose()
+        self.choose()
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         at = event.globalPos()
