@@ -134,6 +134,42 @@ def test_an_ali_screen_waits_in_its_own_tab_and_a_rebid_finds_it(dispatcher):
     assert [draft.text("position") for draft in dispatcher.taker.stack.drafts] == ["40.100000,-75.000000"]
 
 
+@pytest.mark.parametrize(
+    ("keys", "label", "phone", "left"),
+    [("12 Main St{Return}", "12 MAIN ST", "", ["555 0199"]), ("{Return}", "68 ALDER ST", "555 0199", [""])],
+)
+def test_an_address_typed_ahead_does_not_use_up_a_waiting_911_call(dispatcher, keys, label, phone, left):
+    dispatcher.type("21 Hav{Return}chest")
+    dispatcher.taker.take_caller(Caller(at=0, seat="", phone="555 0199", address="68 ALDER ST"))
+    dispatcher.type("{F9}" + keys + "trash{F9}")
+    call = dispatcher.centre.state.incidents["2"]
+    assert (call.place.label, call.phone) == (label, phone)
+    assert [draft.text("phone") for draft in dispatcher.taker.stack.drafts] == left
+
+
+def test_a_nature_that_begins_with_a_count_chooses_no_town(dispatcher):
+    dispatcher.type("68 Alder{Return}2 cars")
+    assert (dispatcher.taker.draft.place, dispatcher.taker.draft.text("nature")) == (None, "2 cars")
+
+
+def test_choosing_from_another_field_leaves_the_cursor_there(dispatcher):
+    dispatcher.type("68 Alder{Return}trash{Tab}Ann Sm{Alt+2}ith")
+    assert (dispatcher.taker.draft.text("caller"), dispatcher.taker.draft.is_choosing) == ("Ann Smith", False)
+
+
+def test_an_open_call_waits_beneath_another_and_comes_back_if_its_unit_was_taken(dispatcher):
+    dispatcher.type("68 Alder St{Return}trash{F10}")
+    dispatcher.taker.work_on("1")
+    dispatcher.type("{Ctrl+N}21 Hav{Return}chest{F9}")
+    assert dispatcher.taker.intent.words == "Send E1 to 68 ALDER ST (#1)"
+    dispatcher.centre.do("oos E1 flat tyre")
+    dispatcher.type("{F9}")
+    assert dispatcher.complaints[0].startswith("NOBODY WAS SENT")
+    dispatcher.taker.turn(1)
+    dispatcher.answer()
+    assert dispatcher.taker.intent.words == "Send Q2 to 68 ALDER ST (#1)"
+
+
 def test_a_discarded_call_can_be_brought_back(dispatcher):
     dispatcher.type("21 Hav{Return}chest")
     dispatcher.taker.discard()

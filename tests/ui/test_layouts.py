@@ -30,7 +30,7 @@ def test_the_theme_the_text_size_and_a_torn_off_dock_are_remembered(sit, own_ash
     first.window.docks["Units"].setFloating(True)
     first.window.close()
     assert sit(own_ashby, settings).window.docks["Units"].isFloating()
-    assert (is_dark(), QApplication.font().pointSize()) == (False, 16)
+    assert (is_dark(), QApplication.font().pointSize()) == (False, 12)  # the most that 800 px have room for
 
 
 def test_a_layout_saved_on_a_large_screen_fits_a_small_one(sit, own_ashby, settings):

@@ -26,6 +26,10 @@ class Choice(NamedTuple):
     y: float
 
 
+def _choice_of(place: Candidate) -> Choice:
+    return Choice(place.label, place.community, place.x, place.y)
+
+
 def _is_plain(answer: Answer) -> bool:
     """Returns whether the first candidate is no guess.
 
@@ -53,10 +57,12 @@ class CallDraft:
     cursor: Cursor = "location"
     incident: str = ""  # an open call to send more units to, in place of a new one
     caller: Caller | None = None  # from an ALI screen
+    is_unseen: bool = False  # that screen came during another call, and the dispatcher has not turned to it yet
     notice: str = ""  # why it has come back
 
     choice: Choice | None = None
     pin_at: tuple[float, float] | None = None
+    moved_from: Choice | None = None  # where it was before its pin was moved
     is_location_left: bool = False
     is_prefilled: bool = False  # its location was not typed, so one that names a single place needs no Enter
     is_browsing: bool = False  # the arrows are moving among the candidates
@@ -153,6 +159,7 @@ class CallDraft:
         return replace(
             self,
             choice=None,
+            moved_from=None,
             pin_at=None,
             pin=None,
             is_prefilled=False,
@@ -163,11 +170,14 @@ class CallDraft:
         )
 
     def with_candidate(self, index: int) -> "CallDraft":
-        place = self.candidates[index]
-        return replace(self._unplaced(), choice=Choice(place.label, place.community, place.x, place.y))
+        return replace(self._unplaced(), choice=_choice_of(self.candidates[index]))
 
     def with_pin(self, x: float, y: float) -> "CallDraft":
-        return replace(self._unplaced(), pin_at=(x, y), is_location_left=True)
+        moved_from = _choice_of(self.place) if self.place and not self.pin_at else self.moved_from
+        return replace(self._unplaced(), pin_at=(x, y), moved_from=moved_from, is_location_left=True)
+
+    def moved_back(self) -> "CallDraft":
+        return replace(self._unplaced(), choice=self.moved_from)
 
     def with_cursor(self, cursor: Cursor) -> "CallDraft":
         """Leaving Location, in any way, takes the candidate that is highlighted."""

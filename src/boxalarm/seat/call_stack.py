@@ -41,8 +41,9 @@ class CallStack:
         self._drafts = [self._dated(changed) if draft.id == changed.id else draft for draft in self._drafts]
 
     def put_on_top(self, draft: CallDraft) -> None:
-        """A form that is blank, or that only shows an open call, is not kept beneath it."""
-        beneath = [other for other in self._drafts if other.id != draft.id and other.is_half_taken]
+        """A blank form is not kept beneath it, nor a second tab for the same open call."""
+        others = [other for other in self._drafts if other.id != draft.id and not other.is_blank]
+        beneath = [other for other in others if not draft.incident or other.incident != draft.incident]
         self._drafts = [*beneath, self._dated(draft)]
 
     def put_at_bottom(self, draft: CallDraft) -> None:
@@ -54,6 +55,13 @@ class CallStack:
         if not self._drafts:
             self._drafts.append(self.blank())
         return taken
+
+    def remove(self, draft: CallDraft) -> None:
+        """If it is on top, a blank form takes its place, so that no key that was meant for it goes to another."""
+        if draft.id == self.top.id:
+            self._drafts[-1] = self.blank()
+        else:
+            self._drafts.remove(draft)
 
     def turn(self, by: int) -> None:
         """Brings the next tab to the top, or with -1 the one before."""

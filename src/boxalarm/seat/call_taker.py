@@ -1,17 +1,21 @@
 """Taking calls: all that the call form does, apart from its keys and its widgets."""
 
 import time
+from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from boxalarm.centre.board import Board
 from boxalarm.dispatch.agency import Nature
+from boxalarm.dispatch.changes import CallOpened, CallWithdrawn
+from boxalarm.dispatch.decide import Decision
 from boxalarm.dispatch.state import Caller
 from boxalarm.seat.call_draft import NO_ROW, CallDraft, Cursor, Field, position_text
 from boxalarm.seat.call_lookups import CallLookups, CallServices
 from boxalarm.seat.call_stack import CallStack
 from boxalarm.seat.dispatch_key import Intent, on_f9, on_f10
 
+_MOST_REMEMBERED = 20  # of the calls that were discarded, and of those that were sent
 _MAY_BE_SAVED = "The console stopped while this call was being saved. Look for it in the list before sending it."
 
 
@@ -31,7 +35,8 @@ class CallTaker:
         self.replaces_text = False  # typing there replaces what the field has, and does not go on from it
         self.complaint = ""  # why the last F9 or F10 did nothing
         self._ahead_s = 0.0  # of the board's clock, which is a drill's own
-        self._discarded: CallDraft | None = None
+        self._discarded: deque[CallDraft] = deque(maxlen=_MOST_REMEMBERED)
+        self._sent: deque[tuple[str, CallDraft]] = deque(maxlen=_MOST_REMEMBERED)  # each with its call's uid
         self.stack = CallStack(self.now)
         self.lookups = CallLookups(services, self.stack, self._settle)
 
@@ -80,6 +85,7 @@ class CallTaker:
     def change(self, draft: CallDraft, *, cursor: Cursor | None = None, replaces_text: bool = True) -> None:
         """Puts the draft in place of the one on top. With `cursor`, the keyboard goes there."""
         self.complaint = ""
+        draft = replace(draft, is_unseen=False)
         if cursor:
             draft = draft.with_cursor(cursor)
             self._send_cursor(replaces_text=replaces_text)
@@ -102,7 +108,8 @@ class CallTaker:
     def edit(self, name: Field, text: str) -> None:
         """Typing never goes into an open call that is on show: it begins a new one."""
         if self.draft.incident:
-            self.stack.put_on_top(self.stack.blank().with_cursor(name))
+            self.stack.remove(self.draft)
+            self.stack.update(self.draft.with_cursor(name))
         self.change(self.draft.with_text(name, text))
 
     def go_to(self, cursor: Cursor) -> None:
@@ -121,7 +128,8 @@ class CallTaker:
     def choose_candidate(self, index: int) -> None:
         draft = self.draft
         if draft.is_choosing and 0 <= index < len(draft.candidates):
-            self.change(draft.with_candidate(index), cursor=self.after_location())
+            is_at_location = draft.cursor in ("location", "choices")
+            self.change(draft.with_candidate(index), cursor=self.after_location() if is_at_location else None)
 
     def after_location(self) -> Cursor:
         """Returns where the cursor goes once the place is chosen: not into a nature that has been given."""
@@ -150,10 +158,15 @@ class CallTaker:
             cursor = "nature" if is_at_location else self.draft.cursor
             self.change(self.draft.with_pin(x, y), cursor=cursor, replaces_text=is_at_location)
 
+    def move_back(self) -> None:
+        self.change(self.draft.moved_back())
+
     # The stack
 
     def start(self, location: str = "") -> None:
-        """Begins another call. One that is half taken waits beneath it."""
+        """Begins another call. The one on top waits beneath it, unless it is an open call that is being typed over."""
+        if location and self.draft.incident:
+            self.stack.remove(self.draft)
         self.stack.put_on_top(self.stack.blank().with_text("location", location))
         self._show_top()
 
@@ -170,25 +183,24 @@ class CallTaker:
 
     def turn(self, by: int) -> None:
         self.stack.turn(by)
-        self._show_top()
+        self.bring_up(self.draft.id)
 
     def bring_up(self, draft_id: int) -> None:
         if draft := self.stack.get(draft_id):
-            self.stack.put_on_top(draft)
+            self.stack.put_on_top(replace(draft, is_unseen=False))
             self._show_top()
 
     def discard(self) -> bool:
         """Drops the call on top, and returns whether anything was in it. `bring_back` undoes that."""
         dropped = self.stack.take_top()
         if dropped.is_half_taken:
-            self._discarded = dropped
+            self._discarded.append(dropped)
         self._show_top()
         return dropped.is_half_taken
 
     def bring_back(self) -> None:
         if self._discarded:
-            self.stack.put_on_top(self._discarded.not_looked_up())
-            self._discarded = None
+            self.stack.put_on_top(self._discarded.pop().not_looked_up())
             self._show_top()
 
     # Sending
@@ -204,23 +216,25 @@ class CallTaker:
         if intent.command is None:
             if intent.asks:
                 self.stack.update(self.draft.with_cursor(intent.asks))
-                self._send_cursor(replaces_text=False)
+                self._send_cursor(replaces_text=intent.asks == "nature")
             self.complaint = intent.why
             self._settle()
             return
         draft = self.stack.take_top()
         self.stack.saving[draft.id] = draft
 
-        def saved(_: object) -> None:
+        def saved(decision: Decision) -> None:
+            opened = [event.change.call for event in decision.events if isinstance(event.change, CallOpened)]
+            self._sent.extend((call.uid, draft) for call in opened)
             del self.stack.saving[draft.id]
             self._settle()
 
         def refused(why: str) -> None:
-            if draft.is_half_taken:
-                self.stack.put_at_bottom(replace(draft, notice=f"Not saved. {why}"))
-                why = f"NOT SAVED. {why} The call is back in its tab: Ctrl+Tab."
-            self._complain(why)
-            saved(None)
+            outcome = "Nobody was sent." if draft.incident else "Not saved."
+            self.stack.put_at_bottom(replace(draft, notice=f"{outcome} {why}"))
+            self._complain(f"{outcome.upper()} {why} The call is back in its tab: Ctrl+Tab.")
+            del self.stack.saving[draft.id]
+            self._settle()
 
         self._services.do(intent.command, saved, refused)
         self._show_top()
@@ -235,7 +249,7 @@ class CallTaker:
 
     def forget_all(self) -> None:
         """Empties the stack, for another workspace."""
-        self._discarded = None
+        self._discarded.clear()
         while not self.draft.is_blank or len(self.stack.drafts) > 1:
             self.stack.take_top()
         self._show_top()
@@ -267,7 +281,7 @@ class CallTaker:
             if self.draft.is_blank:
                 self.stack.put_on_top(draft)
             else:
-                self.stack.put_at_bottom(draft)
+                self.stack.put_at_bottom(replace(draft, is_unseen=True))
         self._settle()
         return draft.id == self.draft.id
 
@@ -279,9 +293,20 @@ class CallTaker:
     def take_board(self, board: Board, *, has_news: bool) -> None:
         """The recommendation follows the units until the place is taken. After that, only news changes it."""
         self._ahead_s = board.now - time.time()
-        if self.draft.incident and self.draft.incident not in board.state.incidents:
-            # A blank form takes its place, so that an F9 that was meant for it does not send the call beneath.
-            self.stack.put_on_top(self.stack.blank())
+        closed = [
+            draft for draft in self.stack.drafts if draft.incident and draft.incident not in board.state.incidents
+        ]
+        for draft in closed:
+            self.stack.remove(draft)
+        if closed:
             self._settle()
-        elif has_news or self.draft.is_choosing:
+        if has_news or self.draft.is_choosing:
             self.lookups.renew()
+
+    def take_decision(self, decision: Decision) -> None:
+        """A call that was sent from the form and is taken back need not be typed again."""
+        withdrawn = {event.change.call.uid for event in decision.events if isinstance(event.change, CallWithdrawn)}
+        if drafts := [draft for uid, draft in self._sent if uid in withdrawn]:
+            self._discarded.extend(drafts)
+            self.complaint = "Ctrl+Shift+W puts the call that was taken back in the form again."
+            self._settle()

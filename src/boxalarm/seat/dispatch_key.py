@@ -70,14 +70,20 @@ def _more_units(draft: CallDraft, briefing: Briefing) -> Intent:
         why = f"Nobody is chosen for #{number}. F4 and Space add a unit."
         return Intent(f"Nobody is chosen for #{number}", why=why)
     units = " ".join(briefing.units)
-    return Intent(f"Send {units} to {address_of(briefing.place)} (#{number})", Command("dispatch", f"{number} {units}"))
+    return Intent(
+        f"Send {units} to {_with_town(briefing.place, is_needed=briefing.place.has_twin)} (#{number})",
+        Command("dispatch", f"{number} {units}"),
+    )
 
 
 def _where(draft: CallDraft, place: Place) -> str:
     """Returns the address, with its town if another candidate is in a different one."""
-    address = address_of(replace(place, typed=cleaned(draft.text("location"))))
     is_town_needed = any(other.community != place.community for other in draft.candidates)
-    return f"{address}, {place.community}" if is_town_needed and place.community else address
+    return _with_town(replace(place, typed=cleaned(draft.text("location"))), is_needed=is_town_needed)
+
+
+def _with_town(place: Place, *, is_needed: bool) -> str:
+    return f"{address_of(place)}, {place.community}" if is_needed and place.community else address_of(place)
 
 
 def _narrative(draft: CallDraft, nature: Nature | None) -> str:

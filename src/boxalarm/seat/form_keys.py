@@ -19,7 +19,7 @@ _STEPS = {"Down": 1, "Up": -1}
 
 
 class _Numbered(NamedTuple):
-    """A digit that answered F9's question, and the call before and after it."""
+    """A digit that chose a candidate, and the call as it was before."""
 
     digit: str
     before: CallDraft
@@ -38,7 +38,7 @@ class FormKeys:
     def press(self, key: Key) -> bool:
         """Acts on a key pressed in the form. It returns false for one that the field or the list should have."""
         cursor = self._taker.draft.cursor
-        if self._begins_an_address(key) or self._chooses_by_number(key):
+        if self._goes_on_from_number(key) or self._chooses_by_number(key):
             return True
         if key.name in _STEPS and cursor in ("location", "nature", "choices"):
             self._step(_STEPS[key.name])
@@ -46,20 +46,29 @@ class FormKeys:
             self._move_on(is_enter=key.name == "Return")
         elif key.name == "Shift+Tab":
             self._taker.go_to(_BESIDE.get(cursor) or _TAB_ORDER[_TAB_ORDER.index(cursor) - 1])
+        elif key.text.isalnum() and cursor == "location" and self._taker.draft.is_unseen:
+            self._taker.start(key.text)  # it was typed ahead, and is not about that caller
         elif key.text.isalnum() and cursor in ("choices", "units"):
             self._type_in_location(key.text)
         else:
             return False
         return True
 
-    def _begins_an_address(self, key: Key) -> bool:
-        """A digit with more text straight after it was no answer to F9: the next call was being typed ahead."""
+    def _goes_on_from_number(self, key: Key) -> bool:
+        """Takes back a choice if its digit turns out to begin a text: the next address, or a nature like "3 cars"."""
+        taker = self._taker
         numbered = self._numbered
         self._numbered = None
-        if numbered is None or not key.text or numbered.moves != self._taker.cursor_moves:
+        if numbered is None or not key.text or numbered.moves != taker.cursor_moves:
             return False
-        self._taker.change(numbered.before)
-        self._taker.start(numbered.digit + key.text)
+        text = numbered.digit + key.text
+        if taker.draft.cursor == "units":
+            taker.change(numbered.before)
+            taker.start(text)
+        elif key.text.isalpha():
+            return False
+        else:
+            taker.change(numbered.before.with_text("nature", text), cursor="nature", replaces_text=False)
         return True
 
     def _chooses_by_number(self, key: Key) -> bool:
@@ -74,8 +83,7 @@ class FormKeys:
         if draft.cursor != "choices" and not is_free_in_nature:
             return False
         taker.choose_candidate(int(key.text) - 1)
-        if taker.draft.cursor == "units":
-            self._numbered = _Numbered(key.text, draft, taker.cursor_moves)
+        self._numbered = _Numbered(key.text, draft, taker.cursor_moves)
         return True
 
     def _begins_a_nature(self, key: Key) -> bool:
@@ -119,7 +127,8 @@ class FormKeys:
     def _type_in_location(self, text: str) -> None:
         """Goes on with a location that has found nothing yet. Otherwise this is the next call's."""
         draft = self._taker.draft
-        if draft.incident or draft.pin_at or draft.place or self._taker.complaint:
+        is_asked_about = draft.cursor == "choices" and bool(draft.text("nature"))
+        if draft.incident or draft.pin_at or draft.place or is_asked_about:
             self._taker.start(text)
         else:
             longer = draft.with_text("location", draft.text("location") + text)

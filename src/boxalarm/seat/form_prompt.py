@@ -23,6 +23,10 @@ def prompt_of(taker: CallTaker) -> Prompt:
         return Prompt(draft.notice, "bad")
     if draft.incident:
         return Prompt(f"More units for #{draft.incident}. Typing begins a new call instead.", "strong")
+    if draft.is_unseen:
+        return Prompt("A 911 call was waiting. Enter or F2 takes it up; typing begins another call.", "warn")
+    if draft.moved_from:
+        return Prompt(f"Moved from {draft.moved_from.label}. Ctrl+Z puts it back.", "bad")
     if draft.is_tower and draft.caller and not draft.text("location"):
         return Prompt(
             f"{draft.caller.kind}: that is the tower, not the caller. Ask where they are, and re-bid.", "warn"

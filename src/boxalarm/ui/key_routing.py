@@ -85,16 +85,18 @@ class KeyRouting(QObject):
 
     def _on_ctrl_z(self, widget: QWidget) -> Callable[[], object] | None:
         """While something is being typed, Ctrl+Z is about that. It must not recall an engine in place of a letter."""
-        is_in_text = isinstance(widget, QLineEdit | QPlainTextEdit)
         if isinstance(widget.window(), QDialog) or (self._has_own_undo() and widget is not self._line.edit):
             return None
-        if self._form.cursor_of(widget) and self._has_typed and self._form.taker.draft.is_half_taken:
-            if _can_undo(widget):
-                return None
-            return partial(self._line.warn, "No typing to undo here. To take back your last command: F5, then Ctrl+Z.")
-        if is_in_text and self._has_typed and (_can_undo(widget) or _can_redo(widget)):
+        taker = self._form.taker
+        is_in_form = self._form.cursor_of(widget) is not None
+        if is_in_form and taker.draft.moved_from:
+            return taker.move_back
+        is_typing = _can_undo(widget) or _can_redo(widget) or (is_in_form and taker.draft.is_half_taken)
+        if not self._has_typed or not is_typing:
+            return self.undo
+        if _can_undo(widget):
             return None
-        return self.undo
+        return partial(self._line.warn, "No typing to undo here. To take back your last command: F5, Esc, Ctrl+Z.")
 
 
 def _can_undo(widget: QWidget) -> bool:

@@ -1,6 +1,7 @@
 """Holding back Qt's key events, and playing them again, by the rules in `seat/held_keys.py`."""
 
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence
@@ -34,6 +35,11 @@ def key_of(event: QKeyEvent) -> Key:
     return Key(name, event.text() if is_text else "")
 
 
+def _focus(widget: QWidget) -> None:
+    if isValid(widget) and widget.isVisible():
+        widget.setFocus()
+
+
 class Keyboard(QObject):
     """Sees each key before the widget that has the focus does, and before any shortcut."""
 
@@ -54,6 +60,7 @@ class Keyboard(QObject):
         self._intercept = intercept
         self._held = HeldKeys(lambda needs: not self._activation.isActive() and is_met(needs))
         self._watched: QWidget = window  # the last of this console's widgets to have had the focus
+        self._typed_in: QWidget | None = None  # where the first held key belongs, if the focus has left it
         self._is_noticed = False
         self._notice = QTimer(self, singleShot=True, interval=_NOTICED_MS)
         self._notice.timeout.connect(self._say_held)
@@ -88,6 +95,9 @@ class Keyboard(QObject):
             return
         self._is_playing = True
         try:
+            if self._typed_in:
+                _focus(self._typed_in)
+                self._typed_in = None
             self._held.resume()
         finally:
             self._is_playing = False
@@ -100,6 +110,10 @@ class Keyboard(QObject):
     def _follow_focus(self, _: QWidget | None, widget: QWidget | None) -> None:
         if widget is None or not self._is_ours(widget):
             return
+        if self._held and not self._is_playing and not self._activation.isActive() and widget is not self._watched:
+            # A click has moved the keyboard. The keys from before it still go where they were typed.
+            self._typed_in = self._typed_in or self._watched
+            self._held.hold(lambda: Needs.NOTHING, partial(_focus, widget))
         if isValid(self._watched) and self._watched is not self._window:
             self._watched.removeEventFilter(self)
         self._watched = widget

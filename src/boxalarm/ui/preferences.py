@@ -12,6 +12,7 @@ from boxalarm.ui.side_screens import MONITORS, SideScreens
 from boxalarm.ui.theme import TEXT_SIZES_PT, USUAL_TEXT_PT, apply_theme
 
 AddItem = Callable[[QMenu, str, str, Callable[[], object]], QAction]
+_SCREEN_PX_PER_PT = 64  # of its height
 
 
 class Preferences(QObject):
@@ -42,6 +43,7 @@ class Preferences(QObject):
         self.dark.setChecked(stored.value("theme", "dark") == "dark")
         kept_pt = str(stored.value("text_pt"))
         self.text_pt = next((size for size in TEXT_SIZES_PT if str(size) == kept_pt), USUAL_TEXT_PT)
+        self.text_pt = min(self.text_pt, self._largest_pt())
         self._restyle()
         self._screens.restore(stored)
         self._tick_monitors()
@@ -55,11 +57,18 @@ class Preferences(QObject):
         apply_theme(self._window, dark=self.dark.isChecked(), text_pt=self.text_pt)
         self.restyled.emit(self.dark.isChecked())
 
+    def _largest_pt(self) -> int:
+        """With larger text, a busy night would push the command line off the screen."""
+        fitting_pt = self._window.screen().size().height() // _SCREEN_PX_PER_PT
+        return max(USUAL_TEXT_PT, min(TEXT_SIZES_PT[-1], fitting_pt))
+
     def _resize_text(self, size_pt: int) -> None:
-        if size_pt in TEXT_SIZES_PT:
+        if TEXT_SIZES_PT[0] <= size_pt <= self._largest_pt():
             self.text_pt = size_pt
             self._restyle()
-        self.said.emit(f"Text is {self.text_pt} pt, of {TEXT_SIZES_PT[0]} to {TEXT_SIZES_PT[-1]}.", "muted")
+        self.said.emit(
+            f"Text is {self.text_pt} pt. This screen has room for {TEXT_SIZES_PT[0]} to {self._largest_pt()}.", "muted"
+        )
 
     def _use_monitors(self, count: int) -> None:
         connected = len(QGuiApplication.screens())

@@ -204,6 +204,7 @@ class Console(QMainWindow):
         self.screens.changed.connect(self._layout.arrange)
         self.policy.retitled.connect(self.views["Settings"].setIconText)
         self.map.hinted.connect(self.line.instruct)
+        self.units.typed_elsewhere.connect(self._start_call)
         self.units.chosen.connect(self._map_link.find_unit)
 
     # What is kept between runs
@@ -279,11 +280,8 @@ class Console(QMainWindow):
         self.taker.send()
 
     def _queue(self) -> None:
-        """A call is never queued from a form that cannot be seen. In another view, this only shows the form."""
-        if self._view == "Dispatch":
-            self.taker.queue()
-        else:
-            self.show_view("Dispatch")
+        self._show_dispatch()
+        self.taker.queue()
 
     def _start_call(self, location: str) -> None:
         self._show_dispatch()
@@ -305,9 +303,10 @@ class Console(QMainWindow):
             widget.select_first_with_key()
 
     def _is_story_due(self) -> bool:
-        """Returns whether the timeline on show is still that of another call than the selected one."""
+        """Returns whether the keyboard is in a timeline that is still that of another call than the selected one."""
         story = self.incidents.story
-        return self.desk.is_fetching_story() and (story is None or story.incident != self.incidents.selected_id())
+        is_stale = story is None or story.incident != self.incidents.selected_id()
+        return is_stale and self.desk.is_fetching_story() and self.incidents.timeline.hasFocus()
 
     def _selection(self) -> dict[str, str]:
         """Returns what is selected, by the word that stands for it in a command's usage."""

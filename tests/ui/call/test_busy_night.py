@@ -3,6 +3,7 @@
 import shutil
 import threading
 
+import pytest
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QApplication
@@ -87,7 +88,9 @@ def test_the_pin_is_moved_on_purpose(seat):
     seat.type("21 Hav{Return}trash")
     seat.window.map.call_moved.emit(*xy(6250, 10))
     seat.wait()
-    assert seat.form.units == ("E3",)
+    assert (seat.form.units, seat.form.status.text()) == (("E3",), f"Moved from {HAVENRIDGE}. Ctrl+Z puts it back.")
+    seat.type("{Ctrl+Z}")
+    assert seat.form.send.words == f"Send E1 to {HAVENRIDGE}"
 
 
 def test_f9_in_another_view_does_what_the_button_there_says(seat):
@@ -189,7 +192,7 @@ def test_the_next_command_typed_ahead_replaces_one_that_was_asked_about(seat):
 
 def test_ctrl_z_while_a_call_is_being_typed_recalls_nobody(seat):
     seat.type("21 Hav{Return}house{F9}68 Alder St{Return}{Ctrl+Z}")
-    assert "F5, then Ctrl+Z" in message(seat)
+    assert "F5, Esc, Ctrl+Z" in message(seat)
     seat.type("tra{Ctrl+Z}{Ctrl+Z}")
     assert (seat.form.fields.nature.text(), len(seat.calls())) == ("", 1)
     seat.type("{F5}{Ctrl+Z}")
@@ -203,3 +206,47 @@ def test_closing_by_mouse_is_asked_about_too(seat):
     assert seat.calls()
     form.go.click()
     seat.wait(lambda: not seat.calls())
+
+
+def test_a_double_click_strikes_one_alarm(seat):
+    seat.type("21 Hav{Return}trash{F9}")
+    for _ in range(2):
+        seat.window.incidents.buttons["Alarm"].click()
+    seat.wait()
+    assert seat.window.desk.board.calls[0].call.alarm == 2
+
+
+def test_a_call_that_is_taken_back_need_not_be_typed_again(seat):
+    seat.type("21 Hav{Return}house{Tab}Jo{F9}{Ctrl+Z}{Ctrl+Shift+W}{F3}chest{F9}")
+    assert (seat.calls(), seat.window.desk.board.calls[0].call.caller) == ({HAVENRIDGE: ("CHEST", "M1")}, "Jo")
+
+
+@pytest.mark.parametrize("address", ["12 Main St", "Fox Run Apartments", "Main & College"])
+def test_an_address_typed_among_the_units_begins_a_call(seat, address):
+    seat.type("{F7}" + address, wait=False)
+    seat.wait()
+    assert seat.form.fields.location.text() == address
+
+
+def test_f10_queues_from_another_view(seat):
+    seat.type("21 Hav{Return}chest{Ctrl+2}{F10}")
+    assert seat.calls() == {HAVENRIDGE: ("CHEST",)}
+
+
+def test_the_first_waiting_calls_stay_in_sight_when_the_list_scrolls(seat):
+    seat.type("21 Hav{Return}house{F10}" + "{F3}trash{F10}" * 14 + "12 Main St{Return}chest{F9}")
+    pinned = seat.window.incidents.pane.waiting
+    seat.wait(pinned.isVisible)
+    assert [entry.key for entry in pinned.entries] == ["1", "2"]
+
+
+def test_keys_that_are_held_go_where_they_were_typed_though_the_mouse_moves_on(seat):
+    gate = threading.Event()
+    seat.window.desk.worker.ask(lambda: gate.wait(30))
+    seat.type("68 Alder{Return}2trash", wait=False)
+    seat.qtbot.mouseClick(seat.form.fields.phone, Qt.MouseButton.LeftButton)
+    seat.type("555", wait=False)
+    gate.set()
+    seat.wait()
+    draft = seat.window.taker.draft
+    assert (bool(draft.place), draft.text("nature"), draft.text("phone")) == (True, "trash", "555")

@@ -11,7 +11,7 @@ from boxalarm.seat.call_draft import CallDraft
 from boxalarm.ui.parts import menu_text, tooltip
 from boxalarm.ui.theme import colors
 
-_NAME_LENGTHS = (22, 14, 8, 5)  # with one tab, two, three, and more
+_NAME_LENGTHS = (22, 14, 10)  # with one tab, two, and more
 
 
 def name_of(draft: CallDraft) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable
 
 from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QApplication, QLineEdit, QStackedWidget, QWidget
+from PySide6.QtWidgets import QApplication, QLineEdit, QScrollArea, QStackedWidget, QWidget
 
 from boxalarm.centre.briefing import Briefing
 from boxalarm.seat.call_draft import Cursor
@@ -76,8 +76,12 @@ class CallForm(Panel):
         return lambda: self.clicked.emit(act)
 
     def _lay_out(self) -> None:
-        self._result = QWidget()
-        self._result.setLayout(column(self.card, self.advice, grow=self.advice, gap=2))
+        result = Panel()
+        result.setLayout(column(self.card, self.advice, grow=self.advice, gap=2))
+        self._result = QScrollArea(widgetResizable=True)  # or a long card in a short dock would overprint itself
+        self._result.setWidget(result)
+        self._result.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._result.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._pages = QStackedWidget()
         for page in (self._result, self.choices, self.natures):
             self._pages.addWidget(page)
@@ -194,7 +198,6 @@ class CallForm(Panel):
         self._shown_briefing = briefing
         overview = self._desk.overview
         self.card.show_briefing(briefing, metric=bool(overview and overview.policy.metric))
-        self.advice.hint = "Now type the nature." if briefing.place else _START
         entries = []
         if briefing.advice:
             entries = advice_entries(briefing.advice, self._route_colors(), is_unfolded=self._is_unfolded)
@@ -215,6 +218,15 @@ class CallForm(Panel):
         if taker.draft.cursor in ("choices", "units"):  # a list that has the keyboard is never hidden
             page = self.choices if taker.draft.cursor == "choices" else self._result
         self._pages.setCurrentWidget(page)
+        self._show_hint()
+
+    def _show_hint(self) -> None:
+        hint = _START
+        if self.briefing.place:
+            hint = "Now type the nature." if self.taker.draft.cursor == "nature" else "Press F3, and type the nature."
+        if hint != self.advice.hint:
+            self.advice.hint = hint
+            self.advice.viewport().update()
 
     def _follow_cursor(self, *, is_another: bool) -> None:
         """Typing replaces what is in a field that the cursor is sent to, but goes on in a call that comes back."""
@@ -231,7 +243,7 @@ class CallForm(Panel):
             return
         is_offered = draft.is_prefilled and draft.cursor == "location"
         if is_offered or (not is_another and self.taker.replaces_text):
-            widget.selectAll()
+            widget.setSelection(len(widget.text()), -len(widget.text()))  # from its end, so that its start is in sight
         else:
             self.fields.put_back_caret(widget)
 

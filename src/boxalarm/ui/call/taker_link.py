@@ -38,6 +38,7 @@ class TakerLink(QObject):
         desk.opened.connect(self._take_overview)
         desk.not_opened.connect(self._go_on_without_map)
         desk.pulsed.connect(self._take_board)
+        desk.decided.connect(taker.take_decision)
         desk.commanded.connect(taker.take_command)
 
     @property
