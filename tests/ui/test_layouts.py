@@ -33,7 +33,7 @@ def test_the_theme_the_text_size_and_a_torn_off_dock_are_remembered(sit, own_ash
     assert (is_dark(), QApplication.font().pointSize()) == (False, 12)  # the most that 800 px have room for
 
 
-def test_a_layout_saved_on_a_large_screen_fits_a_small_one(sit, own_ashby, settings):
+def test_a_layout_saved_on_a_large_screen_fits_a_small_one(qtbot, sit, own_ashby, settings):
     large = sit(own_ashby, settings)
     window = large.window
     window.showNormal()
@@ -53,7 +53,7 @@ def test_a_layout_saved_on_a_large_screen_fits_a_small_one(sit, own_ashby, setti
 
     window = sit(own_ashby, settings).window
     screen = window.screen().availableGeometry()
-    assert screen.contains(window.docks["Alerts"].geometry())
+    qtbot.waitUntil(lambda: not window.docks["Alerts"].isFloating())
     assert window.height() <= screen.height()
     assert window.docks["Call"].width() < window.width() * 0.4
 
@@ -62,6 +62,36 @@ def test_a_layout_saved_on_a_large_screen_fits_a_small_one(sit, own_ashby, setti
 def test_every_view_fits_a_small_screen_during_an_emergency(seat, view):
     seat.type("21 Hav{Return}house{F9}{F5}E1 mayday attic{Return}" + f"{{Ctrl+{view}}}")
     assert (seat.window.width(), seat.window.height(), seat.window.banner.isVisible()) == (1366, 768, True)
+
+
+def test_help_and_the_largest_text_push_nothing_off_a_small_screen(seat):
+    seat.type("21 Hav{Return}house{F9}{F5}E1 mayday attic{Return}L1 mayday roof{Return}" + "{Ctrl+=}" * 4)
+    seat.type("{F2}68 Alder St{Return}house{F5}help{Return}")
+    assert (seat.window.height(), seat.window.line.output.isVisible()) == (768, True)
+
+
+def test_a_form_behind_a_tab_is_shown_before_it_sends(seat):
+    docks = seat.window.docks
+    seat.type("21 Hav{Return}chest")
+    seat.window.tabifyDockWidget(docks["Call"], docks["Incidents"])
+    seat.wait(lambda: docks["Call"].visibleRegion().isEmpty() or docks["Incidents"].visibleRegion().isEmpty())
+    seat.type("{F6}")
+    seat.wait(lambda: docks["Call"].visibleRegion().isEmpty())
+    seat.type("{F9}")
+    assert seat.calls() == {}
+    seat.wait(lambda: not docks["Call"].visibleRegion().isEmpty())
+    seat.type("{F9}")
+    assert len(seat.calls()) == 1
+
+
+def test_keys_follow_the_cursor_to_another_window_before_the_system_does(seat):
+    seat.type("68 Alder St{Return}trash{F10}")
+    seat.window.docks["Incidents"].setFloating(True)
+    seat.type("{F6}")
+    seat.wait(seat.window.incidents.list.hasFocus)
+    seat.type("1222 Main St{Return}trash{F9}", wait=False)  # no event loop runs, so no window is activated
+    seat.wait()
+    assert seat.calls()["1222 MAIN ST"] == ("TRASH", "Q2")
 
 
 def test_the_units_and_the_calls_stay_in_sight_in_coverage(seat):

@@ -27,11 +27,11 @@ class KeyRouting(QObject):
         own_letters: Mapping[QWidget, str],
         start_call: Callable[[str], None],
         is_story_due: Callable[[], bool],
-        has_own_undo: Callable[[], bool],
+        own_undo: Callable[[], Callable[[], object] | None],
     ) -> None:
         """A letter or digit typed in one of the widgets of `own_letters` starts a call, unless it is one of its own.
 
-        `has_own_undo` says whether the view that is shown uses Ctrl+Z for its edits.
+        `own_undo` returns what Ctrl+Z does in the view that is shown, if that has a use for it.
         """
         super().__init__(window)
         self._desk = desk
@@ -40,7 +40,7 @@ class KeyRouting(QObject):
         self._own_letters = own_letters
         self._start_call = start_call
         self._is_story_due = is_story_due
-        self._has_own_undo = has_own_undo
+        self._own_undo = own_undo
         self._has_typed = False  # since this seat's last command
         self.keyboard = Keyboard(window, focus_of=self._focus_of, is_met=self._is_met, intercept=self._intercept)
         self.keyboard.held_up.connect(line.show_hold)
@@ -85,8 +85,10 @@ class KeyRouting(QObject):
 
     def _on_ctrl_z(self, widget: QWidget) -> Callable[[], object] | None:
         """While something is being typed, Ctrl+Z is about that. It must not recall an engine in place of a letter."""
-        if isinstance(widget.window(), QDialog) or (self._has_own_undo() and widget is not self._line.edit):
+        if isinstance(widget.window(), QDialog):
             return None
+        if (own_undo := self._own_undo()) and widget is not self._line.edit:
+            return None if _has_text(widget) else own_undo
         taker = self._form.taker
         is_in_form = self._form.cursor_of(widget) is not None
         if is_in_form and taker.draft.moved_from:
@@ -97,6 +99,10 @@ class KeyRouting(QObject):
         if _can_undo(widget):
             return None
         return partial(self._line.warn, "No typing to undo here. To take back your last command: F5, Esc, Ctrl+Z.")
+
+
+def _has_text(widget: QWidget) -> bool:
+    return isinstance(widget, QPlainTextEdit) or (isinstance(widget, QLineEdit) and bool(widget.text()))
 
 
 def _can_undo(widget: QWidget) -> bool:

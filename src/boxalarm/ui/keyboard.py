@@ -11,7 +11,7 @@ from shiboken6 import isValid
 from boxalarm.seat.held_keys import Focus, HeldKeys, Key, Needs, needs_of
 
 _NOTICED_MS = 500  # a hold that lasts this long is worth a message
-_LONGEST_ACTIVATION_MS = 500  # a window manager may refuse to activate a window
+_LONGEST_ACTIVATION_MS = 3000  # a window manager may refuse to activate a window
 _KEY_EVENTS = (QEvent.Type.KeyPress, QEvent.Type.ShortcutOverride)
 _MODIFIER_KEYS = (Qt.Key.Key_Shift, Qt.Key.Key_Control, Qt.Key.Key_Alt, Qt.Key.Key_AltGr, Qt.Key.Key_Meta)
 _SAME_AS = {Qt.Key.Key_Enter: Qt.Key.Key_Return, Qt.Key.Key_Backtab: Qt.Key.Key_Tab}
@@ -58,14 +58,14 @@ class Keyboard(QObject):
         self._window = window
         self._focus_of = focus_of
         self._intercept = intercept
-        self._held = HeldKeys(lambda needs: not self._activation.isActive() and is_met(needs))
+        self._held = HeldKeys(is_met)
         self._watched: QWidget = window  # the last of this console's widgets to have had the focus
         self._typed_in: QWidget | None = None  # where the first held key belongs, if the focus has left it
         self._is_noticed = False
         self._notice = QTimer(self, singleShot=True, interval=_NOTICED_MS)
         self._notice.timeout.connect(self._say_held)
         self._activation = QTimer(self, singleShot=True, interval=_LONGEST_ACTIVATION_MS)
-        self._activation.timeout.connect(self.resume)
+        self._wanted: QWidget = window  # the window that is being activated, while that timer runs
         self._is_playing = False
         window.installEventFilter(self)
         application = QApplication.instance()
@@ -83,12 +83,14 @@ class Keyboard(QObject):
             self._hold(lambda: Needs.EVERYTHING, act)
 
     def go_to(self, widget: QWidget) -> None:
-        """Gives it the keyboard. If it is in another window, keys wait until the system has changed over."""
+        """Gives it the keyboard. If it is in another window, keys are sent on there until the system changes over."""
         active = QApplication.activeWindow()
-        if active is not None and widget.window() is not active:
+        if self._activation.isActive() or (active is not None and widget.window() is not active):
+            self._wanted = widget.window()
             self._activation.start()
             widget.activateWindow()
         widget.setFocus(Qt.FocusReason.ShortcutFocusReason)
+        widget.installEventFilter(self)  # for the keys that are sent on
 
     def resume(self) -> None:
         if self._is_playing:
@@ -108,18 +110,17 @@ class Keyboard(QObject):
                 self.held_up.emit("")
 
     def _follow_focus(self, _: QWidget | None, widget: QWidget | None) -> None:
-        if widget is None or not self._is_ours(widget):
+        # The list of a combo box is Qt's own, and keeps its keys.
+        if widget is None or QApplication.activePopupWidget() or not self._is_ours(widget):
             return
         if self._held and not self._is_playing and not self._activation.isActive() and widget is not self._watched:
             # A click has moved the keyboard. The keys from before it still go where they were typed.
             self._typed_in = self._typed_in or self._watched
             self._held.hold(lambda: Needs.NOTHING, partial(_focus, widget))
-        if isValid(self._watched) and self._watched is not self._window:
-            self._watched.removeEventFilter(self)
         self._watched = widget
         widget.installEventFilter(self)
-        if self._activation.isActive():
-            self._activation.start(0)
+        if widget.window() is self._wanted:
+            self._activation.stop()
 
     def _is_ours(self, widget: QWidget | None) -> bool:
         while widget is not None and widget is not self._window:
@@ -129,6 +130,8 @@ class Keyboard(QObject):
     def _target(self) -> QWidget:
         """Returns the widget that has the keyboard, or would have if another program had not taken it."""
         window = self._watched.window() if isValid(self._watched) else self._window
+        if self._activation.isActive() and isValid(self._wanted):
+            window = self._wanted
         return window.focusWidget() or window
 
     def _hold(self, needs: Callable[[], Needs], act: Callable[[], object], text: str = "") -> None:
@@ -155,10 +158,12 @@ class Keyboard(QObject):
         if event.type() not in _KEY_EVENTS or not isinstance(event, QKeyEvent) or is_modifier(event):
             return False
         target = self._target()
-        if watched is not target:  # it has been passed up by a widget that had no use for it
+        is_astray = watched is not target and watched is self._watched and self._activation.isActive()
+        if watched is not target and not is_astray:  # it has been passed up by a widget that had no use for it
             return False
         key = key_of(event)
-        must_hold = not self._is_playing and self._held.must_hold(needs_of(key, self._focus_of(target)))
+        is_early = is_astray or self._held.must_hold(needs_of(key, self._focus_of(target)))
+        must_hold = is_early and not self._is_playing
         act = None if must_hold else self._intercept(key, target)
         if not must_hold and act is None:
             return False
@@ -171,4 +176,6 @@ class Keyboard(QObject):
         else:
             kept = QKeyEvent(event.type(), event.key(), event.modifiers(), event.text())
             self._hold(lambda: needs_of(key, self._focus_of(self._target())), lambda: self._play(kept), key.text)
+            if is_astray:
+                self.resume()
         return True

@@ -39,6 +39,10 @@ class ViewPage(QWidget):
     def set_dark(self, dark: bool) -> None:
         """Is called each time that the theme has been set."""
 
+    def own_undo(self) -> Callable[[], object] | None:
+        """Returns what Ctrl+Z does here just now, in place of taking back the last command; or None."""
+        return None
+
     def is_drawn(self) -> bool:
         """Returns whether the page has no work in hand that would change what it shows."""
         return not any(bar.is_running for bar in self.findChildren(JobBar))

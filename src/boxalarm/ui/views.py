@@ -4,9 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QByteArray, QEvent, QObject, QRect, QSettings, QSize, Qt, QTimer
-from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QDockWidget, QMainWindow
+from PySide6.QtCore import QByteArray, QEvent, QObject, QSettings, QSize, Qt, QTimer
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QWidget
 
 from boxalarm.ui.theme import text_scale
 from boxalarm.ui.view_page import BOTTOM, LEFT, RIGHT, Dock
@@ -34,7 +33,6 @@ _HEIGHTS = {
     "Reports": (700, 980),
     "Settings": (700, 980),
 }
-_FRAME_PX = 32  # for the title bar of a dock that is torn off
 _MOST_OF_WIDTH = 0.3  # of the window, for one dock, however large the text
 _LEAST_SHRINKING = 0.9  # a window that is smaller than this against a layout's own gets new sizes
 
@@ -165,6 +163,18 @@ class Views(QObject):
             here[title].setFloating(False)
             self._window.addDockWidget(areas[title], here[title])
 
+    def _dock_of(self, widget: QWidget) -> QDockWidget | None:
+        return next((dock for dock in self.docks.values() if dock.isAncestorOf(widget)), None)
+
+    def is_behind_a_tab(self, widget: QWidget) -> bool:
+        """Returns whether the user has stacked the widget's dock with another, which is in front."""
+        dock = self._dock_of(widget)
+        return dock is not None and bool(self._window.tabifiedDockWidgets(dock)) and dock.visibleRegion().isEmpty()
+
+    def bring_forward(self, widget: QWidget) -> None:
+        if self.is_behind_a_tab(widget) and (dock := self._dock_of(widget)):
+            dock.raise_()
+
     def fit_soon(self) -> None:
         """Calls `fit` once the window has laid itself out, which would otherwise share out the room anew."""
         self._fitting.start()
@@ -172,12 +182,15 @@ class Views(QObject):
     def fit(self) -> None:
         """Sizes the docks for the window, unless the user has done that in one that was no larger."""
         shown = {title: dock for title, dock in self._here().items() if title in self._titles[self.current]}
-        for dock in shown.values():
-            if dock.isFloating():
-                dock.setGeometry(_on_a_screen(dock.geometry()))
         arrangement = self._arrangements.get(self._key)
         if arrangement and _suits(arrangement.size, self._window.size()):
             return
+        for dock in shown.values():
+            if dock.isFloating() and dock.geometry().intersects(self._window.geometry()):
+                # Qt has brought it back from a screen that is gone, and it would cover the others.
+                self._is_arranging = True
+                dock.setFloating(False)
+                self._is_arranging = False
         width = self._window.width()
         scale = max(1, text_scale())
         widths = {
@@ -200,15 +213,3 @@ def _suits(made_in: QSize | None, now: QSize) -> bool:
     if made_in is None:
         return False
     return now.width() >= made_in.width() * _LEAST_SHRINKING and now.height() >= made_in.height() * _LEAST_SHRINKING
-
-
-def _on_a_screen(box: QRect) -> QRect:
-    """Returns the box, shrunk and moved as little as it takes to lie on one screen."""
-    screen = QGuiApplication.screenAt(box.center()) or QGuiApplication.primaryScreen()
-    if screen.availableGeometry().contains(box):
-        return box
-    room = screen.availableGeometry().adjusted(_FRAME_PX, _FRAME_PX, -_FRAME_PX, -_FRAME_PX)
-    size = box.size().boundedTo(room.size())
-    left = max(room.left(), min(box.left(), room.right() + 1 - size.width()))
-    top = max(room.top(), min(box.top(), room.bottom() + 1 - size.height()))
-    return QRect(left, top, size.width(), size.height())

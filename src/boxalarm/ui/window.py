@@ -2,6 +2,7 @@
 
 from functools import partial
 from pathlib import Path
+from string import ascii_lowercase
 
 from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer
 from PySide6.QtGui import QAction, QActionGroup, QCloseEvent
@@ -47,8 +48,8 @@ from boxalarm.ui.views import Views
 from boxalarm.ui.wordy_button import WordyButton
 
 _SHIFT_VIEWS = ("Dispatch", "Coverage")  # they keep the units and the calls in sight
+_TITLE_BAR_PX = 40
 _MAP_LETTERS = "la"  # its own keys, without Shift
-_EDITING_VIEWS = ("GIS", "Settings")  # Ctrl+Z undoes their own edits
 
 
 def _has_alert_with_tone(decision: Decision) -> bool:
@@ -90,10 +91,10 @@ class Console(QMainWindow):
             self.desk,
             self.form,
             self.line,
-            own_letters={self.incidents.list: "", self.alerts.list: "ynYN", self.map: _MAP_LETTERS},
+            own_letters=self._own_letters(),
             start_call=self._start_call,
             is_story_due=self._is_story_due,
-            has_own_undo=lambda: self._view in _EDITING_VIEWS,
+            own_undo=lambda: self.pages[self._view].own_undo() if self._view in self.pages else None,
         )
         self.keyboard = self._routing.keyboard
         self._map_link = MapLink(
@@ -108,6 +109,19 @@ class Console(QMainWindow):
 
     # Putting the window together
 
+    def _own_letters(self) -> dict[QWidget, str]:
+        """Returns the widgets in which typing begins a call, each with the letters that it uses itself."""
+        panel = self.coverage.panel
+        return {
+            self.incidents.list: "",
+            self.alerts.list: "ynYN",
+            self.map: _MAP_LETTERS,
+            self.coverage.map: _MAP_LETTERS,
+            panel.moves: "",
+            panel.capability: ascii_lowercase,
+            panel.depths: ascii_lowercase,
+        }
+
     def _make_banner(self) -> EmergencyBanner:
         banner = EmergencyBanner(self.desk)
         banner.pointed.connect(self.incidents.select)
@@ -121,6 +135,7 @@ class Console(QMainWindow):
         self.addToolBar(self.header)
         self.addToolBarBreak()
         self.addToolBar(self.banner)
+        self.line.float_answers_over(self._middle)
         self.line.add_at_right(self.send)
         self.statusBar().addWidget(self.line, 1)
         self.statusBar().setSizeGripEnabled(False)
@@ -215,9 +230,10 @@ class Console(QMainWindow):
         geometry = stored.value("geometry")
         if isinstance(geometry, QByteArray):
             self.restoreGeometry(geometry)
-            self.resize(self.size().boundedTo(self.screen().availableSize()))
-        elif self._settings:
-            self.resize(self.screen().availableSize())
+        room = self.screen().availableSize()
+        is_too_large = self.width() >= room.width() or self.height() >= room.height() - _TITLE_BAR_PX
+        if self._settings and (is_too_large or not isinstance(geometry, QByteArray)):
+            self.resize(room)
             self.setWindowState(Qt.WindowState.WindowMaximized)
         self._layout.restore(stored)
         self.show_view("Dispatch")
@@ -264,6 +280,7 @@ class Console(QMainWindow):
 
     def _show_dispatch(self) -> None:
         self._change_view("Dispatch")
+        self._layout.bring_forward(self.form)
 
     def open_wizard(self) -> Wizard:
         return self._file_menu.open_wizard()
@@ -276,8 +293,12 @@ class Console(QMainWindow):
             self.keyboard.in_turn(self._send)
 
     def _send(self) -> None:
+        is_behind_a_tab = self._view == "Dispatch" and self._layout.is_behind_a_tab(self.form)
         self._show_dispatch()
-        self.taker.send()
+        if is_behind_a_tab:
+            self.line.warn("Nobody was sent: the call form was out of sight. Read its button, then press F9.")
+        else:
+            self.taker.send()
 
     def _queue(self) -> None:
         self._show_dispatch()
@@ -297,7 +318,8 @@ class Console(QMainWindow):
 
     def _go_to(self, widget: QWidget) -> None:
         if not widget.isVisible():
-            self._show_dispatch()
+            self._change_view("Dispatch")
+        self._layout.bring_forward(widget)
         self.keyboard.go_to(widget)
         if isinstance(widget, EntryList) and not widget.current:
             widget.select_first_with_key()

@@ -1,5 +1,6 @@
 """Several callers at once, slips of the hand, and crashes."""
 
+import gc
 import shutil
 import threading
 
@@ -250,3 +251,28 @@ def test_keys_that_are_held_go_where_they_were_typed_though_the_mouse_moves_on(s
     seat.wait()
     draft = seat.window.taker.draft
     assert (bool(draft.place), draft.text("nature"), draft.text("phone")) == (True, "trash", "555")
+
+
+def test_a_call_typed_in_coverage_is_taken(seat):
+    seat.type("{Ctrl+2}21 Hav{Return}chest{F9}")
+    assert seat.calls() == {HAVENRIDGE: ("CHEST", "M1")}
+
+
+def test_the_list_of_a_combo_box_keeps_its_keys(seat):
+    chooser = seat.window.coverage.panel.capability
+    seat.type("{Ctrl+2} ")
+    before = chooser.currentIndex()
+    for key in (Qt.Key.Key_Down, Qt.Key.Key_Return):
+        gc.collect()
+        seat.qtbot.keyClick(chooser.view(), key)
+    assert chooser.currentIndex() == before + 1
+
+
+def test_ctrl_z_after_a_what_if_recalls_nobody(seat):
+    page = seat.window.coverage
+    seat.type("21 Hav{Return}chest{F9}{Ctrl+2}")
+    page.panel.typed_move.setFocus()
+    seat.type("E3 1{Return}")
+    assert page.adviser.asked.what_if
+    seat.type("{Ctrl+Z}" * 3)
+    assert (bool(page.adviser.asked.what_if), len(seat.calls())) == (False, 1)

@@ -49,7 +49,7 @@ def analyst(seat):
 def test_a_box_split_with_the_mouse_and_published_reaches_a_second_running_console(sit, shared, tmp_path):
     sharing.join(tmp_path / "second", shared[1])
     other = sit(tmp_path / "second")
-    other.taker.type_in("140 College Ave", "TRASH")
+    other.window.taker.type_in("140 College Ave", "TRASH")
     other.wait(lambda: other.form.briefing.place)
     analyst = Analyst(seat := sit(shared[0]))
     seat.qtbot.mouseClick(analyst.page.bar.widgetForAction(analyst.page.tools["split"]), LEFT)

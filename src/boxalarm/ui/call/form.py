@@ -132,7 +132,7 @@ class CallForm(Panel):
     def go_to_units(self) -> None:
         """Puts the keyboard in the recommendation, or among the candidates if one has still to be chosen."""
         self.taker.go_to("choices" if self.taker.draft.is_in_doubt else "units")
-        if self.advice.hasFocus() and not self.advice.current:
+        if self.taker.draft.cursor == "units" and not self.advice.current:
             self.advice.select_first_with_key()
 
     def _choose_advice(self, index: int) -> None:

@@ -1,5 +1,6 @@
 """The Coverage view."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -54,16 +55,18 @@ class CoveragePage(ViewPage):
         self.docks = (("Coverage", self.panel, LEFT),)
         self.setLayout(column(self.map))
         self._drift = QTimer(self, interval=_DRIFT_MS)
+        self._has_supposed = False  # since this seat's last command
+        self._earlier: list[WhatIf] = []  # for Ctrl+Z
         self._connect()
         self._show_orders()
 
     def _connect(self) -> None:
         self._drift.timeout.connect(self._take_news)
         self.panel.changed.connect(self._ask_again)
-        self.panel.cleared.connect(lambda: self._suppose(WhatIf()))
+        self.panel.cleared.connect(lambda: self._change_what_if(WhatIf()))
         self.panel.applied.connect(self.apply)
         self.panel.moves.switched.connect(self._switch)
-        self.panel.moves.dropped.connect(lambda key: self._suppose(self._what_if.without([key])))
+        self.panel.moves.dropped.connect(lambda key: self._change_what_if(self._what_if.without([key])))
         self.panel.typed_move.returnPressed.connect(self._suppose_typed)
         self.panel.typed_move.textEdited.connect(self._typing)
         self.map.dropped.connect(self._suppose_moved)
@@ -72,6 +75,7 @@ class CoveragePage(ViewPage):
         self.adviser.planned.connect(self._show_plan)
         self.adviser.failed.connect(self._show_failure)
         self._desk.opened.connect(self._opened)
+        self._desk.commanded.connect(self._forget_supposing)
         self._desk.logged.connect(self._take_news)
 
     def enter(self) -> None:
@@ -89,6 +93,14 @@ class CoveragePage(ViewPage):
     def is_drawn(self) -> bool:
         return not (self.adviser.is_busy() or self.panel.apply.is_waiting_to_be_read()) and self.map.is_settled()
 
+    def own_undo(self) -> Callable[[], object] | None:
+        """From a what-if until the next command, Ctrl+Z is about the what-if, however often it is pressed."""
+        return self._undo_supposal if self._has_supposed or self._what_if else None
+
+    def _undo_supposal(self) -> None:
+        self._suppose(self._earlier.pop() if self._earlier else WhatIf())
+        self.said.emit("Only the what-if is undone. To take back your last command: F5, then Ctrl+Z.", "muted")
+
     def shutdown(self) -> None:
         self._drift.stop()
         self.adviser.shutdown()
@@ -105,6 +117,7 @@ class CoveragePage(ViewPage):
 
         def done(_: object) -> None:
             self._is_ordering = False
+            self.panel.apply.note_order_given()
             self._suppose(self._what_if.without(ordered_keys))
 
         def refused(why: str) -> None:
@@ -208,7 +221,7 @@ class CoveragePage(ViewPage):
             return (), ""
         supposals = self._supposals()
         self.panel.moves.show_supposals(supposals)
-        self.panel.advice.say("Nothing live has changed.", "warn")
+        self.panel.advice.say("What is listed here is only supposed.", "warn")
         orders = tuple(each.order for each in supposals if each.order)
         return orders, "Only a what-if's moves can be ordered, and this one has none to make."
 
@@ -248,11 +261,20 @@ class CoveragePage(ViewPage):
             self.map.set_scene(self._desk.scene)
             self.adviser.refresh()
 
+    def _change_what_if(self, what_if: WhatIf) -> None:
+        self._earlier.append(self._what_if)
+        self._has_supposed = True
+        self._suppose(what_if)
+
+    def _forget_supposing(self) -> None:
+        self._has_supposed = False
+        self._earlier.clear()
+
     def _ask_again(self) -> None:
         self._suppose(self._what_if)
 
     def _suppose_moved(self, unit: str, station: Station) -> None:
-        self._suppose(self._what_if.with_move(unit, station))
+        self._change_what_if(self._what_if.with_move(unit, station))
 
     def _typing(self) -> None:
         self.panel.show_hint(is_supposing=bool(self._what_if))
@@ -271,7 +293,7 @@ class CoveragePage(ViewPage):
 
     def _suppose_road_closed(self, x: float, y: float) -> None:
         def found(road: Closure) -> None:
-            self._suppose(self._what_if.with_closure(road.label, road.points, road.heading_deg))
+            self._change_what_if(self._what_if.with_closure(road.label, road.points, road.heading_deg))
 
         self._desk.find_road_to_close(x, y, found)
 
@@ -280,14 +302,16 @@ class CoveragePage(ViewPage):
         if station := self.map.station_at(x, y):
             self._add_station_items(station, x, y)
         self.menu.addAction("What if this road closed?", lambda: self._suppose_road_closed(x, y))
-        self.menu.addAction("What if a station opened here?", lambda: self._suppose(self._what_if.with_site(x, y)))
+        self.menu.addAction(
+            "What if a station opened here?", lambda: self._change_what_if(self._what_if.with_site(x, y))
+        )
         self.menu.popup(at)
 
     def _add_station_items(self, station: Station, x: float, y: float) -> None:
         """Offers to close the station, or to move to it one of the units that are nearest to the click."""
         name = menu_text(station.called)
         self.menu.addAction(
-            f"What if {name} closed?", lambda: self._suppose(self._what_if.with_station_closed(station.id))
+            f"What if {name} closed?", lambda: self._change_what_if(self._what_if.with_station_closed(station.id))
         )
         elsewhere = [post for post in self.map.posts if post.station != station.id]
         elsewhere.sort(key=lambda post: distance_to_post(post, x, y))

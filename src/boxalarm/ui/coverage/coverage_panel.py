@@ -17,7 +17,7 @@ WORKING = "Working it out…"
 _FEWEST_IN_FULL_ALARM = 3  # a response of fewer units is shown by the first and second unit
 _MARGIN_PX = 8
 _LEAST_LIST_PX = 88
-_HINT = "Space ticks a move. On the map, drag a unit, or right-click a station, a road or a new site."
+_HINT = "In the list, Space ticks a move. On the map, drag a unit, or right-click a station, a road or a new site."
 
 
 class CoveragePanel(Panel):
@@ -128,7 +128,9 @@ class CoveragePanel(Panel):
         self.typed_move.setPlaceholderText(f"What if: {_example_move(picture)}")
 
     def show_hint(self, *, is_supposing: bool) -> None:
-        self.hint.say("Delete takes a change out of the list." if is_supposing else _HINT, "muted")
+        self.hint.say(
+            "Ctrl+Z takes back a change. In the list, Delete takes one out." if is_supposing else _HINT, "muted"
+        )
 
     def show_mistake(self, message: str) -> None:
         """Says what is wrong with the move that was typed."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QDeadlineTimer, QTimer
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.planning.orders import MoveOrder, orders_in_words
@@ -11,6 +11,7 @@ from boxalarm.ui.wordy_button import WordyButton
 
 # A key that comes sooner than this after a new order appears was pressed for whatever was there before.
 _READING_MS = 500
+_AFTER_ORDER_MS = 4000  # F9 pressed again to make sure must not order the next advice
 
 
 class OrderButton(WordyButton):
@@ -20,14 +21,21 @@ class OrderButton(WordyButton):
         super().__init__("F9", act)
         self.orders: tuple[MoveOrder, ...] = ()
         self._why_none = ""
-        self._reading = QTimer(self, singleShot=True, interval=_READING_MS)
+        self._after_order = QDeadlineTimer(0)
+        self._reading = QTimer(self, singleShot=True)
         self._reading.timeout.connect(lambda: self._show(self.orders, self.words))
 
     def offer(self, orders: tuple[MoveOrder, ...], *, is_by_hand: bool = False) -> None:
         """Shows the orders. One that is new cannot be given for a moment, unless the dispatcher has just ticked it."""
         if not is_by_hand and not set(orders) <= set(self.orders):
-            self._reading.start()
+            self._start_reading()
         self._show(orders, orders_in_words(orders))
+
+    def note_order_given(self) -> None:
+        self._after_order.setRemainingTime(_AFTER_ORDER_MS)
+
+    def _start_reading(self) -> None:
+        self._reading.start(max(_READING_MS, self._after_order.remainingTime()))
 
     def withhold(self, words: str, why: str) -> None:
         """Shows that nothing would be ordered. `why` is the answer to F9."""
@@ -45,7 +53,7 @@ class OrderButton(WordyButton):
         if self.visibleRegion().isEmpty():
             raise BoxalarmError("Nothing was ordered: the Coverage panel, which names the orders, is not in sight.")
         if self._reading.isActive():
-            self._reading.start()  # so that a key which is held down never gets through
+            self._start_reading()  # so that a key which is held down never gets through
             raise BoxalarmError("Nothing was ordered: the moves have only just changed. Read them, then press F9.")
         return self.orders
 

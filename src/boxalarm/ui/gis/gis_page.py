@@ -157,6 +157,9 @@ class GisPage(ViewPage):
     def is_drawn(self) -> bool:
         return super().is_drawn() and not self.bench.worker.is_busy() and self.map.is_settled()
 
+    def own_undo(self) -> Callable[[], object]:
+        return self.undo.trigger
+
     def shutdown(self) -> None:
         self.bench.worker.stop()
         self.map.shutdown()

@@ -168,6 +168,6 @@ def plain_symbol(kind: PinKind, look: Look) -> Sprite:
                 painter.fill(symbols.cross(10.5, arm=0.09), theme.focus)
                 painter.edged(symbols.disc(4.5), theme.focus, WHITE)
             case "hydrant":
-                painter.edged(symbols.disc(9), theme.hydrant, theme.on_color)
-                painter.fill(symbols.hydrant(6), WHITE)
+                painter.edged(symbols.disc(7), theme.text, theme.on_color)  # in no colour of a class of flow
+                painter.fill(symbols.hydrant(5), theme.on_color)
     return sprite

@@ -1,5 +1,6 @@
 """The Settings view."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QTimer, Signal
@@ -208,6 +209,9 @@ class SettingsPage(ViewPage):
 
     def is_drawn(self) -> bool:
         return not self.worker.is_busy()
+
+    def own_undo(self) -> Callable[[], object]:
+        return self.undo.trigger
 
     def shutdown(self) -> None:
         self.worker.stop()

@@ -14,10 +14,10 @@ from boxalarm.dispatch.completion import complete
 from boxalarm.seat.command_entry import CommandEntry
 from boxalarm.ui.desk import Desk
 from boxalarm.ui.keyboard import key_of
-from boxalarm.ui.parts import Label, button, column, field, row
+from boxalarm.ui.parts import Label, Panel, button, column, field, row
 
 _SHOWN_CHOICES = 14
-_OUTPUT_LINES = 14  # all of the help
+_OUTPUT_LINES = 22  # all of the help
 _MESSAGE_LINES = range(2, 6)  # it has the fewest unless it needs more: the map must not jump with each message
 _FIELD_CHARACTERS = 41
 _HISTORY_STEPS = {"Up": -1, "Down": 1}
@@ -49,7 +49,7 @@ def _key_help(action: QAction) -> str:
 
 
 class CommandLine(QWidget):
-    """The field for commands, the console's message beside it, and above them any answer of several lines."""
+    """The field for commands, the console's message beside it, and any answer of several lines."""
 
     def __init__(self, desk: Desk, selected_incident: Callable[[], str]) -> None:
         super().__init__()
@@ -60,7 +60,7 @@ class CommandLine(QWidget):
         self.edit = field("Command", "Command (F5): try help. A dot is the selected call.", most=MAX_COMMAND_LENGTH)
         self.message = Label()
         self.output = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
-        self._answer = QWidget()
+        self._answer = Panel()
         self._hold_message = ""
         self._lay_out()
         self.edit.installEventFilter(self)
@@ -70,21 +70,32 @@ class CommandLine(QWidget):
 
     def _lay_out(self) -> None:
         buttons = column(button("Print…", self._print), button("Hide  Esc", self._answer.hide), None)
-        self._answer.setLayout(row(self.output, buttons))
+        self._answer.setLayout(row(self.output, buttons, margin=4))
         self._answer.hide()
         self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self._line = row(self.edit, self.message, grow=self.message, gap=10)
         self._line.setAlignment(self.edit, Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignBottom)
-        self.setLayout(column(self._answer, self._line, margin=2))
+        self.setLayout(column(self._line, margin=2))
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Maximum)
         self._fit()
+
+    def float_answers_over(self, widget: QWidget) -> None:
+        """An answer of several lines covers the foot of that widget, so that it pushes nothing off the screen."""
+        self._answer.setParent(widget)
+        self._answer.hide()
+        widget.installEventFilter(self)
+
+    def _place_answer(self) -> None:
+        if under := self._answer.parentWidget():
+            height_px = min(under.height(), _OUTPUT_LINES * self.fontMetrics().lineSpacing())
+            self._answer.setGeometry(0, under.height() - height_px, under.width(), height_px)
+            self._answer.raise_()
 
     def add_at_right(self, widget: QWidget) -> None:
         self._line.addWidget(widget, 0, Qt.AlignmentFlag.AlignRight)
 
     def _fit(self) -> None:
         metrics = self.fontMetrics()
-        self.output.setFixedHeight(_OUTPUT_LINES * metrics.lineSpacing())
         width_px = min(_FIELD_CHARACTERS * metrics.horizontalAdvance("0"), self.screen().availableSize().width() // 2)
         self.edit.setFixedSize(width_px, _MESSAGE_LINES.start * metrics.lineSpacing())
         self._fit_message()
@@ -160,6 +171,10 @@ class CommandLine(QWidget):
         self.edit.selectAll()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if watched is not self.edit:
+            if event.type() == QEvent.Type.Resize:
+                self._place_answer()
+            return False
         if event.type() == QEvent.Type.FocusOut:
             self.entry.forget_question()
         if not isinstance(event, QKeyEvent) or event.type() != QEvent.Type.KeyPress:
@@ -195,6 +210,7 @@ class CommandLine(QWidget):
 
     def _show_lines(self, lines: Sequence[str]) -> None:
         self.output.setPlainText("\n".join(lines))
+        self._place_answer()
         self._answer.setVisible(bool(lines))
 
     def _print(self) -> None:
