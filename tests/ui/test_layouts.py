@@ -55,7 +55,7 @@ def test_a_layout_saved_on_a_large_screen_fits_a_small_one(qtbot, sit, own_ashby
     screen = window.screen().availableGeometry()
     qtbot.waitUntil(lambda: not window.docks["Alerts"].isFloating())
     assert window.height() <= screen.height()
-    assert window.docks["Call"].width() < window.width() * 0.4
+    qtbot.waitUntil(lambda: window.docks["Call"].width() < window.width() * 0.4)
 
 
 @pytest.mark.parametrize("view", range(1, 6))

@@ -33,6 +33,7 @@ _HEIGHTS = {
     "Reports": (700, 980),
     "Settings": (700, 980),
 }
+_RESTORING_MS = 400  # for a moment after it has restored an arrangement, Qt lets no dock be resized
 _MOST_OF_WIDTH = 0.3  # of the window, for one dock, however large the text
 _LEAST_SHRINKING = 0.9  # a window that is smaller than this against a layout's own gets new sizes
 
@@ -147,6 +148,7 @@ class Views(QObject):
         self._place_as_at_first(here)
         if arrangement:
             self._window.restoreState(arrangement.state, _VERSION)
+            QTimer.singleShot(_RESTORING_MS, self, self.fit)
         for title, dock in here.items():
             dock.setVisible(title in self._titles[self.current])
         self._is_arranging = False
