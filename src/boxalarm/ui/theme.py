@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
+from functools import cache
 from string import Template
 
 from PySide6.QtGui import QColor, QIcon, QPalette
@@ -99,6 +100,7 @@ TEXT_SIZES_PT = range(8, 17)
 _SCALES = {"caption_pt": 0.85, "small_pt": 0.9, "large_pt": 1.2, "clock_pt": 1.4, "figure_pt": 2.2}
 
 
+@cache
 def is_dark() -> bool:
     """Returns whether the theme in use is the dark one."""
     return QApplication.palette().color(QPalette.ColorRole.Window).lightness() < _MIDDLE_LIGHTNESS
@@ -148,6 +150,7 @@ def apply_theme(window: QWidget, *, dark: bool, text_pt: int = USUAL_TEXT_PT) ->
     """Sets the whole application's palette and size of text, and that window's style sheet."""
     theme = DARK if dark else LIGHT
     QApplication.setPalette(_palette(theme))
+    is_dark.cache_clear()
     font = QApplication.font()
     if font.pointSize() != text_pt:
         font.setPointSize(text_pt)

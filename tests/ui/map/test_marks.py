@@ -164,7 +164,7 @@ def test_units_in_trouble_are_never_folded_away(canvas, settle, pixels_of, other
     assert list(canvas.renderer.marks.all[-3:]) == names
     assert not collisions(canvas, names + stamps(canvas, "tag"))
     assert pixels_of(RED) > 3000
-    canvas.set_units([replace(unit, emergency="") for unit in fleet])
+    canvas.set_units([unit._replace(emergency="") for unit in fleet])
     canvas.set_pins([FIRE])
     settle()
     assert not pixels_of(RED)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable
 
-from PySide6.QtCore import QEvent, QObject, Qt, Signal
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QApplication, QLineEdit, QScrollArea, QStackedWidget, QWidget
 
@@ -23,9 +23,11 @@ from boxalarm.ui.keyboard import is_modifier, key_of
 from boxalarm.ui.parts import Label, Panel, button, column, row
 from boxalarm.ui.precedence import calls_first
 from boxalarm.ui.route_colors import RouteColors
+from boxalarm.ui.row_pictures import PicturedList
 from boxalarm.ui.shift_marks import BeingTaken
 from boxalarm.ui.wordy_button import WordyButton
 
+_PAINT_AHEAD_MS = 120  # a pause in typing
 _START = "Type an address, an intersection (CED/12TH), a place or LAT,LON, or click the map."
 
 
@@ -48,6 +50,8 @@ class CallForm(Panel):
         self._framed: Hashable = None  # what the map was last moved to
         self._is_unfolded = False
         self._is_showing = False
+        self._painting_ahead = QTimer(self, singleShot=True, interval=_PAINT_AHEAD_MS)
+        self._painting_ahead.timeout.connect(self._paint_ahead)
         self._make_widgets()
         self._lay_out()
         self._connect()
@@ -60,7 +64,7 @@ class CallForm(Panel):
         self.card = PlaceCard()
         self.choices = EntryList("Location choices")
         self.natures = EntryList("Nature choices")
-        self.advice = EntryList("Recommended units", _START)
+        self.advice = PicturedList("Recommended units", _START)
         self.send = WordyButton("F9", self._in_turn(self.taker.send))
         self.hold = button("Queue  F10", self._in_turn(self.taker.queue), role="small")
         self.another = button("Another  Ctrl+N", self._in_turn(self.taker.start), role="small")
@@ -202,6 +206,14 @@ class CallForm(Panel):
         if briefing.advice:
             entries = advice_entries(briefing.advice, self._route_colors(), is_unfolded=self._is_unfolded)
         self.advice.show_entries(entries)
+        if entries:
+            self._painting_ahead.start()
+
+    def _paint_ahead(self) -> None:
+        """Lays out and paints the recommendation while it is still behind the candidates, so that Enter need not."""
+        if self._pages.currentWidget() is self.choices and self.advice.entries:
+            self._result.resize(self._pages.size())
+            self._result.grab()
 
     def _route_colors(self) -> dict[str, int]:
         return self._colors.of(self.units, beside=list(self._colors.on_the_way(self.taker.draft.incident)))

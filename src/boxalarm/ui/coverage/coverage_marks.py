@@ -1,7 +1,6 @@
 """What the coverage map shows over its roads."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import shapely
 
@@ -24,7 +23,7 @@ def units_in_picture(board: Board, picture: Picture) -> list[UnitMark]:
         if name not in live:  # it stands for a new site
             marks[name] = UnitMark(name, post.spot.x, post.spot.y, status="available")
         elif is_moved and name not in marks:
-            marks[name] = replace(live[name], x=post.spot.x, y=post.spot.y, heading_deg=None)
+            marks[name] = live[name]._replace(x=post.spot.x, y=post.spot.y, heading_deg=None)
         elif asked.depth == "alarm" or asked.capability in post.unit.capabilities:
             marks[name] = live[name]
     return list(marks.values())

@@ -1,6 +1,7 @@
 """The list of open calls. The first waiting calls and any emergency stay in sight, wherever the list is scrolled to."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 from PySide6.QtCore import QRect, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QResizeEvent
@@ -8,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from boxalarm.ui.entries import Entry, EntryList
 from boxalarm.ui.parts import Panel, column
+from boxalarm.ui.row_pictures import RowPictures
 from boxalarm.ui.shift.call_entries import CallListEntry
 from boxalarm.ui.shift.call_row_painter import CallRowPainter, row_painter
 
@@ -19,6 +21,7 @@ class CallList(EntryList):
     def __init__(self) -> None:
         super().__init__("Incidents", "No open incidents.")
         self.clocks: Mapping[str, str] = {}  # by key; they tick without the rows being made again
+        self._pictures = RowPictures(self)
 
     @property
     def row_painter(self) -> CallRowPainter:
@@ -29,7 +32,12 @@ class CallList(EntryList):
 
     def paint_row(self, painter: QPainter, box: QRect, entry: Entry, *, is_selected: bool) -> None:
         if isinstance(entry, CallListEntry):
-            self.row_painter.paint(painter, box, entry, self.clocks.get(entry.key, ""), is_selected=is_selected)
+            rows = self.row_painter
+            clock = self.clocks.get(entry.key, "")
+            clock_px = rows.clock_px(clock)
+            paint = partial(rows.paint, entry=entry, clock_px=clock_px, is_selected=is_selected)
+            self._pictures.draw(painter, box, (entry, clock_px, is_selected), paint)
+            rows.write_clock(painter, box.adjusted(0, rows.heading_px(entry), 0, 0), entry, clock)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         """A banner or a pinned call that takes room from the list must not hide the selected call."""
@@ -81,7 +89,9 @@ class _PinnedCalls(QWidget):
         with QPainter(self) as painter:
             for number, entry in enumerate(self.entries):
                 box = QRect(0, number * rows.line_px, self.width(), rows.line_px)
-                rows.paint_first_line(painter, box, entry, self._calls.clocks.get(entry.key, ""), is_selected=False)
+                clock = self._calls.clocks.get(entry.key, "")
+                rows.paint_first_line(painter, box, entry, rows.clock_px(clock), is_selected=False)
+                rows.write_clock(painter, box, entry, clock)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         number = int(event.position().y()) // self._calls.row_painter.line_px

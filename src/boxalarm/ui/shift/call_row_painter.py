@@ -74,11 +74,12 @@ class CallRowPainter:
         chips_px = self._chip_boxes(entry)[-1].bottom() + 1 + _LINE_PAD_PX if entry.chips else 0
         return self.heading_px(entry) + self.line_px + chips_px
 
-    def paint(self, painter: QPainter, box: QRect, entry: CallListEntry, clock: str, *, is_selected: bool) -> None:
+    def paint(self, painter: QPainter, box: QRect, entry: CallListEntry, clock_px: int, *, is_selected: bool) -> None:
+        """Paints all but the clock, and leaves that much room for it."""
         if entry.heading:
             self._paint_heading(painter, QRect(box.left(), box.top(), box.width(), self._heading_px), entry)
             box = box.adjusted(0, self._heading_px, 0, 0)
-        self.paint_first_line(painter, box, entry, clock, is_selected=is_selected)
+        self.paint_first_line(painter, box, entry, clock_px, is_selected=is_selected)
         for chip, place in zip(entry.chips, self._chip_boxes(entry), strict=True):
             paint_chip(painter, place.translated(box.left(), box.top() + self.line_px), chip, self._face)
 
@@ -101,7 +102,7 @@ class CallRowPainter:
             painter.fillRect(box.left(), box.top(), _EDGE_PX, box.height(), QColor(edge))
 
     def paint_first_line(
-        self, painter: QPainter, box: QRect, entry: CallListEntry, clock: str, *, is_selected: bool
+        self, painter: QPainter, box: QRect, entry: CallListEntry, clock_px: int, *, is_selected: bool
     ) -> None:
         """The call's number is at the far end of the line from the priority, and apart from the house number."""
         palette = colors()
@@ -113,9 +114,6 @@ class CallRowPainter:
         self._paint_priority(painter, QRect(line.left(), line.top() + 1, self._priority_px, line.height() - 2), entry)
         line.setLeft(line.left() + self._priority_px + _GAP_PX)
 
-        clock_font = sized(self._face, bold=entry.group == "Waiting", is_clock=True)
-        clock_px = write(painter, line, clock, clock_font, ink, RIGHT_ALIGNED)
-        clock_px = max(clock_px, width_of("00:00", sized(self._face, bold=True, is_clock=True)))
         line.setRight(line.right() - clock_px - _GAP_PX)
         number_px = write(painter, line, f"#{entry.key}", plain, palette.muted, RIGHT_ALIGNED)
         line.setRight(line.right() - number_px - _GAP_PX)
@@ -129,6 +127,16 @@ class CallRowPainter:
             line.setLeft(plate.right() + _GAP_PX)
         line.setLeft(line.left() + write(painter, line, entry.nature, bold, ink) + _GAP_PX)
         write(painter, line, entry.address, plain, ink)
+
+    def clock_px(self, clock: str) -> int:
+        return width_of(max("00:00", clock, key=len), sized(self._face, bold=True, is_clock=True))
+
+    def write_clock(self, painter: QPainter, box: QRect, entry: CallListEntry, clock: str) -> None:
+        """Writes it at the right of the line that is at the top of the box."""
+        line = QRect(box.left(), box.top(), box.width() - _MARGIN_PX, self.line_px - 1)
+        painter.setFont(sized(self._face, bold=entry.group == "Waiting", is_clock=True))
+        painter.setPen(colors().muted if entry.group == "Booked" else colors().text)
+        painter.drawText(line, RIGHT_ALIGNED, clock)
 
     def _paint_priority(self, painter: QPainter, box: QRect, entry: CallListEntry) -> None:
         palette = colors()

@@ -127,9 +127,12 @@ class CellPainter:
         write_squeezed(painter, line.adjusted(line.width() - call_px, 0, 0, 0), call, self._small, ink)
         line.setRight(line.right() - call_px - 1)
 
+    def has_third_line(self, cell_px: int) -> bool:
+        return cell_px - 1 >= 2.9 * self._line_px
+
     def _lines(self, plate: QRect) -> list[QRect]:
         """Returns two lines, or three in a cell that is tall enough."""
-        count = 3 if plate.height() >= 2.9 * self._line_px else 2
+        count = 3 if self.has_third_line(plate.height() + 1) else 2
         step_px = min(self._line_px, (plate.height() - 1) // count)
         top_px = plate.top() + (plate.height() - count * step_px) // 2
         width_px = plate.width() - 2 * self._pad_px

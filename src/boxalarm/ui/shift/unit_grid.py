@@ -158,8 +158,12 @@ class UnitGrid(QAbstractScrollArea):
         bottom_px = top_px + self.viewport().height()
         with QPainter(self._picture) as painter:
             for index, (cell, box) in enumerate(zip(self.cells, self.arrangement.cells, strict=False)):
-                if top_px < box.y + box.height and box.y < bottom_px and self._painted.get(index) != cell:
-                    self._painted[index] = cell
+                if box.y + box.height <= top_px or bottom_px <= box.y:
+                    continue
+                is_eta_unseen = cell.eta_s is not None and not cell_painter.has_third_line(box.height)
+                seen = cell._replace(eta_s=None) if is_eta_unseen else cell  # an ETA changes every second
+                if self._painted.get(index) != seen:
+                    self._painted[index] = seen
                     self._clocks[index] = cell_painter.paint(painter, QRect(*box).translated(origin), cell)
         return self._picture
 
