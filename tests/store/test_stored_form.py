@@ -27,6 +27,14 @@ def test_a_stored_event_is_read_whole_and_written_the_same(kind, data):
     assert (to_row(event).kind, json.loads(to_row(event).data)) == (kind, data)
 
 
+def test_a_place_that_was_stored_before_it_gained_keys_is_read():
+    data = next(data for _, data in STORED if data.get("is") == "call-moved")
+    gained = ("given_number", "has_twin", "corrected_from", "corrected_at")
+    older = data | {"place": {key: value for key, value in data["place"].items() if key not in gained}}
+    place = from_row(row_of("relocated", older)).change.place
+    assert [getattr(place, key) for key in ("label", *gained)] == ["label", "", False, "", None]
+
+
 def test_every_kind_of_change_has_a_stored_example():
     read = {type(from_row(row_of(*each)).change) for each in STORED}
     assert read == set(get_args(changes.Change)) - {changes.Unreadable}
