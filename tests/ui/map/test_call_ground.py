@@ -65,10 +65,10 @@ def test_the_calls_box_is_tinted_and_outlined_until_the_call_goes(canvas, settle
     canvas.choose_zones(choice)
     canvas.set_layer_visible("street_names", False)
     show(replace(CALL, box="", streets=()))
-    inside, outside = color_at(-700, 500), color_at(300, 100)
+    inside, outside = color_at(-700, 500), color_at(300, 500)
     show(CALL)
-    assert (color_at(-700, 500) != inside, color_at(300, 100)) == (True, outside)
-    assert color_at(100, 100) == DARK.call_box
+    assert (color_at(-700, 500) != inside, color_at(300, 500)) == (True, outside)
+    assert color_at(100, 500) == DARK.call_box
     assert [label.kind for label in canvas.renderer.labels.all if label.text == "Box 0304"] == ["call_box"]
     canvas.set_pins([])
     assert color_at(-700, 500) == inside
