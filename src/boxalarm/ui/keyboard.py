@@ -113,8 +113,8 @@ class Keyboard(QObject):
         # The list of a combo box is Qt's own, and keeps its keys.
         if widget is None or QApplication.activePopupWidget() or not self._is_ours(widget):
             return
-        if self._held and not self._is_playing and not self._activation.isActive() and widget is not self._watched:
-            # A click has moved the keyboard. The keys from before it still go where they were typed.
+        is_by_click = bool(QApplication.mouseButtons()) and not self._is_playing and widget is not self._watched
+        if is_by_click and self._held:  # the keys from before the click still go where they were typed
             self._typed_in = self._typed_in or self._watched
             self._held.hold(lambda: Needs.NOTHING, partial(_focus, widget))
         self._watched = widget
