@@ -3,24 +3,12 @@
 Each child process imports this module again, so it imports next to nothing until it is called.
 """
 
-import gc
 import io
 import logging
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 
-
-@contextmanager
-def _uncollected() -> Iterator[None]:
-    """Keeps the garbage collector away from what imports make, now and at exit. None of it ever becomes garbage."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.enable()
+from boxalarm.base.collector import uncollected
 
 
 class _LogWhenNeeded(logging.Handler):
@@ -56,7 +44,7 @@ def main() -> None:
     logger.handlers = [_LogWhenNeeded()]
     logger.setLevel(logging.INFO)
     try:
-        with _uncollected():
+        with uncollected():
             from boxalarm.cli.app import app_for
 
             app = app_for(sys.argv[1:])

@@ -23,6 +23,7 @@ from boxalarm.seat.call_lookups import OnRefusal
 from boxalarm.seat.command_entry import Forecast
 from boxalarm.store.event_log import EventLog, SignInError
 from boxalarm.ui.open_shift import OpenShift, Outcome, Overview, Reload
+from boxalarm.ui.precedence import calls_first
 from boxalarm.ui.worker import Worker
 from boxalarm.workspace import recent
 from boxalarm.workspace.folder import Workspace
@@ -30,6 +31,7 @@ from boxalarm.workspace.folder import Workspace
 T = TypeVar("T")
 U = TypeVar("U")
 _CALL_EXPECTED_S = 20
+_FIRST_CALL_S = 1.0  # for which the map waits after opening, if a call was typed meanwhile
 _PHASES_MS = range(20, 700)  # how far into each second the pulse may come
 
 # Of the worker's tasks with one of these keys, only the newest counts.
@@ -229,6 +231,7 @@ class Desk(QObject):
         self.overview = overview
         if is_fresh:
             self.board = None
+            calls_first.extend(_FIRST_CALL_S)
         self.opened.emit(overview)
         self.worker.ask(self._shift.run_gateway)
         self.pulse()

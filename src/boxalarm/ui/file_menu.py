@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFileDialog, QWidget
@@ -9,8 +10,10 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 from boxalarm.ui.desk import Desk
 from boxalarm.ui.header import Header
 from boxalarm.ui.setup.doctor_dialog import DoctorDialog
-from boxalarm.ui.setup.import_dialogs import Wizard
 from boxalarm.ui.sign_in import SignIn
+
+if TYPE_CHECKING:
+    from boxalarm.ui.setup.import_dialogs import Wizard
 
 
 class FileMenu(QObject):
@@ -38,8 +41,10 @@ class FileMenu(QObject):
         overview = self._desk.overview
         return str(overview.workspace.folder) if overview else ""
 
-    def open_wizard(self) -> Wizard:
+    def open_wizard(self) -> "Wizard":
         """Shows the dialog that makes a new workspace, which is then opened."""
+        from boxalarm.ui.setup.import_dialogs import Wizard  # the file readers would slow every launch
+
         wizard = Wizard(self._window)
         wizard.created.connect(self._desk.open)
         wizard.show()

@@ -8,10 +8,13 @@ from PySide6.QtCore import QSettings, QTimer
 from PySide6.QtWidgets import QApplication
 
 from boxalarm.base import memory
+from boxalarm.base.collector import uncollected
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.user_folder import user_folder
 from boxalarm.ui.qt import application
-from boxalarm.ui.window import Console
+
+with uncollected():
+    from boxalarm.ui.window import Console
 
 _POLL_MS = 100
 # Qt lets go of the GIL in many calls. By default, getting it back from a busy thread takes 5 ms.
@@ -24,7 +27,8 @@ def open_console(folder: Path, *, drill: Path | bool, remembers: bool = False) -
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
     application(needs_screen=False)
     settings = QSettings(str(user_folder() / "console.ini"), QSettings.Format.IniFormat) if remembers else None
-    window = Console(settings)
+    with uncollected():
+        window = Console(settings)
     window.desk.open(folder, drill)
     window.show()
     return window

@@ -26,6 +26,10 @@ class Precedence:
             self._is_free.clear()
         self._holders.add(holder)
 
+    def extend(self, seconds: float) -> None:
+        """Gives the claims that are held so much more time, from now."""
+        self._until = time.monotonic() + seconds
+
     def release(self, holder: object) -> None:
         self._holders.discard(holder)
         if not self._holders:

@@ -3,6 +3,7 @@
 from functools import partial
 from pathlib import Path
 from string import ascii_lowercase
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer
 from PySide6.QtGui import QAction, QActionGroup, QCloseEvent
@@ -31,7 +32,6 @@ from boxalarm.ui.quit_dialog import Quitting
 from boxalarm.ui.reports.reports_page import ReportsPage
 from boxalarm.ui.route_colors import RouteColors
 from boxalarm.ui.settings.settings_page import SettingsPage
-from boxalarm.ui.setup.import_dialogs import Wizard
 from boxalarm.ui.setup.job_bar import JobBar
 from boxalarm.ui.shift.actions import Actions
 from boxalarm.ui.shift.alerts import AlertsPanel
@@ -46,6 +46,9 @@ from boxalarm.ui.theme import app_icon
 from boxalarm.ui.view_page import BOTTOM, LEFT, RIGHT, ViewPage
 from boxalarm.ui.views import Views
 from boxalarm.ui.wordy_button import WordyButton
+
+if TYPE_CHECKING:
+    from boxalarm.ui.setup.import_dialogs import Wizard
 
 _SHIFT_VIEWS = ("Dispatch", "Coverage")  # they keep the units and the calls in sight
 _TITLE_BAR_PX = 40
@@ -282,7 +285,7 @@ class Console(QMainWindow):
         self._change_view("Dispatch")
         self._layout.bring_forward(self.form)
 
-    def open_wizard(self) -> Wizard:
+    def open_wizard(self) -> "Wizard":
         return self._file_menu.open_wizard()
 
     def _press_f9(self) -> None:

@@ -42,6 +42,7 @@ class SettingsPage(ViewPage):
         self.sections.moved.connect(self._show_section)
         self.sections.chosen.connect(lambda _: self._enter_section())
         self.editor.moved.connect(self._enable_tools)
+        self._is_session_shown = False
         self._has_announced = False
         self.editor.warned.connect(lambda warning: self.said.emit(warning, "warn"))
         desk.opened.connect(self._opened)
@@ -85,8 +86,9 @@ class SettingsPage(ViewPage):
         self.session.is_shared = overview.is_shared
         self.editor.agency = overview.agency
         if self.session is not before:
-            self._refresh()
-            self._show_section()
+            self._is_session_shown = False
+            if self.isVisible() or before:  # a console that is starting has a call to take first
+                self._show_session()
             if before and before.is_unsaved:
                 name = before.workspace.folder.name
                 warning = f"The settings of {name} are not saved. Open it again to go on with them."
@@ -95,7 +97,14 @@ class SettingsPage(ViewPage):
         if self.isVisible() or self.session.draft:
             self.session.read()
 
+    def _show_session(self) -> None:
+        self._is_session_shown = True
+        self._refresh()
+        self._show_section()
+
     def enter(self) -> None:
+        if not self._is_session_shown:
+            self._show_session()
         self.sections.setFocus()
         if self.session:
             self.session.read()
