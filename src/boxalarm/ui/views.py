@@ -33,7 +33,8 @@ _HEIGHTS = {
     "Reports": (700, 980),
     "Settings": (700, 980),
 }
-_RESTORING_MS = 400  # for a moment after it has restored an arrangement, Qt lets no dock be resized
+_RESTORING_MS = 300
+_FITS_AFTER_RESTORING = 4
 _MOST_OF_WIDTH = 0.3  # of the window, for one dock, however large the text
 _LEAST_SHRINKING = 0.9  # a window that is smaller than this against a layout's own gets new sizes
 
@@ -148,7 +149,7 @@ class Views(QObject):
         self._place_as_at_first(here)
         if arrangement:
             self._window.restoreState(arrangement.state, _VERSION)
-            QTimer.singleShot(_RESTORING_MS, self, self.fit)
+            self._fit_again(_FITS_AFTER_RESTORING)
         for title, dock in here.items():
             dock.setVisible(title in self._titles[self.current])
         self._is_arranging = False
@@ -180,6 +181,16 @@ class Views(QObject):
     def fit_soon(self) -> None:
         """Calls `fit` once the window has laid itself out, which would otherwise share out the room anew."""
         self._fitting.start()
+
+    def _fit_again(self, times: int) -> None:
+        """Qt undoes any resizing of docks until a restored window has been still a moment, and does not say when."""
+
+        def fit() -> None:
+            self.fit()
+            self._fit_again(times - 1)
+
+        if times:
+            QTimer.singleShot(_RESTORING_MS, self, fit)
 
     def fit(self) -> None:
         """Sizes the docks for the window, unless the user has done that in one that was no larger."""
