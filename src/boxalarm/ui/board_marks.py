@@ -1,39 +1,23 @@
 """The marks of a board's open calls, closures and units, for any map that shows the shift."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
 
 from boxalarm.centre.board import Board, CallRow
-from boxalarm.dispatch import causes
-from boxalarm.dispatch.state import Alert, Closure
+from boxalarm.dispatch.state import Closure, State
 from boxalarm.ui.map.marks import PinMark, UnitMark, call_kind
+from boxalarm.ui.shift.emergency_lines import emergency_kind, units_in_emergency
 
 INCIDENT = "incident:"  # the key of an open call's pin is this, and then its number
 
 
-class _Emergencies(NamedTuple):
-    """What each emergency is called, by the call and by the unit that it concerns."""
-
-    of_calls: dict[str, str]
-    of_units: dict[str, str]  # by id in upper case
-
-
-def _emergency_title(alert: Alert) -> str:
-    return alert.subject.upper() if alert.cause == causes.MARK else "EMERGENCY"
-
-
-def _emergencies(board: Board) -> _Emergencies:
-    found = _Emergencies(of_calls={}, of_units={})
-    for alert in board.state.emergencies():
-        found.of_calls.setdefault(alert.incident, _emergency_title(alert))
-        for unit in alert.about:
-            found.of_units.setdefault(unit.upper(), _emergency_title(alert))
-    return found
+def _emergencies_of_calls(state: State) -> dict[str, str]:
+    """Returns what the oldest emergency on each call is called."""
+    return {alert.incident: emergency_kind(alert) for alert in reversed(state.emergencies())}
 
 
 def shift_pins(board: Board) -> list[PinMark]:
     """Returns a pin for each open call that has a location and is not booked for later, and each closure in force."""
-    emergencies = _emergencies(board).of_calls
+    emergencies = _emergencies_of_calls(board.state)
     pins = [
         _call_pin(row, emergencies.get(row.call.id, ""))
         for row in board.calls
@@ -44,7 +28,7 @@ def shift_pins(board: Board) -> list[PinMark]:
 
 def call_pin(board: Board, row: CallRow) -> PinMark:
     """Returns the pin of one of the board's calls, which must have a location."""
-    return _call_pin(row, _emergencies(board).of_calls.get(row.call.id, ""))
+    return _call_pin(row, _emergencies_of_calls(board.state).get(row.call.id, ""))
 
 
 def _call_pin(row: CallRow, emergency: str) -> PinMark:
@@ -74,7 +58,7 @@ def _closure_pin(closure: Closure) -> PinMark:
 def unit_marks(board: Board, colors: Mapping[str, int] | None = None) -> list[UnitMark]:
     """Returns a mark for each unit whose position is known. `colors` has the route colour of those that have one."""
     colors = colors or {}
-    emergencies = _emergencies(board).of_units
+    emergencies = units_in_emergency(board.state)
     marks = []
     for row in board.units:
         if spot := board.spots.get(row.unit):

@@ -67,6 +67,7 @@ class Desk(QObject):
         super().__init__(parent)
         self.overview: Overview | None = None
         self.board: Board | None = None
+        self.has_news = False  # something was logged between the board before and this one
         self.scene = Scene()
         self.drawn.connect(self._keep_scene)
         self._shift = OpenShift(on_scene=self.drawn.emit, on_news=self._news_heard.emit, complain=self.failed.emit)
@@ -286,6 +287,7 @@ class Desk(QObject):
     def _show(self, board: Board) -> None:
         before = self.board
         self.board = board
+        self.has_news = before is None or before.state is not board.state
         self.pulsed.emit(board)
-        if before is None or before.state is not board.state:
+        if self.has_news:
             self.logged.emit()

@@ -18,6 +18,7 @@ from boxalarm.dispatch.decide import Decision
 from boxalarm.dispatch.language import find_verb, with_verb_first
 from boxalarm.dispatch.resolving import resolve
 from boxalarm.dispatch.state import Closure
+from boxalarm.dispatch.verbs.registry import Verb
 from boxalarm.drills.player import Drill
 from boxalarm.drills.scenario import read_scenario
 from boxalarm.gateway.runner import Gateway
@@ -66,6 +67,12 @@ class Reload(NamedTuple):
     """A change of map or policy on its way from one thread to the next. Only `OpenShift` looks inside it."""
 
     centre: Centre  # the outdated one, and then the one that replaces it
+
+
+class _Trial(NamedTuple):
+    verb: Verb
+    decision: Decision | None  # a command that only looks things up is not tried, since that may be slow
+    caution: str
 
 
 def _scenario_path(folder: Path, drill: Path | bool) -> Path | None:
@@ -199,21 +206,27 @@ class OpenShift:
         return Outcome(decision, self._board(), recount(decision, self._centre.state))
 
     def foresee(self, command: Command) -> Forecast:
-        """Says what the command would do. One that only looks things up is not tried, since that may be slow."""
+        """Says what the command would do."""
+        verb, decision, caution = self._try_out(command)
+        if decision is None:
+            return Forecast(f"{verb.help} {verb.usage}")
+        words = foretell(decision, self._centre.state) or " ".join(decision.said) or "Changes nothing."
+        return Forecast(words, caution)
+
+    def _try_out(self, command: Command) -> _Trial:
         centre = self._centre
         ordered = with_verb_first(centre.world.procedures, centre.agency, command)
         verb = find_verb(centre.policy, ordered.verb)
         if verb.topic == "Looking up":
-            return Forecast(f"{verb.help} {verb.usage}")
+            return _Trial(verb, decision=None, caution="")
         decision = centre.foresee(command)
-        words = foretell(decision, centre.state) or " ".join(decision.said) or "Changes nothing."
-        return Forecast(words, caution_for(verb, ordered, decision, centre.state, centre.agency))
+        return _Trial(verb, decision, caution_for(verb, ordered, decision, centre.state, centre.agency))
 
     def do_with_care(self, command: Command, accepted: str) -> Outcome | str:
         """Does the command, or returns a caution in its place, unless that is the one that has been `accepted`."""
         command = resolve(command, self._centre.state, self._centre.agency)  # as its author saw things
         self._centre.catch_up()
-        caution = self.foresee(command).caution
+        caution = self._try_out(command).caution
         return caution if caution not in ("", accepted) else self.do(command)
 
     def _run_timers(self) -> None:

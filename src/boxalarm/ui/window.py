@@ -154,8 +154,7 @@ class Console(QMainWindow):
     def _make_menus(self) -> None:
         self._file_menu = FileMenu(self, self.desk, self.header, import_layer=self.gis.open_import)
         self.end_drill = self._file_menu.end_drill
-        self._call_menu = self.header.add_menu("&Call")
-        self._fill_call_menu(self._call_menu)
+        self._fill_call_menu(self.header.add_menu("&Call"))
         commands = self.header.add_menu("Co&mmands")
         commands.aboutToShow.connect(lambda: self.verbs.fill(commands, self._selection()))
         self._fill_view_menu(self.header.add_menu("&View"))

@@ -72,6 +72,15 @@ def test_an_emergency_marks_its_unit_and_call_until_it_is_over(seat):
     seat.wait(lambda: marked() == {"M1": "EMERGENCY"})
 
 
+def test_a_crews_signal_has_the_same_name_on_the_map_as_in_the_banner(sit, own_ashby):
+    with (own_ashby / "policy.toml").open("a", encoding="utf-8") as policy:
+        policy.write('\n[signals.xray]\ntitle = "X-ray"\n')
+    seat = sit(own_ashby)
+    do(seat, "xray M1")
+    assert [line.kind for line in seat.window.banner.lines] == ["X-RAY"]
+    assert {unit.unit: unit.emergency for unit in seat.window.map.units if unit.emergency} == {"M1": "X-RAY"}
+
+
 def test_calls_and_closures_have_their_own_pins(seat):
     do(seat, "new HOUSE 21 N Havenridge Dr; send=yes", "new TRASH 68 Alder St", "closure 68 Alder Ave; reason=flood")
     seat.wait(lambda: len(seat.window.map.pins) == 3)

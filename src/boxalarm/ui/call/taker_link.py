@@ -8,7 +8,6 @@ from PySide6.QtCore import QObject, Signal
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import counted
 from boxalarm.centre.board import Board
-from boxalarm.dispatch.state import State
 from boxalarm.seat.ali_screens import AliScreens
 from boxalarm.seat.call_draft import CallDraft
 from boxalarm.seat.call_taker import CallTaker
@@ -27,7 +26,6 @@ class TakerLink(QObject):
         self._desk = desk
         self._taker = taker
         self._screens = AliScreens(taker)
-        self._state: State | None = None
         self._opened: tuple[Path, str] | None = None  # the workspace's folder, and the drill
         self.keeps_calls = True
         self._store: DraftStore | None = None  # None until what it held has been brought back
@@ -92,8 +90,7 @@ class TakerLink(QObject):
         self._failure = why
 
     def _take_board(self, board: Board) -> None:
-        self._taker.take_board(board, has_news=board.state is not self._state)
-        self._state = board.state
+        self._taker.take_board(board, has_news=self._desk.has_news)
         if self._desk.overview:
             tabs_before = len(self._taker.stack.drafts)
             for message in self._screens.take(board, self._desk.overview.seat):
