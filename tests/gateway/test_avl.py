@@ -102,9 +102,10 @@ def test_etas_that_are_slow_to_route_take_turns_so_that_no_call_waits_behind_the
     counted(centre, "accepted", 2)
     centre.do("new HOUSE 1222 Main St; send=E1 L1")
     centre.do("enroute E1 L1")
-    worked_s, route = [0], centre.world.placer.route
+    placer = centre.world.placer
+    worked_s, route = [0], placer.route_from
     monkeypatch.setattr("boxalarm.centre.etas.time.thread_time", lambda: worked_s[0])
-    monkeypatch.setattr(centre.world.placer, "route", lambda *ends: worked_s.append(worked_s.pop() + 1) or route(*ends))
+    monkeypatch.setattr(placer, "route_from", lambda *ends: worked_s.append(worked_s.pop() + 1) or route(*ends))
     boards = Boards(centre)
     assert [set(boards.make().etas) for _ in range(2)] == [{"E1"}, {"E1", "L1"}]
 

@@ -62,7 +62,7 @@ class ClosureRow:
     outline: Sequence[Sequence[tuple[float, float]]]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Board:
     """The shift at one moment. It never changes, so any thread may read it."""
 

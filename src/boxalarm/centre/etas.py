@@ -4,7 +4,7 @@ import time
 from typing import NamedTuple
 
 from boxalarm.centre.map_world import MapWorld
-from boxalarm.dispatch.state import State
+from boxalarm.dispatch.state import Place, State
 
 _HOLDS_S = 12.0  # between routings, it counts down
 _AT_ONCE = 12
@@ -18,6 +18,15 @@ class _Eta(NamedTuple):
     travel_s: float | None  # None where there is no route
 
 
+def _place_of(state: State, unit: str) -> Place:
+    return state.incidents[state.of(unit).incident].place
+
+
+def _about(state: State, unit: str) -> object:
+    place = _place_of(state, unit)
+    return place.x, place.y, state.closures
+
+
 class Etas:
     """Routing every unit at every fix would keep a core busy, so they take turns."""
 
@@ -28,7 +37,7 @@ class Etas:
     def of(self, state: State, units: list[str], now: float) -> dict[str, float]:
         """Returns the seconds still to drive, for those of the units that have a fix and have been routed."""
         fixes = self._world.fixes
-        units = [unit for unit in units if unit in fixes and state.incidents[state.of(unit).incident].place.is_known]
+        units = [unit for unit in units if unit in fixes and _place_of(state, unit).is_known]
         self._known = {unit: self._known[unit] for unit in units if unit in self._known}
         router = self._world.atlas.router
         # Without the hierarchy, each is a search of the whole map, which a call would have to wait behind.
@@ -46,16 +55,17 @@ class Etas:
         """Takes the longest unrouted first, and stops when it has had its share of the time."""
         world = self._world
         began = time.thread_time()
-        routed = 0
-        for unit in sorted(units, key=lambda unit: self._known[unit].made_at if unit in self._known else 0):
-            place = state.incidents[state.of(unit).incident].place
-            about = (place.x, place.y, state.closures)
-            known = self._known.get(unit)
-            if known and known.about == about and now - known.made_at < _HOLDS_S and len(units) > _FEW:
-                continue
-            if routed == _AT_ONCE or time.thread_time() - began >= _MOST_WORK_S:
-                return
-            routed += 1
+        due = [unit for unit in units if len(units) <= _FEW or not self._holds(state, unit, now)]
+        due.sort(key=lambda unit: self._known[unit].made_at if unit in self._known else 0)
+        due = due[:_AT_ONCE]
+        if due:
             world.lay_closures(state)
-            route = world.placer.route(world.fixes[unit], world.placer.destination(place))
-            self._known[unit] = _Eta(about, now, route.travel_s if route else None)
+        for unit, origin in zip(due, world.placer.origins([world.fixes[unit] for unit in due]), strict=True):
+            if time.thread_time() - began >= _MOST_WORK_S:
+                return
+            route = world.placer.route_from(origin, world.placer.destination(_place_of(state, unit)))
+            self._known[unit] = _Eta(_about(state, unit), now, route.travel_s if route else None)
+
+    def _holds(self, state: State, unit: str, now: float) -> bool:
+        known = self._known.get(unit)
+        return known is not None and known.about == _about(state, unit) and now - known.made_at < _HOLDS_S

@@ -57,8 +57,18 @@ class Placer:
         own = self._base_name(place.street)
         return Spot(place.x, place.y, is_building=True, is_own_street=lambda name: self._base_name(name) == own)
 
+    def origins(self, spots: Sequence[Spot]) -> list[Snap | None]:
+        """Snaps those that are moving all at once, which is far quicker."""
+        if self.router is None:
+            return [None] * len(spots)
+        moving = iter(self.router.snapper.snap_moving([spot for spot in spots if spot.heading_deg is not None]))
+        return [self.origin(spot) if spot.heading_deg is None else next(moving) for spot in spots]
+
     def route(self, start: Spot, end: Snap | None) -> Route | None:
-        return self.router.route(self.origin(start), end) if self.router else None
+        return self.route_from(self.origin(start), end)
+
+    def route_from(self, start: Snap | None, end: Snap | None) -> Route | None:
+        return self.router.route(start, end) if self.router else None
 
 
 class Fleet:
@@ -77,11 +87,7 @@ class Fleet:
     def origins(self) -> Origins | None:
         if self._router is None:
             return None
-        spots = [position.spot for position in self.positions.values()]
-        moving = [spot for spot in spots if spot.heading_deg is not None]
-        moving_snaps = iter(self._router.snapper.snap_moving(moving))  # all at once, which is far quicker
-        snaps = [self._placer.origin(spot) if spot.heading_deg is None else next(moving_snaps) for spot in spots]
-        return self._router.origins(snaps)
+        return self._router.origins(self._placer.origins([position.spot for position in self.positions.values()]))
 
     def rank(self, x: float, y: float, destination: Snap | None) -> Ranking:
         """Ranks the units for a call at `x` and `y`, which joins the roads at `destination`."""

@@ -360,12 +360,11 @@ class MapWorld:
             return {}
         positions = self.fleet(state).positions
         self.lay_closures(state)
+        driving = [unit for unit in units if unit in positions and not positions[unit].is_next_door(place)]
+        origins = self.placer.origins([positions[unit].spot for unit in driving])
         found = {}
-        for unit in units:
-            position = positions.get(unit)
-            if position is None or position.is_next_door(place):
-                continue
-            if route := self.placer.route(position.spot, self.placer.destination(place)):
+        for unit, origin in zip(driving, origins, strict=True):
+            if route := self.placer.route_from(origin, self.placer.destination(place)):
                 found[unit] = route
         return found
 

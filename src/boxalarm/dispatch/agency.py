@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 
 _LONGEST_STATION_NUMBER = 4  # a longer id is a name, which needs no "Station" before it
 
@@ -69,6 +69,7 @@ def ways_to_meet(capability: str) -> tuple[frozenset[str], ...]:
     return tuple(frozenset(way.split("+")) for way in capability.split("|") if way)
 
 
+@lru_cache(maxsize=4096)  # a large fleet has only a few sets of capabilities
 def meets(capabilities: frozenset[str], capability: str) -> bool:
     """Says whether a unit with those capabilities meets a requirement, such as "engine|rescue-engine"."""
     return capability in capabilities or any(way <= capabilities for way in ways_to_meet(capability))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
+from math import inf
 from typing import NamedTuple
 
 from boxalarm.base.wording import distance, duration, listing, ordinal
@@ -52,6 +53,9 @@ class Reasons:
         self._jobs = seats + extras
         self._named_jobs = [job for job in self._jobs if job.need.unit]
         self._jobs_by_capabilities: dict[frozenset[str], list[_Job]] = {}
+        last_pick_s = max((pick.seconds for pick in self._picks.values()), default=0)
+        # A unit that takes this long or longer would be sooner for no job. Most of a large fleet does.
+        self.latest_s = inf if selection.outstanding() else last_pick_s
 
     # What a unit is good for
 
@@ -167,14 +171,19 @@ class Reasons:
         jobs = self._jobs_for(unit)
         if not jobs:
             return "Not named for this call" if self.use_for(unit) else _none_needed(unit.capabilities), False
+        if contender.seconds < self.latest_s and (why := self._why_passed_over(contender, jobs)):
+            return why, True
+        if unit.id in self.next_due:
+            return f"Next {written(self.next_due[unit.id])} due", False
+        return self._who_is_ahead(contender, jobs[0].need), False
+
+    def _why_passed_over(self, contender: Contender, jobs: Sequence[_Job]) -> str:
         for need, holder in jobs:
             if self._would_be_sooner(contender, holder):
                 why = _as_reason(self._hindrance(contender, need)) or self._behind_on_card(contender, need, holder)
                 if why:
-                    return why, True
-        if unit.id in self.next_due:
-            return f"Next {written(self.next_due[unit.id])} due", False
-        return self._who_is_ahead(contender, jobs[0].need), False
+                    return why
+        return ""
 
     @cached_property
     def _last_picks(self) -> dict[str, Contender]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
+from itertools import islice, takewhile
 from typing import NamedTuple, Self
 
 from boxalarm.dispatch.agency import Requirement, Unit
@@ -52,6 +52,8 @@ class Recommendation:
 
         The `guessed` units are ranked from where they should have got to, for want of a fix.
         """
+        if rules and rules.line_up:
+            ranked = list(ranked)  # a card may name any unit, so all are read in any case
         self._guessed = guessed
         self._ranked = ranked
         self._busy = busy
@@ -121,9 +123,10 @@ class Recommendation:
     @cached_property
     def unavailable(self) -> tuple[Ranked, ...]:
         """Returns the units that are not free, and would have been wanted if they were."""
+        soon_enough = takewhile(lambda busy: busy[0].seconds < self._reasons.latest_s, self._busy)
         return tuple(
             Ranked(unit=contender.unit.id, seconds=contender.seconds, reason=why, passed_over=True)
-            for contender, why in self._busy
+            for contender, why in soon_enough
             if self._reasons.would_be_wanted(contender)
         )
 

@@ -110,6 +110,11 @@ class CallLookups:
     def is_briefed(self) -> bool:
         return self.is_located and self._is_fresh and self._briefed == self.entry
 
+    @property
+    def is_briefing(self) -> bool:
+        """Whether only the briefing is still to come."""
+        return self.is_located and not self.is_briefed
+
     # Asking
 
     def fetch(self) -> None:

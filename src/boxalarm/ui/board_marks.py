@@ -1,6 +1,7 @@
 """The marks of a board's open calls, closures and units, for any map that shows the shift."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 from boxalarm.centre.board import Board, CallRow
 from boxalarm.dispatch.state import Closure, State
@@ -57,7 +58,14 @@ def _closure_pin(closure: Closure) -> PinMark:
 
 def unit_marks(board: Board, colors: Mapping[str, int] | None = None) -> list[UnitMark]:
     """Returns a mark for each unit whose position is known. `colors` has the route colour of those that have one."""
-    colors = colors or {}
+    marks = _uncolored_marks(board)
+    if not colors:
+        return list(marks)
+    return [mark._replace(color_index=colors[mark.unit]) if mark.unit in colors else mark for mark in marks]
+
+
+@lru_cache(maxsize=1)  # the map is marked several times from one board while a call is typed
+def _uncolored_marks(board: Board) -> Sequence[UnitMark]:
     emergencies = units_in_emergency(board.state)
     marks = []
     for row in board.units:
@@ -68,7 +76,6 @@ def unit_marks(board: Board, colors: Mapping[str, int] | None = None) -> list[Un
                 spot.y,
                 status=row.stage,
                 heading_deg=spot.heading_deg,
-                color_index=colors.get(row.unit),
                 incident=row.incident,
                 emergency=emergencies.get(row.unit.upper(), "") if emergencies else "",
             )

@@ -164,6 +164,8 @@ class _PlainRows:
         painter.setPen(QColor(palette.muted if entry.is_heading else palette.named(entry.tone)))
         self._paint_first_line(painter, line, entry, fonts)
 
+        if not entry.detail:
+            return
         painter.setFont(fonts.small)
         painter.setPen(QColor(_detail_color(entry, palette)))
         top = line.bottom() + 1 if entry.title or entry.aside else line.top() + 1

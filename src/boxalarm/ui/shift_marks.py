@@ -194,6 +194,8 @@ def _units_look_different(new: Sequence[UnitMark], old: Sequence[UnitMark], unse
     if len(new) != len(old):
         return True
     for now, before in zip(new, old, strict=True):
+        if now is before:
+            continue
         if now.unit != before.unit or now.status != before.status or now.color_index != before.color_index:
             return True
         if now.emergency != before.emergency or now.incident != before.incident:

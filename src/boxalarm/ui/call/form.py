@@ -45,6 +45,7 @@ class CallForm(Panel):
         self._colors = colors
         self.being_taken = BeingTaken(NO_BRIEFING, colors={})
         self._shown_id = 0  # of the draft
+        self._marked_id = 0  # of the draft that the map shows
         self._shown_briefing: Briefing | None = None
         self._followed_moves = 0
         self._framed: Hashable = None  # what the map was last moved to
@@ -264,6 +265,9 @@ class CallForm(Panel):
         draft = taker.draft
         if not taker.lookups.is_located and self.being_taken.candidates and draft.is_choosing:
             return
+        if taker.lookups.is_briefing and draft.id == self._marked_id:
+            return  # the map is not drawn until the briefing comes, so marking it now would only hold that up
+        self._marked_id = draft.id
         before = self.being_taken
         self.being_taken = self._being_taken()
         briefing = self.being_taken.briefing
@@ -274,7 +278,7 @@ class CallForm(Panel):
         self._framed = subject
         if is_new and briefing.advice:  # the list is what is waited for, so it is painted before the map is marked
             QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
-            self.repaint()
+            self._result.repaint()
         if is_new or briefing is not before.briefing or self.being_taken[1:] != before[1:]:
             self.changed.emit(is_new)
 

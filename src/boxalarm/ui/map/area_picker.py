@@ -3,10 +3,10 @@
 from collections.abc import Collection, Mapping
 
 from PySide6.QtCore import QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QPaintEvent
 from PySide6.QtWidgets import QAbstractButton, QHBoxLayout, QWidget
 
-from boxalarm.ui.map.buttons import BUTTON_PX
+from boxalarm.ui.map.buttons import BUTTON_PX, CORNER_PX, painting_over_map
 from boxalarm.ui.map.layer_switches import LAYERS, NO_ZONES, ZONE_LAYERS
 from boxalarm.ui.map.palette import Look
 from boxalarm.ui.map.paths import pen
@@ -37,14 +37,10 @@ class _Segment(QAbstractButton):
         return QSize(width, max(BUTTON_PX - 2 * _RIM_PX, _FACE.drawn_px(self.look) + 8))
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        # This spares it being painted with each frame of the map. It is set here, since a style sheet clears it.
-        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         theme = self.look.theme
         face = _CHOSEN_FACE if self.isChecked() else _FACE
         ink = theme.text if self.isChecked() or self.underMouse() else theme.street_text
-        with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(theme.panel))
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        with painting_over_map(self, theme.panel) as painter:
             if self.isChecked():
                 painter.fillPath(rounded(QRectF(self.rect()), radius=3), QColor(theme.chosen))
             left = (self.width() - width_px(self.text(), face, self.look)) / 2
@@ -85,9 +81,8 @@ class AreaPicker(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         theme = self._look.theme
-        with QPainter(self) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            body = rounded(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), radius=5)
+        with painting_over_map(self, theme.land) as painter:
+            body = rounded(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), radius=CORNER_PX)
             painter.fillPath(body, QColor(theme.panel))
             painter.strokePath(body, pen(theme.border, 1))
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QEvent, QPointF, QSize, Qt, QTimer, Signal
-from PySide6.QtGui import QHelpEvent, QKeyEvent, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtGui import QHelpEvent, QKeyEvent, QPainter, QPaintEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from boxalarm.geometry.arrays import Floats
@@ -192,6 +192,10 @@ class MapCanvas(MapSurface):
         else:
             super().keyPressEvent(event)
 
+    def showEvent(self, event: QShowEvent) -> None:
+        """Nothing is rendered for a map that is out of sight."""
+        self._request_soon()
+
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._camera.resize(self.width(), self.height())
         self.controls.arrange()
@@ -283,6 +287,8 @@ class MapCanvas(MapSurface):
             self._request_timer.start(_MERGE_MS)
 
     def _request(self) -> None:
+        if not self.isVisible():
+            return
         if self.controls.look != self._look():
             self.controls.set_look(self._look())
         self._requested = self._settings()

@@ -104,7 +104,8 @@ class Renderer(QObject):
         if self.has_traces(settings):
             self._drawn_traces = traces
         # New routes are drawn before the streets under them, and not by turns with them.
-        if traces.routes and traces is not self._drawn_traces:
+        # The index is not put off for them, since it would have to be begun again.
+        if traces.routes and traces is not self._drawn_traces and self._indexed_edition == settings.content.edition:
             self._base_thread.want([])
         else:
             self._base_thread.want(self._base_jobs(settings))

@@ -10,7 +10,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter
 
 from boxalarm.geometry import plane
-from boxalarm.geometry.arrays import Floats, Ints, Lines
+from boxalarm.geometry.arrays import Floats, Ints, Lines, Shapes
 from boxalarm.ui.map.index import within
 from boxalarm.ui.map.mark_colors import ROUTE_COLOR_COUNT, mark_colors, route_color
 from boxalarm.ui.map.marks import PinMark, RouteMark
@@ -42,7 +42,9 @@ class Traces:
     routes: tuple[RouteMark, ...] = ()
     circles: tuple[PinMark, ...] = ()
     wash: Wash | None = None
-    _lanes: dict[float, list[Floats]] = field(default_factory=dict)  # by zoom, filled in by the background threads
+    # These two are by zoom, and are filled in by the background threads.
+    _lanes: dict[float, list[Floats]] = field(default_factory=dict)
+    _lane_shapes: dict[float, Shapes] = field(default_factory=dict)
 
     def __bool__(self) -> bool:
         return bool(self.routes or self.circles or self.wash)
@@ -71,6 +73,13 @@ class Traces:
         if zoom not in self._lanes:
             self._lanes[zoom] = side_by_side([route.xy for route in self.routes], units_per_px(zoom), self.lane_px)
         return self._lanes[zoom]
+
+    def lane_shapes(self, zoom: float) -> Shapes:
+        """Returns the same lines as shapely's. That of a route with no length is empty."""
+        if zoom not in self._lane_shapes:
+            shapes = [shapely.LineString(xy if len(xy) > 1 else None) for xy in self.lanes(zoom)]
+            self._lane_shapes[zoom] = np.array(shapes, dtype=object)
+        return self._lane_shapes[zoom]
 
 
 def _is_same_route(one: RouteMark, other: RouteMark) -> bool:
@@ -212,17 +221,11 @@ def _stroke_dashed(painter: QPainter, lines: Lines, color: QColor, width_px: flo
 
 
 def _routes_on(tile: Tile, traces: Traces) -> list[_RouteOnTile]:
-    box = tile.box(_TILE_MARGIN_PX)
+    on_tile = shapely.clip_by_rect(traces.lane_shapes(tile.zoom), *tile.box(_TILE_MARGIN_PX))
     found = []
-    for route, xy in zip(traces.routes, traces.lanes(tile.zoom), strict=True):
-        if len(xy) < 2:
-            continue
-        parts = shapely.get_parts(shapely.clip_by_rect(shapely.linestrings(xy), *box))
-        if not len(parts):
-            continue
-        lines = Lines.of(parts)
-        if len(lines.xy):
-            found.append(_RouteOnTile(route.color_index, Lines(tile.project(lines.xy), lines.starts)))
+    for number in np.flatnonzero(~shapely.is_empty(on_tile)).tolist():
+        lines = Lines.of(shapely.get_parts(on_tile[number]))
+        found.append(_RouteOnTile(traces.routes[number].color_index, Lines(tile.project(lines.xy), lines.starts)))
     return found
 
 
