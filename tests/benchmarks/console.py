@@ -102,7 +102,7 @@ class Driver:
             QTest.keyClick(form.fields.location, Qt.Key.Key_Return)
             self.until(lambda: painted)
             listed.append(1000 * (painted[0] - began))
-            self.until(canvas.shows_routes)
+            self.until(lambda: canvas.routes and canvas.shows_routes())
             drawn.append(1000 * (time.perf_counter() - began))
         taker.discard()
         for what, each in (("the recommendation drawn", listed), ("its routes on the map", drawn)):

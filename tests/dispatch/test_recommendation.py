@@ -151,3 +151,11 @@ def test_selection_equals_brute_force(units, seats, extras):
     assert list(found.units) == ids
     assert len(found.unfilled) == len(seats) - most_seats(units, seats) + len(left)
     assert all(row.reason and bool(row.role) == (row.unit in ids) for row in found.ranking)
+
+
+def test_the_leading_rows_leave_out_only_units_with_nothing_to_explain():
+    units = fleet("E1 engine", "E2 engine", "A3 ambulance", "E4 engine", "E5 engine", "E6 engine", "E7 engine")
+    found = Recommendation(units, [ENGINE], Rules(line_up=LineUp("the card", {"engine": ["E4", "E7"]})))
+    assert list(found.leading) == ["E1", "E2", "A3", "E4", "E7"]
+    assert [row.unit for row in found.ranking if row.passed_over] == ["E1", "E2"]
+    assert all(found.leading.get(row.unit, row) == row for row in found.ranking)

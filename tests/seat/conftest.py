@@ -29,18 +29,24 @@ class Dispatcher:
     def brief(self, entry, then, otherwise):
         self.waiting.append((lambda: brief(self.centre, entry), then, otherwise))
 
+    def route(self, place, units, then, otherwise):
+        self.waiting.append((lambda: self.centre.routes(place, units), then, otherwise))
+
     def do(self, command, then, otherwise):
         self.waiting.append((lambda: self.centre.do(command), then, otherwise))
 
+    def answer_one(self):
+        work, then, otherwise = self.waiting.pop(0)
+        try:
+            result = work()
+        except BoxalarmError as error:
+            otherwise(str(error))
+        else:
+            then(result)
+
     def answer(self):
         while self.waiting:
-            work, then, otherwise = self.waiting.pop(0)
-            try:
-                result = work()
-            except BoxalarmError as error:
-                otherwise(str(error))
-            else:
-                then(result)
+            self.answer_one()
 
     def type(self, script, *, answered=True):
         shortcuts = {"F9": self.taker.send, "F10": self.taker.queue, "Ctrl+N": self.taker.start}

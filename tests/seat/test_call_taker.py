@@ -193,3 +193,25 @@ def test_a_call_being_saved_is_still_kept_and_says_so(dispatcher):
     assert "being saved" in dispatcher.taker.half_taken[0].notice
     dispatcher.answer()
     assert dispatcher.taker.half_taken == []
+
+
+def test_the_units_come_before_their_routes_and_f9_does_not_wait_for_those(dispatcher):
+    lookups = dispatcher.taker.lookups
+    dispatcher.type("68 Alder St{Return}")
+    dispatcher.type("trash", answered=False)
+    while not lookups.is_briefed:
+        dispatcher.answer_one()
+    assert (dispatcher.taker.intent.words, lookups.routes, lookups.is_routed) == ("Send E1 to 68 ALDER ST", {}, False)
+    dispatcher.answer()
+    assert (list(lookups.routes), lookups.is_routed) == (["E1"], True)
+
+
+def test_routes_that_come_after_the_next_briefing_are_not_shown_with_it(dispatcher):
+    lookups = dispatcher.taker.lookups
+    dispatcher.type("68 Alder St{Return}trash")
+    dispatcher.taker.take_command()
+    dispatcher.answer_one()
+    assert dispatcher.waiting
+    dispatcher.taker.discard()
+    dispatcher.answer()
+    assert (lookups.routes, lookups.is_routed) == ({}, True)

@@ -1,7 +1,7 @@
 """Everything that a dispatcher is shown about one place or one call, gathered in one go."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from boxalarm.address.answers import Candidate, Surroundings
 from boxalarm.address.coordinates import parse_coordinates
@@ -43,7 +43,6 @@ class Briefing:
     earlier: Sequence[str] = ()
     advice: Advice | None = None
     units: tuple[str, ...] = ()  # those to send
-    routes: Mapping[str, Route] = field(default_factory=dict)
 
 
 def _read_fix(text: str) -> tuple[float, float] | None:
@@ -61,9 +60,9 @@ def _units_to_send(advice: Advice | None, entry: CallEntry) -> tuple[str, ...]:
     """Returns the recommended units, less those that were taken off, with those that were added."""
     if advice is None:
         return ()
-    ranking = advice.recommendation.put_in_words().ranking
-    chosen = ({row.unit for row in ranking if row.role} | entry.added) - entry.dropped
-    return tuple(row.unit for row in ranking if row.unit in chosen)
+    recommendation = advice.recommendation.put_in_words()
+    chosen = {*recommendation.units, *entry.added} - entry.dropped
+    return tuple(contender.unit.id for contender in recommendation.contenders if contender.unit.id in chosen)
 
 
 def brief(centre: Centre, entry: CallEntry) -> Briefing:
@@ -101,7 +100,6 @@ def brief(centre: Centre, entry: CallEntry) -> Briefing:
 
     around = centre.surroundings(place.x, place.y)
     hazards = [f"HAZARD: {text}" for text in world.hazards(place)]
-    units = _units_to_send(advice, entry)
     return Briefing(
         warnings=[text for text in (*hazards, place.doubt, *warnings, *around.notes) if text],
         place=place,
@@ -109,8 +107,7 @@ def brief(centre: Centre, entry: CallEntry) -> Briefing:
         fix=fix,
         earlier=earlier_calls(world, place, entry.incident),
         advice=advice,
-        units=units,
-        routes=centre.routes(place, units),
+        units=_units_to_send(advice, entry),
     )
 
 

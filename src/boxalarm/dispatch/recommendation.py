@@ -66,8 +66,8 @@ class Recommendation:
         self.units = tuple(islice(in_order, len(picks)))  # stops at the last pick, and leaves the rest unread
 
     def put_in_words(self) -> Self:
-        """Works out all the reasons now, rather than on the thread that shows them."""
-        _ = self.ranking, self.unavailable, self.unfilled, self.next_due
+        """Works out the reasons that a console shows now, rather than on the thread that shows them."""
+        _ = self.leading, self.unavailable, self.unfilled
         return self
 
     def named_in_place_of(self, unit: str) -> str:
@@ -92,33 +92,44 @@ class Recommendation:
         """Returns what the unit could go to this call as. It is empty if the response has no use for it."""
         return self._reasons.use_for(unit)
 
+    def row_for(self, contender: Contender) -> Ranked:
+        """Returns the row of one of the `contenders`."""
+        if contender.unit.id in self._selection.picks:
+            role, reason = self._reasons.why_picked(contender)
+            passed_over = False
+        else:
+            role = ""
+            reason, passed_over = self._reasons.why_not(contender)
+        if contender.estimated:
+            reason += "; no road route, time estimated"
+        if contender.unit.id in self._guessed:
+            reason += "; position estimated"
+        return Ranked(
+            unit=contender.unit.id,
+            seconds=contender.seconds,
+            reason=reason,
+            role=role,
+            estimated=contender.estimated,
+            passed_over=passed_over,
+            travel_s=contender.travel_s,
+            position_estimated=contender.unit.id in self._guessed,
+        )
+
     @cached_property
     def ranking(self) -> tuple[Ranked, ...]:
         """Returns a row for every free unit, the soonest first."""
-        rows = []
-        for contender in self.contenders:
-            if contender.unit.id in self._selection.picks:
-                role, reason = self._reasons.why_picked(contender)
-                passed_over = False
-            else:
-                role = ""
-                reason, passed_over = self._reasons.why_not(contender)
-            if contender.estimated:
-                reason += "; no road route, time estimated"
-            if contender.unit.id in self._guessed:
-                reason += "; position estimated"
-            row = Ranked(
-                unit=contender.unit.id,
-                seconds=contender.seconds,
-                reason=reason,
-                role=role,
-                estimated=contender.estimated,
-                passed_over=passed_over,
-                travel_s=contender.travel_s,
-                position_estimated=contender.unit.id in self._guessed,
-            )
-            rows.append(row)
-        return tuple(rows)
+        return tuple(map(self.row_for, self.contenders))
+
+    @cached_property
+    def leading(self) -> Mapping[str, Ranked]:
+        """Returns, by unit, the rows of the picks, the next due and any that may have been passed over."""
+        latest_s = self._reasons.latest_s
+        named = {*self.units, *self.next_due}
+        return {
+            contender.unit.id: self.row_for(contender)
+            for contender in self.contenders
+            if contender.seconds < latest_s or contender.unit.id in named
+        }
 
     @cached_property
     def unavailable(self) -> tuple[Ranked, ...]:

@@ -1,6 +1,6 @@
-"""Fetching what the call on top still lacks: its candidates, its pin and its briefing."""
+"""Fetching what the call on top still lacks: its candidates, its pin, its briefing and its routes."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple, Protocol
 
@@ -9,20 +9,26 @@ from boxalarm.centre.briefing import Briefing, CallEntry
 from boxalarm.dispatch.agency import Nature
 from boxalarm.dispatch.commands import Command
 from boxalarm.dispatch.decide import Decision
+from boxalarm.dispatch.state import Place
+from boxalarm.roads.router import Route
 from boxalarm.seat.call_draft import CallDraft
 from boxalarm.seat.call_stack import CallStack
 from boxalarm.seat.nature_search import NatureMatches, find_natures
 
 OnRefusal = Callable[[str], None]
+Routes = Mapping[str, Route]  # by unit
 NO_BRIEFING = Briefing()
 
 
 class CallServices(Protocol):
-    """They answer later, in the order asked. A search or pin replaces an unanswered one, and so does a briefing."""
+    """They answer later, in the order asked. Any but `do` replaces an unanswered one of its kind."""
 
     def search(self, text: str, then: Callable[[Answer], None], otherwise: OnRefusal) -> None: ...
     def pin(self, x: float, y: float, then: Callable[[Candidate], None], otherwise: OnRefusal) -> None: ...
     def brief(self, entry: CallEntry, then: Callable[[Briefing], None], otherwise: OnRefusal) -> None: ...
+    def route(
+        self, place: Place, units: Sequence[str], then: Callable[[Routes], None], otherwise: OnRefusal
+    ) -> None: ...
     def do(self, command: Command, then: Callable[[Decision], None], otherwise: OnRefusal) -> None: ...
 
 
@@ -48,6 +54,8 @@ class CallLookups:
         self._is_fresh = False  # that briefing has come, and was made after this seat's last command
         self._briefed = CallEntry()
         self._briefing = NO_BRIEFING
+        self.routes: Routes = {}  # of that briefing's units
+        self._is_routed = True
 
     def take_map(self, natures: Mapping[str, Nature]) -> None:
         """Nothing is carried over from the old map, since a place's box may have changed."""
@@ -98,7 +106,7 @@ class CallLookups:
         if (entry.found, entry.incident) != (self._briefed.found, self._briefed.incident):
             return NO_BRIEFING
         if entry.nature != self._briefed.nature:
-            return replace(self._briefing, advice=None, units=(), routes={})
+            return replace(self._briefing, advice=None, units=())
         return self._briefing
 
     @property
@@ -111,9 +119,9 @@ class CallLookups:
         return self.is_located and self._is_fresh and self._briefed == self.entry
 
     @property
-    def is_briefing(self) -> bool:
-        """Whether only the briefing is still to come."""
-        return self.is_located and not self.is_briefed
+    def is_routed(self) -> bool:
+        """Whether the routes have come too. They follow the briefing, and only the map waits for them."""
+        return self.is_briefed and self._is_routed
 
     # Asking
 
@@ -167,13 +175,26 @@ class CallLookups:
             self._briefed = entry
             self._briefing = briefing
             self._is_fresh = True
+            self.routes = {}
+            self._is_routed = not briefing.units
 
         def answered(briefing: Briefing) -> None:
             if self._asked is entry:
                 keep(briefing)
                 self._on_answer()
+                self._route(briefing)
 
         if entry.found or entry.fix or entry.incident:
             self._services.brief(entry, answered, lambda why: answered(Briefing(warnings=[why])))
         else:
             keep(NO_BRIEFING)
+
+    def _route(self, briefing: Briefing) -> None:
+        def answered(routes: Routes) -> None:
+            if self._briefing is briefing:
+                self.routes = routes
+                self._is_routed = True
+                self._on_answer()
+
+        if self._briefing is briefing and briefing.place and briefing.units:
+            self._services.route(briefing.place, briefing.units, answered, lambda _: answered({}))

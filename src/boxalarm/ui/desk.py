@@ -3,7 +3,7 @@
 import gc
 import random
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TypeVar
@@ -15,11 +15,11 @@ from boxalarm.centre.board import Board
 from boxalarm.centre.briefing import Briefing, CallEntry, Story
 from boxalarm.dispatch.commands import Command
 from boxalarm.dispatch.decide import Decision
-from boxalarm.dispatch.state import Closure
+from boxalarm.dispatch.state import Closure, Place
 from boxalarm.geometry.scene import Scene
 from boxalarm.journal.sharing import whole_log
 from boxalarm.planning.situation import Situation
-from boxalarm.seat.call_lookups import OnRefusal
+from boxalarm.seat.call_lookups import OnRefusal, Routes
 from boxalarm.seat.command_entry import Forecast
 from boxalarm.store.event_log import EventLog, SignInError
 from boxalarm.ui.open_shift import OpenShift, Outcome, Overview, Reload
@@ -37,6 +37,7 @@ _PHASES_MS = range(20, 700)  # how far into each second the pulse may come
 # Of the worker's tasks with one of these keys, only the newest counts.
 _SEARCH = "search"
 _BRIEFING = "brief"
+_ROUTES = "routes"
 _FORECAST = "forecast"
 _STORY = "story"
 _READY = "ready"
@@ -140,6 +141,9 @@ class Desk(QObject):
 
     def brief(self, entry: CallEntry, then: Callable[[Briefing], None], otherwise: OnRefusal) -> None:
         self.worker.ask(partial(self._shift.brief, entry), then, key=_BRIEFING, otherwise=otherwise)
+
+    def route(self, place: Place, units: Sequence[str], then: Callable[[Routes], None], otherwise: OnRefusal) -> None:
+        self.worker.ask(partial(self._shift.routes, place, units), then, key=_ROUTES, otherwise=otherwise)
 
     def fetch_story(self, incident: str, then: Callable[[Story], None]) -> None:
         self.worker.ask(partial(self._shift.story, incident), then, key=_STORY)

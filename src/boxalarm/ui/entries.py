@@ -85,8 +85,9 @@ def _detail_color(entry: Entry, palette: Colors) -> str:
 
 def _write_line(painter: QPainter, box: QRect, text: str, flags: Qt.AlignmentFlag) -> None:
     """Writes as much of the text as fits, and then an ellipsis."""
-    fitted = painter.fontMetrics().elidedText(text.replace("\n", " "), Qt.TextElideMode.ElideRight, box.width())
-    painter.drawText(box, flags, fitted)
+    if text:
+        fitted = painter.fontMetrics().elidedText(text.replace("\n", " "), Qt.TextElideMode.ElideRight, box.width())
+        painter.drawText(box, flags, fitted)
 
 
 class _Model(QAbstractListModel):
@@ -303,20 +304,22 @@ class EntryList(QListView):
         last_row = len(self.entries) - 1
         self.select(max(0, min(last_row, self.current_row + by)))
 
+    def _room_px(self) -> int:
+        """Room is kept for a scroll bar that is not there yet, since these very rows may bring it out."""
+        return self.maximumViewportSize().width() - self.verticalScrollBar().sizeHint().width()
+
     def doItemsLayout(self) -> None:
-        # Room is kept for a scroll bar that is not there yet, since these very rows may bring it out.
-        room_px = self.maximumViewportSize().width() - self.verticalScrollBar().sizeHint().width()
         self.measures = _Measures(
             font=self.font().toString(),
             line_px=self.fontMetrics().height(),
-            room_px=room_px,
+            room_px=self._room_px(),
         )
         self.tag_width = self._chip_width_px()
         super().doItemsLayout()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         """Qt lays a list out again only for a new height, and late. It is the width that wraps the rows."""
-        if event.size().width() != event.oldSize().width():
+        if self._room_px() != self.measures.room_px:
             self.scheduleDelayedItemsLayout()
         super().resizeEvent(event)
 

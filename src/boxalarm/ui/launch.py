@@ -1,5 +1,6 @@
 """Starting the console."""
 
+import gc
 import signal
 import sys
 from pathlib import Path
@@ -19,12 +20,14 @@ with uncollected():
 _POLL_MS = 100
 # Qt lets go of the GIL in many calls. By default, getting it back from a busy thread takes 5 ms.
 _SWITCH_INTERVAL_S = 0.001
+_OBJECTS_PER_COLLECTION = 5000  # more than one ranking makes, so that few are interrupted
 
 
 def open_console(folder: Path, *, drill: Path | bool, remembers: bool = False) -> Console:
     """Shows the window while the workspace loads. With `remembers`, it keeps its theme and layout between runs."""
     memory.keep_little_spare()
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     application(needs_screen=False)
     settings = QSettings(str(user_folder() / "console.ini"), QSettings.Format.IniFormat) if remembers else None
     with uncollected():

@@ -1,7 +1,7 @@
 """The shift that a console has open: its centre, and its drill or its gateway. It knows nothing of Qt."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
 from pathlib import Path
@@ -17,7 +17,7 @@ from boxalarm.dispatch.commands import Command
 from boxalarm.dispatch.decide import Decision
 from boxalarm.dispatch.language import find_verb, with_verb_first
 from boxalarm.dispatch.resolving import resolve
-from boxalarm.dispatch.state import Closure
+from boxalarm.dispatch.state import Closure, Place
 from boxalarm.dispatch.verbs.registry import Verb
 from boxalarm.drills.player import Drill
 from boxalarm.drills.scenario import read_scenario
@@ -25,6 +25,7 @@ from boxalarm.gateway.runner import Gateway
 from boxalarm.geometry import plane
 from boxalarm.geometry.scene import Scene
 from boxalarm.planning.situation import Situation, situation_of
+from boxalarm.seat.call_lookups import Routes
 from boxalarm.seat.cautions import caution_for
 from boxalarm.seat.command_entry import Forecast
 from boxalarm.seat.command_words import foretell, recount
@@ -265,6 +266,9 @@ class OpenShift:
 
     def brief(self, entry: CallEntry) -> Briefing:
         return brief(self._centre, entry)
+
+    def routes(self, place: Place, units: Sequence[str]) -> Routes:
+        return self._centre.routes(place, units)
 
     def story(self, incident: str) -> Story:
         return story_of(self._centre, incident)

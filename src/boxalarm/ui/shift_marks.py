@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +37,7 @@ class BeingTaken(NamedTuple):
 
     briefing: Briefing
     colors: Mapping[str, int]  # of the units that would be sent
+    routes: Mapping[str, Route] = MappingProxyType({})  # of those units
     candidates: Sequence[Candidate] = ()  # only while they are being chosen from
     highlighted: int = -1
     radius_m: float = 0  # of the phone's position
@@ -147,8 +149,8 @@ def _new_call_pin(form: BeingTaken, place: Place) -> PinMark:
 def _recommendation(form: BeingTaken, pin: PinMark, around: Surroundings, on_the_way: Mapping[str, int]) -> _Subject:
     briefing = form.briefing
     pins = [pin, *_phone_pins(form)]
-    ranking = briefing.advice.recommendation.ranking if briefing.advice else ()
-    routes = _route_marks(form.colors, briefing.routes, {row.unit: row.seconds for row in ranking})
+    contenders = briefing.advice.recommendation.contenders if briefing.advice else ()
+    routes = _route_marks(form.colors, form.routes, {each.unit.id: each.seconds for each in contenders})
     hydrants = [
         PinMark(hydrant.x, hydrant.y, label="", kind="hydrant")
         for hydrant in around.hydrants[:_MOST_HYDRANTS]

@@ -47,7 +47,18 @@ def test_shutdown_is_final_and_can_be_repeated(canvas, qtbot):
 def test_deleting_the_widget_stops_its_threads(qtbot, town):
     canvas = MapCanvas()
     canvas.set_scene(town)
+    canvas.show()
     qtbot.waitUntil(canvas.is_settled, timeout=20_000)
     workers = canvas.renderer.workers
     shiboken6.delete(canvas)
     assert not any(worker.isRunning() for worker in workers)
+
+
+def test_a_map_is_rendered_only_once_it_is_in_sight(qtbot, town):
+    canvas = MapCanvas()
+    qtbot.addWidget(canvas, before_close_func=MapCanvas.shutdown)
+    canvas.set_scene(town)
+    qtbot.wait(100)
+    assert not any(worker.isRunning() for worker in canvas.renderer.workers)
+    canvas.show()
+    qtbot.waitUntil(canvas.is_settled, timeout=20_000)

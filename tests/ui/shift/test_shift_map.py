@@ -206,6 +206,6 @@ def test_a_candidates_pin_can_be_clicked_only_while_the_call_has_no_location(sea
     candidates = seat.form.being_taken.candidates
     keys = []
     for briefing in (Briefing(), Briefing(place=Place("Somewhere", 0, 0))):
-        mark_map(canvas, BeingTaken(briefing, {}, candidates), None, None, RouteColors(), frame=False)
+        mark_map(canvas, BeingTaken(briefing, {}, candidates=candidates), None, None, RouteColors(), frame=False)
         keys.append([pin.key for pin in canvas.pins])
     assert keys == [["candidate:0", "candidate:1"], ["", ""]]

@@ -10,6 +10,7 @@ from boxalarm.base.wording import counted, duration
 from boxalarm.centre.advice import Advice
 from boxalarm.dispatch.agency import Unit
 from boxalarm.dispatch.capability_names import sentence, written
+from boxalarm.dispatch.ranking import Contender
 from boxalarm.dispatch.recommendation import Ranked
 from boxalarm.ui.entries import Entry
 from boxalarm.ui.map import route_color
@@ -27,42 +28,42 @@ def advice_entries(advice: Advice, chosen: Mapping[str, int], *, is_unfolded: bo
     Every free unit has a row while it `is_unfolded`.
     """
     recommendation = advice.recommendation
-    units = {contender.unit.id: contender.unit for contender in recommendation.contenders}
     entries = _shortfall_entries(advice)
     entries += [Entry("", detail=note, tone="warn", is_detail_main=True) for note in advice.notes]
-    entries += [_chosen_entry(advice, row, chosen[row.unit]) for row in recommendation.ranking if row.unit in chosen]
 
     taken_off: list[Ranked] = []
     next_due: list[Ranked] = []
     passed_over: list[Ranked] = []
-    farther: list[Ranked] = []
-    folded: list[Ranked] = []
-    for row in recommendation.ranking:
-        if row.unit in chosen:
-            continue
-        if row.role:
+    farther: list[Contender] = []
+    folded: list[Contender] = []
+    for contender in recommendation.contenders:
+        unit = contender.unit
+        row = recommendation.leading.get(unit.id)
+        if unit.id in chosen:
+            entries.append(_chosen_entry(advice, row or recommendation.row_for(contender), chosen[unit.id]))
+        elif row and row.role:
             taken_off.append(row)
-        elif row.passed_over:
+        elif row and row.passed_over:
             passed_over.append(row)
-        elif row.unit in recommendation.next_due:
+        elif row and unit.id in recommendation.next_due:
             next_due.append(row)
-        elif len(farther) < _MOST_FARTHER and recommendation.use_for(units[row.unit]):
-            farther.append(row)
+        elif len(farther) < _MOST_FARTHER and recommendation.use_for(unit):
+            farther.append(contender)
         else:
-            folded.append(row)
+            folded.append(contender)
 
     entries += [_unsent_entry(advice, row, f"Taken off: {written(row.role)}", tone="warn") for row in taken_off]
     entries += [_unsent_entry(advice, row, row.reason) for row in next_due]
     entries += _section("PASSED OVER", [_unsent_entry(advice, row, row.reason, tone="warn") for row in passed_over])
     busy = [Entry(row.reason, tag=row.unit, tone="muted") for row in recommendation.unavailable[:_MOST_BUSY]]
     entries += _section("WOULD BE DUE", busy)
-    entries += _section("ALSO FREE", [_unsent_entry(advice, row, _kind(advice, units[row.unit])) for row in farther])
+    entries += _section("ALSO FREE", [_spare_entry(advice, contender) for contender in farther])
     if folded:
         does = "hides" if is_unfolded else "shows"
         them = "it" if len(folded) == 1 else "them"
         entries.append(Entry(f"{counted(len(folded), 'other unit')}: Space {does} {them}", tone="accent", key=FOLD))
     if is_unfolded:
-        entries += [_unsent_entry(advice, row, _kind(advice, units[row.unit])) for row in folded]
+        entries += [_spare_entry(advice, contender) for contender in folded]
     return entries
 
 
@@ -119,3 +120,7 @@ def _chosen_entry(advice: Advice, row: Ranked, color_index: int) -> Entry:
 def _unsent_entry(advice: Advice, row: Ranked, words: str, *, tone: str = "muted") -> Entry:
     title, detail = _lines(words)
     return Entry(title, detail, aside=_time(advice, row), tag=row.unit, tone=tone, key=row.unit)
+
+
+def _spare_entry(advice: Advice, contender: Contender) -> Entry:
+    return _unsent_entry(advice, advice.recommendation.row_for(contender), _kind(advice, contender.unit))

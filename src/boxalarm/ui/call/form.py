@@ -31,6 +31,13 @@ _PAINT_AHEAD_MS = 120  # a pause in typing
 _START = "Type an address, an intersection (CED/12TH), a place or LAT,LON, or click the map."
 
 
+def _differ(now: BeingTaken, before: BeingTaken) -> bool:
+    """The briefing and the routes are large, and are never changed in place."""
+    if now.briefing is not before.briefing or now.routes is not before.routes:
+        return True
+    return now != before
+
+
 class CallForm(Panel):
     changed = Signal(bool)  # what the map should show has changed; true if it should also move there
     clicked = Signal(object)  # what a click asks for, to be called once any held keys have had their turn
@@ -47,6 +54,7 @@ class CallForm(Panel):
         self._shown_id = 0  # of the draft
         self._marked_id = 0  # of the draft that the map shows
         self._shown_briefing: Briefing | None = None
+        self._painted_briefing: Briefing | None = None
         self._followed_moves = 0
         self._framed: Hashable = None  # what the map was last moved to
         self._is_unfolded = False
@@ -160,6 +168,7 @@ class CallForm(Panel):
         try:
             with calls_first.claimed():
                 self._show_form()
+                self._paint_advice()
                 self._show_on_map()
         finally:
             self._is_showing = False
@@ -216,6 +225,14 @@ class CallForm(Panel):
             self._result.resize(self._pages.size())
             self._result.grab()
 
+    def _paint_advice(self) -> None:
+        """A new recommendation is what is waited for, so it is painted before its routes are found or drawn."""
+        briefing = self.briefing
+        if briefing.advice and briefing is not self._painted_briefing and self._pages.currentWidget() is self._result:
+            self._painted_briefing = briefing
+            QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
+            self._result.repaint()
+
     def _route_colors(self) -> dict[str, int]:
         return self._colors.of(self.units, beside=list(self._colors.on_the_way(self.taker.draft.incident)))
 
@@ -265,8 +282,8 @@ class CallForm(Panel):
         draft = taker.draft
         if not taker.lookups.is_located and self.being_taken.candidates and draft.is_choosing:
             return
-        if taker.lookups.is_briefing and draft.id == self._marked_id:
-            return  # the map is not drawn until the briefing comes, so marking it now would only hold that up
+        if taker.lookups.is_located and not taker.lookups.is_routed and draft.id == self._marked_id:
+            return  # the map is not drawn until the rest has come, so marking it now would only hold that up
         self._marked_id = draft.id
         before = self.being_taken
         self.being_taken = self._being_taken()
@@ -276,10 +293,7 @@ class CallForm(Panel):
         subject = (self.being_taken.candidates, self.being_taken.highlighted, draft.id, place, nature, briefing.fix)
         is_new = subject != self._framed and bool(place or briefing.fix or self.being_taken.candidates)
         self._framed = subject
-        if is_new and briefing.advice:  # the list is what is waited for, so it is painted before the map is marked
-            QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
-            self._result.repaint()
-        if is_new or briefing is not before.briefing or self.being_taken[1:] != before[1:]:
+        if is_new or _differ(self.being_taken, before):
             self.changed.emit(is_new)
 
     def _being_taken(self) -> BeingTaken:
@@ -290,6 +304,7 @@ class CallForm(Panel):
         return BeingTaken(
             briefing=self.briefing,
             colors=self._route_colors(),
+            routes=self.taker.lookups.routes,
             radius_m=entry.radius_m,
             is_tower=entry.is_tower,
             nature=self.taker.lookups.nature,

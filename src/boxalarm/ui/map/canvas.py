@@ -30,6 +30,7 @@ from boxalarm.ui.theme import text_scale
 
 _MERGE_MS = 15  # changes within this time share one request to the renderer
 _FRAME_MS = 15
+_ROUTES_MS = 60  # for which a frame waits for new routes, which it would otherwise slow down
 _FIT_MARGIN_PX = 56
 _HOME_MARGIN_PX = 20
 _HOME_SPAN_M = 1500
@@ -56,6 +57,7 @@ class MapCanvas(MapSurface):
         self._request_timer = QTimer(self, singleShot=True)
         self._request_timer.timeout.connect(self._request)
         self._painted_at = 0.0
+        self._routes_due_at = 0.0
         self._repaint_timer = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
         self._repaint_timer.timeout.connect(self.update)
         self.renderer = Renderer(self)
@@ -99,6 +101,8 @@ class MapCanvas(MapSurface):
         self._show(replace(self._content, units=tuple(units)))
 
     def set_routes(self, routes: Sequence[RouteMark]) -> None:
+        self._routes_due_at = time.perf_counter() + _ROUTES_MS / 1000 if routes else 0.0
+        self._repaint_timer.stop()
         self._show(replace(self._content, traces=self._content.traces.with_routes(routes)))
 
     def set_pins(self, pins: Sequence[PinMark]) -> None:
@@ -277,10 +281,13 @@ class MapCanvas(MapSurface):
 
     def _request_and_repaint(self) -> None:
         self._request_soon()
+        if self._routes_due_at and self.shows_routes():
+            self._routes_due_at = 0.0
+            self._repaint_timer.stop()
         # A mouse can report a thousand moves a second; painting them all would leave no time to render.
         if not self._settled_emitted and not self._repaint_timer.isActive() and not self._stopped:
-            since_paint_ms = (time.perf_counter() - self._painted_at) * 1000
-            self._repaint_timer.start(max(0, round(_FRAME_MS - since_paint_ms)))
+            due_at = max(self._painted_at + _FRAME_MS / 1000, self._routes_due_at)
+            self._repaint_timer.start(max(0, round(1000 * (due_at - time.perf_counter()))))
 
     def _request_soon(self) -> None:
         if not self._request_timer.isActive() and not self._stopped:

@@ -107,8 +107,9 @@ class SceneIndex:
         return zones if zones.areas.typical_size / units_per_px(zoom) >= _SMALLEST_ZONE_PX else None
 
 
-def build_index(scene: Scene, pause: Pause) -> SceneIndex:
-    roads = _roads_by_style(scene.streets, pause)
+def build_index(scene: Scene) -> SceneIndex:
+    """Nearly all of it runs without the GIL."""
+    roads = _roads_by_style(scene.streets)
     railways = _lines_of(scene.railways)
     return SceneIndex(
         scene=scene,
@@ -116,8 +117,8 @@ def build_index(scene: Scene, pause: Pause) -> SceneIndex:
         rivers=_line_set(_lines_of(scene.rivers)),
         streams=_line_set(_lines_of(scene.streams)),
         railways=_line_set(railways),
-        water=_area_set(scene.water, pause),
-        parks=_area_set(scene.parks, pause),
+        water=_area_set(scene.water),
+        parks=_area_set(scene.parks),
         ties=outline_of(railways),
         photos=open_photos(scene.imagery),
     )
@@ -150,7 +151,7 @@ def mended(shapes: Shapes) -> Shapes:
 
 
 def _zone_set(layer: str, areas: Areas, pause: Pause) -> ZoneSet:
-    area_set = _area_set(areas, pause)
+    area_set = _area_set(areas)
     tints = tints_of(area_set.names, area_set.shapes, area_set.typical_size * _NEIGHBOUR_GAP, pause)
     rings = shapely.get_rings(shapely.get_parts(area_set.shapes))
     return ZoneSet(layer=layer, areas=area_set, tints=tints, borders=outline_of(Lines.of(rings)))
@@ -166,11 +167,10 @@ def _lines_of(shapes: Shapes) -> Lines:
     return Lines.of(shapely.get_parts(shapes))
 
 
-def _roads_by_style(streets: Streets, pause: Pause) -> dict[str, LineSet]:
+def _roads_by_style(streets: Streets) -> dict[str, LineSet]:
     every_road = _line_set(streets.lines)
     roads = {}
     for number, style in enumerate(ROAD_STYLES):
-        pause()
         chosen = np.flatnonzero(streets.style[every_road.members] == number)
         bounds = np.ascontiguousarray(every_road.bounds[:, chosen])
         roads[style] = LineSet(streets.lines, every_road.members[chosen], bounds)
@@ -197,8 +197,7 @@ def _line_set(lines: Lines) -> LineSet:
     return LineSet(lines, filled[drawable], np.ascontiguousarray(bounds[:, drawable]))
 
 
-def _area_set(areas: Areas, pause: Pause) -> AreaSet:
-    pause()
+def _area_set(areas: Areas) -> AreaSet:
     shapes = mended(areas.shapes)
     sizes = np.sqrt(np.nan_to_num(shapely.area(shapes)))
     return AreaSet(

@@ -36,6 +36,7 @@ class RenderJob:
     deliver: Callable[[Any], None]  # called on the GUI thread, with None if the job failed
     # A running job may finish if one of its family is wanted; otherwise a long drag would starve the labels.
     family: Hashable = None
+    needs_gil: bool = True  # one that hardly does holds nobody up, and begins at once
 
 
 class RenderThread(QThread):
@@ -107,7 +108,8 @@ class RenderThread(QThread):
             self._cancelled = False
         result = None
         try:
-            self._pause()
+            if job.needs_gil:
+                self._pause()
             result = job.run(self._pause)
         except _Cancelled:
             pass

@@ -174,7 +174,7 @@ class Renderer(QObject):
         content = settings.content
         if self._indexed_edition != content.edition:
             keep = partial(self._keep_index, content.edition)
-            return [RenderJob(key=("index", content.edition), run=partial(build_index, content.scene), deliver=keep)]
+            return [RenderJob(("index", content.edition), lambda _: build_index(content.scene), keep, needs_gil=False)]
         index = self._index
         if index is None:
             return []

@@ -119,7 +119,7 @@ def _resampled(xy: Floats, step: float) -> Floats:
     xy = xy[np.isfinite(xy).all(axis=1)]
     if len(xy) < 2 or not np.ptp(xy, axis=0).any():
         return np.empty((0, 2))
-    line = shapely.simplify(shapely.linestrings(xy), _SIMPLIFY_PX * step)
+    line = shapely.simplify(shapely.linestrings(xy), _SIMPLIFY_PX * step, preserve_topology=False)
     longest_segment = max(_SEGMENT_PX * step, line.length / _MOST_SEGMENTS)
     even: Floats = shapely.get_coordinates(shapely.segmentize(line, longest_segment))
     return even
@@ -157,13 +157,17 @@ def _lane_numbers(sharing: Floats, route_of: Ints) -> Floats:
 def _sideways_shifts(headings: Floats, lanes: Floats) -> Floats:
     """Returns how far to move each vertex of a route, in lane widths, given the heading and lane of each segment."""
     # A vertex takes the mean lane of the four segments around it, so that a change of lane is gradual.
-    eased = np.convolve(np.pad(lanes, 2, "edge"), np.full(4, 0.25), "valid")
-    normals = np.pad(quarter_turned(headings), ((1, 1), (0, 0)), "edge")
+    eased = np.convolve(_with_ends_repeated(lanes, 2), np.full(4, 0.25), "valid")
+    normals = _with_ends_repeated(quarter_turned(headings), 1)
     # At a corner the shift is longer, as a mitre joint is, which keeps the lane as far from both segments.
     mitre = (normals[:-1] + normals[1:]) / 2
     mitre /= np.maximum((mitre**2).sum(axis=1), 0.5)[:, None]
     shifts: Floats = mitre * eased[:, None]
     return shifts
+
+
+def _with_ends_repeated(rows: Floats, times: int) -> Floats:
+    return rows.take(np.arange(-times, len(rows) + times), axis=0, mode="clip")  # far quicker than `np.pad`
 
 
 def trails(traces: Traces, view: View) -> list[Floats]:
