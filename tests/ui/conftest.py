@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication, QDialog
 
 from boxalarm.ui.qt import application
 from boxalarm.ui.window import Console
+from boxalarm.ui.worker import Worker
 
 
 class Seat:
@@ -37,8 +38,7 @@ class Seat:
 
     def wait(self, until=None):
         def is_idle():
-            others = self.window.gis.bench.worker, self.window.coverage.adviser, self.window.reports.worker
-            others += (self.window.policy.worker, self.window.link.worker)
+            others = [*self.window.findChildren(Worker), self.window.pages.coverage.adviser]
             is_busy = self.window.keyboard.is_holding() or any(other.is_busy() for other in others)
             return self.window.desk.is_idle() and not is_busy
 

@@ -156,3 +156,15 @@ def test_docks_on_other_monitors_stay_there_and_come_home_when_one_is_unplugged(
     assert (reports["Incidents"], reports["Units"]) == ("2", "3")
     assert seen_with(2)[1] == {"Call": "1", "Alerts": "1", "Incidents": "2", "Units": "2"}
     assert seen_with(1)[1] == {"Call": "1", "Alerts": "1", "Incidents": "1", "Units": "1"}
+
+
+def test_a_view_that_is_first_opened_late_has_the_workspace_the_theme_and_its_docks(seat):
+    window = seat.window
+    assert list(window.pages.made) == ["Coverage"]
+    seat.type("{Ctrl+T}{Ctrl+3}")
+    gis = window.pages.made["GIS"]
+    seat.wait(gis.is_drawn)
+    assert gis.bench.workspace == window.desk.overview.workspace
+    assert not gis.map.controls.look.dark
+    assert all(panel.isVisible() and panel.width() > 150 for panel in gis.panels.values())
+    assert QApplication.focusWidget() is gis.layers.layers

@@ -1,17 +1,18 @@
 """One of the console's views besides Dispatch."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QToolBar, QWidget
 
+from boxalarm.ui.open_shift import Overview
 from boxalarm.ui.setup.job_bar import JobBar
 
 LEFT = Qt.DockWidgetArea.LeftDockWidgetArea
 RIGHT = Qt.DockWidgetArea.RightDockWidgetArea
 BOTTOM = Qt.DockWidgetArea.BottomDockWidgetArea
-Dock = tuple[str, QWidget, Qt.DockWidgetArea]  # its title, what it holds, and where it starts
+Dock = tuple[str, Qt.DockWidgetArea]  # its title, and where it starts
 
 
 class ViewPage(QWidget):
@@ -21,7 +22,7 @@ class ViewPage(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.docks: Sequence[Dock] = ()
+        self.panels: Mapping[str, QWidget] = {}  # by the title of the dock that each goes in
         self.bar = QToolBar()
         self.bar.setObjectName("tools")
 
@@ -32,6 +33,13 @@ class ViewPage(QWidget):
         action.triggered.connect(lambda: act())
         self.bar.addAction(action)
         return action
+
+    def take_overview(self, overview: Overview) -> None:
+        """Is called for the workspace that is open, and after each change of workspace, map or policy."""
+
+    def may_close(self) -> bool:
+        """Returns whether nothing would be lost by quitting."""
+        return True
 
     def enter(self) -> None:
         """Is called each time that the page has been shown."""

@@ -55,7 +55,7 @@ class Views(QObject):
         self._window = window
         self.current = ""
         self.docks: dict[str, QDockWidget] = {}
-        self._titles = {name: [title for title, _, _ in own] for name, own in docks.items()}
+        self._titles = {name: [title for title, _ in own] for name, own in docks.items()}
         self._arrangements: dict[str, _Arrangement] = {}
         self._is_rearranged = False  # the current view
         self._is_arranging = False
@@ -64,20 +64,20 @@ class Views(QObject):
         self._fitting.timeout.connect(self.fit)
         window.setCorner(Qt.Corner.BottomLeftCorner, LEFT)
         window.setCorner(Qt.Corner.BottomRightCorner, RIGHT)
-        self._areas = {title: area for own in docks.values() for title, _, area in own}
-        for own in docks.values():
-            for dock in own:
-                self._add_dock(dock)
+        self._areas = {title: area for own in docks.values() for title, area in own}
+        for title, area in self._areas.items():
+            self._add_dock(title, area)
         window.installEventFilter(self)
 
-    def _add_dock(self, wanted: Dock) -> None:
-        """Adds a dock that cannot be closed, unless it is there already."""
-        title, widget, area = wanted
-        if title in self.docks:
-            return
+    def fill(self, panels: Mapping[str, QWidget]) -> None:
+        """Puts each panel in the dock that has its title."""
+        for title, panel in panels.items():
+            self.docks[title].setWidget(panel)
+
+    def _add_dock(self, title: str, area: Qt.DockWidgetArea) -> None:
+        """Adds an empty dock that cannot be closed."""
         dock = QDockWidget(title, self._window)
         dock.setObjectName(title)
-        dock.setWidget(widget)
         dock.setFeatures(dock.features() & ~QDockWidget.DockWidgetFeature.DockWidgetClosable)
         dock.toggleViewAction().setVisible(False)
         self._window.addDockWidget(area, dock)

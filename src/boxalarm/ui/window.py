@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer
 from PySide6.QtGui import QAction, QActionGroup, QCloseEvent
-from PySide6.QtWidgets import QDialog, QMainWindow, QMenu, QSizePolicy, QStackedWidget, QWidget
+from PySide6.QtWidgets import QDialog, QMainWindow, QMenu, QWidget
 
 from boxalarm.dispatch.changes import AlertRaised, ScriptGiven
 from boxalarm.dispatch.decide import Decision
@@ -16,22 +16,19 @@ from boxalarm.seat.call_taker import CallTaker
 from boxalarm.ui.call.form import CallForm
 from boxalarm.ui.call.taker_link import TakerLink
 from boxalarm.ui.call_menu import add_call_keys
-from boxalarm.ui.coverage.coverage_page import CoveragePage
 from boxalarm.ui.desk import Desk
 from boxalarm.ui.entries import EntryList
 from boxalarm.ui.faults import Faults
 from boxalarm.ui.file_menu import FileMenu
-from boxalarm.ui.gis.gis_page import GisPage
 from boxalarm.ui.header import Header
 from boxalarm.ui.key_routing import KeyRouting
 from boxalarm.ui.map import LAYERS
 from boxalarm.ui.map_link import MapLink
 from boxalarm.ui.open_shift import Overview
+from boxalarm.ui.pages import PAGE_DOCKS, Pages
 from boxalarm.ui.preferences import Preferences
 from boxalarm.ui.quit_dialog import Quitting
-from boxalarm.ui.reports.reports_page import ReportsPage
 from boxalarm.ui.route_colors import RouteColors
-from boxalarm.ui.settings.settings_page import SettingsPage
 from boxalarm.ui.setup.job_bar import JobBar
 from boxalarm.ui.shift.actions import Actions
 from boxalarm.ui.shift.alerts import AlertsPanel
@@ -51,6 +48,7 @@ if TYPE_CHECKING:
     from boxalarm.ui.setup.import_dialogs import Wizard
 
 _SHIFT_VIEWS = ("Dispatch", "Coverage")  # they keep the units and the calls in sight
+_SHIFT_DOCKS = (("Incidents", BOTTOM), ("Units", RIGHT))
 _TITLE_BAR_PX = 40
 _MAP_LETTERS = "la"  # its own keys, without Shift
 
@@ -78,17 +76,14 @@ class Console(QMainWindow):
         self.taker = CallTaker(self.desk, complain=self.desk.failed.emit)
         self.link = TakerLink(self.desk, self.taker, self)
         self.form = CallForm(self.desk, self.taker, route_colors)
-        self.gis = GisPage(self.desk)
-        self.coverage = CoveragePage(self.desk)
-        self.reports = ReportsPage(self.desk)
-        self.pages: dict[str, ViewPage] = {"Coverage": self.coverage, "GIS": self.gis, "Reports": self.reports}
-        self.pages["Settings"] = self.policy = SettingsPage(self.desk)
+        self.pages = Pages(self.desk, self.map)
         self.incidents = IncidentsPanel(self.desk, self.verbs)
         self.banner = self._make_banner()
         self.alerts = AlertsPanel(self.desk, self.tones)
         self.units = UnitsPanel(self.desk, self.verbs)
         self.line = CommandLine(self.desk, self.incidents.selected_id)
         self.send = WordyButton("F9", self._press_f9)  # for the views that have no such button of their own
+        self._lay_out()
         self._routing = KeyRouting(
             self,
             self.desk,
@@ -97,7 +92,7 @@ class Console(QMainWindow):
             own_letters=self._own_letters(),
             start_call=self._start_call,
             is_story_due=self._is_story_due,
-            own_undo=lambda: self.pages[self._view].own_undo() if self._view in self.pages else None,
+            own_undo=lambda: self._page.own_undo() if self._page else None,
         )
         self.keyboard = self._routing.keyboard
         self._map_link = MapLink(
@@ -105,7 +100,6 @@ class Console(QMainWindow):
         )
         self._quitting = Quitting(self, self.desk, self.taker, keeps_calls=lambda: self.link.is_keeping)
         self.setWindowIcon(app_icon())
-        self._lay_out()
         self._make_menus()
         self._connect()
         self._restore()
@@ -114,12 +108,13 @@ class Console(QMainWindow):
 
     def _own_letters(self) -> dict[QWidget, str]:
         """Returns the widgets in which typing begins a call, each with the letters that it uses itself."""
-        panel = self.coverage.panel
+        coverage = self.pages.coverage  # made at once, since it advises on move-ups in every view
+        panel = coverage.panel
         return {
             self.incidents.list: "",
             self.alerts.list: "ynYN",
             self.map: _MAP_LETTERS,
-            self.coverage.map: _MAP_LETTERS,
+            coverage.map: _MAP_LETTERS,
             panel.moves: "",
             panel.capability: ascii_lowercase,
             panel.depths: ascii_lowercase,
@@ -131,28 +126,30 @@ class Console(QMainWindow):
         return banner
 
     def _lay_out(self) -> None:
-        self._middle = QStackedWidget()
-        for widget in (self.map, *self.pages.values()):
-            self._middle.addWidget(widget)
-        self.setCentralWidget(self._middle)
+        self.setCentralWidget(self.pages)
         self.addToolBar(self.header)
         self.addToolBarBreak()
         self.addToolBar(self.banner)
-        self.line.float_answers_over(self._middle)
+        self.line.float_answers_over(self.pages)
         self.line.add_at_right(self.send)
         self.statusBar().addWidget(self.line, 1)
         self.statusBar().setSizeGripEnabled(False)
-        shift = (("Incidents", self.incidents, BOTTOM), ("Units", self.units, RIGHT))
-        own = {"Dispatch": [("Call", self.form, LEFT)]} | {name: list(page.docks) for name, page in self.pages.items()}
+        own = {name: list(docks) for name, docks in {"Dispatch": [("Call", LEFT)], **PAGE_DOCKS}.items()}
         for name, docks in own.items():
-            docks += [*(shift if name in _SHIFT_VIEWS else ()), ("Alerts", self.alerts, RIGHT)]
+            docks += [*(_SHIFT_DOCKS if name in _SHIFT_VIEWS else ()), ("Alerts", RIGHT)]
         self._layout = Views(self, own)
+        self._layout.fill({"Call": self.form, "Incidents": self.incidents, "Units": self.units, "Alerts": self.alerts})
+        self.pages.added.connect(self._take_page)
         self.docks = self._layout.docks
         self.screens = SideScreens(self, self.docks, self._make_banner)
         self.resize(1366, 768)
 
+    def _take_page(self, page: ViewPage) -> None:
+        self._layout.fill(page.panels)
+        page.said.connect(self.line.say)
+
     def _make_menus(self) -> None:
-        self._file_menu = FileMenu(self, self.desk, self.header, import_layer=self.gis.open_import)
+        self._file_menu = FileMenu(self, self.desk, self.header, import_layer=lambda: self.pages.gis.open_import())
         self.end_drill = self._file_menu.end_drill
         self._fill_call_menu(self.header.add_menu("&Call"))
         commands = self.header.add_menu("Co&mmands")
@@ -183,7 +180,7 @@ class Console(QMainWindow):
         add = self.header.add_item
         self.views: dict[str, QAction] = {}
         one_at_a_time = QActionGroup(self)
-        for number, name in enumerate(("Dispatch", *self.pages), start=1):
+        for number, name in enumerate(("Dispatch", *PAGE_DOCKS), start=1):
             action = add(menu, name, f"Ctrl+{number}", partial(self.show_view, name))
             action.setCheckable(True)
             self.header.add_view_button(action)
@@ -213,13 +210,11 @@ class Console(QMainWindow):
         self.alerts.counted.connect(self._count_alerts)
         self.alerts.buried.connect(self.line.warn)
         self.alerts.pointed.connect(self.incidents.select)
-        for page in self.pages.values():
-            page.said.connect(self.line.say)
         self.preferences.said.connect(self.line.say)
         self.preferences.restyled.connect(self._restyle)
         self.banner.visibilityChanged.connect(lambda _: self._layout.fit_soon())
         self.screens.changed.connect(self._layout.arrange)
-        self.policy.retitled.connect(self.views["Settings"].setIconText)
+        self.pages.settings_retitled.connect(self.views["Settings"].setIconText)
         self.map.hinted.connect(self.line.instruct)
         self.units.typed_elsewhere.connect(self._start_call)
         self.units.chosen.connect(self._map_link.find_unit)
@@ -258,27 +253,25 @@ class Console(QMainWindow):
     def _view(self) -> str:
         return self._layout.current
 
+    @property
+    def _page(self) -> ViewPage | None:
+        """That of the view. Dispatch has none."""
+        return self.pages.made.get(self._view)
+
     def show_view(self, name: str) -> None:
         """Shows "Dispatch" or one of the `pages`, and puts the cursor where its work begins, or was left."""
         self._change_view(name)
-        if name in self.pages:
-            self.pages[name].enter()
+        if self._page:
+            self._page.enter()
         else:
             self.taker.resume_typing()
 
     def _change_view(self, name: str) -> None:
         self.views[name].setChecked(True)
         if name != self._view:
-            self._show_in_middle(self.pages.get(name, self.map))
+            self.pages.show_view(name)
             self._layout.show(name)
             self._word_f9()
-
-    def _show_in_middle(self, shown: QWidget) -> None:
-        """A page that is hidden must not keep the docks from the room that it would need."""
-        for widget in (self.map, *self.pages.values()):
-            policy = QSizePolicy.Policy.Preferred if widget is shown else QSizePolicy.Policy.Ignored
-            widget.setSizePolicy(policy, policy)
-        self._middle.setCurrentWidget(shown)
 
     def _show_dispatch(self) -> None:
         self._change_view("Dispatch")
@@ -290,7 +283,7 @@ class Console(QMainWindow):
     def _press_f9(self) -> None:
         """Each view has one button marked F9, and this does what that says."""
         if self._view == "Coverage":
-            self.coverage.apply()
+            self.pages.coverage.apply()
         else:
             self.keyboard.in_turn(self._send)
 
@@ -338,7 +331,7 @@ class Console(QMainWindow):
 
     def _restyle(self, dark: bool) -> None:
         self.map.set_dark(dark)
-        for page in self.pages.values():
+        for page in self.pages.made.values():
             page.set_dark(dark)
         for panel in (self.form, self.alerts, self.units):
             panel.redraw()
@@ -396,7 +389,7 @@ class Console(QMainWindow):
 
     def is_drawn(self) -> bool:
         """Returns whether the view shows all that it is going to, with no work in hand that would change it."""
-        is_settled = self.pages[self._view].is_drawn() if self._view in self.pages else self.map.is_settled()
+        is_settled = self._page.is_drawn() if self._page else self.map.is_settled()
         return self.desk.board is not None and self.desk.is_idle() and is_settled
 
     def quit_anyway(self) -> None:
@@ -406,7 +399,7 @@ class Console(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         if self._is_closed:
             return
-        if not self._quitting.may_close() or not self.policy.may_close():
+        if not self._quitting.may_close() or not all(page.may_close() for page in self.pages.made.values()):
             event.ignore()
             return
         self._is_closed = True
@@ -416,7 +409,7 @@ class Console(QMainWindow):
             dialog.close()
         for bar in self.findChildren(JobBar):
             bar.cancel()
-        for page in self.pages.values():
+        for page in self.pages.made.values():
             page.shutdown()
         self.alerts.shutdown()
         self.screens.shutdown()

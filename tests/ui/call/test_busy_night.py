@@ -259,7 +259,7 @@ def test_a_call_typed_in_coverage_is_taken(seat):
 
 
 def test_the_list_of_a_combo_box_keeps_its_keys(seat):
-    chooser = seat.window.coverage.panel.capability
+    chooser = seat.window.pages.coverage.panel.capability
     seat.type("{Ctrl+2} ")
     before = chooser.currentIndex()
     for key in (Qt.Key.Key_Down, Qt.Key.Key_Return):
@@ -269,7 +269,7 @@ def test_the_list_of_a_combo_box_keeps_its_keys(seat):
 
 
 def test_ctrl_z_after_a_what_if_recalls_nobody(seat):
-    page = seat.window.coverage
+    page = seat.window.pages.coverage
     seat.type("21 Hav{Return}chest{F9}{Ctrl+2}")
     page.panel.typed_move.setFocus()
     seat.type("E3 1{Return}")

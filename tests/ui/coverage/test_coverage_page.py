@@ -19,7 +19,7 @@ class Supervisor:
 
     def __init__(self, seat):
         self.seat, self.type, self.wait = seat, seat.type, seat.wait
-        self.desk, self.page = seat.window.desk, seat.window.coverage
+        self.desk, self.page = seat.window.desk, seat.window.pages.coverage
         self.panel, self.button = self.page.panel, self.page.panel.apply
         self.said = []
         self.page.said.connect(lambda message, _: self.said.append(message))

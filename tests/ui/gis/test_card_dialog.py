@@ -18,7 +18,7 @@ class Chief:
     """A person with the card editor open, at the box that they clicked on the map."""
 
     def __init__(self, seat, folder):
-        self.seat, self.page, self.workspace = seat, seat.window.gis, Workspace(folder)
+        self.seat, self.page, self.workspace = seat, seat.window.pages.gis, Workspace(folder)
         seat.window.views["GIS"].trigger()
         seat.wait(lambda: self.page.table.open_layer)
         self.click_map(1000)
@@ -114,7 +114,7 @@ def test_a_finding_about_the_policy_can_be_chosen(sit, own_ashby):
     (own_ashby / "policy.toml").write_text('[dispatch]\nbackfill_first = ["9"]')
     seat = sit(own_ashby)
     seat.window.views["GIS"].trigger()
-    findings = seat.window.gis.findings
+    findings = seat.window.pages.gis.findings
     findings.run.click()
     seat.wait(lambda: findings.shown)
     findings.list.select([finding.layer for finding in findings.shown].index("policy"))

@@ -11,7 +11,7 @@ LEFT = Qt.MouseButton.LeftButton
 
 class Analyst:
     def __init__(self, seat):
-        self.seat, self.page = seat, seat.window.gis
+        self.seat, self.page = seat, seat.window.pages.gis
         seat.window.views["GIS"].trigger()
         self.page.map.fit([xy(-100, -1300), xy(1600, 700)])
         self.page.map.setFocus()

@@ -13,7 +13,7 @@ def supervise(sit, own_ashby):
             folder = own_ashby
             (folder / "policy.toml").write_bytes((preset_folder(preset) / "policy.toml").read_bytes())
         seats.append(seat := sit(folder))
-        seat.page, seat.file = seat.window.policy, folder / "policy.toml"
+        seat.page, seat.file = seat.window.pages.settings, folder / "policy.toml"
         seat.type("{Ctrl+5}")
         seat.page.sections.select_key(section)
         return seat

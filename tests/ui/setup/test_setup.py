@@ -17,8 +17,8 @@ def choose_file(seat, form, path):
 def test_columns_are_previewed_mapped_and_remembered(seat, tmp_path):
     (tmp_path / "fleet.csv").write_text("Rig,House,Does\nE77,1,engine\n")
     seat.type("{Ctrl+3}")
-    seat.window.gis.layers.layers.select_key("units")
-    form = seat.window.gis.layers.open_import().form
+    seat.window.pages.gis.layers.layers.select_key("units")
+    form = seat.window.pages.gis.layers.open_import().form
     choose_file(seat, form, tmp_path / "fleet.csv")
     assert form.sample.item(0, 0).text() == "E77"
     assert form.note.text() == "fleet.csv has no column for unit, station and capabilities. Choose it at the left."
@@ -28,7 +28,7 @@ def test_columns_are_previewed_mapped_and_remembered(seat, tmp_path):
     seat.wait(lambda: "E77" in seat.window.desk.overview.agency.units)
     assert form.note.text().startswith("units: 1 row imported")
 
-    again = seat.window.gis.layers.open_import().form
+    again = seat.window.pages.gis.layers.open_import().form
     choose_file(seat, again, tmp_path / "fleet.csv")
     assert again.columns["station"].currentText() == "House"
 
@@ -59,7 +59,7 @@ def test_the_wizard_makes_a_workspace_and_opens_it(seat, tmp_path):
 def test_aerial_photographs_are_imported_reach_the_console_and_are_removed(seat, tmp_path):
     with zipfile.ZipFile(Path(__file__).parents[2] / "fixtures/gdal-tiles.zip") as archive:
         archive.extractall(tmp_path)
-    page = seat.window.gis
+    page = seat.window.pages.gis
     seat.window.views["GIS"].trigger()
     dialog = page.layers.open_import()
     form = dialog.form

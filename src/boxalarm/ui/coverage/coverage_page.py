@@ -21,7 +21,7 @@ from boxalarm.ui.coverage.coverage_panel import WORKING, CoveragePanel
 from boxalarm.ui.desk import Desk
 from boxalarm.ui.open_shift import Overview
 from boxalarm.ui.parts import column, menu_text
-from boxalarm.ui.view_page import LEFT, ViewPage
+from boxalarm.ui.view_page import ViewPage
 
 _DRIFT_MS = 5000  # units on the road change the coverage with no event
 _MOST_UNITS_IN_MENU = 15
@@ -52,7 +52,7 @@ class CoveragePage(ViewPage):
         self._unticked: set[str] = set()  # units, which stay so through every later plan
         self._review_alerts: set[int] = set()  # the ids of the alerts that ask for move-ups to be reviewed
         self._is_review_due = False
-        self.docks = (("Coverage", self.panel, LEFT),)
+        self.panels = {"Coverage": self.panel}
         self.setLayout(column(self.map))
         self._drift = QTimer(self, interval=_DRIFT_MS)
         self._has_supposed = False  # since this seat's last command
@@ -74,7 +74,6 @@ class CoveragePage(ViewPage):
         self.adviser.pictured.connect(self._show_picture)
         self.adviser.planned.connect(self._show_plan)
         self.adviser.failed.connect(self._show_failure)
-        self._desk.opened.connect(self._opened)
         self._desk.commanded.connect(self._forget_supposing)
         self._desk.logged.connect(self._take_news)
 
@@ -129,7 +128,7 @@ class CoveragePage(ViewPage):
         self._show_orders()
         self._desk.do(command_of(orders), done, refused)
 
-    def _opened(self, overview: Overview) -> None:
+    def take_overview(self, overview: Overview) -> None:
         self.panel.offer(overview.agency)
         self.map.set_metric(overview.policy.metric)
         self.map.stations = list(overview.agency.stations.values())

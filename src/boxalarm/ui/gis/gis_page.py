@@ -27,7 +27,7 @@ from boxalarm.ui.gis.table_panel import TablePanel
 from boxalarm.ui.open_shift import Overview
 from boxalarm.ui.parts import column
 from boxalarm.ui.printing.box_cards import print_cards
-from boxalarm.ui.view_page import BOTTOM, LEFT, RIGHT, ViewPage
+from boxalarm.ui.view_page import ViewPage
 from boxalarm.workbench import proposals
 from boxalarm.workbench.draft import Draft, DraftStep
 from boxalarm.workbench.editing import Editor
@@ -78,7 +78,7 @@ class GisPage(ViewPage):
         self.table = TablePanel(self.bench)
         self.layers = LayersPanel(self.bench)
         self.findings = FindingsPanel(self.bench)
-        self.docks = (("Layers", self.layers, LEFT), ("Table", self.table, BOTTOM), ("Findings", self.findings, RIGHT))
+        self.panels = {"Layers": self.layers, "Table": self.table, "Findings": self.findings}
         self.job = self.layers.job
         self.setLayout(column(self.bar, self.job, self.map, grow=self.map, gap=0))
         self.cards: CardDialog | None = None  # made when it is first opened
@@ -92,7 +92,6 @@ class GisPage(ViewPage):
         self.table.draw_asked.connect(self.tools["draw"].trigger)
         self.findings.pointed.connect(self._show_finding)
         self.layers.layers.moved.connect(self._another_layer)
-        desk.opened.connect(self._opened)
 
     def open_import(self) -> None:
         self.layers.open_import()
@@ -139,7 +138,7 @@ class GisPage(ViewPage):
     def _follow_toggled(self) -> None:
         self.map.follows_roads = self.follow.isChecked()
 
-    def _opened(self, overview: Overview) -> None:
+    def take_overview(self, overview: Overview) -> None:
         if self.bench.workspace != overview.workspace:
             self.findings.clear()
         self.bench.workspace = overview.workspace

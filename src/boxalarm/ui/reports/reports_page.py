@@ -25,7 +25,7 @@ from boxalarm.ui.parts import Panel, button, column, field, row, with_suffix
 from boxalarm.ui.printing.report_files import save_report
 from boxalarm.ui.reports.replay_panel import ReplayPanel
 from boxalarm.ui.reports.report_sheet import ReportSheet
-from boxalarm.ui.view_page import LEFT, ViewPage
+from boxalarm.ui.view_page import ViewPage
 from boxalarm.ui.worker import Worker
 
 T = TypeVar("T")
@@ -98,7 +98,7 @@ class ReportsPage(ViewPage):
         self._stack.addWidget(self.sheet)
         self._stack.addWidget(self.replay)
         self.setLayout(column(self._stack))
-        self.docks = (("Reports", self._make_panel(), LEFT),)
+        self.panels = {"Reports": self._make_panel()}
         self.worker.failed.connect(self._refused)
         self.kind.activated.connect(self.refresh)
         self.by.activated.connect(self.refresh)
@@ -106,7 +106,6 @@ class ReportsPage(ViewPage):
         self.last.dateChanged.connect(self.refresh)
         self.search.textChanged.connect(self._list_calls)
         self.calls.moved.connect(self._show_call)
-        desk.opened.connect(self._opened)
         desk.pulsed.connect(self._follow_today)
 
     def _make_panel(self) -> Panel:
@@ -143,8 +142,10 @@ class ReportsPage(ViewPage):
             incident=self.calls.current_key,
         )
 
-    def _opened(self, overview: Overview) -> None:
+    def take_overview(self, overview: Overview) -> None:
         self.replay.set_metric(overview.policy.metric)
+        if self._desk.board:
+            self._follow_today(self._desk.board)
         if self.isVisible():
             self.refresh()
 

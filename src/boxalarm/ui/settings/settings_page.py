@@ -16,7 +16,7 @@ from boxalarm.ui.settings.policy_notice import PolicyNotice, SessionAct, trouble
 from boxalarm.ui.settings.policy_session import PolicySession
 from boxalarm.ui.settings.section_editor import SectionEditor, marked_entry
 from boxalarm.ui.settings.unsaved_dialog import UnsavedDialog
-from boxalarm.ui.view_page import LEFT, ViewPage
+from boxalarm.ui.view_page import ViewPage
 from boxalarm.ui.worker import Worker
 from boxalarm.workspace.policy_captions import section_caption, section_names
 from boxalarm.workspace.policy_shapes import is_built_in
@@ -38,14 +38,12 @@ class SettingsPage(ViewPage):
         self.editor = SectionEditor(self.notice, self.sections)
         self._make_tools()
         self.setLayout(column(self.bar, self.notice, self.editor, grow=self.editor, gap=4))
-        self.docks = (("Settings", self.sections, LEFT),)
+        self.panels = {"Settings": self.sections}
         self.sections.moved.connect(self._show_section)
         self.sections.chosen.connect(lambda _: self._enter_section())
         self.editor.moved.connect(self._enable_tools)
-        self._is_session_shown = False
         self._has_announced = False
         self.editor.warned.connect(lambda warning: self.said.emit(warning, "warn"))
-        desk.opened.connect(self._opened)
 
     def _make_tools(self) -> None:
         editor = self.editor
@@ -73,7 +71,7 @@ class SettingsPage(ViewPage):
 
     # Following the workspace and the draft
 
-    def _opened(self, overview: Overview) -> None:
+    def take_overview(self, overview: Overview) -> None:
         folder = overview.workspace.folder.absolute()
         before = self.session
         if folder not in self._sessions:
@@ -86,9 +84,8 @@ class SettingsPage(ViewPage):
         self.session.is_shared = overview.is_shared
         self.editor.agency = overview.agency
         if self.session is not before:
-            self._is_session_shown = False
-            if self.isVisible() or before:  # a console that is starting has a call to take first
-                self._show_session()
+            self._refresh()
+            self._show_section()
             if before and before.is_unsaved:
                 name = before.workspace.folder.name
                 warning = f"The settings of {name} are not saved. Open it again to go on with them."
@@ -97,14 +94,7 @@ class SettingsPage(ViewPage):
         if self.isVisible() or self.session.draft:
             self.session.read()
 
-    def _show_session(self) -> None:
-        self._is_session_shown = True
-        self._refresh()
-        self._show_section()
-
     def enter(self) -> None:
-        if not self._is_session_shown:
-            self._show_session()
         self.sections.setFocus()
         if self.session:
             self.session.read()
