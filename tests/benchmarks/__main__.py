@@ -35,6 +35,11 @@ def main():
                 python("boxalarm", "demo", folder / size, "--size", size)
             return folder / size
 
+        def metro_made_by(other):
+            if not (metro := folder / f"metro-{asked.against.index(other)}").exists():
+                subprocess.run([other, "-m", "boxalarm", "demo", metro, "--size", "metro"], check=True)
+            return metro
+
         def addresses():
             if not (table := folder / "addresses.csv").exists():
                 python("boxalarm", "export", demo("metro"), "addresses", table)
@@ -53,6 +58,9 @@ def main():
             given = arguments[name]() if name in arguments else [demo("metro")]
             with steal_reported():
                 python(f"tests.benchmarks.{name}", *given)
+                if name == "console":
+                    for other in asked.against:
+                        python("tests.benchmarks.console_against", metro_made_by(other), other)
 
 
 if __name__ == "__main__":
