@@ -75,5 +75,18 @@ def test_a_damaged_file_is_set_aside_and_named(tmp_path):
 
 def test_a_folder_that_cannot_be_made_is_one_message(tmp_path):
     (tmp_path / "half-taken").write_text("")
+    store, _ = opened(tmp_path)
     with pytest.raises(BoxalarmError, match="a crash would lose them"):
-        opened(tmp_path)
+        store.write([FIRST])
+
+
+def test_a_first_call_does_not_overwrite_those_of_a_console_that_has_ended_meanwhile(tmp_path):
+    idle, _ = opened(tmp_path)
+    busy, _ = opened(tmp_path)
+    busy.write([FIRST])
+    busy.close()
+    idle.write([SECOND])
+    idle.close()
+    store, found = opened(tmp_path)
+    store.close()
+    assert found == [FIRST, SECOND]

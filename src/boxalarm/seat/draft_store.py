@@ -4,7 +4,7 @@ import json
 import logging
 import sqlite3
 from collections.abc import Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from itertools import count
 from pathlib import Path
 
@@ -48,13 +48,11 @@ class DraftStore:
         self.damaged: list[Path] = []  # files that `open` could not read, and set aside
 
     def open(self) -> list[CallDraft]:
-        """Returns the calls that were left half taken, from the bottom up."""
+        """Returns the calls that were left half taken, from the bottom up. It waits for no new file to be made."""
         try:
-            self._folder.mkdir(exist_ok=True)
             drafts: list[CallDraft] = []
             for path in sorted(self._folder.glob(f"{self._stem}-*.sqlite")):
                 self._take_over(path, drafts)
-            self._connection = self._connection or self._new_file()
         except (OSError, sqlite3.Error) as error:
             raise self._refusal(error) from error
         return drafts
@@ -83,23 +81,23 @@ class DraftStore:
                 connection.execute("DELETE FROM drafts")
 
     def _new_file(self) -> sqlite3.Connection:
+        self._folder.mkdir(exist_ok=True)
         numbers = count(1)
         while True:
-            try:
-                return _claim(self._folder / f"{self._stem}-{next(numbers)}.sqlite")
-            except _InUse:
-                continue
+            path = self._folder / f"{self._stem}-{next(numbers)}.sqlite"
+            if not path.exists():  # one that does may hold the calls of a console that has crashed since `open`
+                with suppress(_InUse):
+                    return _claim(path)
 
     def write(self, drafts: Sequence[CallDraft]) -> None:
         """Replaces this console's calls, all or none."""
-        if self._connection is None:
-            return
         rows = [(json.dumps(to_json(draft.not_looked_up())),) for draft in drafts]
         try:
+            self._connection = self._connection or self._new_file()
             with self._connection:
                 self._connection.execute("DELETE FROM drafts")
                 self._connection.executemany("INSERT INTO drafts VALUES (?)", rows)
-        except sqlite3.Error as error:
+        except (OSError, sqlite3.Error) as error:
             raise self._refusal(error) from error
 
     def close(self) -> None:
