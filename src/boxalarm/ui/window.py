@@ -50,7 +50,7 @@ if TYPE_CHECKING:
 _SHIFT_VIEWS = ("Dispatch", "Coverage")  # they keep the units and the calls in sight
 _SHIFT_DOCKS = (("Incidents", BOTTOM), ("Units", RIGHT))
 _TITLE_BAR_PX = 40
-_MAP_LETTERS = "la"  # its own keys, without Shift
+_MAP_LETTERS = "l"  # its own key, without Shift
 
 
 def _has_alert_with_tone(decision: Decision) -> bool:
@@ -217,6 +217,8 @@ class Console(QMainWindow):
         self.pages.settings_retitled.connect(self.views["Settings"].setIconText)
         self.map.hinted.connect(self.line.instruct)
         self.units.typed_elsewhere.connect(self._start_call)
+        for canvas in (self.map, self.pages.coverage.map):
+            canvas.controls.legend.typed.connect(self._start_call)
         self.units.chosen.connect(self._map_link.find_unit)
 
     # What is kept between runs

@@ -81,7 +81,7 @@ def test_one_click_shows_another_kind_of_area_or_none(zoned, qtbot, settle, colo
 def test_the_key_goes_round_the_kinds_that_the_map_has(zoned, qtbot):
     seen = []
     for _ in range(3):
-        qtbot.keyClick(zoned, Qt.Key.Key_A)
+        qtbot.keyClick(zoned, Qt.Key.Key_A, Qt.KeyboardModifier.ControlModifier)
         seen += [choice for choice, radio in zoned.controls.legend.radios.items() if radio.isChecked()]
     assert seen == ["station_areas", NO_ZONES, "boxes"]
 

@@ -209,3 +209,19 @@ def test_a_candidates_pin_can_be_clicked_only_while_the_call_has_no_location(sea
         mark_map(canvas, BeingTaken(briefing, {}, candidates=candidates), None, None, RouteColors(), frame=False)
         keys.append([pin.key for pin in canvas.pins])
     assert keys == [["candidate:0", "candidate:1"], ["", ""]]
+
+
+@pytest.mark.parametrize("address", ["alder/main", "lake/main", "Lake/Main", "68 alder"])
+def test_an_address_typed_on_the_map_reaches_the_form_whole(seat, address):
+    layers = seat.window.map.visible_layers()
+    seat.type("{F8}")
+    seat.type(address)
+    assert seat.form.fields.location.text() == address
+    assert (seat.window.map.visible_layers(), seat.window.map.controls.legend.isVisible()) == (layers, False)
+
+
+def test_an_address_typed_while_the_legend_is_open_begins_a_call(seat):
+    seat.type("{F8}l")
+    assert seat.window.map.controls.legend.isVisible()
+    seat.type("68 alder")
+    assert seat.form.fields.location.text() == "68 alder"

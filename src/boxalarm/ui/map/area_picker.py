@@ -26,7 +26,7 @@ class _Segment(QAbstractButton):
         super().__init__()
         self.look = look
         self.setText(title)
-        self.setToolTip("Areas to show (A)")
+        self.setToolTip("Areas to show (Ctrl+A)")
         self.setCheckable(True)
         self.setAutoExclusive(True)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # a click must not take the keys from a call being typed

@@ -191,7 +191,7 @@ class MapCanvas(MapSurface):
             self.home()
         elif event.key() == Qt.Key.Key_L and not event.modifiers():
             self.controls.layers.toggle()
-        elif event.key() == Qt.Key.Key_A and not event.modifiers():
+        elif event.key() == Qt.Key.Key_A and event.modifiers() == Qt.KeyboardModifier.ControlModifier:
             self.controls.choose_next_zones()
         else:
             super().keyPressEvent(event)

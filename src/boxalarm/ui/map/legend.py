@@ -1,11 +1,13 @@
 """The legend: the choice of areas, a switch for each layer beside a sample of it, and the keys to the symbols."""
 
+import time
 from collections.abc import Collection, Sequence
 
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QBoxLayout, QFrame, QGridLayout, QScrollArea, QVBoxLayout, QWidget
 
+from boxalarm.ui.keyboard import key_of
 from boxalarm.ui.map.area_picker import ZONE_CHOICES
 from boxalarm.ui.map.hydrants import FLOW_CLASSES
 from boxalarm.ui.map.layer_switches import LAYERS, PLAIN_LAYERS, zone_layer_in
@@ -16,6 +18,7 @@ from boxalarm.ui.map.palette import Look
 _Row = AreaRadio | LayerSwitch | LegendLine
 _GAP_PX = 8  # between groups
 _FLOW_ROWS = 3
+_WORD_PAUSE_S = 1.0  # a letter this soon after the L that opened it shows that to have begun a word, such as "lake"
 
 
 def _column(*groups: Sequence[QWidget]) -> QVBoxLayout:
@@ -46,6 +49,7 @@ class Legend(QScrollArea):
     switched = Signal(str, bool)  # a layer, and whether it is to be shown
     chosen = Signal(str)  # a kind of area, or `NO_ZONES`
     dismissed = Signal()  # by a key
+    typed = Signal(str)  # text that it has no use for
 
     def __init__(self, parent: QWidget, look: Look) -> None:
         super().__init__(parent)
@@ -56,6 +60,7 @@ class Legend(QScrollArea):
         flow_heading = LegendHeading("Hydrant flow, gpm", look)
         flows = [FlowLine(flow, look) for flow in FLOW_CLASSES]
         self._key = MarkKey(look)
+        self._focused_at = 0.0
         self._rows: list[_Row] = [*areas, *layers, flow_heading, *flows]
         self._body = QWidget()
         self._body.setObjectName("legendBody")
@@ -113,6 +118,7 @@ class Legend(QScrollArea):
     def focus_first(self) -> None:
         chosen = next(radio for radio in self.radios.values() if radio.isChecked())
         chosen.setFocus(Qt.FocusReason.TabFocusReason)
+        self._focused_at = time.monotonic()
 
     def holds_focus(self) -> bool:
         return any(row.hasFocus() for row in self._rows)
@@ -120,6 +126,10 @@ class Legend(QScrollArea):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Escape, Qt.Key.Key_L):
             self.dismissed.emit()
+        elif (text := key_of(event).text).isalnum():
+            is_mid_word = text.isalpha() and time.monotonic() - self._focused_at < _WORD_PAUSE_S
+            self.dismissed.emit()
+            self.typed.emit(f"l{text}" if is_mid_word else text)
         elif event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):  # Enter would reach the map, as a click
             super().keyPressEvent(event)
 
