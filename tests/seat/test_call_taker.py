@@ -215,3 +215,25 @@ def test_routes_that_come_after_the_next_briefing_are_not_shown_with_it(dispatch
     dispatcher.taker.discard()
     dispatcher.answer()
     assert (lookups.routes, lookups.is_routed) == ({}, True)
+
+
+def test_a_unit_that_was_taken_off_stays_off_when_the_pin_is_moved_and_moved_back(dispatcher):
+    taker = dispatcher.taker
+    dispatcher.type("68 Alder St{Return}house")
+    taker.toggle_unit("E1")
+    for act in (lambda: taker.move_to(taker.draft.place.x + 20, taker.draft.place.y), taker.move_back):
+        act()
+        dispatcher.answer()
+        assert taker.lookups.briefing.units
+        assert "E1" not in taker.lookups.briefing.units
+
+
+def test_tabs_come_back_in_their_old_order_whichever_was_on_top(dispatcher):
+    taker = dispatcher.taker
+    dispatcher.type("first{Ctrl+N}second")
+    taker.turn(1)
+    kept = taker.half_taken
+    taker.forget_all()
+    taker.restore(kept)
+    assert [draft.text("location") for draft in taker.stack.tabs] == ["first", "second"]
+    assert taker.draft.text("location") == "first"

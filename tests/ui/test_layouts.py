@@ -12,7 +12,7 @@ from PySide6.QtGui import QColor
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QCheckBox, QRadioButton
 
-from boxalarm.ui.theme import colors, is_dark
+from boxalarm.ui.theme import USUAL_TEXT_PT, colors, is_dark, set_text_size
 from tests.monitors import platform_with_monitors
 
 
@@ -31,6 +31,20 @@ def test_the_theme_the_text_size_and_a_torn_off_dock_are_remembered(sit, own_ash
     first.window.close()
     assert sit(own_ashby, settings).window.docks["Units"].isFloating()
     assert (is_dark(), QApplication.font().pointSize()) == (False, 12)  # the most that 800 px have room for
+
+
+def test_a_size_of_text_outlasts_a_crash_and_comes_back_everywhere(sit, own_ashby, settings):
+    def sizes(window):
+        widgets = (window.incidents.list, window.units.grid, window.line.edit, window.form.card.details)
+        return [widget.font().pointSizeF() for widget in widgets]
+
+    first = sit(own_ashby, settings)
+    usual = sizes(first.window)
+    first.type("{Ctrl+=}{Ctrl+=}")
+    larger = sizes(first.window)
+    assert all(after > before for before, after in zip(usual, larger, strict=True))
+    set_text_size(USUAL_TEXT_PT)  # as in a new process. The first window has not been closed
+    assert sizes(sit(own_ashby, settings).window) == larger
 
 
 def test_a_layout_saved_on_a_large_screen_fits_a_small_one(qtbot, sit, own_ashby, settings):

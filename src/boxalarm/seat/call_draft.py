@@ -174,10 +174,14 @@ class CallDraft:
 
     def with_pin(self, x: float, y: float) -> "CallDraft":
         moved_from = _choice_of(self.place) if self.place and not self.pin_at else self.moved_from
-        return replace(self._unplaced(), pin_at=(x, y), moved_from=moved_from, is_location_left=True)
+        return replace(self._moved(), pin_at=(x, y), moved_from=moved_from, is_location_left=True)
 
     def moved_back(self) -> "CallDraft":
-        return replace(self._unplaced(), choice=self.moved_from)
+        return replace(self._moved(), choice=self.moved_from)
+
+    def _moved(self) -> "CallDraft":
+        """It is the same call, so the units that were added or taken off stay so."""
+        return replace(self._unplaced(), added=self.added, dropped=self.dropped)
 
     def with_cursor(self, cursor: Cursor) -> "CallDraft":
         """Leaving Location, in any way, takes the candidate that is highlighted."""

@@ -256,9 +256,10 @@ class CallTaker:
 
     def restore(self, drafts: Sequence[CallDraft]) -> None:
         """Brings back calls that were half taken, given from the bottom up. One that is being typed stays on top."""
-        renumbered = [replace(draft, id=self.stack.blank().id) for draft in drafts]
-        for draft in reversed(renumbered):
-            self.stack.put_at_bottom(draft)
+        oldest_first = sorted(range(len(drafts)), key=lambda index: drafts[index].id)
+        ids = {index: self.stack.blank().id for index in oldest_first}  # so that the tabs are in their old order
+        for index, draft in reversed(list(enumerate(drafts))):
+            self.stack.put_at_bottom(replace(draft, id=ids[index]))
         if drafts and self.draft.is_blank:
             self.stack.take_top()
             self._show_top()

@@ -126,3 +126,8 @@ def with_suffix(name: str, kind: str) -> Path:
         return Path(name)
     _, _, after_star = kind.rpartition("*")
     return Path(name + after_star.removesuffix(")"))
+
+
+def grow_to_fit(dialog: QWidget) -> None:
+    """Makes room for a message that has appeared. Qt leaves a window too short for a label that wraps."""
+    dialog.resize(dialog.width(), max(dialog.height(), dialog.heightForWidth(dialog.width())))

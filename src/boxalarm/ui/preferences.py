@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import QObject, QSettings, Signal
-from PySide6.QtGui import QAction, QActionGroup, QGuiApplication
+from PySide6.QtGui import QAction, QActionGroup, QGuiApplication, QScreen
 from PySide6.QtWidgets import QMainWindow, QMenu
 
 from boxalarm.base.wording import counted
@@ -13,6 +13,18 @@ from boxalarm.ui.theme import TEXT_SIZES_PT, USUAL_TEXT_PT, apply_theme
 
 AddItem = Callable[[QMenu, str, str, Callable[[], object]], QAction]
 _SCREEN_PX_PER_PT = 64  # of its height
+
+
+def _largest_pt(screen: QScreen) -> int:
+    """With larger text, a busy night would push the command line off the screen."""
+    fitting_pt = screen.size().height() // _SCREEN_PX_PER_PT
+    return max(USUAL_TEXT_PT, min(TEXT_SIZES_PT[-1], fitting_pt))
+
+
+def kept_text_pt(stored: QSettings, screen: QScreen) -> int:
+    """Returns the size of text that was last chosen, or as near to it as the screen has room for."""
+    kept = str(stored.value("text_pt"))
+    return min(next((size for size in TEXT_SIZES_PT if str(size) == kept), USUAL_TEXT_PT), _largest_pt(screen))
 
 
 class Preferences(QObject):
@@ -41,9 +53,7 @@ class Preferences(QObject):
 
     def restore(self, stored: QSettings) -> None:
         self.dark.setChecked(stored.value("theme", "dark") == "dark")
-        kept_pt = str(stored.value("text_pt"))
-        self.text_pt = next((size for size in TEXT_SIZES_PT if str(size) == kept_pt), USUAL_TEXT_PT)
-        self.text_pt = min(self.text_pt, self._largest_pt())
+        self.text_pt = kept_text_pt(stored, self._window.screen())
         self._restyle()
         self._screens.restore(stored)
         self._tick_monitors()
@@ -57,17 +67,13 @@ class Preferences(QObject):
         apply_theme(self._window, dark=self.dark.isChecked(), text_pt=self.text_pt)
         self.restyled.emit(self.dark.isChecked())
 
-    def _largest_pt(self) -> int:
-        """With larger text, a busy night would push the command line off the screen."""
-        fitting_pt = self._window.screen().size().height() // _SCREEN_PX_PER_PT
-        return max(USUAL_TEXT_PT, min(TEXT_SIZES_PT[-1], fitting_pt))
-
     def _resize_text(self, size_pt: int) -> None:
-        if TEXT_SIZES_PT[0] <= size_pt <= self._largest_pt():
+        largest_pt = _largest_pt(self._window.screen())
+        if TEXT_SIZES_PT[0] <= size_pt <= largest_pt:
             self.text_pt = size_pt
             self._restyle()
         self.said.emit(
-            f"Text is {self.text_pt} pt. This screen has room for {TEXT_SIZES_PT[0]} to {self._largest_pt()}.", "muted"
+            f"Text is {self.text_pt} pt. This screen has room for {TEXT_SIZES_PT[0]} to {largest_pt}.", "muted"
         )
 
     def _use_monitors(self, count: int) -> None:

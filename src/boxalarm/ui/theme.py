@@ -146,15 +146,19 @@ def _palette(theme: Colors) -> QPalette:
     return palette
 
 
+def set_text_size(text_pt: int) -> None:
+    font = QApplication.font()
+    if font.pointSize() != text_pt:
+        font.setPointSize(text_pt)
+        QApplication.setFont(font)
+
+
 def apply_theme(window: QWidget, *, dark: bool, text_pt: int = USUAL_TEXT_PT) -> None:
     """Sets the whole application's palette and size of text, and that window's style sheet."""
     theme = DARK if dark else LIGHT
     QApplication.setPalette(_palette(theme))
     is_dark.cache_clear()
-    font = QApplication.font()
-    if font.pointSize() != text_pt:
-        font.setPointSize(text_pt)
-        QApplication.setFont(font)
+    set_text_size(text_pt)
     sizes = {name: f"{text_pt * scale:.1f}pt" for name, scale in _SCALES.items()}
     marks = {
         name: (RESOURCES / f"icons/{name}-{'dark' if dark else 'light'}.svg").as_posix() for name in ("tick", "dot")

@@ -23,6 +23,8 @@ class ViewPage(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.panels: Mapping[str, QWidget] = {}  # by the title of the dock that each goes in
+        # The widgets in which typing begins a call, each with the letters that it uses itself.
+        self.own_letters: Mapping[QWidget, str] = {}
         self.bar = QToolBar()
         self.bar.setObjectName("tools")
 

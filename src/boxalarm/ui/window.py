@@ -1,13 +1,13 @@
 """The console's window: the map in the middle, and docks around it."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from string import ascii_lowercase
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer
 from PySide6.QtGui import QAction, QActionGroup, QCloseEvent
-from PySide6.QtWidgets import QDialog, QMainWindow, QMenu, QWidget
+from PySide6.QtWidgets import QApplication, QDialog, QMainWindow, QMenu, QWidget
 
 from boxalarm.dispatch.changes import AlertRaised, ScriptGiven
 from boxalarm.dispatch.decide import Decision
@@ -23,10 +23,11 @@ from boxalarm.ui.file_menu import FileMenu
 from boxalarm.ui.header import Header
 from boxalarm.ui.key_routing import KeyRouting
 from boxalarm.ui.map import LAYERS
+from boxalarm.ui.map.canvas import MAP_LETTERS
 from boxalarm.ui.map_link import MapLink
 from boxalarm.ui.open_shift import Overview
 from boxalarm.ui.pages import PAGE_DOCKS, Pages
-from boxalarm.ui.preferences import Preferences
+from boxalarm.ui.preferences import Preferences, kept_text_pt
 from boxalarm.ui.quit_dialog import Quitting
 from boxalarm.ui.route_colors import RouteColors
 from boxalarm.ui.setup.job_bar import JobBar
@@ -39,7 +40,7 @@ from boxalarm.ui.shift.shift_map import ShiftMap
 from boxalarm.ui.shift.tones import Tones
 from boxalarm.ui.shift.unit_board import UnitsPanel
 from boxalarm.ui.side_screens import SideScreens
-from boxalarm.ui.theme import app_icon
+from boxalarm.ui.theme import app_icon, set_text_size
 from boxalarm.ui.view_page import BOTTOM, LEFT, RIGHT, ViewPage
 from boxalarm.ui.views import Views
 from boxalarm.ui.wordy_button import WordyButton
@@ -50,7 +51,6 @@ if TYPE_CHECKING:
 _SHIFT_VIEWS = ("Dispatch", "Coverage")  # they keep the units and the calls in sight
 _SHIFT_DOCKS = (("Incidents", BOTTOM), ("Units", RIGHT))
 _TITLE_BAR_PX = 40
-_MAP_LETTERS = "l"  # its own key, without Shift
 
 
 def _has_alert_with_tone(decision: Decision) -> bool:
@@ -62,6 +62,9 @@ class Console(QMainWindow):
 
     def __init__(self, settings: QSettings | None = None) -> None:
         """Without settings, nothing is restored or remembered."""
+        stored = settings or QSettings("", QSettings.Format.IniFormat)
+        # Before any widget is made: one that has not been shown yet would keep the old size.
+        set_text_size(kept_text_pt(stored, QApplication.primaryScreen()))
         super().__init__()
         self._settings = settings
         self._opened: tuple[Path, str] | None = None  # the workspace's folder, and the drill
@@ -83,16 +86,17 @@ class Console(QMainWindow):
         self.units = UnitsPanel(self.desk, self.verbs)
         self.line = CommandLine(self.desk, self.incidents.selected_id)
         self.send = WordyButton("F9", self._press_f9)  # for the views that have no such button of their own
+        self._own_letters: dict[QWidget, str] = {self.incidents.list: "", self.map: MAP_LETTERS}
         self._lay_out()
         self._routing = KeyRouting(
             self,
             self.desk,
             self.form,
             self.line,
-            own_letters=self._own_letters(),
+            own_letters=self._own_letters,
             start_call=self._start_call,
             is_story_due=self._is_story_due,
-            own_undo=lambda: self._page.own_undo() if self._page else None,
+            own_undo=self._own_undo,
         )
         self.keyboard = self._routing.keyboard
         self._map_link = MapLink(
@@ -102,23 +106,9 @@ class Console(QMainWindow):
         self.setWindowIcon(app_icon())
         self._make_menus()
         self._connect()
-        self._restore()
+        self._restore(stored)
 
     # Putting the window together
-
-    def _own_letters(self) -> dict[QWidget, str]:
-        """Returns the widgets in which typing begins a call, each with the letters that it uses itself."""
-        coverage = self.pages.coverage  # made at once, since it advises on move-ups in every view
-        panel = coverage.panel
-        return {
-            self.incidents.list: "",
-            self.alerts.list: "ynYN",
-            self.map: _MAP_LETTERS,
-            coverage.map: _MAP_LETTERS,
-            panel.moves: "",
-            panel.capability: ascii_lowercase,
-            panel.depths: ascii_lowercase,
-        }
 
     def _make_banner(self) -> EmergencyBanner:
         banner = EmergencyBanner(self.desk)
@@ -146,6 +136,7 @@ class Console(QMainWindow):
 
     def _take_page(self, page: ViewPage) -> None:
         self._layout.fill(page.panels)
+        self._own_letters.update(page.own_letters)
         page.said.connect(self.line.say)
 
     def _make_menus(self) -> None:
@@ -217,15 +208,18 @@ class Console(QMainWindow):
         self.pages.settings_retitled.connect(self.views["Settings"].setIconText)
         self.map.hinted.connect(self.line.instruct)
         self.units.typed_elsewhere.connect(self._start_call)
-        for canvas in (self.map, self.pages.coverage.map):
+        self.alerts.keys.typed.connect(self._start_call)
+        coverage = self.pages.coverage  # made at once, since it advises on move-ups in every view
+        for canvas in (self.map, coverage.map):
             canvas.controls.legend.typed.connect(self._start_call)
         self.units.chosen.connect(self._map_link.find_unit)
 
     # What is kept between runs
 
-    def _restore(self) -> None:
-        stored = self._settings or QSettings("", QSettings.Format.IniFormat)
+    def _restore(self, stored: QSettings) -> None:
         self.preferences.restore(stored)
+        if self._settings:  # at once, so that a crash does not lose them
+            self.preferences.restyled.connect(lambda _: self.preferences.save(stored))
         geometry = stored.value("geometry")
         if isinstance(geometry, QByteArray):
             self.restoreGeometry(geometry)
@@ -320,6 +314,9 @@ class Console(QMainWindow):
         self.keyboard.go_to(widget)
         if isinstance(widget, EntryList) and not widget.current:
             widget.select_first_with_key()
+
+    def _own_undo(self) -> Callable[[], object] | None:
+        return self.alerts.keys.own_undo() or (self._page.own_undo() if self._page else None)
 
     def _is_story_due(self) -> bool:
         """Returns whether the keyboard is in a timeline that is still that of another call than the selected one."""

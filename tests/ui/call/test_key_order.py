@@ -93,7 +93,7 @@ def test_random_keys_give_the_same_log_however_slow_the_answers(sit, own_ashby, 
 
         return slow
 
-    for name in ("geocode", "brief", "do", "foresee", "story"):
+    for name in ("geocode", "brief", "routes", "do", "foresee", "story"):
         monkeypatch.setattr(OpenShift, name, delayed(getattr(OpenShift, name)))
     hasty = sit(twin)
     holds = 0

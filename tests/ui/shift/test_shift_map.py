@@ -225,3 +225,12 @@ def test_an_address_typed_while_the_legend_is_open_begins_a_call(seat):
     assert seat.window.map.controls.legend.isVisible()
     seat.type("68 alder")
     assert seat.form.fields.location.text() == "68 alder"
+
+
+def test_the_map_takes_in_a_unit_that_replaces_a_pick(seat):
+    canvas = seat.window.map
+    seat.type("68 Alder St{Return}trash")
+    do(seat, "oos E1 pump", "oos Q2 pump")
+    (route,) = canvas.routes
+    assert route.unit != "E1"
+    assert all(canvas.rect().contains(canvas.to_screen(x, y).toPoint()) for x, y in route.xy)

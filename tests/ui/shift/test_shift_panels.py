@@ -1,3 +1,4 @@
+import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QMenu
 
@@ -138,9 +139,40 @@ def test_a_question_is_answered_with_one_key_and_a_second_press_answers_nothing(
     seat.type("{F11}")
     assert [name for name, control in alerts.buttons.items() if control.isVisible()] == ["ack", "all", "yes", "no"]
     seat.type("yy")
-    assert [entry.key for entry in seat.window.incidents.list.entries] == ["1", "3"]
-    seat.type("{F11}n")
+    seat.wait(lambda: [entry.key for entry in seat.window.incidents.list.entries] == ["1", "3"])
+    seat.type("{F11}n{F2}")
     assert (alerts.list.entries, len(seat.window.incidents.list.entries)) == ([], 2)
+
+
+@pytest.mark.parametrize("address", ["york st", "York St", "n main st", "north/main", "68 alder"])
+def test_an_address_typed_on_a_question_begins_a_call_and_answers_nothing(seat, address):
+    seat.type("{F5}new TRASH 68 Alder St{Return}new TRASH 68 Alder St{Return}{F11}")
+    before = seat.window.desk.board.state.position
+    seat.type(address)
+    seat.type("{F3}")
+    assert (seat.form.fields.location.text(), seat.window.desk.board.state.position) == (address, before)
+
+
+def test_ctrl_z_straight_after_an_answer_takes_back_that_and_no_earlier_command(seat):
+    seat.type("{F5}new TRASH 68 Alder St{Return}new TRASH 68 Alder St{Return}{F11}")
+    before = seat.window.desk.board.state.position
+    seat.type("y{Ctrl+Z}{F2}", wait=False)
+    seat.wait()
+    assert seat.window.desk.board.state.position == before
+
+
+@pytest.mark.parametrize("view", ["{Ctrl+2}", "{Ctrl+3}", "{Ctrl+4}", "{Ctrl+5}"])
+def test_an_address_typed_on_going_to_another_view_begins_a_call(seat, view):
+    seat.type("21 Hav{Return}house")
+    seat.type(view + "68 Alder St{Return}trash{F9}", wait=False)
+    seat.wait(seat.calls)
+    assert seat.calls() == {"68 ALDER ST": ("TRASH", "E1")}
+
+
+def test_text_that_begins_with_a_call_sign_keeps_its_space(seat):
+    seat.type("{F7}")
+    seat.type("E1 road")
+    assert seat.form.fields.location.text() == "E1 road"
 
 
 def test_an_acknowledged_emergency_marks_its_unit_and_call_until_it_is_over(seat):

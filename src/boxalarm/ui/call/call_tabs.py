@@ -40,7 +40,7 @@ class CallTabs(QTabBar):
     chosen = Signal(int)  # a draft's id
 
     def __init__(self) -> None:
-        super().__init__(expanding=False, drawBase=False)
+        super().__init__(expanding=False, drawBase=False, elideMode=Qt.TextElideMode.ElideMiddle)
         self.setObjectName("calls")
         self.setAccessibleName("Calls being taken")
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)

@@ -290,7 +290,8 @@ class CallForm(Panel):
         briefing = self.being_taken.briefing
         nature = briefing.advice.nature if briefing.advice else ""
         place = None if draft.pin_at and not nature else briefing.place  # the map stays under a click
-        subject = (self.being_taken.candidates, self.being_taken.highlighted, draft.id, place, nature, briefing.fix)
+        choices = (self.being_taken.candidates, self.being_taken.highlighted)
+        subject = (choices, draft.id, place, nature, briefing.fix, frozenset(briefing.units))
         is_new = subject != self._framed and bool(place or briefing.fix or self.being_taken.candidates)
         self._framed = subject
         if is_new or _differ(self.being_taken, before):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from string import ascii_lowercase
 
 import numpy as np
 from PySide6.QtCore import QPoint, QTimer
@@ -19,6 +20,7 @@ from boxalarm.ui.coverage.coverage_map import CoverageMap, distance_to_post
 from boxalarm.ui.coverage.coverage_marks import arrows_of, pins_in_picture, units_in_picture
 from boxalarm.ui.coverage.coverage_panel import WORKING, CoveragePanel
 from boxalarm.ui.desk import Desk
+from boxalarm.ui.map.canvas import MAP_LETTERS
 from boxalarm.ui.open_shift import Overview
 from boxalarm.ui.parts import column, menu_text
 from boxalarm.ui.view_page import ViewPage
@@ -53,6 +55,12 @@ class CoveragePage(ViewPage):
         self._review_alerts: set[int] = set()  # the ids of the alerts that ask for move-ups to be reviewed
         self._is_review_due = False
         self.panels = {"Coverage": self.panel}
+        self.own_letters = {
+            self.map: MAP_LETTERS,
+            self.panel.moves: "",
+            self.panel.capability: ascii_lowercase,
+            self.panel.depths: ascii_lowercase,
+        }
         self.setLayout(column(self.map))
         self._drift = QTimer(self, interval=_DRIFT_MS)
         self._has_supposed = False  # since this seat's last command

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
+from string import ascii_letters
 from typing import NamedTuple
 
 import shapely
@@ -79,6 +80,7 @@ class GisPage(ViewPage):
         self.layers = LayersPanel(self.bench)
         self.findings = FindingsPanel(self.bench)
         self.panels = {"Layers": self.layers, "Table": self.table, "Findings": self.findings}
+        self.own_letters = {self.layers.layers: ascii_letters}  # the keys of the tools
         self.job = self.layers.job
         self.setLayout(column(self.bar, self.job, self.map, grow=self.map, gap=0))
         self.cards: CardDialog | None = None  # made when it is first opened

@@ -28,6 +28,7 @@ from boxalarm.ui.map.wash import Wash
 from boxalarm.ui.parts import tooltip
 from boxalarm.ui.theme import text_scale
 
+MAP_LETTERS = "l"  # the letters that are keys of its own
 _MERGE_MS = 15  # changes within this time share one request to the renderer
 _FRAME_MS = 15
 _ROUTES_MS = 60  # for which a frame waits for new routes, which it would otherwise slow down

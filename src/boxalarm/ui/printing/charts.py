@@ -99,7 +99,7 @@ def _lay_out_plot(painter: QPainter, box: QRectF, chart: Chart, line_height: int
     highest = max(1.0, chart.column.target or 0, *values)
     grid_step = _grid_step(highest, chart.column.unit)
     top_value = grid_step * (highest // grid_step + 1)
-    axis_width = text_width(_value_text(chart, top_value)) + 6
+    axis_width = max(text_width(_value_text(chart, value)) for value in range(0, int(top_value) + 1, grid_step)) + 6
     slot_width = (box.width() - axis_width) / max(1, len(chart.bars))
     widest_name = max((text_width(name) for name, _ in chart.bars), default=0)
     name_width = min(widest_name, box.height() / 4)

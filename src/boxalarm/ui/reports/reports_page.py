@@ -4,6 +4,7 @@ from collections.abc import Callable
 from datetime import date
 from functools import partial
 from pathlib import Path
+from string import ascii_lowercase
 from typing import TypeVar
 
 from PySide6.QtCore import QDate, QSignalBlocker
@@ -99,6 +100,7 @@ class ReportsPage(ViewPage):
         self._stack.addWidget(self.replay)
         self.setLayout(column(self._stack))
         self.panels = {"Reports": self._make_panel()}
+        self.own_letters = {self.kind: ascii_lowercase, self.by: ascii_lowercase}
         self.worker.failed.connect(self._refused)
         self.kind.activated.connect(self.refresh)
         self.by.activated.connect(self.refresh)

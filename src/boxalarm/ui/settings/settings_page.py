@@ -11,7 +11,7 @@ from shiboken6 import isValid
 from boxalarm.ui.desk import Desk
 from boxalarm.ui.entries import EntryList
 from boxalarm.ui.open_shift import Overview
-from boxalarm.ui.parts import column
+from boxalarm.ui.parts import column, grow_to_fit
 from boxalarm.ui.settings.policy_notice import PolicyNotice, SessionAct, trouble_of
 from boxalarm.ui.settings.policy_session import PolicySession
 from boxalarm.ui.settings.section_editor import SectionEditor, marked_entry
@@ -39,6 +39,7 @@ class SettingsPage(ViewPage):
         self._make_tools()
         self.setLayout(column(self.bar, self.notice, self.editor, grow=self.editor, gap=4))
         self.panels = {"Settings": self.sections}
+        self.own_letters = {self.sections: ""}
         self.sections.moved.connect(self._show_section)
         self.sections.chosen.connect(lambda _: self._enter_section())
         self.editor.moved.connect(self._enable_tools)
@@ -129,6 +130,7 @@ class SettingsPage(ViewPage):
         self.retitled.emit("Settings •" if self._unsaved() else "Settings")
         if self._asking and isValid(self._asking):
             self._asking.message.say(next(filter(None, map(trouble_of, self._unsaved())), ""))
+            grow_to_fit(self._asking)
 
     def _enable_tools(self) -> None:
         session = self.session

@@ -4,8 +4,7 @@ from datetime import tzinfo
 from functools import partial
 from typing import NamedTuple
 
-from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtCore import QTimer, Signal
 
 from boxalarm.dispatch.clock import local
 from boxalarm.dispatch.commands import Command
@@ -13,6 +12,7 @@ from boxalarm.dispatch.state import EMERGENCY, NOTICE, WARNING, Alert
 from boxalarm.ui.desk import Desk
 from boxalarm.ui.parts import Panel, button, column, menu_text, row
 from boxalarm.ui.shift.alert_list import AlertEntry, AlertList
+from boxalarm.ui.shift.answer_keys import Act, AnswerKeys
 from boxalarm.ui.shift.tones import Tones
 
 
@@ -94,9 +94,7 @@ class AlertsPanel(Panel):
         answers = row(self.buttons["yes"], self.buttons["no"], self.buttons["over"], margin=0)
         acknowledging = row(self.buttons["ack"], self.buttons["all"], grow=self.buttons["ack"], margin=0)
         self.setLayout(column(self.list, column(answers, acknowledging, margin=3, gap=3), grow=self.list, gap=0))
-        for key, answer in (("Y", "yes"), ("N", "no")):
-            shortcut = QShortcut(QKeySequence(key), self.list, context=Qt.ShortcutContext.WidgetShortcut)
-            shortcut.activated.connect(partial(self._answer, answer))
+        self.keys = AnswerKeys(self.list, self._answering)
         self.list.chosen.connect(lambda _: self.acknowledge())
         self.list.moved.connect(self._show_buttons)
         self.list.clicked.connect(lambda index: self.pointed.emit(self._standing[index.row()].incident))
@@ -125,12 +123,18 @@ class AlertsPanel(Panel):
     def _acknowledge_all(self) -> None:
         self._desk.do(Command("ack", "all"))
 
-    def _answer(self, answer: str) -> None:
+    def _answering(self, answer: str) -> Act | None:
         """Only an alert that is selected is answered, since a yes sends units."""
         selected = self._selected()
-        if selected and self._is_offered(answer):
-            self.list.select_nothing()  # so that a second key does not answer the next one unread
-            self._desk.do(Command(answer, str(selected.id)))
+        return partial(self._give_answer, answer, selected) if selected and self._is_offered(answer) else None
+
+    def _answer(self, answer: str) -> None:
+        if act := self._answering(answer):
+            act()
+
+    def _give_answer(self, answer: str, alert: Alert) -> None:
+        self.list.select_nothing()  # so that a second key does not answer the next one unread
+        self._desk.do(Command(answer, str(alert.id)))
 
     def _declare_over(self) -> None:
         if selected := self._selected():

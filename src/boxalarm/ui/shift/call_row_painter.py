@@ -125,7 +125,9 @@ class CallRowPainter:
             paint_plate(painter, plate, palette.emergency)
             write(painter, plate, entry.emergency, font, palette.on_emergency, CENTRED)
             line.setLeft(plate.right() + _GAP_PX)
-        line.setLeft(line.left() + write(painter, line, entry.nature, bold, ink) + _GAP_PX)
+        has_room = width_of(entry.nature, bold) + _GAP_PX + width_of(entry.address, plain) <= line.width()
+        if has_room or not entry.emergency:  # in an emergency, where it is matters more
+            line.setLeft(line.left() + write(painter, line, entry.nature, bold, ink) + _GAP_PX)
         write(painter, line, entry.address, plain, ink)
 
     def clock_px(self, clock: str) -> int:

@@ -211,6 +211,7 @@ class UnitsPanel(Panel):
         now = time.monotonic()
         so_far = self._typed if now - self._typed_at < _CALL_SIGN_PAUSE_S else ""
         if letter == " " and so_far.upper() in ("", self.selected_id().upper()):
+            self._run += letter
             self.grid.choose()
             return
         self._run = self._run + letter if so_far else letter
