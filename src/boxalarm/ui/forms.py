@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QLineEdit, QWidget
 from shiboken6 import isValid
 
-from boxalarm.ui.parts import Label, button, column, field, grow_to_fit, row
+from boxalarm.ui.parts import Label, button, column, field, fit_height, row
 
 _LONGEST_VALUE = 4000
 _LEADING_FIELDS = 3  # the cursor starts in the first empty one of these
@@ -95,4 +95,4 @@ class Form(QDialog):
         if isValid(self):
             self.go.setEnabled(True)
             self.message.say(message)
-            grow_to_fit(self)
+            fit_height(self)

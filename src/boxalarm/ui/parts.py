@@ -128,6 +128,6 @@ def with_suffix(name: str, kind: str) -> Path:
     return Path(name + after_star.removesuffix(")"))
 
 
-def grow_to_fit(dialog: QWidget) -> None:
-    """Makes room for a message that has appeared. Qt leaves a window too short for a label that wraps."""
-    dialog.resize(dialog.width(), max(dialog.height(), dialog.heightForWidth(dialog.width())))
+def fit_height(dialog: QWidget) -> None:
+    """Gives a dialog the height that its text needs. Qt guesses badly for labels that wrap."""
+    dialog.resize(dialog.width(), dialog.heightForWidth(dialog.width()))

@@ -4,12 +4,13 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDialog, QWidget
 
 from boxalarm.seat.call_taker import CallTaker
 from boxalarm.ui.call.call_tabs import name_of
 from boxalarm.ui.desk import Desk
-from boxalarm.ui.parts import Label, button, column, row
+from boxalarm.ui.parts import Label, button, column, fit_height, row
 
 
 class QuitDialog(QDialog):
@@ -30,6 +31,10 @@ class QuitDialog(QDialog):
         self.setLayout(column(self.lead, kept, row(self.leave, None, self.stay), margin=14, gap=12))
         self.setMinimumWidth(480)
         self.stay.setFocus()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        fit_height(self)
+        super().showEvent(event)
 
 
 class Quitting:

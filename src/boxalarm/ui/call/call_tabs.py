@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QTabBar
 from boxalarm.base.wording import duration
 from boxalarm.seat.call_draft import CallDraft
 from boxalarm.ui.parts import menu_text, tooltip
-from boxalarm.ui.theme import colors
+from boxalarm.ui.theme import colors, text_scale
 
-_NAME_LENGTHS = (22, 14, 10)  # with one tab, two, and more
+_NAME_LENGTHS = (22, 14, 10)  # with one tab, two, and more, at the usual size of text
 
 
 def name_of(draft: CallDraft) -> str:
@@ -40,7 +40,7 @@ class CallTabs(QTabBar):
     chosen = Signal(int)  # a draft's id
 
     def __init__(self) -> None:
-        super().__init__(expanding=False, drawBase=False, elideMode=Qt.TextElideMode.ElideMiddle)
+        super().__init__(expanding=False, drawBase=False)
         self.setObjectName("calls")
         self.setAccessibleName("Calls being taken")
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -50,7 +50,7 @@ class CallTabs(QTabBar):
     def show_drafts(self, drafts: Sequence[CallDraft], top: CallDraft, now: float) -> None:
         """Those that wait beneath are in the warning colour, so that none is forgotten."""
         self._drafts = drafts
-        longest = _NAME_LENGTHS[min(len(drafts), len(_NAME_LENGTHS)) - 1]
+        longest = round(_NAME_LENGTHS[min(len(drafts), len(_NAME_LENGTHS)) - 1] / max(1, text_scale()))
         self.blockSignals(True)
         while self.count() > len(drafts):
             self.removeTab(0)

@@ -11,7 +11,7 @@ from shiboken6 import isValid
 from boxalarm.ui.desk import Desk
 from boxalarm.ui.entries import EntryList
 from boxalarm.ui.open_shift import Overview
-from boxalarm.ui.parts import column, grow_to_fit
+from boxalarm.ui.parts import column, fit_height
 from boxalarm.ui.settings.policy_notice import PolicyNotice, SessionAct, trouble_of
 from boxalarm.ui.settings.policy_session import PolicySession
 from boxalarm.ui.settings.section_editor import SectionEditor, marked_entry
@@ -130,7 +130,7 @@ class SettingsPage(ViewPage):
         self.retitled.emit("Settings •" if self._unsaved() else "Settings")
         if self._asking and isValid(self._asking):
             self._asking.message.say(next(filter(None, map(trouble_of, self._unsaved())), ""))
-            grow_to_fit(self._asking)
+            fit_height(self._asking)
 
     def _enable_tools(self) -> None:
         session = self.session
