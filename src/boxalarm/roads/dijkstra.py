@@ -1,7 +1,6 @@
 """The engine that needs no preparation."""
 
 from collections.abc import Mapping
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -27,34 +26,18 @@ class DijkstraEngine:
 
     def __init__(self, graph: RoadGraph) -> None:
         self._goal = len(graph.state_edge)
-        self._heads = graph.head
-        order = self._by_head()
+        order = np.argsort(graph.head, kind="stable")
+        self._slot = np.empty(len(order), dtype=np.int32)  # where each arc has gone
+        self._slot[order] = np.arange(len(order))
         # One extra state leads to all the targets. Its arcs are rewritten for each search.
-        data = np.ones(len(order) + _MOST_TARGETS)
-        data[: len(order)] = graph.weight_ms[order]
-        tails = np.zeros(len(data), dtype=np.int32)
-        tails[: len(order)] = graph.tail[order]
-        starts = np.zeros(self._goal + 2, dtype=np.int32)
-        np.cumsum(np.bincount(graph.head, minlength=self._goal), out=starts[1:-1])
-        starts[-1] = len(data)
-        self._reverse = csr_array((data, tails, starts), shape=(self._goal + 1,) * 2)
+        data = np.concatenate([graph.weight_ms[order], np.ones(_MOST_TARGETS)])
+        tails = np.concatenate([graph.tail[order], np.zeros(_MOST_TARGETS, dtype=np.int32)])
+        starts = np.concatenate([[0], np.cumsum(np.bincount(graph.head, minlength=self._goal)), [len(data)]])
+        self._reverse = csr_array((data, tails, starts.astype(np.int32)), shape=(self._goal + 1,) * 2)
         self._last: _Search | None = None
         self.limit_ms = np.inf  # what is farther has no route
 
-    def _by_head(self) -> Ints:
-        return np.argsort(self._heads, kind="stable")
-
-    @cached_property
-    def _slot(self) -> Ints:
-        """Where each arc has gone. Only closures need it."""
-        order = self._by_head()
-        slot = np.empty(len(order), dtype=np.int32)
-        slot[order] = np.arange(len(order), dtype=np.int32)
-        return slot
-
     def reweigh(self, weights_ms: Mapping[int, int]) -> None:
-        if not weights_ms:
-            return
         weights = np.fromiter(weights_ms.values(), float)
         self._reverse.data[self._slot[list(weights_ms)]] = np.where(weights >= BLOCKED_MS, np.inf, weights)
         self._last = None
