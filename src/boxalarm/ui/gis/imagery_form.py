@@ -4,11 +4,10 @@ from PySide6.QtWidgets import QWidget
 
 from boxalarm.ui.forms import Form
 from boxalarm.ui.gis.bench import Bench
+from boxalarm.workbench.photographs import remove_imagery
 
 
 def ask_to_remove_imagery(parent: QWidget, bench: Bench) -> None:
-    from boxalarm.workbench.photographs import remove_imagery  # the file readers would slow every launch
-
     names = [path.name for path in bench.open_layer.scene.imagery] if bench.open_layer else []
     if not names:
         bench.said.emit("This seat has no aerial photographs. Import… adds them.", "muted")

@@ -2,7 +2,6 @@
 
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QFileDialog
 
@@ -12,12 +11,10 @@ from boxalarm.gis.schema import SCHEMAS, Schema
 from boxalarm.ui.entries import Entry, EntryList
 from boxalarm.ui.gis.bench import Bench, OpenLayer
 from boxalarm.ui.parts import Panel, button, column, row, with_suffix
+from boxalarm.ui.setup.import_dialogs import ImportDialog
 from boxalarm.ui.setup.job_bar import JobBar
 from boxalarm.workbench.draft import Draft
 from boxalarm.workspace.folder import Workspace
-
-if TYPE_CHECKING:
-    from boxalarm.ui.setup.import_dialogs import ImportDialog
 
 _FORMATS = {
     ".gpkg": "GeoPackage",
@@ -52,12 +49,10 @@ class LayersPanel(Panel):
         if self.layers.current and self.layers.current.key != self._bench.schema.name:
             self._bench.load(SCHEMAS[self.layers.current.key])
 
-    def open_import(self) -> "ImportDialog | None":
+    def open_import(self) -> ImportDialog | None:
         """Opens the import dialog on the open layer. Returns None if no workspace is open."""
         if self._bench.workspace is None:
             return None
-        from boxalarm.ui.setup.import_dialogs import ImportDialog  # the file readers would slow every launch
-
         dialog = ImportDialog(self.window(), self._bench.workspace, self._bench.schema.name)
         dialog.form.imported.connect(lambda _: self._bench.load())
         dialog.show()
