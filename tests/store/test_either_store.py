@@ -13,7 +13,7 @@ from boxalarm.dispatch.decide import decide
 from boxalarm.dispatch.events import Event
 from boxalarm.geometry.gps import Fix
 from boxalarm.journal import backups
-from boxalarm.journal.sharing import open_journal
+from boxalarm.journal.opening import open_journal
 from boxalarm.store.event_log import Conflict
 from boxalarm.workspace.folder import Workspace
 from tests.postgres import until

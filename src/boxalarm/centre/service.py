@@ -23,7 +23,7 @@ from boxalarm.dispatch.run_cards import plan_for
 from boxalarm.dispatch.state import Closure, Incident, Place, State
 from boxalarm.dispatch.timers import GRACE_S
 from boxalarm.dispatch.words import Words
-from boxalarm.journal import sharing
+from boxalarm.journal import copies, opening
 from boxalarm.journal.local_journal import Journal
 from boxalarm.roads.router import Route
 from boxalarm.store.event_log import EventLog
@@ -50,11 +50,11 @@ class Centre:
         self.workspace = Workspace(folder)
         self.clock = clock
         self.is_drill = is_drill
-        sharing.pull_if_possible(self.workspace)
+        copies.pull_if_possible(self.workspace)
         self._stamp = self.workspace.stamp()
         self.policy = self.workspace.policy()
         self.atlas = Atlas(self.workspace.live(), self.policy, self.workspace.cache, is_short_lived=is_short_lived)
-        self.journal = journal or sharing.open_journal(self.workspace)
+        self.journal = journal or opening.open_journal(self.workspace)
         self.world = MapWorld(self.atlas, self.log, clock)
         self.etas = Etas(self.world)
         self._ticked_at: float | None = None

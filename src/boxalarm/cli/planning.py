@@ -17,7 +17,7 @@ from boxalarm.cli.arguments import AsJson, Folder
 from boxalarm.cli.loading_qt import importing_qt
 from boxalarm.cli.output import answer, emit, progress_bar, say, table, warn
 from boxalarm.geometry import plane
-from boxalarm.journal.sharing import whole_log
+from boxalarm.journal.opening import whole_log
 from boxalarm.planning import neris as neris_records
 from boxalarm.planning import reports
 from boxalarm.planning.coverage import HISTORY_S, Coverage, Depth

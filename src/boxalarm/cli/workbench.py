@@ -17,7 +17,7 @@ from boxalarm.cli.output import answer, emit, progress_bar, say, table
 from boxalarm.geometry import plane
 from boxalarm.gis.export import export_layer
 from boxalarm.gis.schema import schema_of
-from boxalarm.journal import sharing
+from boxalarm.journal import copies, sharing
 from boxalarm.workbench import checks, proposals, publishing
 from boxalarm.workbench import releases as releasing
 from boxalarm.workbench.draft import Draft
@@ -40,7 +40,7 @@ class Proposal(StrEnum):
 def _up_to_date(folder: Path) -> Workspace:
     """Returns the workspace, with its centre's newest map if it has a centre and can reach it."""
     workspace = Workspace(folder)
-    sharing.pull_if_possible(workspace)
+    copies.pull_if_possible(workspace)
     return workspace
 
 

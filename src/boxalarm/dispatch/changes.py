@@ -55,6 +55,12 @@ class CallRestored(NamedTuple):
     call: Incident
 
 
+class CallRenumbered(NamedTuple):
+    """It was taken without the database, under a label that goes on standing for it."""
+
+    label: str
+
+
 # What is known of a call.
 
 
@@ -399,6 +405,6 @@ RoomChange = (
 # These are history, and change nothing.
 Remark = EarlierCallsListed | DoubtNoted | EntryCorrected | AdviceGiven | AdviceOverridden | CardChanged | CommandUndone
 Change = (
-    CallOpened | CallClosed | CallReopened | CallWithdrawn | CallRestored | Noted | TimerFired | Unreadable
-    | CallChange | UnitChange | RoomChange | Remark
+    CallOpened | CallClosed | CallReopened | CallWithdrawn | CallRestored | CallRenumbered | Noted | TimerFired
+    | Unreadable | CallChange | UnitChange | RoomChange | Remark
 )  # fmt: skip

@@ -26,6 +26,14 @@ class Referents(NamedTuple):
     alerts: Mapping[str, str]  # all that stood, the worst first, for a command that answers one
 
 
+class Alone(NamedTuple):
+    """The seat at which a command is given while it has no database."""
+
+    seat: str
+    letter: str  # which no other seat of the centre has
+    last_number: int = 0  # the highest that it has ever put before its letter
+
+
 @dataclass(frozen=True)
 class Command:
     """A typed line, divided into its parts. The journal signs it, and has `resolving.resolve` fill in `seen`."""
@@ -37,12 +45,11 @@ class Command:
     is_implied: bool = False  # from the policy: the call is not named in the text
     place: Place | None = None  # already chosen, in the call form
     verified_at: float | None = None
-    numbers: Mapping[str, str] = field(default_factory=dict)  # in a replay: what calls entered offline are now
     id: str = ""
     who: str = ""
     seat: str = ""
     seen: Referents | None = None
-    undoes: str = ""  # in a replay: the id of the command that `undo` took back
+    alone: Alone | None = None
     timer: str = ""  # the one whose step gave it
     units: tuple[str, ...] = ()  # those that the step is for
     is_watched: bool = False  # for a tick: there was another just before it

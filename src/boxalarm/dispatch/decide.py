@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from boxalarm.dispatch.commands import Command
+from boxalarm.dispatch.commands import Alone, Command
 from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.language import checked_verb, with_verb_first
 from boxalarm.dispatch.pending import PendingDecision
@@ -31,13 +31,14 @@ def _run(pending: PendingDecision, command: Command) -> None:
     words.end()
 
 
-def _begin(state: State, now: float, world: World, identity: str = "") -> PendingDecision:
-    return PendingDecision(world, state, now, runner=_run, identity=identity or f"after-{state.position}")
+def begin(state: State, now: float, world: World, identity: str = "", alone: Alone | None = None) -> PendingDecision:
+    """Returns a decision that has no events yet."""
+    return PendingDecision(world, state, now, _run, identity or f"after-{state.position}", alone)
 
 
 def decide(state: State, command: Command, now: float, world: World) -> Decision:
     """Returns the events and replies that the command leads to. Raises BoxalarmError if it is refused."""
-    pending = _begin(state, now, world, command.id)
+    pending = begin(state, now, world, command.id, command.alone)
     if command.is_tick:
         tick(pending, is_watched=command.is_watched)
     else:
@@ -50,6 +51,6 @@ def decide(state: State, command: Command, now: float, world: World) -> Decision
 
 def alarm_bell(state: State, now: float, world: World, text: str, level: int) -> Decision:
     """Returns the decision to raise a notice that no command asked for."""
-    pending = _begin(state, now, world)
+    pending = begin(state, now, world)
     pending.alert(text, level=level)
     return Decision(events=pending.events, said=(), incident="")

@@ -15,6 +15,7 @@ _KINDS: dict[str, tuple[type, ...]] = {
     "closed": (changes.CallClosed, changes.CallWithdrawn),
     "reopened": (changes.CallReopened,),
     "restored": (changes.CallRestored, changes.UnitRestored),
+    "renumbered": (changes.CallRenumbered,),
     "edited": (changes.CallEdited,),
     "nature": (changes.NatureChanged,),
     "relocated": (changes.CallMoved,),
@@ -64,6 +65,8 @@ _KINDS: dict[str, tuple[type, ...]] = {
     "cards": (changes.CardChanged,),
 }
 _KIND_OF = {change: kind for kind, of_kind in _KINDS.items() for change in of_kind}
+_NOT_PEOPLE = ("timer", "pager", "ALI", "drill crew", "drill dispatcher")
+_BY_MACHINE = ("cards", "delivered", "undelivered", "ali", "renumbered")
 
 
 @dataclass(frozen=True)
@@ -83,3 +86,12 @@ class Event:
     @property
     def kind(self) -> str:
         return self.change.kind if isinstance(self.change, Unreadable) else _KIND_OF[type(self.change)]
+
+    @property
+    def is_by_person(self) -> bool:
+        """Whether a dispatcher's command gave it. In a centre `who` is always a login, so `seat` names a timer."""
+        return self.who not in _NOT_PEOPLE and not self.seat.endswith("(timer)") and self.kind not in _BY_MACHINE
+
+    def is_from(self, seat: str) -> bool:
+        """Whether it was entered at that seat. The log may have a remark in brackets after the seat's name."""
+        return self.seat == seat or self.seat.startswith(f"{seat} (")

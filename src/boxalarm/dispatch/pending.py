@@ -9,7 +9,7 @@ from boxalarm.dispatch import causes, changes
 from boxalarm.dispatch.agency import Unit, dropped_unit
 from boxalarm.dispatch.announcements import values_of
 from boxalarm.dispatch.applying import apply_strictly
-from boxalarm.dispatch.commands import Command, parse
+from boxalarm.dispatch.commands import Alone, Command, parse
 from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.facts import Case, holds
 from boxalarm.dispatch.procedures import Rule, Status, When
@@ -47,6 +47,7 @@ class PendingDecision:
     now: float
     runner: Callable[["PendingDecision", Command], None]  # finds a command's verb, and calls its handler
     identity: str  # the command's id
+    alone: Alone | None = None
     events: list[Event] = field(default_factory=list)
     said: list[str] = field(default_factory=list)  # to the person who typed it, and not logged
     incident: str = ""  # the call that the command was about
@@ -62,6 +63,14 @@ class PendingDecision:
     def new_uid(self) -> str:
         """Returns an id for something that this command makes. It is the same whenever the command is decided again."""
         return f"{self.identity}-{next(self.serials)}"
+
+    def next_call_number(self) -> str:
+        """A seat that is alone adds its letter, so that no other seat can give out the same."""
+        if self.alone is None:
+            return str(self.state.last_incident + 1)
+        first = max(self.state.last_incident, self.alone.last_number) + 1
+        labels = (f"{number}{self.alone.letter}" for number in count(first))
+        return next(label for label in labels if label not in self.world.agency.by_call_sign)
 
     # Looking up
 

@@ -23,7 +23,7 @@ def resolve(command: Command, seen: State, agency: Agency) -> Command:
     closure_uids = {str(closure.id): closure.uid for closure in seen.closures}
     for typed in (command.verb, command.incident, *command.text.split()):
         word = typed.upper().removeprefix("#").rstrip(",")
-        call = seen.incidents.get(word)
+        call = seen.incidents.get(seen.labels.get(word, word))
         if unit := agency.by_call_sign.get(word):
             its_call = seen.incidents.get(seen.of(unit).incident)
             units[unit.id.upper()] = its_call.uid if its_call else ""

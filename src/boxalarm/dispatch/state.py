@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from string import ascii_uppercase
 from typing import Literal, NamedTuple
 
 from boxalarm.dispatch.agency import Requirement, Unit
@@ -19,6 +20,15 @@ AlertKind = Literal["emergency", "trouble", "question", "notice"]
 Progress = Literal["paged", "acknowledged", "enroute", "staged", "arrived"]
 # Why a unit left a call: it did its part, took itself off, was called off, or was sent to another.
 Parting = Literal["served", "dropped", "cancelled", "moved"]
+
+
+def number_in(label: str) -> int:
+    """Returns a call's number without the letter of the seat that took it.
+
+    >>> number_in("12"), number_in("6B")
+    (12, 6)
+    """
+    return int(label.rstrip(ascii_uppercase))
 
 
 @dataclass(frozen=True)
@@ -145,7 +155,7 @@ class Assignment:
 
 @dataclass(frozen=True)
 class Incident:
-    id: str  # its number, which is a label: a call taken without the database may be given another
+    id: str  # its number, which is a label: one taken without the database has a letter, as "6B", until merged
     opened_at: float
     place: Place
     nature: str
@@ -268,6 +278,8 @@ class Page:
     tries: int = 0
     tried_at: float = 0
     failure: str = ""  # of its last try
+    command: str = ""  # the id of the one that gave it
+    is_overtaken: bool = False  # its call has been closed since
 
 
 @dataclass(frozen=True)
@@ -316,6 +328,7 @@ class State:
     outbox: Mapping[str, Page] = field(default_factory=dict)
     callers: tuple[Caller, ...] = ()
     closures: tuple[Closure, ...] = ()
+    labels: Mapping[str, str] = field(default_factory=dict)  # what each call that was taken alone is called now
     last_closure: int = 0
     last_incident: int = 0
     last_alert: int = 0

@@ -175,7 +175,8 @@ class Words:
             word = self.command.incident
         if self.command.seen and word.upper() in self.command.seen.calls:
             return self._number_now(self.command.seen.calls[word.upper()])
-        word = self.command.numbers.get(word, word)
+        if word.upper() in self._state.labels:
+            return self._state.labels[word.upper()]
         unit = self._world.agency.by_call_sign.get(word.upper())
         if unit and word not in self._state.incidents and self._state.of(unit).incident:
             self.check_unmoved(unit)
@@ -190,7 +191,9 @@ class Words:
         for call in self._state.incidents.values():
             if call.uid == meant.uid:
                 return call.id
-        number = self.command.numbers.get(meant.number, meant.number)
+        if meant.number in self._state.labels:
+            return self._state.labels[meant.number]
+        number = meant.number
         if number in self._state.incidents or not _is_number_between(number, 1, self._state.last_incident):
             raise BoxalarmError(f"The call that was number {meant.number} is not open.")
         return number

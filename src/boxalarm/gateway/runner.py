@@ -20,7 +20,7 @@ from boxalarm.feeds.listeners import Listeners
 from boxalarm.feeds.paging import deliver
 from boxalarm.feeds.report_filter import ReportFilter
 from boxalarm.journal.local_journal import Journal
-from boxalarm.journal.sharing import open_journal
+from boxalarm.journal.opening import open_journal
 from boxalarm.workspace.folder import Workspace
 from boxalarm.workspace.policy import Policy
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.textfile import replacing
-from boxalarm.journal import sharing
+from boxalarm.journal import copies, opening, sharing
 from boxalarm.store.sqlite import SqliteLog
 from boxalarm.workspace.folder import FORMAT, Workspace, new_workspace
 
@@ -22,8 +22,8 @@ def back_up(workspace: Workspace, path: Path) -> int:
     """Writes a backup, and returns how many events it holds. It is safe while consoles are working."""
     if path.exists():
         raise BoxalarmError(f"{path} is there already. Choose another name.")
-    sharing.pull(workspace, everything=True)
-    with closing(sharing.open_journal(workspace)) as journal, tempfile.TemporaryDirectory(dir=path.parent) as scratch:
+    copies.pull(workspace, everything=True)
+    with closing(opening.open_journal(workspace)) as journal, tempfile.TemporaryDirectory(dir=path.parent) as scratch:
         if journal.trouble:
             raise BoxalarmError(f"A backup would be incomplete. {journal.trouble}.")
         log_copy = Path(scratch) / "log.sqlite"
@@ -71,7 +71,7 @@ def restore(path: Path, folder: Path, address: str | None = None) -> None:
             # Each of these refuses a part that is damaged.
             workspace.policy()
             workspace.live()
-            sharing.open_journal(workspace).close()
+            opening.open_journal(workspace).close()
             if address:
                 sharing.share(workspace, address)
     except (zipfile.BadZipFile, KeyError, ValueError, EOFError, zlib.error) as error:

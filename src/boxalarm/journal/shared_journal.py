@@ -7,7 +7,6 @@ from functools import partial, reduce
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import listing
 from boxalarm.dispatch.applying import apply
-from boxalarm.dispatch.changes import CommandUndone
 from boxalarm.dispatch.clock import local
 from boxalarm.dispatch.commands import Command
 from boxalarm.dispatch.decide import Decision, alarm_bell, decide
@@ -130,9 +129,6 @@ class SharedJournal(Journal):
             return replace(command, options={**command.options, "send": units})
         if units and command.verb in _DISPATCH:
             return replace(command, text=f"{decision.incident} {units}")
-        for event in decision.events:
-            if isinstance(event.change, CommandUndone):
-                return replace(command, undoes=event.change.command)
         return command
 
     def _replay(self, now: float, world: World) -> None:
@@ -172,7 +168,7 @@ class SharedJournal(Journal):
         command = entry.command
         aired = _sent(entry.events)
         try:
-            decision = decide(state, replace(command, numbers=entry.numbers), entry.at, world)
+            decision = decide(state, command, entry.at, world)
             sent = _sent(decision.events)
             if not set(sent) <= set(aired):
                 raise BoxalarmError(f"It sent {listing(aired) or 'nobody'}, and would now send {listing(sent)}.")

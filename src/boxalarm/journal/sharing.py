@@ -1,60 +1,15 @@
 """Workspaces that share a database. psycopg is loaded only for those."""
 
-from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing
 from pathlib import Path
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.textfile import read_text, write_text
-from boxalarm.journal.local_journal import Journal
-from boxalarm.store.event_log import EventLog, Offline
+from boxalarm.journal.copies import pull, pull_if_possible
+from boxalarm.journal.opening import open_journal
 from boxalarm.store.sqlite import SqliteLog
 from boxalarm.workspace.folder import Workspace, new_workspace
 from boxalarm.workspace.policy import parse_policy
-
-
-def open_journal(workspace: Workspace) -> Journal:
-    if not workspace.database:
-        return Journal(SqliteLog(workspace.log_path))
-    from boxalarm.journal.shared_journal import SharedJournal
-    from boxalarm.store.postgres import PostgresLog
-    from boxalarm.store.queue import Queue
-
-    return SharedJournal(PostgresLog(workspace.database, workspace.log_path), Queue(workspace.queue_path))
-
-
-def pull(workspace: Workspace, *, everything: bool = False, also: int = 0) -> None:
-    """Fetches the newest map release and policy, if this workspace lacks them.
-
-    `also` is the number of an older release to fetch too, and `everything` fetches them all.
-    """
-    if not workspace.database:
-        return
-    from boxalarm.store import central
-    from boxalarm.store.database import Database
-
-    with closing(Database(workspace.database)) as database:
-        release, policy = central.latest(database)
-        if everything:
-            wanted = central.release_numbers(database)
-        elif also:
-            wanted = [number for number in central.release_numbers(database) if number in (release, also)]
-        else:
-            wanted = [release] if release else []
-        for number in wanted:
-            if not workspace.release_path(number).exists():
-                central.get_release(database, number, workspace.release_path(number))
-        if policy > workspace.policy_number():
-            text = central.get_policy(database, policy)
-            # policy.toml is a supervisor's working copy, and is left alone if it has been edited.
-            if read_text(workspace.policy_path) == read_text(workspace.live_policy_path):
-                write_text(workspace.policy_path, text)
-            write_text(workspace.shared_policy_path(policy), text)
-
-
-def pull_if_possible(workspace: Workspace) -> None:
-    with suppress(Offline):
-        pull(workspace)
 
 
 def push_release(workspace: Workspace, number: int, path: Path) -> None:
@@ -118,10 +73,3 @@ def join(folder: Path, address: str) -> None:
         workspace.set_database(address)
         pull(workspace)
         open_journal(workspace).close()
-
-
-@contextmanager
-def whole_log(workspace: Workspace) -> Iterator[EventLog]:
-    """Yields the log on a connection of its own, for reading the past."""
-    with closing(open_journal(workspace)) as journal:
-        yield journal.log

@@ -16,7 +16,7 @@ from boxalarm.base.progress import Progress, silent
 from boxalarm.base.textfile import decode, write_text
 from boxalarm.base.wording import counted, listing
 from boxalarm.geometry.arrays import Bools, Floats, Ints
-from boxalarm.journal.sharing import whole_log
+from boxalarm.journal.opening import whole_log
 from boxalarm.planning.coverage import HISTORY_S
 from boxalarm.planning.drive_time_fit import OPTIONAL_PARTS, DriveTimeFitter, RouteMakeup
 from boxalarm.planning.runs import Timed, runs_in_file, runs_in_log

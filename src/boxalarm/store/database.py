@@ -12,7 +12,7 @@ import psycopg
 from psycopg.conninfo import conninfo_to_dict
 
 from boxalarm.base.errors import BoxalarmError
-from boxalarm.store.event_log import Conflict, Offline, SignInError
+from boxalarm.store.event_log import PATIENCE_S, Conflict, Offline, SignInError
 
 DEADLINE_S = 5.0
 _RETRY_S = 0.5
@@ -81,8 +81,9 @@ def _cut(connection: Connection) -> None:
 class Database:
     """One connection, made when it is first needed and again after it is lost. Use it from one thread at a time."""
 
-    def __init__(self, address: str) -> None:
+    def __init__(self, address: str, patience_s: float = PATIENCE_S) -> None:
         self.address = address
+        self.patience_s = patience_s
         self.connections = 0  # how many times it has connected
         self.is_worth_trying: Callable[[], bool] = lambda: True
         self._connection: Connection | None = None

@@ -10,6 +10,8 @@ from boxalarm.dispatch.state import State
 from boxalarm.dispatch.world import Archive
 from boxalarm.geometry.gps import Fix
 
+PATIENCE_S = 3.0  # for which a seat waits for the database to answer, before it goes on alone
+
 
 class Conflict(Exception):
     """Another console wrote first. Catch up, and decide again."""

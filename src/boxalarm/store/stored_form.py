@@ -24,6 +24,7 @@ _FORMS: dict[str, tuple[Any, str]] = {
     "call-reopened": (changes.CallReopened, "call"),
     "call-withdrawn": (changes.CallWithdrawn, "call"),
     "call-restored": (changes.CallRestored, "call"),
+    "call-renumbered": (changes.CallRenumbered, "label"),
     "call-edited": (changes.CallEdited, "caller phone source priority apartment narrative"),
     "nature-changed": (changes.NatureChanged, "nature description category priority response needs alarm"),
     "call-moved": (changes.CallMoved, "place response needs hazards"),

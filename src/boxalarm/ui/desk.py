@@ -17,7 +17,7 @@ from boxalarm.dispatch.commands import Command
 from boxalarm.dispatch.decide import Decision
 from boxalarm.dispatch.state import Closure, Place
 from boxalarm.geometry.scene import Scene
-from boxalarm.journal.sharing import whole_log
+from boxalarm.journal.opening import whole_log
 from boxalarm.planning.situation import Situation
 from boxalarm.seat.call_lookups import OnRefusal, Routes
 from boxalarm.seat.command_entry import Forecast

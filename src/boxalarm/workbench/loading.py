@@ -22,7 +22,7 @@ from boxalarm.gis.references import dangling
 from boxalarm.gis.release import Release, describe
 from boxalarm.gis.rows import Skipped
 from boxalarm.gis.schema import schema_of
-from boxalarm.journal import sharing
+from boxalarm.journal import copies
 from boxalarm.workbench.draft import Draft
 from boxalarm.workbench.releases import Change, release, write_changes
 from boxalarm.workbench.table_imports import with_conditions_kept, with_settled_capabilities
@@ -118,7 +118,7 @@ def import_layers(
     workspace: Workspace, requests: Sequence[Request], *, draft: bool = False, progress: Progress = silent
 ) -> list[ImportReport]:
     """Imports all the layers, as one release or into the draft. If one is refused, none is imported."""
-    sharing.pull(workspace)
+    copies.pull(workspace)
     policy = workspace.policy()
     with workspace.editing():
         as_read = _read_all(requests, workspace.live(), metric=policy.metric, progress=progress)

@@ -8,7 +8,7 @@ from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.progress import Progress, portion, silent
 from boxalarm.base.wording import counted
 from boxalarm.gis.schema import SCHEMAS
-from boxalarm.journal import sharing
+from boxalarm.journal import copies
 from boxalarm.journal.local_journal import user_name
 from boxalarm.workbench.checks import Checked, check
 from boxalarm.workbench.draft import Draft, DraftStep
@@ -80,7 +80,7 @@ def _changes(draft: Draft) -> list[Change]:
 
 def review(workspace: Workspace, progress: Progress = silent) -> Review:
     """Checks the draft, and works out what it would change."""
-    sharing.pull(workspace)
+    copies.pull(workspace)
     draft = _open_draft(workspace)
     revisions = _revisions(draft)
     checked = check(draft, progress=portion(progress, 0, 0.6))
@@ -95,7 +95,7 @@ def publish(
 
     With errors it needs an `override`, which says why. With a review, the draft must still be what was reviewed.
     """
-    sharing.pull(workspace)
+    copies.pull(workspace)
     with workspace.editing():
         draft = _open_draft(workspace)
         reason = check_reason(reason)

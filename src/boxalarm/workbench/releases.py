@@ -18,7 +18,7 @@ from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.run_cards import card_changes
 from boxalarm.geometry.layer import Layer
 from boxalarm.gis.release import LayerInfo, Release, describe, write_layer
-from boxalarm.journal import sharing
+from boxalarm.journal import copies, opening, sharing
 from boxalarm.journal.local_journal import user_name
 from boxalarm.workspace.agency_tables import card_rows
 from boxalarm.workspace.atlas import Atlas
@@ -114,7 +114,7 @@ def _log_card_changes(workspace: Workspace, cards_before: Sequence[CardRow], num
         for row, text in card_changes(cards_before, cards_now)
     ]
     if events:
-        with closing(sharing.open_journal(workspace)) as journal:
+        with closing(opening.open_journal(workspace)) as journal:
             journal.commit(lambda _: Decision(events, (), ""))
 
 
@@ -124,10 +124,10 @@ def roll_back(workspace: Workspace, to: int | None, reason: str, progress: Progr
     It comes back as a new release, so nothing is erased.
     """
     reason = check_reason(reason)
-    sharing.pull(workspace)
+    copies.pull(workspace)
     if to is None:
         to = workspace.live().number - 1
-    sharing.pull(workspace, also=to)
+    copies.pull(workspace, also=to)
     with workspace.editing():
         earlier = workspace.release_numbers()[:-1]
         if to not in earlier:

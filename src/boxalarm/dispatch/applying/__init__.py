@@ -8,7 +8,7 @@ from boxalarm.dispatch.applying.to_calls import changed_call, without_call
 from boxalarm.dispatch.applying.to_room import changed_room
 from boxalarm.dispatch.applying.to_units import changed_unit, timed_unit
 from boxalarm.dispatch.events import Event
-from boxalarm.dispatch.state import WARNING, Alert, Incident, State
+from boxalarm.dispatch.state import WARNING, Alert, Incident, State, number_in
 
 LOG_ALERT = 0  # no command raises it, so it has a number that none gives out
 _MOST_FAULTS_NAMED = 5
@@ -32,7 +32,9 @@ def apply_strictly(state: State, event: Event) -> State:
         case changes.Unreadable(why=why):
             raise ValueError(why)
         case changes.CallOpened(call) | changes.CallReopened(call) | changes.CallRestored(call):
-            return replace(_with_call(state, call), last_incident=max(state.last_incident, int(call.id)))
+            return _with_number_taken(_with_call(state, call), call.id)
+        case changes.CallRenumbered(label):
+            return replace(state, labels={**state.labels, label: event.incident})
         case changes.CallClosed() | changes.CallWithdrawn():
             return without_call(state, event)
         case changes.Noted(is_narrative=True):
@@ -54,6 +56,11 @@ def apply_strictly(state: State, event: Event) -> State:
 
 def _with_call(state: State, call: Incident) -> State:
     return replace(state, incidents={**state.incidents, call.id: call})
+
+
+def _with_number_taken(state: State, label: str) -> State:
+    labels = state.labels if label.isdecimal() else {**state.labels, label: label}
+    return replace(state, labels=labels, last_incident=max(state.last_incident, number_in(label)))
 
 
 def _with_fault(state: State, event: Event, why: str) -> State:

@@ -102,4 +102,9 @@ def without_call(state: State, event: Event) -> State:
         name: replace(state.units[name], status="available", since=event.at, assignment=None, before=None)
         for name in state.units_on(event.incident)
     }
-    return replace(state, incidents=incidents, units={**state.units, **stranded} if stranded else state.units)
+    outbox = {
+        name: replace(page, is_overtaken=True) if page.incident == event.incident and page.at < event.at else page
+        for name, page in state.outbox.items()
+    }
+    units = {**state.units, **stranded} if stranded else state.units
+    return replace(state, incidents=incidents, units=units, outbox=outbox)

@@ -62,5 +62,5 @@ def _new_pages(event: Event, addresses: tuple[str, ...], position: int) -> dict[
     pages = {}
     for index, address in enumerate(addresses):
         page_id = f"{position}-{index}"
-        pages[page_id] = Page(id=page_id, at=event.at, address=address, text=event.text, incident=event.incident)
+        pages[page_id] = Page(page_id, event.at, address, event.text, event.incident, command=event.command)
     return pages

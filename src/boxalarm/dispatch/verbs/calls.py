@@ -225,7 +225,7 @@ def _new_incident(pending: PendingDecision, words: Words, nature: Nature, place:
     is_booked = due_at > pending.now
     verified_at = words.command.verified_at
     return Incident(
-        id=str(pending.state.last_incident + 1),
+        id=pending.next_call_number(),
         uid=pending.new_uid(),
         opened_at=pending.now,
         place=place,

@@ -15,7 +15,6 @@ from boxalarm.dispatch.verbs.registry import topic
 from boxalarm.dispatch.words import Words, whole_number
 
 verb = topic("Putting right")
-_NOT_PEOPLE = ("timer", "pager", "ALI", "drill crew", "drill dispatcher")
 _MOST_LOOKED_BACK = 2000  # events
 
 
@@ -68,10 +67,7 @@ def _correct_time(pending: PendingDecision, entry: Event, at: float) -> None:
 @verb("undo", "u", "[UNIT|INCIDENT|ENTRY]")
 def undo(pending: PendingDecision, words: Words) -> None:
     """Take back your last command whole, a call's last, or that of an @ENTRY; or only a unit's last status."""
-    if words.command.undoes:
-        words.rest()
-        undoing.undo(pending, words.command.undoes)
-    elif words.peek().startswith("@"):
+    if words.peek().startswith("@"):
         undoing.undo(pending, _read_entry(pending, words).command)
     elif unit := words.maybe_unit():
         words.check_unmoved(unit)
@@ -86,9 +82,8 @@ def _last_command(pending: PendingDecision, asking: Command, incident: str) -> s
     for event in islice(pending.world.archive.backwards(), _MOST_LOOKED_BACK):
         if isinstance(event.change, changes.CommandUndone):
             passed |= {event.command, event.change.command}
-        is_by_person = event.who not in _NOT_PEOPLE and not event.seat.endswith("(timer)") and event.kind != "cards"
-        is_ours = event.incident == incident if incident else event.seat.partition(" (queued")[0] == asking.seat
-        if event.text and is_by_person and is_ours and event.command not in passed:
+        is_ours = event.incident == incident if incident else event.is_from(asking.seat)
+        if event.text and event.is_by_person and is_ours and event.command not in passed:
             whole = pending.world.archive.events_of(event.command)
             if not any(
                 each.kind in ("delivered", "undelivered", "ali") or isinstance(each.change, changes.CommandUndone)

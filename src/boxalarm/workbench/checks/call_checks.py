@@ -11,7 +11,7 @@ import shapely
 from boxalarm.base.wording import listing
 from boxalarm.dispatch.past import past_calls
 from boxalarm.dispatch.state import Place
-from boxalarm.journal.sharing import whole_log
+from boxalarm.journal.opening import whole_log
 from boxalarm.workbench.findings import Finding
 from boxalarm.workspace.atlas import Atlas
 from boxalarm.workspace.folder import Workspace
