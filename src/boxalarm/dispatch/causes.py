@@ -13,6 +13,7 @@ OVERDUE = "overdue"  # units that were expected back
 DETOUR = "detour"  # its subject is a closure
 NEIGHBOURS = "neighbours"
 FILL_FIRST = "fill-first"
+PAGE_UNSENT = "page-unsent"  # nothing has even tried to send them
 
 # Trouble that a command or a timer raises, and that `upkeep.py` ends.
 SHORT = "short"
@@ -28,9 +29,14 @@ RELIEVED = "relieved"
 STEP = "step"  # its subject is the timer
 RULE = "rule"  # its subject is the rule's actions
 SIGNAL_STEP = "signal-step"  # its subject is the unit. It ends with the emergency
+SENT_TWICE = "sent-twice"  # by two seats. Its subject is the unit, and its detail the call that the unit is shown on
+NOT_CLOSED = "not-closed"  # one seat closed the call while another was working it. It ends with the call
+FROM_POLICY = (STEP, RULE, SIGNAL_STEP)  # their actions are the policy's, and are about the alert's own call
 
 # The rest.
 REVIEW = "review"  # of move-ups
 PAGE_LATE = "page-late"
 PAGE_LOST = "page-lost"
 LOG = "log"  # entries that could not be applied
+PUT_BACK = "put-back"  # commands that the database had lost
+CLOSURE_NUMBER = "closure-number"  # its subject is a number that two closures have had

@@ -9,7 +9,7 @@ from boxalarm.dispatch import causes, changes
 from boxalarm.dispatch.applying import apply_strictly
 from boxalarm.dispatch.decide import Decision
 from boxalarm.dispatch.events import Event
-from boxalarm.dispatch.state import EMERGENCY, WARNING, Alert, Caller, Page, State
+from boxalarm.dispatch.state import EMERGENCY, LATE_S, WARNING, Alert, Caller, Page, State
 
 _MOST_NAMED = 6
 
@@ -36,6 +36,26 @@ def page_tried(page_id: str, failure: str, is_last: bool, now: float, state: Sta
     if failure and is_last:
         events += _lost_page(state, page, page.failure or failure, now, events)
     return Decision(events=events, said=(), incident="")
+
+
+def withdrawal(page: Page, why: str, now: float) -> Event:
+    """Returns the event that takes a page out of the outbox, unsent."""
+    return Event(changes.PageFailed(page.id), now, f"Page to {_destination(page)} not sent: {why}", page.incident)
+
+
+def is_pointless(page: Page, state: State, now: float) -> bool:
+    """Returns whether the page is late, and its call has been closed since it was given."""
+    is_late = page.tries > 0 or now - page.at >= LATE_S
+    return is_late and page.is_overtaken and page.incident not in state.incidents
+
+
+def page_withdrawn(page_id: str, now: float, state: State) -> Decision:
+    """Records that a page is not sent, because its call is over."""
+    page = state.outbox.get(page_id)
+    if page is None:
+        return Decision(events=(), said=(), incident="")
+    outcome = withdrawal(page, "the call is over", now)
+    return Decision(events=[outcome, *_late_pages(apply_strictly(state, outcome), page, now)], said=(), incident="")
 
 
 def _standing(state: State, cause: str) -> Alert | None:
@@ -89,6 +109,14 @@ def _lost_page(state: State, page: Page, failure: str, now: float, earlier: Sequ
         page.incident,
         earlier,
     )
+
+
+def notice(text: str, now: float, level: int, state: State) -> Decision:
+    """Tells the room of something that no command has caused, unless it has been told."""
+    if any(alert.text == text for alert in state.alerts.values()):
+        return Decision(events=(), said=(), incident="")
+    alert = Alert(state.last_alert + 1, now, level, text, uid=f"notice-{state.position}-{now}")
+    return Decision(events=[Event(changes.AlertRaised(alert), now, text)], said=(), incident="")
 
 
 def caller_rang(caller: Caller, state: State) -> Decision:

@@ -116,6 +116,9 @@ class PendingDecision:
     def alerts_like(self, alert: Alert) -> list[Alert]:
         return [other for other in self.state.alerts.values() if key_of(other) == key_of(alert)]
 
+    def alerts_of(self, cause: str) -> list[Alert]:
+        return [alert for alert in self.state.alerts.values() if alert.cause == cause]
+
     def revise_alert(self, alert: Alert) -> None:
         if self.state.alerts.get(alert.id) != alert:
             self.emit(changes.AlertRevised(alert), call=alert.incident)

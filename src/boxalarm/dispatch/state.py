@@ -13,7 +13,9 @@ NOTICE = 1
 WARNING = 2
 EMERGENCY = 3
 
+LATE_S = 10.0  # a page that has waited this long is late
 MOVE_UPS = "move-ups"  # the topic of an alert
+UNSEEN = "unseen"  # the topic of a question whether another seat, out of reach, has taken a timer's step
 UNKNOWN = "unknown"  # the kind of a place that nobody has given yet
 
 AlertKind = Literal["emergency", "trouble", "question", "notice"]
@@ -253,7 +255,7 @@ class Alert:
     text: str
     incident: str = ""
     tone: str = ""
-    topic: str = ""  # MOVE_UPS on one that consoles answer with advice
+    topic: str = ""  # MOVE_UPS on one that consoles answer with advice, or UNSEEN
     kind: AlertKind = "notice"
     uid: str = ""  # never changes
     cause: str = ""

@@ -10,7 +10,7 @@ from boxalarm.dispatch.commands import parse
 from boxalarm.dispatch.facts import Case, facts_hold, is_of_kind
 from boxalarm.dispatch.pending import PendingDecision, question
 from boxalarm.dispatch.procedures import Step, Timer
-from boxalarm.dispatch.state import Assignment, Fired, Incident, Progress, State
+from boxalarm.dispatch.state import UNSEEN, Assignment, Fired, Incident, Progress, State
 from boxalarm.dispatch.world import World
 
 GRACE_S = 30.0  # a step that is later than this was missed
@@ -150,15 +150,48 @@ def _fire(pending: PendingDecision, call: Incident, runs: Sequence[Running], *, 
         _ask(pending, call, first.name, text, step.do, units)
     elif late_s > GRACE_S and not is_watched and not only_tells:
         _ask_of_missed(pending, call, first, step, units, late_s)
+    elif not only_tells and _is_worked_elsewhere(pending, call):
+        _ask_of_unseen(pending, call, first, step, units)
     else:
         pending.act(step.do, call, timer=first.name, units=units)
 
 
+def _is_worked_elsewhere(pending: PendingDecision, call: Incident) -> bool:
+    """Returns whether this seat has no database, and the last person to work the call sat at another."""
+    if pending.alone is None:
+        return False
+    by_people = [event for event in pending.world.archive.history(call.id) if event.is_by_person and event.text]
+    return bool(by_people) and not by_people[-1].is_from(pending.alone.seat)
+
+
+def _ask_of_unseen(pending: PendingDecision, call: Incident, run: Running, step: Step, units: Sequence[str]) -> None:
+    """The other seat may have heard the unit answer, or have taken this step itself."""
+    whom = f" for {listing(units)}" if units else ""
+    text = (
+        f"{run.timer.title} is due{whom}, on a call of another seat that this one cannot see. "
+        f"Do it here: {_in_words(pending, call, step.do)}?"
+    )
+    _ask(pending, call, run.name, text, step.do, units, topic=UNSEEN)
+
+
+def _in_words(pending: PendingDecision, call: Incident, actions: Sequence[str]) -> str:
+    commands = [parse(action) for action in actions]
+    return listing(
+        [pending.compose(f"{each.verb} {each.text}", call) for each in commands if each.verb not in _ONLY_TELLING]
+    )
+
+
 def _ask(
-    pending: PendingDecision, call: Incident, timer: str, text: str, actions: Sequence[str], units: Sequence[str]
+    pending: PendingDecision,
+    call: Incident,
+    timer: str,
+    text: str,
+    actions: Sequence[str],
+    units: Sequence[str],
+    topic: str = "",
 ) -> None:
     """A timer has one question at a time on each call. A later one is about the earlier one's units too."""
-    asked = replace(question(causes.STEP, text, call, actions), subject=timer)
+    asked = replace(question(causes.STEP, text, call, actions), subject=timer, topic=topic)
     earlier = [name for other in pending.alerts_like(asked) for name in other.about]
     pending.raise_alert(replace(asked, about=tuple(dict.fromkeys([*earlier, *units]))))
 
@@ -171,7 +204,7 @@ def _ask_of_missed(
     just_asked = [action for other in pending.alerts_like(key) if other.at == pending.now for action in other.actions]
     actions = [action for action in dict.fromkeys([*just_asked, *step.do]) if parse(action).verb not in _ONLY_TELLING]
     whom = f" for {listing(units)}" if units else ""
-    listed = listing([pending.compose(parse(action).verb + " " + parse(action).text, call) for action in actions])
+    listed = _in_words(pending, call, actions)
     text = (
         f"{run.timer.title} fell due{whom} {duration(late_s)} ago, while no console was running. Do it now: {listed}?"
     )

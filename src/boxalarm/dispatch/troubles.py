@@ -4,18 +4,18 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
-from boxalarm.base.wording import duration, listing
+from boxalarm.base.wording import counted, duration, listing
 from boxalarm.dispatch import causes
 from boxalarm.dispatch.agency import in_words
 from boxalarm.dispatch.availability import Roster
 from boxalarm.dispatch.needs import owed
 from boxalarm.dispatch.pending import PendingDecision, trouble
-from boxalarm.dispatch.state import EMERGENCY, MOVE_UPS, NOTICE, WARNING, Alert, Closure, Incident, UnitState
+from boxalarm.dispatch.state import EMERGENCY, LATE_S, MOVE_UPS, NOTICE, WARNING, Alert, Closure, Incident, UnitState
 from boxalarm.dispatch.verbs.road_closures import describe
 
 CAUSES = (
     causes.UNCOVERED, causes.NOWHERE, causes.RUN_OUT, causes.OVERDUE, causes.DETOUR, causes.NEIGHBOURS,
-    causes.FILL_FIRST, causes.SILENT,
+    causes.FILL_FIRST, causes.SILENT, causes.PAGE_UNSENT,
 )  # fmt: skip
 
 
@@ -37,6 +37,7 @@ def troubles(pending: PendingDecision) -> Iterator[Alert]:
     yield from _run_out(pending, roster)
     yield from _overdue(pending)
     yield from _empty_stations(pending, roster)
+    yield from _unsent_pages(pending)
 
 
 def _uncovered(pending: PendingDecision, call: Incident) -> Iterator[Alert]:
@@ -65,7 +66,8 @@ def _lost_units(pending: PendingDecision, call: Incident) -> list[str]:
     One of the first response that turns back, in service, once others are there was let go by command.
     """
     arrived_at = call.marks.get("arrived", float("inf"))
-    on_call = pending.state.units_on(call.id)
+    asked_of = [each.subject.upper() for each in pending.alerts_of(causes.SENT_TWICE) if each.incident == call.id]
+    on_call = [*pending.state.units_on(call.id), *asked_of]  # a unit that may be coming has a question of its own
     dropped = [
         pending.unit(each.unit)
         for each in call.ended
@@ -133,6 +135,21 @@ def _overdue(pending: PendingDecision) -> Iterator[Alert]:
         title = pending.world.procedures.status(status).title.lower()
         text = f"{listing(names)} {was} expected back by now, and {still} still {title}."
         yield replace(trouble(causes.OVERDUE, text, level=NOTICE), subject=status, about=tuple(names))
+
+
+def _unsent_pages(pending: PendingDecision) -> Iterator[Alert]:
+    """A sender tells of the pages that it cannot deliver. Every seat looks out for those that nobody is trying."""
+    outbox = pending.state.outbox.values()
+    failing = {page.address for page in outbox if page.tries}
+    late = [page for page in outbox if pending.now - page.at >= LATE_S and page.address not in failing]
+    if not late:
+        return
+    calls = tuple(dict.fromkeys(f"#{page.incident}" if page.incident else "no call" for page in late))
+    text = (
+        f"{counted(len(late), 'page')} ({listing(calls, most=6)}) {'has' if len(late) == 1 else 'have'} not gone out. "
+        "Use the radio, and check that a gateway or console is running."
+    )
+    yield replace(trouble(causes.PAGE_UNSENT, text), about=calls)
 
 
 def _empty_stations(pending: PendingDecision, roster: Roster) -> Iterator[Alert]:

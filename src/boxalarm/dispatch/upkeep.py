@@ -28,6 +28,9 @@ def keep_up(pending: PendingDecision) -> None:
     for alert in list(pending.state.alerts.values()):
         if alert.cause in _CHECKS or alert.cause == causes.RELIEVED:
             _check(pending, alert)
+    if not any(page.tries for page in pending.state.outbox.values()):
+        for alert in pending.alerts_of(causes.PAGE_LATE):
+            pending.end_alert(alert)
     _match_troubles(pending)
 
 
@@ -143,6 +146,10 @@ def _swap(pending: PendingDecision, call: Incident, alert: Alert) -> Alert | Non
     return None if is_spent or is_taken else alert
 
 
+def _sent_twice(pending: PendingDecision, call: Incident, alert: Alert) -> Alert | None:
+    return alert if pending.state.of(alert.subject).incident == alert.detail else None
+
+
 _CHECKS: dict[str, Callable[[PendingDecision, Incident, Alert], Alert | None]] = {
     causes.SHORT: _short,
     causes.TIMER: _timer,
@@ -153,4 +160,5 @@ _CHECKS: dict[str, Callable[[PendingDecision, Incident, Alert], Alert | None]] =
     causes.GREATER: _greater,
     causes.SPARE: _spare,
     causes.SWAP: _swap,
+    causes.SENT_TWICE: _sent_twice,
 }

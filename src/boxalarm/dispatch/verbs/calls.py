@@ -1,5 +1,6 @@
 """Taking calls."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from boxalarm.base.errors import BoxalarmError
@@ -133,15 +134,20 @@ def begin(pending: PendingDecision, call: Incident) -> None:
         pending.mark(call, "verified")
 
 
-def tell_of_neighbours(pending: PendingDecision, call: Incident) -> None:
-    """Asks whether the call is a duplicate, and has the scenes in its area told of it."""
-    if likely := duplicates(pending.world, pending.state, call.place, call.id):
-        nearest = next(iter(likely))
+def ask_if_duplicate(pending: PendingDecision, call: Incident, but: Sequence[str] = ()) -> None:
+    """Asks whether the call is the same as the nearest other, leaving out those numbered in `but`."""
+    likely = duplicates(pending.world, pending.state, call.place, call.id)
+    if nearest := next((number for number in likely if number not in but), None):
         command = f"merge {call.id} {nearest}"
         asked = question(
             causes.DUPLICATE, f"May be a duplicate of {likely[nearest]}. If so: {command}", call, [command]
         )
         pending.raise_alert(replace(asked, subject=nearest))
+
+
+def tell_of_neighbours(pending: PendingDecision, call: Incident) -> None:
+    """Asks whether the call is a duplicate, and has the scenes in its area told of it."""
+    ask_if_duplicate(pending, call)
     procedures = pending.world.procedures
     listening_marks = [name for name, mark in procedures.marks.items() if mark.hears_new_calls]
     for other in list(pending.state.incidents.values()):

@@ -15,7 +15,6 @@ from boxalarm.dispatch.words import Words
 verb = topic("The room")
 LEVELS = {"notice": NOTICE, "warning": WARNING, "emergency": EMERGENCY}
 TONES = ("fire", "medical", "notice", "warning", "emergency", "evacuate", "attention")
-_FROM_POLICY = (causes.STEP, causes.RULE, causes.SIGNAL_STEP)
 
 
 def _implied_call(pending: PendingDecision, words: Words) -> Incident | None:
@@ -127,7 +126,7 @@ def yes(pending: PendingDecision, words: Words) -> None:
     asked = _question(words, or_trouble=True)
     if asked.kind == "question":
         pending.end_alert(asked, f"Yes to: {asked.text}")
-    if asked.cause in _FROM_POLICY:
+    if asked.cause in causes.FROM_POLICY:
         timer = asked.subject if asked.cause == causes.STEP else ""
         call = pending.state.incidents.get(asked.incident)
         pending.act(asked.actions, call, asked.detail, timer=timer, units=asked.about)

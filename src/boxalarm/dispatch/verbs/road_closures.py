@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import MILE_M
-from boxalarm.dispatch import changes
+from boxalarm.dispatch import causes, changes
 from boxalarm.dispatch.agency import Unit
 from boxalarm.dispatch.clock import local, parse_moment
 from boxalarm.dispatch.facts import units_coming
@@ -124,7 +124,14 @@ def lift(pending: PendingDecision, closure: Closure) -> None:
 @verb("lift", "lf", "CLOSURE")
 def lift_closure(pending: PendingDecision, words: Words) -> None:
     """End a closure or a slow zone, by its number."""
-    lift(pending, words.closure())
+    typed = words.peek()
+    closure = words.closure()
+    for notice in pending.alerts_of(causes.CLOSURE_NUMBER):
+        is_other_standing = any(each.uid == notice.detail != closure.uid for each in pending.state.closures)
+        if notice.subject == typed and is_other_standing:
+            other = f"Number {typed} is {describe(pending, closure)}"
+            raise BoxalarmError(f"{notice.text} {other}. To lift that one, first: ack {notice.id}")
+    lift(pending, closure)
 
 
 @verb("closures", "rcs")

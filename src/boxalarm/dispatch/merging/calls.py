@@ -1,0 +1,213 @@
+"""Merging calls. A call and a note are always kept, and no seat ends a call that another is working."""
+
+from collections.abc import Sequence
+
+from boxalarm.base.wording import listing
+from boxalarm.dispatch import causes, changes
+from boxalarm.dispatch.applying.to_calls import changed_call
+from boxalarm.dispatch.clearing import end_alerts_of
+from boxalarm.dispatch.entered import Entered
+from boxalarm.dispatch.events import Event
+from boxalarm.dispatch.merging.blending import WHAT, WHERE, Part, blended, part_of
+from boxalarm.dispatch.merging.step import OVERTAKEN, Step, renumbered
+from boxalarm.dispatch.merging.units import Units
+from boxalarm.dispatch.pending import draft, question
+from boxalarm.dispatch.state import NOTICE, Incident, number_in
+from boxalarm.dispatch.verbs.calls import ask_if_duplicate
+
+_GOES_ON = ("nature", "relocated", "alarm", "special", "balanced", "reopened", "merged")  # kinds of event
+_MOST_QUOTED = 120  # characters
+
+
+class Calls:
+    def __init__(self, step: Step, units: Units) -> None:
+        self._step = step
+        self._units = units
+        self._opened: dict[str, Event] = {}  # these four by number
+        self._not_closed: dict[str, Event] = {}
+        self._unread: dict[str, Event] = {}  # a note that whoever closed the call had not seen
+        self._disputed: dict[tuple[str, Part], str] = {}  # with the version that does not stand
+        self._as_closed: dict[str, Incident] = {}  # at the author's seat, by label
+
+    def learn_numbers(self, entry: Entered, logged: Sequence[Event]) -> None:
+        """The log has this command already: its answer was lost, or another seat has put it back."""
+        ours, theirs = ([each for each in events if each.kind == "opened"] for events in (entry.events, logged))
+        for own, real in zip(ours, theirs, strict=False):
+            self._step.numbers[own.incident] = real.incident
+            if not own.incident.isdecimal() and own.incident not in self._step.shared.labels:
+                self._opened[real.incident] = own
+
+    def take(self, change: changes.Change) -> bool:
+        step = self._step
+        match change:
+            case changes.CallOpened(call):
+                self._open(call)
+            case changes.CallClosed(call=call) | changes.CallWithdrawn(call):
+                self._as_closed[call.id] = call
+                self._close(change)
+            case changes.CallReopened(call) | changes.CallRestored(call) if call.id not in step.before.incidents:
+                self._reopen(change)
+            case changes.Noted():
+                self._note(change)
+            case changes.CallRestored(call):
+                self._change(changes.CallRestored(renumbered(call, step.number)))
+            case _ if isinstance(change, changes.CallChange | changes.TimerFired):
+                self._change(change)
+            case _:
+                return False
+        return True
+
+    def _open(self, call: Incident) -> None:
+        step = self._step
+        number = step.numbers[call.id] = step.new_number(call.id)
+        step.keep(changes.CallOpened(renumbered(call, number)))
+        self._opened[number] = step.event
+        self._label(number, step.event)
+
+    def _label(self, number: str, opening: Event) -> None:
+        label = opening.incident
+        if not label.isdecimal() and self._step.shared.labels.get(label) != number:
+            text = f"Taken without the database, as call {label}"
+            self._step.pending.emit(changes.CallRenumbered(label), text, number)
+
+    def _note(self, change: changes.Noted) -> None:
+        step = self._step
+        survivor = step.survivor_of(step.number)
+        if survivor != step.number:
+            step.keep_words()
+        if survivor in step.shared.incidents:
+            step.keep(change, survivor)
+            return
+        step.keep(changes.Noted(), survivor)
+        if survivor and step.event.text and step.event.is_by_person and step.event.incident in step.last_seen.incidents:
+            self._unread[survivor] = step.event
+
+    def _change(self, change: changes.Change) -> None:
+        step = self._step
+        label = step.event.incident
+        theirs = step.shared.incidents.get(step.number)
+        if theirs is None:
+            step.keep_words("the call had been closed at another seat")
+            if step.event.kind in _GOES_ON and step.event.is_by_person and label in step.last_seen.incidents:
+                self._unread[step.number] = step.event
+        elif label not in step.before.incidents:
+            step.keep(change)
+        else:
+            self._blend(change, step.before.incidents[label], step.after.incidents[label], theirs)
+
+    def _blend(self, change: changes.Change, before: Incident, ours: Incident, theirs: Incident) -> None:
+        step = self._step
+        before, ours = renumbered(before, theirs.id), renumbered(ours, theirs.id)
+        if before == theirs:
+            step.keep(change)
+            return
+
+        def is_later(part: Part) -> bool:
+            is_ours = not self._changed_later(before, part)
+            if part in (WHERE, WHAT) and _in_words(ours, part) != _in_words(theirs, part):
+                self._disputed[theirs.id, part] = _in_words(theirs if is_ours else ours, part)
+            return is_ours
+
+        both = blended(before, ours, theirs, step.pending.world.agency.units, is_later)
+        is_overtaken = any(
+            part_of(both, part) != part_of(ours, part) != part_of(before, part) for part in (WHERE, WHAT)
+        )
+        if is_overtaken or (both == theirs and isinstance(change, changes.CallEdited | changes.CommandNamed)):
+            step.keep_words(OVERTAKEN)
+            return
+        step.keep(change)
+        if step.shared.incidents[theirs.id] != both:
+            step.pending.emit(changes.CallRestored(both), call=both)
+
+    def _changed_later(self, before: Incident, part: Part) -> bool:
+        """Returns whether another seat changed that part of the call after the event in hand."""
+        step = self._step
+        return any(
+            part_of(changed_call(before, event.change, event), part) != part_of(before, part)
+            for event in step.rivals_on_call(step.number)
+            if event.at > step.event.at and isinstance(event.change, changes.CallChange)
+        )
+
+    def _close(self, change: changes.CallClosed | changes.CallWithdrawn) -> None:
+        step = self._step
+        number = step.number
+        if number not in step.shared.incidents:
+            step.keep_words("it had been closed at another seat too")
+            return
+        rivals = [event for event in step.rivals_on_call(number) if event.is_by_person and event.text]
+        goes_on = any(event.kind in _GOES_ON and event.at > step.event.at for event in rivals)
+        if goes_on or self._units.on_call(number):
+            step.keep_words("not applied: another seat was working the call")
+            self._not_closed[number] = step.event
+            return
+        end_alerts_of(step.pending, step.shared.incidents[number])
+        step.keep(change._replace(call=step.shared.incidents[number]))
+        if notes := [event for event in rivals if event.kind == "note" and event.at > step.event.at]:
+            self._unread[number] = notes[-1]
+
+    def _reopen(self, change: changes.CallReopened | changes.CallRestored) -> None:
+        step = self._step
+        theirs = step.shared.incidents.get(step.number)
+        self._not_closed.pop(step.number, None)
+        if theirs is None:
+            step.keep(change._replace(call=renumbered(change.call, step.number)))
+        elif isinstance(change, changes.CallRestored) and change.call.id in self._as_closed:
+            restored = changes.CallRestored(renumbered(change.call, theirs.id))
+            self._blend(restored, self._as_closed[change.call.id], change.call, theirs)
+        else:
+            step.keep_words()
+
+    # What is left to say
+
+    def finish(self) -> None:
+        step = self._step
+        open_calls = step.shared.incidents
+        seen = {call.uid for call in step.last_seen.incidents.values()}
+        for number, opening in self._opened.items():
+            self._label(number, opening)
+            self._tell_of_number(number, opening)
+            if number in open_calls and open_calls[number].due_at is None:
+                known = [call.id for call in open_calls.values() if call.uid in seen]
+                ask_if_duplicate(step.pending, open_calls[number], but=known)
+        for number, closing in self._not_closed.items():
+            if number in open_calls:
+                self._ask_to_close(open_calls[number], closing)
+        for number, event in self._unread.items():
+            if number not in open_calls:
+                step.pending.alert(
+                    f"Call {number} was closed by a seat that had not seen this, entered {step.where_and_when(event)}: "
+                    f'"{event.text[:_MOST_QUOTED]}". To open it again: reopen {number}'
+                )
+        for (number, part), lesser in self._disputed.items():
+            if call := open_calls.get(number):
+                stands = _in_words(call, part)
+                text = f"CONFLICT: two seats changed this call, to {lesser} and later to {stands}. The later stands."
+                step.pending.alert(text, call)
+
+    def _tell_of_number(self, number: str, opening: Event) -> None:
+        """A label with a letter goes on working. A bare number now means another call, which everybody must know."""
+        step = self._step
+        label = opening.incident
+        call = step.shared.incidents.get(number)
+        text = f"Call {label}, taken {step.where_and_when(opening)}, is now call {number}."
+        if label.isdecimal() and label != number:
+            step.pending.alert(f"{text} Number {label} has gone to another call.", call)
+        elif call and number_in(label) != int(number):
+            step.pending.alert(f"{text} Either number works.", call, NOTICE)
+
+    def _ask_to_close(self, call: Incident, closing: Event) -> None:
+        pending = self._step.pending
+        units = pending.state.units_on(call.id)
+        why = f"{listing(units)} {'is' if len(units) == 1 else 'are'} on it" if units else "it has changed since"
+        disposition = closing.change.disposition if isinstance(closing.change, changes.CallClosed) else "Taken back"
+        text = f"CONFLICT: this call was closed {self._step.where_and_when(closing)} ({disposition}), but {why}."
+        known = pending.world.procedures.dispatch.dispositions
+        if known and disposition not in known:
+            pending.raise_alert(draft(f"{text} It is still open.", call))
+        else:
+            command = f"close {call.id} {disposition}"
+            pending.raise_alert(question(causes.NOT_CLOSED, f"{text} Close it?", call, [command]))
+
+
+def _in_words(call: Incident, part: Part) -> str:
+    return call.place.label if part == WHERE else call.nature
