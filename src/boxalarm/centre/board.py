@@ -77,6 +77,7 @@ class Board:
     closures: Sequence[ClosureRow]
     trouble: str  # with the log
     avl: str
+    warning: str = ""  # of a log that is working all the same
 
 
 def _phase(centre: Centre, call: Incident, units: Sequence[Unit]) -> str:
@@ -193,6 +194,7 @@ class Boards:
             closures=[_closure_row(centre, closure) for closure in closures],
             trouble=centre.journal.trouble,
             avl=avl,
+            warning=centre.journal.warning,
         )
         return self._last
 

@@ -1,6 +1,5 @@
 """An open workspace: locations in, units out, and every command logged."""
 
-import time
 from collections.abc import Callable, Sequence
 from itertools import groupby
 from pathlib import Path
@@ -26,7 +25,7 @@ from boxalarm.dispatch.words import Words
 from boxalarm.journal import copies, opening
 from boxalarm.journal.local_journal import Journal
 from boxalarm.roads.router import Route
-from boxalarm.store.event_log import EventLog
+from boxalarm.store.event_log import PATIENCE_S, EventLog, Waiter
 from boxalarm.workspace.atlas import Atlas
 from boxalarm.workspace.folder import Workspace
 
@@ -39,23 +38,25 @@ class Centre:
         folder: Path,
         *,
         journal: Journal | None = None,
-        clock: Callable[[], float] = time.time,
+        clock: Callable[[], float] | None = None,
         is_drill: bool = False,
         is_short_lived: bool = False,
+        patience_s: float = PATIENCE_S,
     ) -> None:
         """A drill brings its own journal and clock, and moves the units itself.
 
-        A centre that is short-lived is opened for a single command, and is set up to start soonest.
+        A centre that is short-lived is opened for a single command, and is set up to start soonest. It waits
+        `patience_s` for a shared database, and then goes on with its own copies.
         """
         self.workspace = Workspace(folder)
-        self.clock = clock
         self.is_drill = is_drill
-        copies.pull_if_possible(self.workspace)
+        is_reached = copies.pull_if_possible(self.workspace, patience_s)
         self._stamp = self.workspace.stamp()
         self.policy = self.workspace.policy()
         self.atlas = Atlas(self.workspace.live(), self.policy, self.workspace.cache, is_short_lived=is_short_lived)
-        self.journal = journal or opening.open_journal(self.workspace)
-        self.world = MapWorld(self.atlas, self.log, clock)
+        self.journal = journal or opening.open_journal(self.workspace, PATIENCE_S if is_reached else 0)
+        self.clock = clock or self.journal.now
+        self.world = MapWorld(self.atlas, self.log, self.clock)
         self.etas = Etas(self.world)
         self._ticked_at: float | None = None
         self._published = (self.release_number, self.workspace.policy_number())
@@ -115,13 +116,18 @@ class Centre:
         fresh._ticked_at = self._ticked_at
         return fresh
 
-    def watch(self, on_news: Callable[[], None]) -> None:
-        """Has `on_news` called, on another thread, whenever another seat of a shared centre has written."""
+    def watch(self, on_news: Callable[[], None], waiter: Waiter) -> None:
+        """Has `on_news` called, on another thread, when another seat has written. `waiter` does any waiting."""
         self.journal.watch(on_news)
+        self.journal.wait_with(waiter)
+
+    def check_login(self) -> None:
+        """Refuses a person whom a shared centre is known not to have."""
+        self.journal.check_login()
 
     def catch_up(self) -> None:
-        """Takes in what other seats have written."""
-        self.journal.catch_up()
+        """Takes in what other seats have written, and gives them what this one has done alone."""
+        self.journal.settle(self.clock(), self.world)
 
     def read_positions(self) -> None:
         if self.policy.avl.is_on and not self.is_drill:

@@ -1,6 +1,7 @@
 """Commands that ask the map a question."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
@@ -30,6 +31,18 @@ Batch = Annotated[
     Path | None, typer.Option(metavar="FILE", help="A CSV of questions; every row is answered, in order.")
 ]
 Pick = Annotated[int | None, typer.Option(metavar="N", help="Use the Nth candidate of a location that is in doubt.")]
+_PATIENCE_S = 1.0
+
+
+def _opened(folder: Path, *, is_short_lived: bool = False) -> Centre:
+    """A question is answered from this seat's own copies, if a shared database does not answer at once."""
+    centre = Centre(folder, is_short_lived=is_short_lived, patience_s=_PATIENCE_S)
+    if centre.journal.trouble:
+        with suppress(BoxalarmError):
+            centre.catch_up()
+    if centre.journal.trouble:
+        warn(centre.journal.trouble)
+    return centre
 
 
 def _check_one_source(typed: Sequence[str | None], batch: Path | None) -> None:
@@ -123,7 +136,7 @@ def geocode(
         if warning:
             say(warning)
 
-    with Centre(folder) as centre:
+    with _opened(folder) as centre:
         _check_one_source([location], batch)
         if batch:
             rows = read_batch(batch, ["location"])
@@ -161,7 +174,7 @@ def route(
     def answer_row(from_lat: str, from_lon: str, to_lat: str, to_lon: str) -> None:
         answer(_position(from_lat, from_lon), _position(to_lat, to_lon))
 
-    with Centre(folder) as centre:
+    with _opened(folder) as centre:
         _check_one_source([start, end], batch)
         if batch:
             rows = _read_routing_batch(centre, batch, ["from_lat", "from_lon", "to_lat", "to_lon"])
@@ -235,7 +248,7 @@ def recommend(
         else:
             _show_advice(advice, everyone=everyone)
 
-    with Centre(folder, is_short_lived=True) as centre:
+    with _opened(folder, is_short_lived=True) as centre:
         _check_one_source([nature, location], batch)
         if batch:
             rows = _read_routing_batch(centre, batch, ["nature", "location"])

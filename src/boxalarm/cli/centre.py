@@ -72,28 +72,32 @@ def gateway(folder: Folder, as_json: AsJson = False) -> None:
     centre = Centre(folder)
     for name in (signal.SIGINT, signal.SIGTERM):
         signal.signal(name, lambda *_: stop.set())
-    while not stop.is_set():
-        with closing(Gateway(centre.workspace, centre.policy, centre.agency, listens=True, complain=warn)) as running:
-            listed = ", ".join(f"{name} {port}" for name, port in running.ports.items())
-            answer(as_json, f"Listening: {listed or 'on no port'}", ports=running.ports)
-            centre = _run_timers(centre, running, stop)
+    with closing(Gateway(centre.workspace, centre.policy, centre.agency, listens=True, complain=warn)) as running:
+        ports = None
+        told = ""
+        while not stop.is_set():
+            if ports != running.ports:
+                ports = running.ports
+                listed = ", ".join(f"{name} {port}" for name, port in ports.items())
+                answer(as_json, f"Listening: {listed or 'on no port'}", ports=ports)
+            stop.wait(_TICK_S)
+            try:
+                centre.tick()
+                centre = _up_to_date(centre, running)
+            except (BoxalarmError, OSError) as error:
+                if str(error) != told:
+                    warn(told := str(error))
     centre.close()
 
 
-def _run_timers(centre: Centre, running: Gateway, stop: threading.Event) -> Centre:
-    """Goes on until it is stopped, or a new policy needs other ports. Returns the centre that is then open."""
-    while not stop.wait(_TICK_S):
-        try:
-            centre.tick()
-            if centre.is_outdated():
-                outdated = centre
-                centre = outdated.reloaded()
-                outdated.close_map()
-                if not running.take_up(centre.policy, centre.agency):
-                    break
-        except BoxalarmError as error:
-            warn(str(error))
-    return centre
+def _up_to_date(centre: Centre, running: Gateway) -> Centre:
+    """Returns the centre on the newest map and policy, which the gateway takes up too."""
+    if not centre.is_outdated():
+        return centre
+    fresh = centre.reloaded()
+    centre.close_map()
+    running.take_up(fresh.policy, fresh.agency)
+    return fresh
 
 
 @app.command()

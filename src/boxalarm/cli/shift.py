@@ -12,6 +12,8 @@ from boxalarm.centre.service import Centre
 from boxalarm.cli.arguments import TAKES_COORDINATES, AsJson, Folder, refuse_options
 from boxalarm.cli.json_forms import board_json, event_json
 from boxalarm.cli.output import emit, say, table, warn
+from boxalarm.dispatch.decide import Decision
+from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.timeline import with_incident
 
 app = typer.Typer()
@@ -28,12 +30,27 @@ def do(
     with Centre(folder, is_short_lived=True) as centre:
         decision = centre.do(" ".join(command))
         events = list(decision.events)
-        # The command stands, whatever becomes of the timers.
+        # The command stands, whatever becomes of the timers and the pages.
         with suppress(BoxalarmError):
             events += centre.tick().events
-    events = [event for event in events if event.text]
+        _show_done(decision, [event for event in events if event.text], as_json=as_json)
+        if centre.journal.trouble and centre.state.outbox:
+            _page_alone(centre)
+
+
+def _page_alone(centre: Centre) -> None:
+    """No gateway can see this seat's pages. If no console is open here to send them, the command does."""
+    from boxalarm.gateway.pager import Pager
+
+    with suppress(BoxalarmError):
+        Pager(centre.journal, centre.policy.paging).send_what_waits()
+    if failure := next((page.failure for page in centre.state.outbox.values() if page.failure), ""):
+        warn(f"A page has not got through: {failure}. Use the radio.")
+
+
+def _show_done(decision: Decision, events: list[Event], *, as_json: bool) -> None:
     if decision.is_queued:
-        warn("The database cannot be reached. This is kept on this computer, and will be replayed when it is back.")
+        warn("The database cannot take this now. It is kept on this computer, and will be merged when it can.")
     if as_json:
         emit(
             {
@@ -54,11 +71,13 @@ def do(
 def board(folder: Folder, as_json: AsJson = False) -> None:
     """The open incidents, the units and the alerts that stand."""
     with Centre(folder, is_short_lived=True) as centre:
+        with suppress(BoxalarmError):  # a queue that cannot be merged is shown as it is
+            centre.catch_up()
         found = Boards(centre).make(with_positions=False)
         feed_counts = centre.feed_counts()
         avl = avl_health(centre)
-    if found.trouble:
-        warn(found.trouble)
+    for text in filter(None, (found.trouble, found.warning)):
+        warn(text)
     if as_json:
         emit(board_json(found, feed_counts or {}))
         return

@@ -2,6 +2,7 @@
 
 import asyncio
 import hmac
+import os
 import re
 import socket
 import threading
@@ -12,7 +13,6 @@ from dataclasses import replace
 from typing import Any
 from urllib.parse import parse_qsl
 
-from boxalarm.base.errors import BoxalarmError
 from boxalarm.dispatch.state import Caller
 from boxalarm.feeds.ali import MAX_SCREEN_BYTES, read_screen
 from boxalarm.feeds.avl_messages import Dropped, PositionReport, read_http, read_line
@@ -145,29 +145,38 @@ class Listeners:
         self.ports: dict[str, int] = {}
         self._open: list[Any] = []
         self._connections = 0
-        if avl.http_port is not None and not token:
-            raise BoxalarmError("Positions over HTTP need a token. Set BOXALARM_AVL_TOKEN, and give it to the devices.")
         self._loop = asyncio.new_event_loop()
         self._thread = threading.Thread(target=self._loop.run_forever, name="feeds", daemon=True)
         self._thread.start()
-        try:
-            asyncio.run_coroutine_threadsafe(self._start(), self._loop).result()
-        except OSError as error:
-            self.close()
-            raise BoxalarmError(
-                f"A feed cannot listen: {error.strerror}. Is another console or gateway using its port?"
-            ) from error
+        self.try_again()
 
-    async def _start(self) -> None:
-        if self._avl.udp_port is not None:
-            await self._open_udp(self._avl.host, self._avl.udp_port)
-        if self._avl.tcp_port is not None:
-            await self._open_tcp("tcp", self._avl.host, self._avl.tcp_port, self._limited(self._sentences))
-        if self._avl.http_port is not None:
-            await self._open_tcp("http", self._avl.host, self._avl.http_port, self._limited(self._request))
-        if self._ali.port is not None:
-            # Not limited: vehicles must never crowd out the telephone system.
-            await self._open_tcp("ali", self._ali.host, self._ali.port, self._screens)
+    def try_again(self) -> list[str]:
+        """Opens each port that is not open yet. Returns why, for those that still are not."""
+        return asyncio.run_coroutine_threadsafe(self._start(), self._loop).result()
+
+    async def _start(self) -> list[str]:
+        avl, ali = self._avl, self._ali
+        wanted = (
+            ("udp", avl.host, avl.udp_port, None),
+            ("tcp", avl.host, avl.tcp_port, self._limited(self._sentences)),
+            ("http", avl.host, avl.http_port, self._limited(self._request)),
+            ("ali", ali.host, ali.port, self._screens),  # not limited: vehicles must never crowd out the telephones
+        )
+        faults = []
+        for name, host, port, serve in wanted:
+            if port is None or name in self.ports:
+                continue
+            if name == "http" and not self._token:
+                faults.append("Positions over HTTP need a token. Set BOXALARM_AVL_TOKEN, and give it to the devices.")
+                continue
+            try:
+                await (self._open_tcp(name, host, port, serve) if serve else self._open_udp(host, port))
+            except (OSError, ValueError) as error:
+                code = getattr(error, "errno", None) or 0
+                why = os.strerror(code) if code > 0 else error
+                feed = "ANI/ALI" if name == "ali" else f"AVL over {name.upper()}"
+                faults.append(f"{feed} cannot listen on {host} port {port}: {why}. It is being tried again.")
+        return faults
 
     async def _open_udp(self, host: str, port: int) -> None:
         transport, _ = await self._loop.create_datagram_endpoint(lambda: _Datagrams(self._filter), (host, port))

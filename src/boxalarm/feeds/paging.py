@@ -1,5 +1,6 @@
 """Handing one page to a mail server or a webhook."""
 
+import hashlib
 import os
 import smtplib
 import ssl
@@ -31,9 +32,9 @@ def deliver(page: Page, settings: PagingSettings) -> str:
         return "no answer in time" if timed_out else "no connection"
 
 
-def _delivery_id(page: Page) -> str:
-    """It goes with every attempt, so that a receiver can drop a repeat."""
-    return f"{page.id}.{int(page.at)}"
+def delivery_id(page: Page) -> str:
+    """It goes with every attempt, so that a receiver can drop a repeat. It is the same from any sender."""
+    return hashlib.sha256(ascii((page.command, page.at, page.address, page.text)).encode()).hexdigest()[:32]
 
 
 def _mail(page: Page, settings: PagingSettings) -> None:
@@ -43,7 +44,7 @@ def _mail(page: Page, settings: PagingSettings) -> None:
     message["Date"] = formatdate(page.at)
     subject = " ".join(page.text.split())[:_SUBJECT_LENGTH]
     message["Subject"] = subject.replace("=?", "= ?")  # in a header, =? would begin encoded text
-    message["Message-ID"] = f"<{_delivery_id(page)}@boxalarm.invalid>"
+    message["Message-ID"] = f"<{delivery_id(page)}@boxalarm.invalid>"
     message.set_content(page.text)
     with mail_server(settings) as server:
         server.send_message(message)
@@ -70,7 +71,7 @@ def mail_server(settings: PagingSettings) -> Iterator[smtplib.SMTP]:
 def _post(page: Page, settings: PagingSettings) -> str:
     import requests
 
-    headers = {"Idempotency-Key": _delivery_id(page)}
+    headers = {"Idempotency-Key": delivery_id(page)}
     if token := os.environ.get("BOXALARM_WEBHOOK_TOKEN"):
         headers["Authorization"] = f"Bearer {token}"
     body = {"text": page.text, "incident": page.incident or None, "at": page.at}

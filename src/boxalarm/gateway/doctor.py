@@ -6,7 +6,7 @@ import smtplib
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from functools import reduce
 from pathlib import Path
@@ -23,6 +23,7 @@ from boxalarm.gateway.runner import devices_of
 from boxalarm.gis.imagery import TileSource
 from boxalarm.roads.cch import is_available
 from boxalarm.store.event_log import FeedHealth
+from boxalarm.store.log_copy import CopyFault, LogCopy
 from boxalarm.store.queue import Queue
 from boxalarm.store.sqlite import SqliteLog
 from boxalarm.workspace.agency_tables import read_agency
@@ -93,6 +94,8 @@ class _Examination:
             yield "warning", qt_libraries.what_to_install(font)
 
     def log(self) -> Said:
+        if self.workspace.database:
+            yield from self._mend_copy()
         with closing(SqliteLog(self.workspace.log_path, is_copy=bool(self.workspace.database))) as log:
             log.check()
             state = log.snapshot()
@@ -106,15 +109,23 @@ class _Examination:
         if state.outbox:
             yield "warning", f"{counted(len(state.outbox), 'page')} not yet delivered."
 
+    def _mend_copy(self) -> Said:
+        with closing(LogCopy(self.workspace.log_path)) as copy:
+            with suppress(CopyFault):
+                copy.check()
+            copy.mend()
+            if copy.was_damaged:
+                yield "warning", "This seat's copy was damaged. It is fetched again when the seat next connects."
+
     def database(self) -> Said:
         if not self.workspace.database:
             yield "ok", "This is a single seat, which needs none."
             return
-        from boxalarm.store.postgres import examine
+        from boxalarm.store.examining import examine
 
         with closing(Queue(self.workspace.queue_path)) as queue:
             if waiting := queue.entries():
-                yield "warning", f"{counted(len(waiting), 'command')} entered offline, and not yet replayed."
+                yield "warning", f"{counted(len(waiting), 'command')} entered offline, and not yet merged."
         found = examine(self.workspace.database)
         self.feed_health = found.feed_health
         self.fix_times = found.fix_times
@@ -127,9 +138,20 @@ class _Examination:
             )
         apart_s = abs(found.clock_ahead_s)
         if apart_s > _CLOCK_S:
-            yield "warning", f"Its clock and this one differ by {duration(apart_s)}. Timers will be off."
-        if not found.has_standby:
-            yield "warning", "It has no synchronous standby, so a failover can lose commands."
+            yield "warning", f"Its clock and this one differ by {duration(apart_s)}. Timers go by the database's."
+        if not found.standbys and (found.waits_for_standby or found.servers > 1):
+            yield "failed", "Its standby is gone, so the centre is running on one server. Bring the other back."
+        elif not found.waits_for_standby:
+            yield (
+                "warning",
+                "It has no synchronous standby, so after a failover the seats may have to put commands back.",
+            )
+        else:
+            yield "ok", "It has a synchronous standby."
+        if found.page_sender:
+            yield "ok", f"Pages are sent by {found.page_sender}."
+        elif self.policy.paging.to:
+            yield "warning", "Nothing is sending pages. Start `boxalarm gateway`, or a dispatcher's console."
 
     def positions(self) -> Said:
         avl = self.policy.avl

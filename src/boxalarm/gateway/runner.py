@@ -4,31 +4,31 @@ It has a thread and a connection to the log of its own, so no command ever waits
 """
 
 import logging
+import math
 import os
 import threading
 import time
 from collections import deque
 from collections.abc import Callable
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.dispatch.agency import Agency
-from boxalarm.dispatch.deliveries import caller_rang, page_tried
-from boxalarm.dispatch.state import Caller, Page
+from boxalarm.dispatch.deliveries import caller_rang, notice
+from boxalarm.dispatch.state import WARNING, Caller
 from boxalarm.feeds.listeners import Listeners
-from boxalarm.feeds.paging import deliver
 from boxalarm.feeds.report_filter import ReportFilter
-from boxalarm.journal.local_journal import Journal
+from boxalarm.gateway.pager import Pager
+from boxalarm.gateway.tidying import keep_tidy
 from boxalarm.journal.opening import open_journal
 from boxalarm.workspace.folder import Workspace
 from boxalarm.workspace.policy import Policy
 
 _STEP_S = 0.1
 _FIXES_EVERY_S = 1.0
-_TIDY_EVERY_S = 3600.0
-_MOST_AT_ONCE = 32  # pages
-_LONGEST_RETRY = 6  # times the policy's retry_s
+_PORTS_EVERY_S = 2.0
 log = logging.getLogger(__name__)
 
 
@@ -38,107 +38,111 @@ def devices_of(agency: Agency) -> dict[str, str]:
 
 
 class Gateway:
-    """Runs from when it is made until it is closed. It sends pages, and if it `listens`, takes in the feeds too."""
+    """Runs from when it is made until it is closed. It sends pages, and if it `listens`, takes in the feeds too.
+
+    A port that it cannot have stops nothing else. It says so, and keeps trying.
+    """
 
     def __init__(
         self, workspace: Workspace, policy: Policy, agency: Agency, *, listens: bool, complain: Callable[[str], None]
     ) -> None:
+        self._workspace = workspace
         self._policy = policy
+        self._listens = listens
         self._complain = complain
         self._callers: deque[Caller] = deque(maxlen=100)
-        self._in_hand: dict[str, str | None] = {}  # by page: None while it is being sent, then why it failed, if it did
         self._stop = threading.Event()
-        self._fixes_stored_at = 0.0
-        self._tidied_at = 0.0
+        self._done_at: dict[str, float] = {}  # by job, on the monotonic clock
+        self._told_of_ports: set[str] = set()
         self._journal = open_journal(workspace)
+        self._pager = Pager(self._journal, policy.paging)
         self._filter = ReportFilter(devices_of(agency), policy.avl.stale_s, self._journal.log.positions())
+        self._changing_ports = threading.Lock()
         self.listeners: Listeners | None = None
-        try:
-            if listens and policy.has_feeds:
-                token = os.environ.get("BOXALARM_AVL_TOKEN", "")
-                self.listeners = Listeners(policy.avl, policy.ali, self._filter, token, self._callers.append)
-        except BaseException:
-            self._journal.close()
-            raise
-        self._thread = threading.Thread(target=self._run, name="gateway", daemon=True)
-        self._thread.start()
+        self._threads = [threading.Thread(target=self._run, name="gateway", daemon=True)]
+        if listens:
+            self._listen()
+            tidy = partial(keep_tidy, workspace, lambda: self._policy.avl.keep_days, self._stop)
+            self._threads.append(threading.Thread(target=tidy, name="tidying", daemon=True))
+        for thread in self._threads:
+            thread.start()
 
     @property
     def ports(self) -> dict[str, int]:
         """The ports that it listens on, by feed."""
-        return self.listeners.ports if self.listeners else {}
+        return dict(self.listeners.ports) if self.listeners else {}
 
-    def take_up(self, policy: Policy, agency: Agency) -> bool:
-        """Changes over to a new policy and fleet. Returns false if the sockets differ, which takes a new gateway."""
-        if (policy.avl, policy.ali) != (self._policy.avl, self._policy.ali):
-            return False
+    def take_up(self, policy: Policy, agency: Agency) -> None:
+        """Changes over to a new policy and fleet."""
+        has_other_feeds = (policy.avl, policy.ali) != (self._policy.avl, self._policy.ali)
         self._policy = policy
+        self._pager.settings = policy.paging
         self._filter.devices = devices_of(agency)
-        return True
+        self._filter.stale_s = policy.avl.stale_s
+        if has_other_feeds and self._listens:
+            self._listen()
 
-    def close(self) -> None:
+    def _listen(self) -> None:
+        policy = self._policy
+        with self._changing_ports:
+            self._close_ports()
+            if policy.has_feeds:
+                token = os.environ.get("BOXALARM_AVL_TOKEN", "")
+                self.listeners = Listeners(policy.avl, policy.ali, self._filter, token, self._callers.append)
+
+    def _close_ports(self) -> None:
         if self.listeners:
             self.listeners.close()
+        self.listeners = None
+
+    def close(self) -> None:
+        with self._changing_ports:
+            self._close_ports()
         self._stop.set()
-        self._thread.join()
+        for thread in self._threads:
+            thread.join()
 
     def _run(self) -> None:
         told: dict[str, str] = {}  # by job: its last failure, which is not told again at every step
-        with closing(self._journal) as journal:
+        with closing(self._journal):
             while not self._stop.wait(_STEP_S):
-                for job in (self._log_callers, self._store_fixes, self._send_pages):
+                for job in (self._log_callers, self._pager.step, self._store_fixes, self._tend_ports):
                     try:
-                        job(journal, time.time())
+                        job()
                     except Exception as error:
                         if told.get(job.__name__) != str(error):
                             log.warning("The gateway: %s", error, exc_info=not isinstance(error, BoxalarmError))
                             self._complain(str(error))
                         told[job.__name__] = str(error)
 
-    def _log_callers(self, journal: Journal, now: float) -> None:
+    def _is_due(self, job: str, every_s: float) -> bool:
+        is_due = time.monotonic() - self._done_at.get(job, -math.inf) >= every_s
+        if is_due:
+            self._done_at[job] = time.monotonic()
+        return is_due
+
+    def _log_callers(self) -> None:
         while self._callers:
-            journal.commit(partial(caller_rang, self._callers[0]), who="ALI")
+            ahead_s = self._journal.now() - time.time()
+            caller = replace(self._callers[0], at=self._callers[0].at + ahead_s)
+            self._journal.commit(partial(caller_rang, caller), who="ALI")
             self._callers.popleft()
 
-    def _store_fixes(self, journal: Journal, now: float) -> None:
-        avl = self._policy.avl
-        if not (self.listeners and avl.is_on) or now - self._fixes_stored_at < _FIXES_EVERY_S:
+    def _store_fixes(self) -> None:
+        listeners = self.listeners
+        if listeners and listeners.ports.keys() - {"ali"} and self._is_due("fixes", _FIXES_EVERY_S):
+            fixes, counts = self._filter.take()
+            self._journal.log.put_fixes(fixes, counts, self._journal.now())
+
+    def _tend_ports(self) -> None:
+        """Tries again for the ports that it lacks. In a centre nobody watches its terminal, so the room is told."""
+        if not self._is_due("ports", _PORTS_EVERY_S):
             return
-        self._fixes_stored_at = now
-        fixes, counts = self._filter.take()
-        journal.log.put_fixes(fixes, counts, now)
-        if now - self._tidied_at >= _TIDY_EVERY_S:
-            self._tidied_at = now
-            journal.log.forget_fixes(now - avl.keep_days * 86_400)
-
-    def _send_pages(self, journal: Journal, now: float) -> None:
-        """Sends one page at a time to each address, in order; a slow address holds up no other."""
-        if not journal.log.take_lease():
-            return
-        busy_addresses: set[str] = set()
-        for page in journal.catch_up().outbox.values():
-            self._tend(page, journal, now, is_next=page.address not in busy_addresses)
-            busy_addresses.add(page.address)
-
-    def _tend(self, page: Page, journal: Journal, now: float, *, is_next: bool) -> None:
-        """Logs how a page fared, gives it up, or starts to send it; whichever is due."""
-        settings = self._policy.paging
-        is_late = now - page.at > settings.give_up_s
-        retry_at = page.tried_at + settings.retry_s * min(page.tries, _LONGEST_RETRY)
-        if page.id in self._in_hand:
-            failure = self._in_hand[page.id]
-            if failure is not None:
-                journal.commit(partial(page_tried, page.id, failure, is_late, now), who="pager")
-                del self._in_hand[page.id]
-        elif is_late:
-            journal.commit(partial(page_tried, page.id, "it is too old to send now", is_late, now), who="pager")
-        elif is_next and len(self._in_hand) < _MOST_AT_ONCE and now >= retry_at:
-            self._in_hand[page.id] = None
-            threading.Thread(target=self._deliver, args=(page,), name="page", daemon=True).start()
-
-    def _deliver(self, page: Page) -> None:
-        failure = "a fault in Boxalarm"
-        try:
-            failure = deliver(page, self._policy.paging)
-        finally:
-            self._in_hand[page.id] = failure
+        with self._changing_ports:
+            faults = set(self.listeners.try_again()) if self.listeners else set()
+        for fault in sorted(faults - self._told_of_ports):
+            self._complain(fault)
+            if self._workspace.database:
+                text = f"The gateway at {self._journal.seat}: {fault}"
+                self._journal.commit(partial(notice, text, self._journal.now(), WARNING), who="timer")
+        self._told_of_ports = faults

@@ -1,196 +1,265 @@
-"""The journal of a console whose database may go away."""
+"""The journal of a seat whose database may go away, fill up, or come back with less than it had."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from functools import partial, reduce
+from functools import partial
+from time import monotonic
 
 from boxalarm.base.errors import BoxalarmError
-from boxalarm.base.wording import listing
-from boxalarm.dispatch.applying import apply
-from boxalarm.dispatch.clock import local
-from boxalarm.dispatch.commands import Command
-from boxalarm.dispatch.decide import Decision, alarm_bell, decide
-from boxalarm.dispatch.events import Event
-from boxalarm.dispatch.state import EMERGENCY, NOTICE, State
+from boxalarm.base.wording import counted
+from boxalarm.dispatch.commands import Alone, Command
+from boxalarm.dispatch.decide import Decision, decide
+from boxalarm.dispatch.deliveries import notice
+from boxalarm.dispatch.entered import Entered
+from boxalarm.dispatch.merging import merge
+from boxalarm.dispatch.state import EMERGENCY, Page, State
 from boxalarm.dispatch.world import World
-from boxalarm.journal.local_journal import Journal
+from boxalarm.journal.backlog import Backlog
+from boxalarm.journal.local_journal import CROWDED_OUT, MOST_TRIES, Journal, new_id
+from boxalarm.journal.seat_memory import SeatMemory
 from boxalarm.store import central
-from boxalarm.store.event_log import Offline
+from boxalarm.store.connecting import one_for_each_host
+from boxalarm.store.event_log import Conflict, DatabaseFull, Offline, SignInError, Waiter, stamped
+from boxalarm.store.log_copy import CopyFault
 from boxalarm.store.postgres import PostgresLog
-from boxalarm.store.queue import Entered, Queue
+from boxalarm.store.queue import Queue, QueueFault
+from boxalarm.store.queue_form import queued_at
 
+Decide = Callable[[State, Alone | None], Decision]
 _NOTHING = Decision(events=(), said=(), incident="")
-_ACKNOWLEDGE = ("ack", "k")
-_DISPATCH = ("dispatch", "d")
-
-
-def _sent(events: Sequence[Event]) -> list[str]:
-    return [event.unit for event in events if event.kind == "assigned"]
-
-
-def _opened(events: Sequence[Event]) -> list[str]:
-    return [event.incident for event in events if event.kind == "opened"]
+_MOST_MERGES = 10  # tries at one go, while other seats keep writing
+_PAUSE_AFTER_REFUSAL = 3  # times as long as a refused merge took, so that commands seldom wait behind one
+_IN_DOUBT = "This may or may not have been recorded: look at the board when the database is back"
+_NOT_PEOPLE = ("timer", "pager", "ALI")
 
 
 class SharedJournal(Journal):
-    """Offline, `state` is the last one shared plus what has been entered here since."""
+    """While it is alone, `state` is the last one that it shared, with what has been entered here since."""
 
     log: PostgresLog
 
     def __init__(self, log: PostgresLog, queue: Queue) -> None:
-        self._queue = queue
-        self.waiting = queue.entries()
-        self._own: State | None = None  # the shared state, with what is waiting on top
-        self._is_reset = False
+        self._memory = SeatMemory(log, queue)
+        self._backlog = Backlog(log, queue)
+        self._generation = ""  # of the copy that `agreed` was read from
+        self._refusal: Offline | None = None  # of the last write
+        self._merge_after = 0.0  # on the monotonic clock
         super().__init__(log)
-        if self.waiting:
-            self._resume()
+
+    def _open(self) -> None:
+        self.who = self._memory.login or self.who
+        self.log.on_loss = partial(self._backlog.take_in, seat=self.seat)
+        self.catch_up()
+
+    def close(self) -> None:
+        super().close()
+        self._backlog.close()
+
+    # How things stand
+
+    @property
+    def waiting(self) -> Sequence[Entered]:
+        return self._backlog.entries
+
+    @property
+    def is_alone(self) -> bool:
+        """A login that may not dispatch cannot merge the queue, so it goes by the database while there is one."""
+        return not self.log.is_online or (bool(self.waiting) and self._memory.may_dispatch)
 
     @property
     def state(self) -> State:
-        return self._own or self.agreed
+        return self._backlog.state if self.waiting and self.is_alone else self.agreed
 
     @property
     def trouble(self) -> str:
-        count = len(self.waiting)
-        if self.log.is_online:
-            return f"Replaying {count} queued" if count else ""
-        return f"NO DATABASE: working alone, {count} queued" if count else "NO DATABASE: working alone"
+        if not self.is_alone:
+            return ""
+        queued = f", {len(self.waiting)} queued" if self.waiting else ""
+        if self.log.database.is_refused:
+            return f"NO DATABASE: it refuses this name or password. Sign in again{queued}"
+        if not self.log.is_online:
+            has_lost_copy = not self.agreed.position and self._memory.has_had_events
+            return f"NO DATABASE: working alone{', without earlier calls' * has_lost_copy}{queued}"
+        if isinstance(self._refusal, DatabaseFull):
+            return f"DATABASE FULL: working alone{queued}"
+        return f"NO DATABASE: working alone{queued}" if self._refusal else f"Merging {len(self.waiting)} queued"
+
+    @property
+    def warning(self) -> str:
+        log = self.log
+        if log.copy.is_in_memory:
+            return "THIS DISK IS FULL or failing: this seat cannot work without the database. Free space, and reopen it"
+        if self.is_alone:
+            return ""
+        if self.waiting:
+            return f"{counted(len(self.waiting), 'queued command')} here will be merged when a dispatcher signs in"
+        if log.is_standby_missing or (not log.standbys and len(one_for_each_host(log.database.address)) > 1):
+            return "NO STANDBY: the centre is running on one server"
+        return ""
+
+    def now(self) -> float:
+        return self.log.clock.now()
+
+    def wait_with(self, waiter: Waiter) -> None:
+        self.log.database.wait = waiter
+
+    def check_login(self) -> None:
+        if not self._memory.is_login_known:
+            raise SignInError(
+                f"The database cannot be reached, and {self._memory.login} was not one of its logins. "
+                "Sign in, or set BOXALARM_USER."
+            )
 
     def watch(self, on_news: Callable[[], None]) -> None:
         self.log.watch(on_news)
 
     def newest_published(self) -> tuple[int, int] | None:
-        try:
-            return central.latest(self.log.database)
-        except Offline:
-            return None
+        with suppress(Offline):
+            return self.log.database.wait(lambda: central.latest(self.log.database))
+        return None
 
-    def close(self) -> None:
-        super().close()
-        self._queue.close()
-
-    def _resume(self) -> None:
-        """Lays the queue's events over the log as it stood when the first was entered."""
-        self.log.provisional = [event for entry in self.waiting for event in entry.events]
-        self._own = reduce(apply, self.log.provisional, self.agreed)
+    # Reading
 
     def catch_up(self) -> State:
-        self.log.refresh()
-        if self.log.lost and not self._is_reset:
-            self.agreed = self.log.snapshot()
-            self._is_reset = True
-        self.read_from(self.log.copy)
+        try:
+            self._read_all()
+        except CopyFault:  # which the refresh now mends
+            self._read_all()
+        self._memory.keep(has_events=self.agreed.position > 0)
         return self.agreed
 
-    def run(self, command: Command, now: float, world: World, who: str = "") -> Decision:
-        command = self._resolved(command, world, who)
-        try:
-            self._replay(now, world)
-            if command.is_tick and not self.log.may_dispatch:
-                return _NOTHING
-            return self.commit(lambda state: decide(state, command, now, world), who=who, identity=command.id)
-        except Offline:
-            return self._enter(command, now, world)
+    def _read_all(self) -> None:
+        self.log.refresh()
+        self._read_own_write()
 
-    def _enter(self, command: Command, now: float, world: World) -> Decision:
-        """Queues a command, under the id that it was first tried with: that try may have got through."""
-        if not self.log.may_dispatch:
-            if command.is_tick:
+    def _read_own_write(self) -> None:
+        """Reads what this seat holds, and asks the database nothing. The queue goes first: a merge empties it last."""
+        self._backlog.read()
+        copy = self.log.copy
+        while True:
+            generation = copy.generation
+            if generation != self._generation:
+                if not copy.end() and not self.log.is_online and self.agreed.position:
+                    break  # until the copy can be fetched again, what has been read is all that there is
+                self.start_from(copy.snapshot())
+                self._generation = generation
+            self.read_from(copy)
+            if copy.generation == generation:
+                break
+        self._backlog.show(self.is_alone)
+
+    def _save_snapshot(self) -> None:
+        self.log.copy.save_snapshot_of(self.agreed, self._generation)
+
+    def pages_to_send(self) -> list[Page]:
+        """Alone, a seat sends its own pages. If it was the centre's sender, it finishes those that it knew of too."""
+        self.catch_up()
+        pages = list(self.state.outbox.values())
+        if not self.is_alone:
+            return pages if self.log.take_lease() else []
+        entered_here = {entry.id for entry in self.waiting}
+        sends_own = any(page.command in entered_here for page in pages) and self.log.copy.take_lease()
+        return [page for page in pages if (sends_own if page.command in entered_here else self.log.lease.was_ours)]
+
+    # Merging
+
+    def settle(self, now: float, world: World) -> None:
+        for _ in range(_MOST_MERGES):
+            self.catch_up()
+            if not (self.log.is_online and self._memory.may_dispatch) or monotonic() < self._merge_after:
+                return
+            began = monotonic()
+            try:
+                self._merge(now, world)
+                self._tell_of_damage(now)
+            except (Conflict, CopyFault):
+                continue
+            except Offline as error:
+                self._refusal = error
+                self._merge_after = monotonic() + _PAUSE_AFTER_REFUSAL * (monotonic() - began)
+                return
+            if not self.waiting:
+                return
+
+    def _merge(self, now: float, world: World) -> None:
+        """It is one write, so no seat and no timer ever sees half of an outage."""
+        entries = self.waiting
+        if not entries:
+            return
+        events = merge(entries, self.agreed, self.log.copy, world, now=now, identity=new_id(), seat=self.seat)
+        if events:
+            self.log.append_as_signed(events, after=self.agreed.position)
+        self._refusal = None
+        self._backlog.drop(entries)
+        self._read_own_write()
+
+    def _tell_of_damage(self, now: float) -> None:
+        if text := self._backlog.bad_news():
+            self._append(notice(f"At {self.seat}: {text}", now, EMERGENCY, self.agreed), "timer", new_id())
+            self._backlog.forget_bad_news()
+
+    # Writing
+
+    def run(self, command: Command, now: float, world: World, who: str = "") -> Decision:
+        resolved = self._resolved(command, world, who)
+
+        def decided(state: State, alone: Alone | None) -> Decision:
+            if resolved.is_tick and not self._memory.may_dispatch:
                 return _NOTHING
-            raise BoxalarmError("Your role may not do that, with the database or without it.")
-        decision = decide(self.state, command, now, world)
+            return decide(state, replace(resolved, alone=alone), now, world)
+
+        return self._record(decided, who, resolved.id, keep_up=partial(self.settle, now, world))
+
+    def foresee(self, command: Command, now: float, world: World) -> Decision:
+        alone = self._memory.alone(self.seat) if self.is_alone else None
+        return super().foresee(replace(command, alone=alone), now, world)
+
+    def commit(self, decide: Callable[[State], Decision], *, who: str = "", identity: str = "") -> Decision:
+        return self._record(lambda state, _: decide(state), who, identity or new_id(), keep_up=self.catch_up)
+
+    def _record(self, decided: Decide, who: str, identity: str, keep_up: Callable[[], object]) -> Decision:
+        """Writes to the database, or else to the queue under the same id: the first write may have got through."""
+        for _ in range(MOST_TRIES):
+            keep_up()
+            with suppress(Conflict, CopyFault):
+                if self.is_alone:
+                    return self._enter(decided, who, identity, outcome="Nothing was recorded")
+                try:
+                    return self._append(decided(self.agreed, None), who, identity)
+                except Offline as error:
+                    self._refusal = error
+                    outcome = "Nothing was recorded" if isinstance(error, DatabaseFull) else _IN_DOUBT
+                    return self._enter(decided, who, identity, outcome)
+        raise BoxalarmError(CROWDED_OUT)
+
+    def _enter(self, decided: Decide, who: str, identity: str, outcome: str) -> Decision:
+        """`outcome` is what to say of the command if the queue will not take it either."""
+        alone = self._memory.alone(self.seat)
+        decision = decided(self.state, alone)
         if not decision.events:
             return decision
-        events = [
-            replace(event, position=position, who=command.who, seat=f"{self.seat} (queued)", command=command.id)
-            for position, event in enumerate(decision.events, self.state.position + 1)
-        ]
-        # A replay that was cut short has renumbered calls that this console still shows under their old numbers.
-        queued = self._queue.entries() if self.waiting else []
-        entry = Entered(
-            id=command.id,
-            at=now,
-            who=self.who,
-            command=self._for_replay(command, decision),
-            events=events,
-            numbers=queued[-1].numbers if queued else {},
-        )
-        self._queue.add(entry)
-        self.waiting.append(entry)
-        self.log.provisional += events
-        self._own = reduce(apply, events, self.state)
-        return replace(decision, is_queued=True)
-
-    def _for_replay(self, command: Command, decision: Decision) -> Command:
-        """Returns the command with who was sent named in it, and not whoever would be recommended by then."""
-        units = " ".join(_sent(decision.events))
-        if units and command.options.get("send", "").lower() == "yes":
-            return replace(command, options={**command.options, "send": units})
-        if units and command.verb in _DISPATCH:
-            return replace(command, text=f"{decision.incident} {units}")
-        return command
-
-    def _replay(self, now: float, world: World) -> None:
-        """Catches up, and gives the database what is queued. Raises Offline if it is still away."""
-        self.catch_up()
-        if not self.log.is_online:
-            raise Offline("The database cannot be reached.")
-        if self.log.lost and self.log.may_dispatch:
-            text = (
-                "The database came back without entries that this console had seen. "
-                f"They are in {self.log.lost.name}: enter them again."
-            )
-            self.commit(lambda state: alarm_bell(state, now, world, text, EMERGENCY))
-            self.log.lost = None
-            self._is_reset = False
-        while self.log.may_dispatch and (waiting := self._queue.entries()):
-            self._replay_one(waiting[0], now, world)
-        self.waiting = []
-        self._own = None
-        self.log.provisional = []
-
-    def _replay_one(self, entry: Entered, now: float, world: World) -> None:
-        self.log.provisional = []
-        self.commit(
-            partial(self._decide_again, entry, now, world),
-            identity=entry.id,
-            seat=f"{self.seat} (queued by {entry.who})",
-        )
-        real = _opened(self.log.events_of(entry.id))
-        # A call that could not be opened maps to none, so that its follow-ups do not land on somebody else's.
-        self._queue.settle(entry, dict(zip(_opened(entry.events), real or ["0"], strict=False)))
-
-    def _decide_again(self, entry: Entered, now: float, world: World, state: State) -> Decision:
-        """Returns what the entry does now, with an alert for each way in which that differs from what it did."""
-        if self.log.events_of(entry.id):
-            return _NOTHING
-        command = entry.command
-        aired = _sent(entry.events)
+        self.check_login()
+        if not self._memory.may_dispatch:
+            raise BoxalarmError("Your role may not do that, with the database or without it.")
+        seen = self.state
         try:
-            decision = decide(state, command, entry.at, world)
-            sent = _sent(decision.events)
-            if not set(sent) <= set(aired):
-                raise BoxalarmError(f"It sent {listing(aired) or 'nobody'}, and would now send {listing(sent)}.")
-        except BoxalarmError as error:
-            if command.verb in _ACKNOWLEDGE:
-                return _NOTHING
-            when = f"{local(entry.at, world.zone):%H:%M:%S}"
-            text = (
-                f'CONFLICT: "{command.verb} {command.text}", entered at {self.seat} at {when} without the database, '
-                f"was not applied. {error}"
-            )
-            return alarm_bell(state, now, world, text, EMERGENCY)
-        events = list(decision.events)
-        for text, level in self._differences(entry.events, decision.events):
-            events += alarm_bell(reduce(apply, events, state), now, world, text, level).events
-        return replace(decision, events=events)
-
-    def _differences(self, alone: Sequence[Event], replayed: Sequence[Event]) -> Iterator[tuple[str, int]]:
-        """Yields the text and level of an alert for units that were left out, and for each call that was renumbered."""
-        if missed := [unit for unit in _sent(alone) if unit not in _sent(replayed)]:
-            text = f"{listing(missed)} was sent from {self.seat} without the database, and is not on that call."
-            yield f"CONFLICT: {text}", EMERGENCY
-        for ours, real in zip(_opened(alone), _opened(replayed), strict=False):
-            if ours != real:
-                yield f"Call {ours} at {self.seat} is now call {real}.", NOTICE
+            with self._backlog.changing():
+                self._read_own_write()
+                if logged := self.log.copy.events_of(identity):  # it got through, and another journal has seen it
+                    return replace(decision, events=logged, incident=logged[0].incident)
+                before = self._backlog.state if self.waiting else self.agreed
+                if before is not seen:  # another journal of this workspace got in first
+                    decision = decided(before, alone)
+                if decision.events:
+                    seat = queued_at(self.seat, self.who, is_timer=who in _NOT_PEOPLE)
+                    events = stamped(decision.events, after=before.position, who=self.who, seat=seat, command=identity)
+                    self._backlog.add(Entered(identity, events, base=None if self.waiting else before))
+        except QueueFault as error:
+            raise BoxalarmError(f"{outcome}. There is no database, and this disk is full or failing. {error}") from None
+        with suppress(BoxalarmError):
+            self._read_own_write()
+            for event in decision.events:
+                if event.kind == "opened":
+                    self._memory.keep_label(event.incident)
+        return replace(decision, is_queued=True)

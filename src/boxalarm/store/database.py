@@ -1,32 +1,35 @@
 """A connection to the centre's PostgreSQL that never waits long, and whose failures are put in plain words."""
 
-import os
 import socket
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import Any, TypeVar
 
 import psycopg
 from psycopg.conninfo import conninfo_to_dict
 
 from boxalarm.base.errors import BoxalarmError
-from boxalarm.store.event_log import PATIENCE_S, Conflict, Offline, SignInError
+from boxalarm.store import connecting
+from boxalarm.store.event_log import PATIENCE_S, Conflict, DatabaseFull, Offline, SignInError, Waiter
 
-DEADLINE_S = 5.0
-_RETRY_S = 0.5
-_LONG_AGO = -_RETRY_S  # on the monotonic clock
-_LISTEN_S = 0.3
-_DEFAULTS = {
-    "connect_timeout": "3",
-    "target_session_attrs": "read-write",  # of several hosts, the primary
-    "application_name": "boxalarm 2",  # with its format, so that an upgrade can tell which seats are older
-    "keepalives_idle": "5",
-    "keepalives_interval": "2",
-}
-_UNKNOWN_PERSON = ("password", 'role "', "authentication", "pg_hba.conf")
-Connection = psycopg.Connection[Any]
+T = TypeVar("T")
+Connection = connecting.Connection
+DEADLINE_S = 3.0
+RETRY_S = 0.5
+_LONGEST_PAUSE_S = 60  # inside a transaction, however long its deadline
+# The server's own limits, so that a seat which goes silent leaves nothing behind that holds another up.
+_SET_LIMITS = """SELECT set_config('statement_timeout', %(deadline)s, false),
+    set_config('lock_timeout', %(deadline)s, false),
+    set_config('idle_in_transaction_session_timeout', %(pause)s, false),
+    set_config('tcp_keepalives_idle', '5', false), set_config('tcp_keepalives_interval', '2', false),
+    set_config('tcp_keepalives_count', '3', false), set_config('tcp_user_timeout', '15s', false)"""
+_GONE = (
+    psycopg.OperationalError,
+    psycopg.InterfaceError,
+    psycopg.errors.ReadOnlySqlTransaction,
+    psycopg.errors.IdleInTransactionSessionTimeout,
+)
 
 
 def check_address(address: str) -> None:
@@ -39,22 +42,6 @@ def check_address(address: str) -> None:
         raise BoxalarmError(
             "The address is stored in the workspace, so it must hold no password. Use PGPASSWORD or a pgpass file."
         )
-
-
-def connect(address: str) -> Connection:
-    """Connects as BOXALARM_USER, if that is set. Raises SignInError or Offline if it cannot."""
-    options: dict[str, Any] = _DEFAULTS | conninfo_to_dict(address)
-    if user := os.environ.get("BOXALARM_USER"):
-        options["user"] = user
-    try:
-        connection = psycopg.connect(autocommit=True, **options)
-    except psycopg.OperationalError as error:
-        if any(words in str(error) for words in _UNKNOWN_PERSON):
-            raise SignInError("The database refused that name or password. Set BOXALARM_USER and PGPASSWORD.") from None
-        first_line, _, _ = str(error).partition("\n")
-        _, _, cause = first_line.rpartition("failed: ")
-        raise Offline(f"The database cannot be reached ({cause}).") from None
-    return connection
 
 
 def only_row(connection: Connection, query: str, *values: object) -> Any:
@@ -78,30 +65,60 @@ def _cut(connection: Connection) -> None:
             wire.detach()
 
 
-class Database:
-    """One connection, made when it is first needed and again after it is lost. Use it from one thread at a time."""
+@contextmanager
+def unless_done_within(seconds: float, action: Callable[[], object]) -> Iterator[None]:
+    """Does the action, on another thread, if the block outlasts that time."""
+    timer = threading.Timer(seconds, action)
+    timer.daemon = True
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
 
-    def __init__(self, address: str, patience_s: float = PATIENCE_S) -> None:
-        self.address = address
-        self.patience_s = patience_s
+
+class Database:
+    """One connection, made when it is first needed. Use it from one thread at a time.
+
+    Once that has failed, a thread of its own keeps trying, and nobody waits for it: work is refused until it succeeds.
+    """
+
+    def __init__(self, address: str | Callable[[], str], patience_s: float = PATIENCE_S) -> None:
+        """With no patience, even the first connection is not waited for. An address that may change is a function."""
+        self._address = address
+        self._patience_s = patience_s
         self.connections = 0  # how many times it has connected
-        self.is_worth_trying: Callable[[], bool] = lambda: True
+        self.is_refused = False  # the last try reached a server, which would not have this login
+        self.wait: Waiter = lambda work: work()
         self._connection: Connection | None = None
-        self._failed_at = _LONG_AGO
+        self._limited_to_s = 0.0
+        self._is_trying = False
+        self._closed = threading.Event()
+        self._handing_over = threading.Lock()
+
+    @property
+    def address(self) -> str:
+        return self._address if isinstance(self._address, str) else self._address()
+
+    def run(self, work: Callable[[Connection], T], deadline_s: float | None = None) -> T:
+        """Does the work in a session, by way of `wait`."""
+
+        def in_session() -> T:
+            with self.session(deadline_s) as connection:
+                return work(connection)
+
+        return self.wait(in_session)
 
     @contextmanager
     def session(self, deadline_s: float | None = None) -> Iterator[Connection]:
         """Yields the connection, and cuts it if the work outlasts the deadline. Its errors become Boxalarm's own."""
+        deadline_s = deadline_s or DEADLINE_S
+        connection = self._connected()
         try:
-            connection = self._connected()
             # A server that hangs keeps its connections open, so only a deadline of our own notices.
-            deadline = threading.Timer(deadline_s or DEADLINE_S, _cut, [connection])
-            deadline.daemon = True
-            deadline.start()
-            try:
+            with unless_done_within(deadline_s, lambda: _cut(connection)):
+                self._set_limits(connection, deadline_s)
                 yield connection
-            finally:
-                deadline.cancel()
         except psycopg.errors.UniqueViolation:
             raise Conflict from None
         except psycopg.errors.InsufficientPrivilege as error:
@@ -109,69 +126,63 @@ class Database:
                 f"The database refused: your role may not do that ({error.diag.message_primary})."
             ) from None
         except psycopg.errors.DiskFull:
-            raise BoxalarmError("Nothing was recorded: the database's disk is full.") from None
+            raise DatabaseFull("The database's disk is full.") from None
         except (psycopg.errors.UndefinedTable, psycopg.errors.InvalidSchemaName):
             raise BoxalarmError("That database holds no centre. Set it up with: boxalarm share") from None
-        except (psycopg.OperationalError, psycopg.InterfaceError, psycopg.errors.ReadOnlySqlTransaction):
-            self.close()
-            self._failed_at = time.monotonic()
+        except _GONE:
+            connection.close()
+            self._connection = None
+            self._keep_trying()
             raise Offline("The database cannot be reached.") from None
 
+    def _set_limits(self, connection: Connection, deadline_s: float) -> None:
+        if deadline_s != self._limited_to_s:
+            limits_s = {"deadline": deadline_s, "pause": min(deadline_s, _LONGEST_PAUSE_S)}
+            connection.execute(_SET_LIMITS, {name: f"{seconds * 1000:.0f}ms" for name, seconds in limits_s.items()})
+            self._limited_to_s = deadline_s
+
     def _connected(self) -> Connection:
-        if self._connection is not None:
-            return self._connection
-        has_just_failed = time.monotonic() - self._failed_at < _RETRY_S
-        if has_just_failed or not self.is_worth_trying():
+        if self._connection is None and self._patience_s:
+            try:
+                self._take(connecting.connect(self.address, self._patience_s))
+            except Offline:
+                self._keep_trying()
+                raise
+        if (connection := self._connection) is None:
+            self._keep_trying()
             raise Offline("The database cannot be reached.")
-        try:
-            self._connection = connect(self.address)
-        except BaseException:
-            self._failed_at = time.monotonic()
-            raise
-        self._failed_at = _LONG_AGO
-        self.connections += 1
-        return self._connection
+        return connection
+
+    def _take(self, connection: Connection) -> None:
+        with self._handing_over:
+            if self._closed.is_set():
+                connection.close()
+                return
+            self._limited_to_s = 0
+            self.is_refused = False
+            self.connections += 1
+            self._connection = connection
+            self._is_trying = False
+
+    def _keep_trying(self) -> None:
+        with self._handing_over:
+            self._patience_s = 0
+            if not self._is_trying and self._connection is None:
+                self._is_trying = True
+                threading.Thread(target=self._try_until_connected, name="reconnecting", daemon=True).start()
+
+    def _try_until_connected(self) -> None:
+        while not self._closed.is_set():
+            try:
+                self._take(connecting.connect(self.address, PATIENCE_S))
+                return
+            except (BoxalarmError, OSError, ValueError, psycopg.Error) as error:
+                self.is_refused = isinstance(error, SignInError)
+            self._closed.wait(RETRY_S)
 
     def close(self) -> None:
-        if self._connection:
-            self._connection.close()
-        self._connection = None
-
-
-class Watcher:
-    """Hears of new events at once. It is also what waits for the database to come back, so that no command does."""
-
-    def __init__(self, address: str, on_news: Callable[[], None]) -> None:
-        self.is_connected = True
-        self._address = address
-        self._on_news = on_news
-        self._stop = threading.Event()
-        self._thread = threading.Thread(target=self._run, name="database-watcher", daemon=True)
-        self._thread.start()
-
-    def _run(self) -> None:
-        while not self._stop.is_set():
-            database = Database(self._address)
-            with suppress(BoxalarmError):
-                self._listen(database)
-            database.close()
-            self.is_connected = False
-            self._stop.wait(_RETRY_S)
-
-    def _listen(self, database: Database) -> None:
-        """Passes on news until it is stopped or the connection fails."""
-        while not self._stop.is_set():
-            with database.session() as connection:
-                connection.execute("LISTEN boxalarm")  # again and again, as a sign of life
-                if self.is_connected:
-                    notices = list(connection.notifies(timeout=_LISTEN_S, stop_after=1))
-                    has_news = bool(notices)
-                else:
-                    has_news = True  # anything may have happened while it was away
-            self.is_connected = True
-            if has_news:
-                self._on_news()
-
-    def close(self) -> None:
-        self._stop.set()
-        self._thread.join()
+        with self._handing_over:
+            self._closed.set()
+            if self._connection:
+                self._connection.close()
+            self._connection = None

@@ -1,8 +1,8 @@
 """What a store of events does, wherever it is."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, TypeVar
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.dispatch.events import Event
@@ -10,7 +10,16 @@ from boxalarm.dispatch.state import State
 from boxalarm.dispatch.world import Archive
 from boxalarm.geometry.gps import Fix
 
+T = TypeVar("T")
 PATIENCE_S = 3.0  # for which a seat waits for the database to answer, before it goes on alone
+THINNED_TO_S = 30  # an old track keeps one fix in this time
+THINNED_AT_ONCE_S = 60  # of tracks, so that nobody waits long for it
+
+
+class Waiter(Protocol):
+    """Does work that may have to wait for the database. A console's answers its users meanwhile."""
+
+    def __call__(self, work: Callable[[], T], /) -> T: ...
 
 
 class Conflict(Exception):
@@ -19,6 +28,10 @@ class Conflict(Exception):
 
 class Offline(BoxalarmError):
     """The database cannot be reached. A write that ends so may or may not have happened."""
+
+
+class DatabaseFull(Offline):
+    """The database can be read, but has no room for a write."""
 
 
 class NotUpgraded(BoxalarmError):
@@ -64,6 +77,9 @@ class EventLog(Archive, Protocol):
     def forget_fixes(self, before: float) -> None:
         """Deletes the tracks from before that time. The latest position of each unit stays."""
 
+    def thin_fixes(self, before: float) -> bool:
+        """Thins a little more of the tracks from before that time. Returns False once there is none left to thin."""
+
     def positions(self) -> list[Fix]:
         """Returns the latest fix of each unit."""
 
@@ -77,6 +93,6 @@ class EventLog(Archive, Protocol):
         """Returns None if the feeds have never been heard from."""
 
     def take_lease(self) -> bool:
-        """Tries to become the one sender of pages, and returns whether it is. It stays so until it closes or dies."""
+        """Tries to become the one sender of pages, and returns whether it is. Ask before each page."""
 
     def close(self) -> None: ...

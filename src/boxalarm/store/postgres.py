@@ -4,149 +4,242 @@ PostgreSQL decides what is in the log. Each console keeps a whole copy in SQLite
 so that losing the database loses it nothing that it knew.
 """
 
-import json
-import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import closing, suppress
-from functools import reduce
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import partial, reduce
 from pathlib import Path
-from typing import Any, NamedTuple
+from time import monotonic
+from typing import NamedTuple
+
+import psycopg
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.dispatch.applying import apply
 from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.state import State
-from boxalarm.geometry.gps import Fix
-from boxalarm.store.database import Connection, Database, Watcher, only_row, only_value
-from boxalarm.store.event_log import Conflict, FeedHealth, Offline, stamped
-from boxalarm.store.sqlite import SqliteLog
+from boxalarm.store.database import DEADLINE_S, Connection, Database, only_row, only_value, unless_done_within
+from boxalarm.store.database_clock import DatabaseClock
+from boxalarm.store.event_log import Conflict, Offline, stamped
+from boxalarm.store.examining import STANDBYS
+from boxalarm.store.forks import Loss, find_loss
+from boxalarm.store.lease import Lease
+from boxalarm.store.log_copy import CopyFault, LogCopy, is_same
+from boxalarm.store.shared_positions import SharedPositions
 from boxalarm.store.stored_form import COLUMNS, FORMAT, EventRow, to_row
-from boxalarm.store.upgrading import is_current, upgrade_if_harmless
+from boxalarm.store.upgrading import upgrade_if_harmless
+from boxalarm.store.watcher import Watcher
 
 _BATCH = 5000
-_LEASE = 0x0B0A1A  # the key of an advisory lock
-_FORGET_S = 60
-_TRACK_S = 30
+_MOST_FAULTS = 5  # of the copy, in one refresh
+_VITALS_EVERY_S = 1.0
+_STANDBY_WAIT_S = 1.5
+_WITHOUT_STANDBY_S = 10.0  # after it has kept a commit waiting
+_ROWS_A_SECOND = 500  # that the slowest server writes
 
 _READ_EVENTS = f"""SELECT {COLUMNS.replace("data", "data::text")} FROM boxalarm.events
-    WHERE position > %s ORDER BY position LIMIT %s"""
-_PUT_EVENT = f"INSERT INTO boxalarm.events ({COLUMNS}) VALUES (%s, %s, %s, %s, %s, %s, %s, %s, %s, %s)"
-_FIX_ROWS = "SELECT * FROM unnest(%s::text[], %s::float8[], %s::float8[], %s::float8[], %s::float8[])"
-_PUT_FIXES = f"INSERT INTO boxalarm.fixes {_FIX_ROWS}"
-_PUT_POSITIONS = f"""INSERT INTO boxalarm.positions AS p {_FIX_ROWS} ON CONFLICT (unit) DO UPDATE
-    SET at = excluded.at, lat = excluded.lat, lon = excluded.lon, heading = excluded.heading
-    WHERE excluded.at > p.at"""
-_PUT_HEALTH = """INSERT INTO boxalarm.health VALUES ('avl', %s, %s)
-    ON CONFLICT (feed) DO UPDATE SET at = excluded.at, counts = excluded.counts"""
+    WHERE position >= %s ORDER BY position LIMIT {_BATCH}"""
+# One statement, so that a seat which freezes in the middle of a write holds no lock. It writes nothing unless the log
+# ends in the event that the seat has last.
+_PUT_EVENTS = f"""INSERT INTO boxalarm.events ({COLUMNS})
+    SELECT given.* FROM set_config('synchronous_commit', %s, true), unnest(
+        %s::text[], %s::float8[], %s::text[], %s::text[], %s::text[], %s::text[]::json[], %s::bigint[],
+        %s::text[], %s::text[], %s::text[]) AS given
+    WHERE coalesce((SELECT command || seat FROM boxalarm.events WHERE position = %s), '') = %s"""
+_LOGINS = """SELECT rolname, EXISTS (
+    SELECT FROM pg_roles AS wanted WHERE pg_has_role(login.oid, wanted.oid, 'USAGE') AND (
+        wanted.rolname IN ('boxalarm_dispatcher', 'boxalarm_supervisor', 'boxalarm_gateway')
+        OR wanted.oid = (SELECT relowner FROM pg_class WHERE oid = 'boxalarm.events'::regclass)))
+    FROM pg_roles AS login WHERE rolcanlogin"""
 
 
-class PostgresLog:
-    """An EventLog that writes to the database at `address`, and reads from its own copy in the file at `copy`."""
+class Welcome(NamedTuple):
+    """What the database tells a seat as it connects, to go by while it is away."""
 
-    def __init__(self, address: str, copy: Path) -> None:
-        self.database = Database(address)
-        self.copy = SqliteLog(copy, is_copy=True)
+    user: str
+    logins: dict[str, bool]  # whether each may dispatch
+    letter: str  # empty if the database is not upgraded, or this login cannot dispatch
+
+
+class PostgresLog(SharedPositions):
+    """An EventLog that writes to a database, and reads from its own copy in the file at `copy`."""
+
+    def __init__(self, database: Database, copy: Path, seat_key: str) -> None:
+        """`seat_key` is what the database knows this workspace by."""
+        self.database = database
+        self.copy = LogCopy(copy)
+        self.clock = DatabaseClock()
+        self.lease = Lease(database)
         self.is_online = False
-        self.user = ""
-        self.provisional: list[Event] = []  # entered here while the database was away
-        self.lost: Path | None = None  # the copy of events that a failover took away, until somebody has been told
+        self.welcome: Welcome | None = None
+        self.on_loss: Callable[[Loss], None] = lambda _: None  # it must keep the events, which then leave the copy
+        self.provisional: list[Event] = []  # entered here, and not yet in the database
+        self.provisional_base = State()  # what the first of those was entered on
+        self.standbys = 0
+        self._seat_key = seat_key
         self._watcher: Watcher | None = None
-        # These two are counts of `database.connections`, and 0 for none.
-        self._checked_connection = 0
-        self._leased_connection = 0
-        self._positions: list[Fix] = []
+        self._welcomed_on = 0  # a count of `database.connections`
         self._format = FORMAT
-        self.refresh()
+        self._waits_for_standby = False
+        self._vitals_at = -math.inf  # these two on the monotonic clock
+        self._standby_failed_at = -math.inf
 
     @property
-    def may_dispatch(self) -> bool:
-        return self.copy.setting("may dispatch") != "no"
+    def is_standby_missing(self) -> bool:
+        """Whether the server would wait for a standby that is gone, or does not answer. Commits then do not."""
+        has_failed = monotonic() - self._standby_failed_at < _WITHOUT_STANDBY_S
+        return self._waits_for_standby and (has_failed or not self.standbys)
 
     def watch(self, on_news: Callable[[], None]) -> None:
         """Starts a thread that calls `on_news` when there are new events, or when the database is back."""
-        watcher = Watcher(self.database.address, on_news)
-        self._watcher = watcher
-        self.database.is_worth_trying = lambda: watcher.is_connected
+        self._watcher = Watcher(lambda: self.database.address, on_news)
 
     def close(self) -> None:
         if self._watcher:
             self._watcher.close()
+        self.lease.give_up()
         self.database.close()
         self.copy.close()
 
+    # Following the database
+
     def refresh(self) -> None:
-        """Brings the copy up to date, however long the gap."""
-        try:
-            while True:
-                rows = self._next_rows()
-                if rows:
-                    self.copy.copy_in([EventRow(*row) for row in rows])
-                if len(rows) < _BATCH:
-                    break
-            self.is_online = True
-        except Offline:
-            self.is_online = False
+        """Brings the copy up to date, however long the gap, and whatever has become of it or of the database."""
+        for tries_left in reversed(range(_MOST_FAULTS)):
+            self.copy.mend()
+            try:
+                while self._fetch():
+                    pass
+                self.is_online = True
+                return
+            except Offline:
+                self.is_online = False
+                return
+            except Conflict:
+                continue
+            except CopyFault:
+                if not tries_left:
+                    raise
 
-    def _next_rows(self) -> list[Any]:
-        with self.database.session() as connection:
-            if self._checked_connection != self.database.connections:
-                self._check(connection)
-            return connection.execute(_READ_EVENTS, (self.copy.end(), _BATCH)).fetchall()
+    def _fetch(self) -> bool:
+        """Takes one step, and returns whether there is more to do. The last event is read again, to compare it."""
+        generation = self.copy.generation
+        last = self.copy.row_at(self.copy.end())
+        rows = self.database.run(partial(self._read_from, last.position if last else 0))
+        if last and not (rows and is_same(last, rows[0])):
+            loss = find_loss(self.database, self.copy)
+            self.on_loss(loss)
+            self.copy.cut_back(loss.position, generation)
+            return True
+        if new := rows[1:] if last else rows:
+            self.copy.copy_in(new, after=last)
+        return len(rows) == _BATCH
 
-    def _check(self, connection: Connection) -> None:
-        """Checks a new connection, which may be to another server: its format, our role, and our last event."""
-        our_last = self.copy.entry(self.copy.end())
-        connection.execute("SET synchronous_commit = on")
-        query = """SELECT format, session_user, boxalarm.may_dispatch(),
-            (SELECT command FROM boxalarm.events WHERE position = %s) FROM boxalarm.meta"""
-        position = our_last.position if our_last else 0
-        self._format, self.user, may_dispatch, their_command = only_row(connection, query, position)
+    def _read_from(self, position: int, connection: Connection) -> list[EventRow]:
+        is_new = self._welcomed_on != self.database.connections
+        if is_new:
+            self._be_welcomed(connection)
+        if is_new or monotonic() - self._vitals_at >= _VITALS_EVERY_S:
+            self._vitals_at = monotonic()
+            query = f"SELECT extract(epoch FROM clock_timestamp())::float8, {STANDBYS}"
+            their_time, self._waits_for_standby, self.standbys = only_row(connection, query)
+            self.clock.take_reading(their_time, asked_at=self._vitals_at)
+        return [EventRow(*row) for row in connection.execute(_READ_EVENTS, (position,))]
+
+    def _be_welcomed(self, connection: Connection) -> None:
+        """A new connection may be to another server, of another format."""
+        query = "SELECT format, session_user, boxalarm.may_dispatch() FROM boxalarm.meta"
+        self._format, user, may_dispatch = only_row(connection, query)
         if self._format > FORMAT:
             raise BoxalarmError("The database was set up by a newer Boxalarm. Upgrade this one to use it.")
-        self.copy.set_setting("may dispatch", "yes" if may_dispatch else "no")
-        if our_last and our_last.command != their_command:
-            self.lost = self.copy.set_aside()
-        self._checked_connection = self.database.connections
+        letter = ""
+        if self._format == FORMAT and may_dispatch:
+            with suppress(psycopg.errors.DiskFull):
+                query = "SELECT boxalarm.letter_of(%s) FROM set_config('synchronous_commit', 'local', true)"
+                letter = only_value(connection, query, self._seat_key)
+        self.welcome = Welcome(user, dict(connection.execute(_LOGINS).fetchall()) | {user: may_dispatch}, letter)
+        self._welcomed_on = self.database.connections
+
+    # Writing
 
     def append(self, events: Sequence[Event], *, after: int, who: str, seat: str, command: str = "") -> None:
         """The database puts in who, from the sign-in, so the seat has to say when it was a timer."""
         if who == "timer":
             seat = f"{seat} (timer)"
-        rows = [to_row(event) for event in stamped(events, after=after, who=who, seat=seat, command=command)]
-        try:
-            with self.database.session() as connection, connection.transaction(), connection.cursor() as cursor:
-                if self._checked_connection != self.database.connections:
-                    raise Conflict
-                if self._format < FORMAT:
-                    upgrade_if_harmless(connection)
-                cursor.executemany(_PUT_EVENT, rows)
-            self._format = FORMAT
-        except Offline:
-            self.is_online = False
-            raise
+        self.append_as_signed(stamped(events, after=after, who=who, seat=seat, command=command), after=after)
+
+    def append_as_signed(self, events: Sequence[Event], *, after: int) -> None:
+        """Writes as `append` does, but each event has its own seat and command."""
+        if not self.is_online or self.welcome is None:
+            raise Offline("The database cannot be reached.")
+        last = self.copy.row_at(after)
+        rows = [
+            to_row(event)._replace(position=position, who=self.welcome.user, at=float(event.at))
+            for position, event in enumerate(events, after + 1)
+        ]
+        extra_s = len(rows) // _ROWS_A_SECOND
+        self.database.run(partial(self._put, rows, last, extra_s), DEADLINE_S + extra_s if extra_s else None)
+        # They are recorded, whatever becomes of the copy. It takes them now, in case the database is never seen again.
+        for _ in range(2):
+            with suppress(Conflict, CopyFault):
+                self.copy.mend()
+                self.copy.copy_in(rows, after=last)
+                return
+
+    def _put(self, rows: Sequence[EventRow], last: EventRow | None, extra_s: float, connection: Connection) -> None:
+        if self._welcomed_on != self.database.connections:
+            raise Conflict
+        if self._format < FORMAT:
+            with connection.transaction():
+                upgrade_if_harmless(connection)
+            self._be_welcomed(connection)
+        waits = "local" if self.is_standby_missing else "on"
+        anchor = (last.position, last.command + last.seat) if last else (0, "")
+        with unless_done_within(_STANDBY_WAIT_S + extra_s, partial(self._stop_waiting, connection)):
+            written = connection.execute(_PUT_EVENTS, (waits, *map(list, zip(*rows, strict=True)), *anchor)).rowcount
+        if not written:
+            raise Conflict
+
+    def _stop_waiting(self, connection: Connection) -> None:
+        """A commit that is waiting for the standby is done already, and is answered at once. Any other write fails."""
+        self._standby_failed_at = monotonic()
+        with suppress(psycopg.Error):
+            connection.cancel_safe(timeout=_STANDBY_WAIT_S)
+
+    def take_lease(self) -> bool:
+        may_dispatch = self.welcome is not None and self.welcome.logins[self.welcome.user]
+        return may_dispatch and self._format == FORMAT and self.lease.take()
+
+    # Reading: the copy, and while this seat is alone, only as much of it as the seat had seen
+
+    def _seen(self, events: list[Event]) -> list[Event]:
+        return (
+            [each for each in events if each.position <= self.provisional_base.position] if self.provisional else events
+        )
 
     def read(self, after: int, most: int = 5000) -> list[Event]:
         self.refresh()
         return self.copy.read(after, most)
 
     def events_of(self, command: str) -> list[Event]:
-        return self.copy.events_of(command) or [event for event in self.provisional if event.command == command]
+        return [event for event in self.provisional if event.command == command] or self.copy.events_of(command)
 
     def backwards(self) -> Iterator[Event]:
         yield from reversed(self.provisional)
-        yield from self.copy.backwards()
+        yield from (event for event in self.copy.backwards() if self._seen([event]))
 
     def state_at(self, position: int) -> State | None:
-        state = self.copy.state_at(min(position, self.copy.end()))
-        if state is None:
-            return None
-        return reduce(apply, [event for event in self.provisional if event.position <= position], state)
+        if not self.provisional or position < self.provisional_base.position:
+            return self.copy.state_at(min(position, self.copy.end()))
+        return reduce(apply, [event for event in self.provisional if event.position <= position], self.provisional_base)
 
     def placings(self, incident: str) -> list[Event]:
         return self.copy.placings(incident)
 
     def history(self, incident: str) -> list[Event]:
-        return self.copy.history(incident) + [event for event in self.provisional if event.incident == incident]
+        return self._seen(self.copy.history(incident)) + [
+            each for each in self.provisional if each.incident == incident
+        ]
 
     def entry(self, position: int) -> Event | None:
         entered_here = (event for event in self.provisional if event.position == position)
@@ -158,97 +251,11 @@ class PostgresLog:
     def search(self, words: str, most: int) -> list[Event]:
         return self.copy.search(words, most)
 
+    def calls_since(self, at: float) -> list[Event]:
+        return self.copy.calls_since(at)
+
     def snapshot(self) -> State:
         return self.copy.snapshot()
 
     def save_snapshot(self, state: State) -> None:
         self.copy.save_snapshot(state)
-
-    def put_fixes(self, fixes: Sequence[Fix], counts: Mapping[str, int], now: float) -> None:
-        with self.database.session() as connection, connection.transaction():
-            # A lost second of positions is replaced by the next, so nobody waits for a disk or a standby.
-            connection.execute("SET LOCAL synchronous_commit = off")
-            if fixes:
-                latest = {fix.unit: fix for fix in fixes}
-                connection.execute(_PUT_FIXES, _columns(fixes))
-                connection.execute(_PUT_POSITIONS, _columns(list(latest.values())))
-            connection.execute(_PUT_HEALTH, (now, json.dumps(counts)))
-
-    def forget_fixes(self, before: float) -> None:
-        with self.database.session(_FORGET_S) as connection:
-            connection.execute("DELETE FROM boxalarm.fixes WHERE at < %s", (before,))
-
-    def positions(self) -> list[Fix]:
-        """Returns the latest fix of each unit; while the database is away, as it was last read."""
-        with suppress(Offline), self.database.session() as connection:
-            rows = connection.execute("SELECT * FROM boxalarm.positions", binary=True).fetchall()
-            self._positions = [Fix(*row) for row in rows]
-        return self._positions
-
-    def track(self, unit: str, start: float, end: float) -> list[Fix]:
-        query = "SELECT * FROM boxalarm.fixes WHERE at BETWEEN %s AND %s AND unit = %s ORDER BY at"
-        with suppress(Offline), self.database.session(_TRACK_S) as connection:
-            return [Fix(*row) for row in connection.execute(query, (start, end, unit)).fetchall()]
-        return []
-
-    def calls_since(self, at: float) -> list[Event]:
-        return self.copy.calls_since(at)
-
-    def feed_health(self) -> FeedHealth | None:
-        with suppress(Offline), self.database.session() as connection:
-            return _feed_health(connection)
-        return None
-
-    def take_lease(self) -> bool:
-        """The lock goes with the connection, so it is taken again after each."""
-        with suppress(Offline), self.database.session() as connection:
-            if self._leased_connection != self.database.connections and self.may_dispatch:
-                is_ours = only_value(connection, "SELECT pg_try_advisory_lock(%s)", _LEASE)
-                self._leased_connection = self.database.connections if is_ours else 0
-            return self._leased_connection == self.database.connections
-        return False
-
-
-def _columns(fixes: Sequence[Fix]) -> list[list[Any]]:
-    """Returns the fixes as one list for each field. An array sent to PostgreSQL may not mix integers and floats."""
-    return [
-        [fix.unit for fix in fixes],
-        [float(fix.at) for fix in fixes],
-        [float(fix.lat) for fix in fixes],
-        [float(fix.lon) for fix in fixes],
-        [None if fix.heading_deg is None else float(fix.heading_deg) for fix in fixes],
-    ]
-
-
-def _feed_health(connection: Connection) -> FeedHealth | None:
-    row = connection.execute("SELECT at, counts FROM boxalarm.health").fetchone()
-    return FeedHealth(*row) if row else None
-
-
-class Examined(NamedTuple):
-    """What a centre's database says of itself, and of the person signed in to it."""
-
-    user: str
-    may_dispatch: bool
-    clock_ahead_s: float  # of this computer's
-    has_standby: bool
-    is_upgraded: bool
-    feed_health: FeedHealth | None
-    fix_times: list[float]  # of each unit's latest fix
-
-
-def examine(address: str) -> Examined:
-    """Asks the database about itself over a connection of its own, and changes nothing."""
-    query = """SELECT session_user, boxalarm.may_dispatch(), extract(epoch FROM clock_timestamp())::float8,
-        current_setting('synchronous_standby_names') != '', ARRAY(SELECT at FROM boxalarm.positions)"""
-    with closing(Database(address)) as database, database.session() as connection:
-        user, may_dispatch, their_now, has_standby, fix_times = only_row(connection, query)
-        return Examined(
-            user=user,
-            may_dispatch=may_dispatch,
-            clock_ahead_s=their_now - time.time(),
-            has_standby=has_standby,
-            is_upgraded=is_current(connection),
-            feed_health=_feed_health(connection),
-            fix_times=fix_times,
-        )

@@ -1,94 +1,145 @@
-"""What was entered while the database was away, on this computer's disk until it has been replayed."""
+"""What this seat holds that the database does not, on its own disk until it has been merged.
+
+Every journal of a workspace shares the one queue, so a console, its pager and a command see each other's entries.
+"""
 
 import json
+import shutil
 import sqlite3
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from boxalarm.base.errors import BoxalarmError
-from boxalarm.dispatch.commands import Command
-from boxalarm.dispatch.events import Event
-from boxalarm.store.json_values import from_json, to_json
-from boxalarm.store.stored_form import FORMAT, EventRow, from_row, to_row
+from boxalarm.dispatch.entered import Entered
+from boxalarm.store.queue_form import as_text, from_text, with_own_ids
+from boxalarm.store.sqlite import is_damage
+
+_TABLES = (
+    "CREATE TABLE IF NOT EXISTS queue (id TEXT UNIQUE, entry TEXT)",
+    "CREATE TABLE IF NOT EXISTS notes (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
+)
+DAMAGED = "damaged"  # the note that names a queue which was set aside, until the room has been told
 
 
-@dataclass(frozen=True)
-class Entered:
-    """A command that was given while the database was away."""
-
-    id: str
-    at: float
-    who: str
-    command: Command
-    events: Sequence[Event]  # what it did here, and what was said on the air
-    numbers: Mapping[str, str] = field(default_factory=dict)  # the real ones of calls that were opened here
-
-
-def _as_text(entry: Entered) -> str:
-    stored = {
-        "format": FORMAT,
-        "id": entry.id,
-        "at": entry.at,
-        "who": entry.who,
-        "command": to_json(entry.command),
-        "events": [to_row(event)._asdict() for event in entry.events],
-        "numbers": entry.numbers,
-    }
-    return json.dumps(stored)
-
-
-def _from_text(text: str) -> Entered:
-    stored = json.loads(text)
-    if stored["format"] > FORMAT:
-        raise BoxalarmError("The queue was written by a newer Boxalarm. Upgrade this one to replay it.")
-    rows = stored["events"]
-    if stored["format"] == 1:
-        rows = [{**row, "data": json.dumps(row["data"]), "command": stored["id"]} for row in rows]
-    return Entered(
-        id=stored["id"],
-        at=stored["at"],
-        who=stored["who"],
-        command=replace(from_json(Command, stored["command"]), id=stored["id"]),
-        events=[from_row(EventRow(**row)) for row in rows],
-        numbers=stored["numbers"],
-    )
+class QueueFault(BoxalarmError):
+    """The queue cannot be written."""
 
 
 class Queue:
-    """The commands that wait to be replayed, in the order in which they were entered."""
+    """The entries in order, and the few things that a seat must know while it is alone."""
 
     def __init__(self, path: Path) -> None:
         self._path = path
-        with self._refusals():
-            self._database = sqlite3.connect(path, timeout=30, check_same_thread=False)
-            self._database.execute("PRAGMA synchronous = FULL")
-            self._database.execute("CREATE TABLE IF NOT EXISTS queue (id TEXT UNIQUE, entry TEXT)")
+        self._entries: list[Entered] = []
+        self._parsed: dict[str, Entered] = {}  # by their stored text
+        self._notes: dict[str, Any] = {}
+        self._version: int | None = None  # of the file, when it was last read
+        self._connect()
 
-    @contextmanager
-    def _refusals(self) -> Iterator[None]:
+    def _connect(self) -> None:
+        """On a full disk there may be no file, and then nothing is queued. That stops no shared work."""
+        self._version = None
         try:
-            yield
+            self._database = sqlite3.connect(self._path, timeout=30, isolation_level=None, check_same_thread=False)
         except sqlite3.DatabaseError as error:
-            raise BoxalarmError(f"Nothing was recorded: the queue {self._path} cannot be used ({error}).") from error
+            raise QueueFault(f"The queue {self._path} cannot be opened ({error}).") from error
+        with suppress(sqlite3.DatabaseError):
+            self._database.execute("PRAGMA synchronous = FULL")
+            for statement in _TABLES:
+                self._database.execute(statement)
 
     def entries(self) -> list[Entered]:
-        with self._refusals():
-            rows = self._database.execute("SELECT entry FROM queue ORDER BY rowid").fetchall()
-        return [_from_text(text) for (text,) in rows]
+        """Returns the same list for as long as nothing has changed."""
+        self._read()
+        return self._entries
+
+    def note(self, name: str, default: Any = None) -> Any:
+        self._read()
+        return self._notes.get(name, default)
+
+    def _read(self) -> None:
+        try:
+            (version,) = self._database.execute("PRAGMA data_version").fetchone()
+            if version != self._version:
+                self._load()
+                self._version = version
+        except (sqlite3.DatabaseError, ValueError) as error:
+            if isinstance(error, sqlite3.OperationalError) and "UTF-8" not in str(error) and not is_damage(error):
+                raise QueueFault(f"The queue {self._path} cannot be read ({error}).") from error
+            self._start_afresh()
+
+    def _load(self) -> None:
+        """Raises ValueError if an entry is damaged, with the others loaded."""
+        tables = {name for (name,) in self._database.execute("SELECT name FROM sqlite_master")}
+        notes = self._database.execute("SELECT * FROM notes").fetchall() if "notes" in tables else []
+        rows = self._database.execute("SELECT entry FROM queue ORDER BY rowid").fetchall() if "queue" in tables else []
+        parsed = {}
+        for (text,) in rows:
+            with suppress(ValueError, LookupError, TypeError):
+                parsed[text] = self._parsed.get(text) or from_text(text)
+        if list(parsed) != list(self._parsed):
+            self._parsed = parsed
+            self._entries = list(with_own_ids(list(parsed.values())))
+        self._notes = {name: json.loads(value) for name, value in notes}
+        if len(parsed) < len(rows):
+            raise ValueError
+
+    def _start_afresh(self) -> None:
+        """Keeps the damaged file under another name, and goes on with whatever was read of it."""
+        aside = self._path.with_name(f"queue-damaged-{int(time.time())}.sqlite")
+        entries, notes = self._entries, self._notes | {DAMAGED: aside.name}
+        self._database.close()
+        try:
+            shutil.copyfile(self._path, aside)
+            self._path.write_bytes(b"")  # in place, since other journals have it open
+        except OSError as error:
+            raise QueueFault(f"The queue {self._path} is damaged, and cannot be set aside: {error}.") from error
+        finally:
+            self._connect()
+        with self.changing():
+            self.rewrite(entries)
+            for name, value in notes.items():
+                self._put_note(name, value)
+        self._load()
+
+    @contextmanager
+    def changing(self) -> Iterator[None]:
+        """Keeps other journals out. The changes are on disk when the block ends, or else none is made."""
+        try:
+            self._database.execute("BEGIN IMMEDIATE")
+            for statement in _TABLES:
+                self._database.execute(statement)
+            yield
+            self._database.execute("COMMIT")
+        except sqlite3.DatabaseError as error:
+            raise QueueFault(f"The queue {self._path} cannot be written ({error}).") from error
+        finally:
+            if self._database.in_transaction:
+                self._database.execute("ROLLBACK")
 
     def add(self, entry: Entered) -> None:
-        with self._refusals(), self._database:
-            self._database.execute("INSERT INTO queue VALUES (?, ?)", (entry.id, _as_text(entry)))
+        """Call it, and `rewrite`, while `changing`."""
+        self._version = None
+        self._database.execute("INSERT INTO queue VALUES (?, ?)", (entry.id, as_text(entry)))
 
-    def settle(self, entry: Entered, numbers: Mapping[str, str]) -> None:
-        """Drops the entry, and in the same stroke tells those behind it what its calls are now numbered."""
-        with self._refusals(), self._database:
-            self._database.execute("DELETE FROM queue WHERE id = ?", (entry.id,))
-            if numbers:
-                patch = json.dumps({"numbers": numbers})
-                self._database.execute("UPDATE queue SET entry = json_patch(entry, ?)", (patch,))
+    def rewrite(self, entries: Sequence[Entered]) -> None:
+        self._version = None
+        self._database.execute("DELETE FROM queue")
+        for entry in entries:
+            self.add(entry)
+
+    def keep_note(self, name: str, value: object) -> None:
+        """Stores the value if it is new, and if the disk has room."""
+        if self.note(name) != value:
+            with suppress(QueueFault), self.changing():
+                self._put_note(name, value)
+
+    def _put_note(self, name: str, value: object) -> None:
+        self._version = None
+        self._database.execute("REPLACE INTO notes VALUES (?, ?)", (name, json.dumps(value)))
 
     def close(self) -> None:
         self._database.close()

@@ -3,7 +3,7 @@
 import json
 import re
 import sqlite3
-import time
+import zlib
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
@@ -16,7 +16,7 @@ from boxalarm.dispatch.applying import apply
 from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.state import State
 from boxalarm.geometry.gps import Fix
-from boxalarm.store.event_log import Conflict, FeedHealth, stamped
+from boxalarm.store.event_log import THINNED_AT_ONCE_S, THINNED_TO_S, Conflict, FeedHealth, stamped
 from boxalarm.store.json_values import from_json, to_json
 from boxalarm.store.stored_form import COLUMNS, FORMAT, EventRow, from_row, is_format_1, to_row
 
@@ -24,9 +24,10 @@ _WAIT_S = 30
 _SNAPSHOTS_KEPT = 10  # a command can be taken back for as long as there is one from before it
 _MOST_REPLAYED = 20_000  # events, to find an earlier state
 _BACKWARDS_AT_ONCE = 100
+_CHECKSUM_LENGTH = 8
 _SEARCHED = ("opened", "relocated", "note", "assigned", "closed", "edited", "nature", "mark", "command", "correction")
 _NO_UPDATE = "CREATE TRIGGER no_update BEFORE update ON events BEGIN SELECT RAISE(ABORT, 'the log is append-only'); END"
-_NO_DELETE = "CREATE TRIGGER no_delete BEFORE delete ON events BEGIN SELECT RAISE(ABORT, 'the log is append-only'); END"
+NO_DELETE = "CREATE TRIGGER no_delete BEFORE delete ON events BEGIN SELECT RAISE(ABORT, 'the log is append-only'); END"
 _SCHEMA = (
     """CREATE TABLE events (
         position INTEGER PRIMARY KEY, at REAL NOT NULL, kind TEXT NOT NULL, text TEXT NOT NULL,
@@ -36,7 +37,7 @@ _SCHEMA = (
     "CREATE INDEX events_by_incident ON events (incident) WHERE incident != ''",
     "CREATE INDEX events_by_address ON events (address) WHERE address IS NOT NULL",
     _NO_UPDATE,
-    _NO_DELETE,
+    NO_DELETE,
     "CREATE VIRTUAL TABLE words USING fts5(text)",
     "CREATE TABLE snapshots (position INTEGER PRIMARY KEY, format INTEGER NOT NULL, state TEXT NOT NULL)",
     """CREATE TABLE positions (
@@ -56,6 +57,17 @@ _UPGRADE = (
 _PUT_EVENT = f"""INSERT INTO events ({COLUMNS}, address, written_by)
     VALUES (?,?,?,?,?,?,?,?,?,?, json_extract(?6, '$.address'), {FORMAT})"""
 _PUT_OLD_EVENT = f"INSERT INTO events ({COLUMNS}, address) VALUES (?,?,?,?,?,?,?,?,?,?, json_extract(?6, '$.address'))"
+_THIN = f"""DELETE FROM fixes WHERE at >= ?1 AND at < ?2 AND rowid NOT IN (
+    SELECT min(rowid) FROM fixes WHERE at >= ?1 AND at < ?2 GROUP BY unit, CAST(at / {THINNED_TO_S} AS INTEGER))"""
+
+
+def is_damage(error: sqlite3.DatabaseError) -> bool:
+    return getattr(error, "sqlite_errorname", "").startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB"))
+
+
+def _sealed(text: str) -> str:
+    """Returns the text after its checksum."""
+    return f"{zlib.crc32(text.encode()):08x}{text}"
 
 
 def _search_query(words: str) -> str:
@@ -73,12 +85,16 @@ class SqliteLog:
     def __init__(self, path: Path | None = None, *, is_copy: bool = False) -> None:
         """A copy of a shared log can be fetched again, so it does not wait for the disk."""
         self.path = path
+        self._is_copy = is_copy
         self._lease: sqlite3.Connection | None = None
+        self._open(path)
+
+    def _open(self, path: Path | None) -> None:
         with self._refusals("opened"):
             self.database = sqlite3.connect(
                 path or ":memory:", timeout=_WAIT_S, isolation_level=None, check_same_thread=False
             )
-            self.database.execute(f"PRAGMA synchronous = {'NORMAL' if is_copy else 'FULL'}")
+            self.database.execute(f"PRAGMA synchronous = {'NORMAL' if self._is_copy else 'FULL'}")
             if not self._version():
                 self._create()
             if self._version() > FORMAT:
@@ -118,16 +134,17 @@ class SqliteLog:
         try:
             yield
         except sqlite3.DatabaseError as error:
-            name = getattr(error, "sqlite_errorname", "")
-            if name.startswith(("SQLITE_FULL", "SQLITE_IOERR")):
-                cause = "the disk is full or failing. Free some space"
-            elif name.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB")):
-                cause = "it is damaged. Restore it from a backup"
-            else:
-                cause = f"{error}. Check that the folder can be written to, and that no other program holds it"
-            raise BoxalarmError(
-                f"Nothing was recorded: the log {self.path} could not be {done}, because {cause}, and try again."
-            ) from error
+            raise self._refusal(error, done) from error
+
+    def _refusal(self, error: sqlite3.DatabaseError, done: str) -> BoxalarmError:
+        if is_damage(error):
+            cause = "it is damaged. Restore it from a backup"
+        elif getattr(error, "sqlite_errorname", "").startswith(("SQLITE_FULL", "SQLITE_IOERR")):
+            cause = "the disk is full or failing. Free some space"
+        else:
+            cause = f"{error}. Check that the folder can be written to, and that no other program holds it"
+        lead = "The" if done == "read" else "Nothing was recorded: the"  # a read may follow a write that went well
+        return BoxalarmError(f"{lead} log {self.path} could not be {done}, because {cause}, and try again.")
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
@@ -148,11 +165,13 @@ class SqliteLog:
 
     def end(self) -> int:
         """Returns the position of the last event, or 0 if there is none."""
-        return int(self._value("SELECT coalesce(max(position), 0) FROM events"))
+        with self._refusals("read"):
+            return int(self._value("SELECT coalesce(max(position), 0) FROM events"))
 
     def setting(self, name: str) -> str:
         """Returns a value that is kept with the log, which is empty if it has never been set."""
-        return str(self._value("SELECT value FROM settings WHERE name = ?", name, default=""))
+        with self._refusals("read"):
+            return str(self._value("SELECT value FROM settings WHERE name = ?", name, default=""))
 
     def set_setting(self, name: str, value: str) -> None:
         with self._refusals("written"):
@@ -166,12 +185,6 @@ class SqliteLog:
             if self.end() != after:
                 raise Conflict
             self._insert([to_row(each) for each in stamped(events, after=after, who=who, seat=seat, command=command)])
-
-    def copy_in(self, rows: Sequence[EventRow]) -> None:
-        """Adds events of a shared log as they are stored there. Another process may have copied some already."""
-        with self._refusals("written"), self.transaction():
-            end = self.end()
-            self._insert([row for row in rows if row.position > end])
 
     def _insert(self, rows: Sequence[EventRow]) -> None:
         if self._version() < FORMAT and not all(map(is_format_1, rows)):
@@ -193,17 +206,6 @@ class SqliteLog:
         with self._refusals("copied"), closing(sqlite3.connect(path)) as target:
             self.database.backup(target)
 
-    def set_aside(self) -> Path:
-        """Saves this copy under another name, empties it, and returns where it was saved."""
-        path = (self.path or Path("log.sqlite")).with_name(f"log-lost-{int(time.time())}.sqlite")
-        self.copy_to(path)
-        with self._refusals("written"), self.transaction():
-            self.database.execute("DROP TRIGGER no_delete")
-            for table in ("events", "words", "snapshots"):
-                self.database.execute(f"DELETE FROM {table}")
-            self.database.execute(_NO_DELETE)
-        return path
-
     def put_fixes(self, fixes: Sequence[Fix], counts: Mapping[str, int], now: float) -> None:
         with self._refusals("written"), self.transaction():
             self.database.executemany("INSERT INTO fixes VALUES (?,?,?,?,?)", fixes)
@@ -213,6 +215,16 @@ class SqliteLog:
     def forget_fixes(self, before: float) -> None:
         with self._refusals("written"):
             self.database.execute("DELETE FROM fixes WHERE at < ?", (before,))
+
+    def thin_fixes(self, before: float) -> bool:
+        with self._refusals("written"), self.transaction():
+            first = self._value("SELECT min(at) FROM fixes WHERE at >= ?", float(self.setting("thinned") or 0))
+            end = ((first or before) // THINNED_AT_ONCE_S + 1) * THINNED_AT_ONCE_S
+            if end > before:
+                return False
+            self.database.execute(_THIN, (first, end))
+            self.set_setting("thinned", str(end))
+            return True
 
     def positions(self) -> list[Fix]:
         with self._refusals("read"):
@@ -242,9 +254,13 @@ class SqliteLog:
         return self._events("command = ? ORDER BY position", command)
 
     def _events(self, where: str, *values: object) -> list[Event]:
+        return [from_row(row) for row in self.rows(where, *values)]
+
+    def rows(self, where: str, *values: object) -> list[EventRow]:
         with self._refusals("read"):
-            rows = self.database.execute(f"SELECT {COLUMNS} FROM events WHERE {where}", values).fetchall()
-        return [from_row(EventRow(*row)) for row in rows]
+            return [
+                EventRow(*row) for row in self.database.execute(f"SELECT {COLUMNS} FROM events WHERE {where}", values)
+            ]
 
     def backwards(self) -> Iterator[Event]:
         before = self.end() + 1
@@ -287,23 +303,27 @@ class SqliteLog:
 
     def _snapshot_until(self, position: int) -> State:
         """Returns the latest that can be read. It is only a short cut, so with none the log is replayed whole."""
-        query = "SELECT state FROM snapshots WHERE format = ? AND position <= ? ORDER BY position DESC"
+        query = "SELECT CAST(state AS BLOB) FROM snapshots WHERE format = ? AND position <= ? ORDER BY position DESC"
         with self._refusals("read"), closing(self.database.execute(query, (FORMAT, position))) as rows:
-            for (text,) in rows:
+            for (stored,) in rows:
                 with suppress(ValueError):
-                    return from_json(State, json.loads(text))
+                    text = stored[_CHECKSUM_LENGTH:].decode()
+                    if _sealed(text).encode() == stored:
+                        return from_json(State, json.loads(text))
         return State()
 
-    def state_at(self, position: int) -> State | None:
+    def state_at(self, position: int, most_replayed: int = _MOST_REPLAYED) -> State | None:
         state = self._snapshot_until(position)
         gap = position - state.position
-        return reduce(apply, self.read(state.position, gap), state) if gap <= _MOST_REPLAYED else None
+        return reduce(apply, self.read(state.position, gap), state) if gap <= most_replayed else None
 
     def save_snapshot(self, state: State) -> None:
         """Saves the state if it can, and drops the oldest."""
         with suppress(sqlite3.DatabaseError), self.transaction():
-            self.database.execute(
-                "REPLACE INTO snapshots VALUES (?, ?, ?)", (state.position, FORMAT, json.dumps(to_json(state)))
-            )
-            kept = "SELECT position FROM snapshots ORDER BY position DESC LIMIT ?"
-            self.database.execute(f"DELETE FROM snapshots WHERE position NOT IN ({kept})", (_SNAPSHOTS_KEPT,))
+            self._put_snapshot(state)
+
+    def _put_snapshot(self, state: State) -> None:
+        stored = _sealed(json.dumps(to_json(state)))
+        self.database.execute("REPLACE INTO snapshots VALUES (?, ?, ?)", (state.position, FORMAT, stored))
+        kept = "SELECT position FROM snapshots ORDER BY position DESC LIMIT ?"
+        self.database.execute(f"DELETE FROM snapshots WHERE position NOT IN ({kept})", (_SNAPSHOTS_KEPT,))

@@ -43,6 +43,7 @@ _STORY = "story"
 _READY = "ready"
 _PULSE = "pulse"
 _NEWS = "news"
+_LOOKUPS = (_SEARCH, _BRIEFING, _ROUTES, _FORECAST, _STORY, _READY)  # these never wait for the database
 
 
 class Desk(QObject):
@@ -56,6 +57,7 @@ class Desk(QObject):
     pulsed = Signal(object)  # a Board, each second and after each command
     logged = Signal()  # the board has news
     commanded = Signal()  # a command has been given here, and is still to be answered
+    outdated = Signal()  # it was slow, and what was looked up meanwhile knew nothing of it
     decided = Signal(object)  # a Decision, for a command given here
     replied = Signal(str, object)  # what that command did, in words; and the lines that it said
     answered = Signal()  # any service has
@@ -71,17 +73,24 @@ class Desk(QObject):
         self.has_news = False  # something was logged between the board before and this one
         self.scene = Scene()
         self.drawn.connect(self._keep_scene)
-        self._shift = OpenShift(on_scene=self.drawn.emit, on_news=self._news_heard.emit, complain=self.failed.emit)
+        self._shift = OpenShift(
+            on_scene=self.drawn.emit,
+            on_news=self._news_heard.emit,
+            complain=self.failed.emit,
+            waiter=lambda work: self.worker.serving_while(work, _LOOKUPS),
+        )
+        self._was_command_passed = False
         self._call_expected_until = 0.0
         self._own_phase_ms = random.choice(_PHASES_MS)
         self._has_more_news = False
         self._commands_in_hand = 0
         self._news_heard.connect(self._catch_up)
-        self.worker = Worker("centre", self, comes_first=True)
+        self.worker: Worker = Worker("centre", self, comes_first=True)
         self._loader = Worker("loader", self)
         for worker in (self.worker, self._loader):
             worker.failed.connect(self.failed)
         self.worker.delivered.connect(self.answered)
+        self.worker.went_ahead.connect(self._note_passing)
         self._pulse = QTimer(self, timerType=Qt.TimerType.PreciseTimer)
         self._pulse.timeout.connect(self.pulse)
 
@@ -110,11 +119,17 @@ class Desk(QObject):
     def _command(self, work: Callable[[], T], then: Callable[[T], None], otherwise: OnRefusal | None) -> None:
         def ending(tell: Callable[[U], None], result: U) -> None:
             self._commands_in_hand -= 1
+            if self._was_command_passed:
+                self._was_command_passed = self.is_commanding()
+                self.outdated.emit()
             tell(result)
 
         self._commands_in_hand += 1
         self.worker.ask(work, partial(ending, then), otherwise=partial(ending, otherwise or self.failed.emit))
         self.commanded.emit()
+
+    def _note_passing(self) -> None:
+        self._was_command_passed = self.is_commanding()
 
     def _done(self, then: Callable[[Decision], None], outcome: Outcome) -> None:
         self._show(outcome.board)

@@ -156,6 +156,6 @@ class Header(QToolBar):
         if overview is None:
             return
         self.health.show_links(links(overview, board))
-        self.trouble.say(board.trouble)
+        self.trouble.say(board.trouble or board.warning)
         self.conditions.say(_conditions_line(overview, board))
         self.clock.say(f"{local(board.now, overview.zone):%H:%M:%S}")

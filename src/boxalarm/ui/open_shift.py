@@ -29,7 +29,7 @@ from boxalarm.seat.call_lookups import Routes
 from boxalarm.seat.cautions import caution_for
 from boxalarm.seat.command_entry import Forecast
 from boxalarm.seat.command_words import foretell, recount
-from boxalarm.store.event_log import EventLog
+from boxalarm.store.event_log import EventLog, Waiter
 from boxalarm.workspace.atlas import Atlas
 from boxalarm.workspace.folder import Workspace
 from boxalarm.workspace.policy import Policy
@@ -83,13 +83,29 @@ def _scenario_path(folder: Path, drill: Path | bool) -> Path | None:
     return folder / named if named else None
 
 
+def _signed_in(centre: Centre) -> Centre:
+    """With no database to ask for a name, the console asks for one that the centre is known to have."""
+    try:
+        centre.check_login()
+    except BoxalarmError:
+        centre.close()
+        raise
+    return centre
+
+
 class OpenShift:
     """Everything that the console asks of the centre. Only the desk's worker thread may call it."""
 
     def __init__(
-        self, *, on_scene: Callable[[Scene], None], on_news: Callable[[], None], complain: Callable[[str], None]
+        self,
+        *,
+        on_scene: Callable[[Scene], None],
+        on_news: Callable[[], None],
+        complain: Callable[[str], None],
+        waiter: Waiter = lambda work: work(),
     ) -> None:
-        """The three callbacks may be called on any thread."""
+        """The first three may be called on any thread. While `waiter` waits, it may ask any of the questions below."""
+        self._waiter = waiter
         self._on_scene = on_scene
         self._on_news = on_news
         self._complain = complain
@@ -111,11 +127,11 @@ class OpenShift:
         """Opens a workspace. The one that was open is closed only once this one has loaded."""
         path = _scenario_path(folder, drill)
         playing = Drill(folder, read_scenario(path)) if path else None
-        centre = self._warmed(playing.centre if playing else Centre(folder))
+        centre = self._warmed(playing.centre if playing else _signed_in(Centre(folder)))
         self.close()
         self._opened = centre
         self._drill = playing
-        centre.watch(self._on_news)
+        centre.watch(self._on_news, self._waiter)
         if playing:
             playing.advance(playing.scenario.opens_at_s)
             self._drill_began = time.monotonic() - playing.elapsed_s
@@ -155,24 +171,12 @@ class OpenShift:
         """Starts or renews the gateway. Any console may send pages, but only a single seat takes in the feeds."""
         centre = self._centre
         policy = centre.policy
-        if self._gateway and not self._gateway.take_up(policy, centre.agency):
-            self._gateway.close()
-            self._gateway = None
         listens = not centre.workspace.database
         has_work = policy.paging.to or (listens and policy.has_feeds)
-        if not has_work or self._gateway or self._drill:
-            return
-        try:
-            self._start_gateway(listens=listens)
-        except BoxalarmError:
-            self._start_gateway(listens=False)  # a port that is taken must not stop the pages
-            raise
-
-    def _start_gateway(self, *, listens: bool) -> None:
-        centre = self._centre
-        self._gateway = Gateway(
-            centre.workspace, centre.policy, centre.agency, listens=listens, complain=self._complain
-        )
+        if self._gateway:
+            self._gateway.take_up(policy, centre.agency)
+        elif has_work and not self._drill:
+            self._gateway = Gateway(centre.workspace, policy, centre.agency, listens=listens, complain=self._complain)
 
     def close(self) -> None:
         if self._gateway:

@@ -2,7 +2,8 @@
 
 import logging
 import threading
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Collection, Hashable
+from concurrent import futures
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
@@ -13,6 +14,7 @@ from boxalarm.ui.precedence import calls_first
 
 T = TypeVar("T")
 log = logging.getLogger(__name__)
+_PATIENCE_S = 0.05  # a database that is well answers sooner, and then every task keeps its turn
 _PAINT_MS = 2  # long enough for what was delivered to be painted first
 
 
@@ -45,6 +47,7 @@ class Worker(QObject):
 
     failed = Signal(str)
     delivered = Signal()  # a result or a refusal has been
+    went_ahead = Signal()  # a task is being done before its turn
     _finished = Signal(object)  # an _Ending
 
     def __init__(self, name: str, parent: QObject | None = None, *, comes_first: bool = False) -> None:
@@ -57,6 +60,7 @@ class Worker(QObject):
         self._newest: dict[Hashable, _Task] = {}  # not yet answered
         self._wake = threading.Condition()
         self._is_stopping = False
+        self._errands = futures.ThreadPoolExecutor(1, f"{name}-errands")  # its thread starts with the first
         self._finished.connect(self._deliver)
         self._thread = threading.Thread(target=self._run, name=name, daemon=True)
         self._thread.start()
@@ -98,12 +102,35 @@ class Worker(QObject):
             self._is_stopping = True
             self._wake.notify()
         self._thread.join()
+        self._errands.shutdown()
         self._newest.clear()
         self._release_if_idle()
 
     def _release_if_idle(self) -> None:
         if not self._newest:
             calls_first.release(self)
+
+    def serving_while(self, work: Callable[[], T], keys: Collection[Hashable]) -> T:
+        """For a task to call: does work that may wait long on another thread, and returns its result.
+
+        If it does wait, the tasks with those keys are done meanwhile, ahead of their turn.
+        """
+        future = self._errands.submit(work)
+        future.add_done_callback(lambda _: self._stir())
+        futures.wait([future], _PATIENCE_S)
+        while not future.done():
+            with self._wake:
+                self._wake.wait_for(lambda: future.done() or any(key in keys for key in self._waiting))
+                key = next((key for key in self._waiting if key in keys), None)
+                task = self._waiting.pop(key) if key is not None and not future.done() else None
+            if task:
+                self.went_ahead.emit()
+                self._finished.emit(_carry_out(task))
+        return future.result()
+
+    def _stir(self) -> None:
+        with self._wake:
+            self._wake.notify()
 
     def _run(self) -> None:
         while True:

@@ -38,6 +38,7 @@ class TakerLink(QObject):
         desk.pulsed.connect(self._take_board)
         desk.decided.connect(taker.take_decision)
         desk.commanded.connect(taker.take_command)
+        desk.outdated.connect(taker.take_command)
 
     @property
     def is_keeping(self) -> bool:

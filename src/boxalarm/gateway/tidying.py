@@ -1,0 +1,28 @@
+"""Keeping the stored tracks small."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+
+from boxalarm.base.errors import BoxalarmError
+from boxalarm.journal.opening import whole_log
+from boxalarm.workspace.folder import Workspace
+
+_EVERY_S = 3600.0
+_PAUSE_S = 0.02  # between the parts of it, for other writers
+_DAY_S = 86_400
+log = logging.getLogger(__name__)
+
+
+def keep_tidy(workspace: Workspace, keep_days: Callable[[], float], stop: threading.Event) -> None:
+    """Each hour until it is stopped, deletes the tracks that are too old to keep, and thins those over a day old."""
+    while not stop.is_set():
+        try:
+            with whole_log(workspace) as events:
+                events.forget_fixes(time.time() - keep_days() * _DAY_S)
+                while events.thin_fixes(time.time() - _DAY_S) and not stop.wait(_PAUSE_S):
+                    pass
+        except BoxalarmError as error:
+            log.warning("Old tracks were not tidied: %s", error)
+        stop.wait(_EVERY_S)
