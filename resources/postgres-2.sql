@@ -25,10 +25,12 @@ DROP POLICY IF EXISTS no_older ON boxalarm.events;
 CREATE POLICY no_older ON boxalarm.events USING ((SELECT boxalarm.is_not_older())) WITH CHECK (true);
 ALTER TABLE boxalarm.events ENABLE ROW LEVEL SECURITY;
 
--- Whatever program writes to the log, it holds the others up for no longer than this if it goes silent.
+-- Whatever program writes to the log, it holds the others up for no longer than this if it goes silent. And
+-- it waits for a seat that is merging, whose long write might otherwise never get in between the short ones.
 CREATE OR REPLACE FUNCTION boxalarm.hurry() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
     PERFORM pg_catalog.set_config('idle_in_transaction_session_timeout', '3s', true);
+    PERFORM pg_catalog.pg_advisory_xact_lock_shared(723482);
     RETURN NULL;
 END $$;
 DROP TRIGGER IF EXISTS hurry ON boxalarm.events;

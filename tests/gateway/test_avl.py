@@ -8,7 +8,6 @@ from contextlib import closing
 
 import pytest
 
-from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.board import Boards
 from boxalarm.feeds.avl_messages import rmc, taip
 from tests.ashby import xy
@@ -56,7 +55,7 @@ def test_every_way_in(running):
     assert Boards(centre).make().avl == "AVL 3 of 4"
 
 
-def test_http_needs_the_token_and_a_registered_device(running, monkeypatch):
+def test_http_needs_the_token_and_a_registered_device(running, monkeypatch, capsys):
     centre, gateway = running(AVL)
     queries = (
         "id=101&lat=40&lon=-75",
@@ -68,8 +67,9 @@ def test_http_needs_the_token_and_a_registered_device(running, monkeypatch):
     counted(centre, "malformed")
     assert not centre.world.fixes
     monkeypatch.delenv("BOXALARM_AVL_TOKEN")
-    with pytest.raises(BoxalarmError, match="need a token"):
-        running()
+    _, without_token = running()
+    assert "http" not in without_token.ports
+    until(lambda: "need a token" in capsys.readouterr().out)
 
 
 def test_long_lines_and_too_many_connections_are_cut_off(running):

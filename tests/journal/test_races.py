@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 
 from boxalarm.centre.service import Centre
-from boxalarm.dispatch.changes import UnitAssigned, UnitReleased
+from boxalarm.dispatch.applying import apply_strictly
+from boxalarm.dispatch.state import State
 from boxalarm.journal import sharing
 from boxalarm.workspace.folder import Workspace
 from tests.postgres import Server, until
@@ -66,9 +67,8 @@ def test_no_unit_is_sent_twice_and_no_command_is_lost_or_doubled(own_ashby, tmp_
     assert len({state for (state,) in said("state")}) == 1
     acknowledged = Counter(name for word in ("shared", "queued") for names in said(word) for name in names)
     assert Counter(event.text.split()[1] for event in events if event.text.startswith("race ")) == acknowledged
-    riding, sends = {}, 0
-    for event in (event for event in events if isinstance(event.change, UnitAssigned | UnitReleased)):
-        sends += event.kind == "assigned"
-        assert not (event.kind == "assigned" and riding.get(event.unit))
-        riding[event.unit] = event.kind == "assigned"
-    assert sends > 8
+    state = State()
+    for event in events:
+        assert not (event.kind == "assigned" and state.of(event.unit).incident)
+        state = apply_strictly(state, event)
+    assert sum(event.kind == "assigned" for event in events) > 8

@@ -28,7 +28,7 @@ from boxalarm.store.queue_form import queued_at
 
 Decide = Callable[[State, Alone | None], Decision]
 _NOTHING = Decision(events=(), said=(), incident="")
-_MOST_MERGES = 10  # tries at one go, while other seats keep writing
+_MOST_MERGES = 4  # tries at one go
 _PAUSE_AFTER_REFUSAL = 3  # times as long as a refused merge took, so that commands seldom wait behind one
 _IN_DOUBT = "This may or may not have been recorded: look at the board when the database is back"
 _NOT_PEOPLE = ("timer", "pager", "ALI")
@@ -165,22 +165,27 @@ class SharedJournal(Journal):
     # Merging
 
     def settle(self, now: float, world: World) -> None:
-        for _ in range(_MOST_MERGES):
+        self.catch_up()
+        if not (self.log.is_online and self._memory.may_dispatch) or monotonic() < self._merge_after:
+            return
+        began = monotonic()
+        try:
+            for tries in range(_MOST_MERGES):
+                with suppress(Conflict, CopyFault):
+                    attempt = self._merge_in_turn if tries else self._merge
+                    attempt(now, world)
+                    self._tell_of_damage(now)
+                    if not self.waiting:
+                        return
+        except Offline as error:
+            self._refusal = error
+            self._merge_after = monotonic() + _PAUSE_AFTER_REFUSAL * (monotonic() - began)
+
+    def _merge_in_turn(self, now: float, world: World) -> None:
+        """Another seat got in first. This time they wait."""
+        with self.log.others_held(sum(len(entry.events) for entry in self.waiting)):
             self.catch_up()
-            if not (self.log.is_online and self._memory.may_dispatch) or monotonic() < self._merge_after:
-                return
-            began = monotonic()
-            try:
-                self._merge(now, world)
-                self._tell_of_damage(now)
-            except (Conflict, CopyFault):
-                continue
-            except Offline as error:
-                self._refusal = error
-                self._merge_after = monotonic() + _PAUSE_AFTER_REFUSAL * (monotonic() - began)
-                return
-            if not self.waiting:
-                return
+            self._merge(now, world)
 
     def _merge(self, now: float, world: World) -> None:
         """It is one write, so no seat and no timer ever sees half of an outage."""

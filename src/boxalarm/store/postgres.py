@@ -6,7 +6,7 @@ so that losing the database loses it nothing that it knew.
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import partial, reduce
 from pathlib import Path
 from time import monotonic
@@ -46,6 +46,7 @@ _PUT_EVENTS = f"""INSERT INTO boxalarm.events ({COLUMNS})
         %s::text[], %s::float8[], %s::text[], %s::text[], %s::text[], %s::text[]::json[], %s::bigint[],
         %s::text[], %s::text[], %s::text[]) AS given
     WHERE coalesce((SELECT command || seat FROM boxalarm.events WHERE position = %s), '') = %s"""
+_HOLD_OTHERS = """BEGIN; SET LOCAL idle_in_transaction_session_timeout = '{}s'; SELECT pg_advisory_xact_lock(723482)"""
 _LOGINS = """SELECT rolname, EXISTS (
     SELECT FROM pg_roles AS wanted WHERE pg_has_role(login.oid, wanted.oid, 'USAGE') AND (
         wanted.rolname IN ('boxalarm_dispatcher', 'boxalarm_supervisor', 'boxalarm_gateway')
@@ -195,16 +196,25 @@ class PostgresLog(SharedPositions):
             self._be_welcomed(connection)
         waits = "local" if self.is_standby_missing else "on"
         anchor = (last.position, last.command + last.seat) if last else (0, "")
-        with unless_done_within(_STANDBY_WAIT_S + extra_s, partial(self._stop_waiting, connection)):
+        began, longest_s = monotonic(), _STANDBY_WAIT_S + extra_s
+        with unless_done_within(longest_s, partial(_stop_waiting, connection)):
             written = connection.execute(_PUT_EVENTS, (waits, *map(list, zip(*rows, strict=True)), *anchor)).rowcount
+            connection.commit()  # of `others_held`
+        if monotonic() - began >= longest_s:
+            self._standby_failed_at = monotonic()
         if not written:
             raise Conflict
 
-    def _stop_waiting(self, connection: Connection) -> None:
-        """A commit that is waiting for the standby is done already, and is answered at once. Any other write fails."""
-        self._standby_failed_at = monotonic()
-        with suppress(psycopg.Error):
-            connection.cancel_safe(timeout=_STANDBY_WAIT_S)
+    @contextmanager
+    def others_held(self, events: int) -> Iterator[None]:
+        """Keeps other seats from writing until this one has, or for as long as merging that many events may take."""
+        seconds = round(DEADLINE_S + events / _ROWS_A_SECOND)
+        try:
+            self.database.run(lambda connection: connection.execute(_HOLD_OTHERS.format(seconds).encode()))
+            yield
+        finally:
+            with suppress(Offline):
+                self.database.run(lambda connection: connection.rollback())
 
     def take_lease(self) -> bool:
         may_dispatch = self.welcome is not None and self.welcome.logins[self.welcome.user]
@@ -259,3 +269,9 @@ class PostgresLog(SharedPositions):
 
     def save_snapshot(self, state: State) -> None:
         self.copy.save_snapshot(state)
+
+
+def _stop_waiting(connection: Connection) -> None:
+    """A commit that is waiting for the standby is done already, and is answered at once. Any other write fails."""
+    with suppress(psycopg.Error):
+        connection.cancel_safe(timeout=_STANDBY_WAIT_S)
