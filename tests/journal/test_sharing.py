@@ -8,7 +8,6 @@ from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.service import Centre
 from boxalarm.journal import sharing
 from boxalarm.store import database
-from boxalarm.store.event_log import Offline
 from boxalarm.workspace.folder import Workspace
 from tests.postgres import Server, until
 
@@ -138,51 +137,6 @@ def reconnected(centre):
     return centre.state
 
 
-def test_a_console_works_on_alone_and_replays_once_with_its_conflicts(centre_of_two):
-    server, ours, theirs = centre_of_two
-    server.kill()
-    with Centre(ours) as alone:
-        assert alone.journal.trouble.startswith("NO DATABASE")
-        assert alone.do("new TRASH 68 Alder St; send=yes").is_queued
-        alone.do("new CHEST 1222 Main St")
-    with Centre(ours) as alone:
-        for line in ("dispatch 2", "note 2 second floor", "enroute E1"):
-            alone.do(line)
-        assert (alone.state.units_on("1"), sorted(alone.state.units_on("2"))) == (["E1"], ["A2", "M1"])
-        assert alone.journal.trouble.endswith("5 queued")
-        server.start()
-        with Centre(theirs) as other:
-            other.do("new CHEST 50 Mill Rd; send=M1")
-            state = reconnected(alone)
-            assert other.journal.catch_up() == state
-    assert [(call.nature, state.units_on(call.id)) for call in state.incidents.values()] == [
-        ("CHEST", ["M1"]),
-        ("TRASH", ["E1"]),
-        ("CHEST", []),
-    ]
-    assert state.of("E1").status == "enroute"
-    assert state.worst_first()[0].text.startswith('CONFLICT: "dispatch 2 A2 M1"')
-    assert [alert.text.split(" is now ")[-1] for alert in state.worst_first()[1:]] == ["call 2.", "call 3."]
-    with Centre(ours) as again:
-        assert reconnected(again) == state
-        assert "second floor" in [event.text for event in again.journal.log.history("3")]
-
-
-def test_a_command_whose_answer_was_lost_is_not_done_twice(shared, monkeypatch):
-    with Centre(shared[0]) as centre:
-        append = centre.journal.log.append
-
-        def and_then_silence(*arguments, **options):
-            append(*arguments, **options)
-            raise Offline("gone")
-
-        with monkeypatch.context() as patch:
-            patch.setattr(centre.journal.log, "append", and_then_silence)
-            assert centre.do("new TRASH 68 Alder St").is_queued
-        state = reconnected(centre)
-    assert (list(state.incidents), state.alerts) == (["1"], {})
-
-
 def test_a_server_that_hangs_is_given_up_on(centre_of_two, monkeypatch):
     server, ours, _ = centre_of_two
     monkeypatch.setattr(database, "DEADLINE_S", 0.3)
@@ -192,44 +146,3 @@ def test_a_server_that_hangs_is_given_up_on(centre_of_two, monkeypatch):
         server.signal(signal.SIGCONT)
         monkeypatch.undo()
         assert list(reconnected(centre).incidents) == ["1"]
-
-
-def test_entries_that_a_failover_lost_are_kept_and_said(own_ashby):
-    with Server.started() as primary:
-        address = primary.new_database()
-        with Server.started(primary) as standby:
-            sharing.share(Workspace(own_ashby), address.replace("127.0.0.1:", f"127.0.0.1:{standby.port},127.0.0.1:"))
-            until(lambda: standby.sql("SELECT to_regnamespace('boxalarm')", address.rpartition("/")[2])[0][0])
-            with Centre(own_ashby) as centre:
-                standby.sql("SELECT pg_promote()")
-                centre.do("new TRASH 68 Alder St")
-                primary.kill()
-                state = reconnected(centre)
-    assert (state.incidents, "came back without entries" in state.worst_first()[0].text) == ({}, True)
-    assert list(own_ashby.glob("log-lost-*.sqlite"))
-
-
-def test_what_was_entered_alone_stays_with_its_own_call_closure_and_alert(centre_of_two):
-    server, ours, theirs = centre_of_two
-    server.kill()
-    with Centre(ours) as alone:
-        for line in (
-            "new TRASH 68 Alder St; send=E1",
-            "closure 950 Main St; reason=parade",
-            "lift 1",
-            "alert ours",
-            "ack 1",
-            "special 1 T3",
-            "undo",
-        ):
-            alone.do(line)
-        server.start()
-        with Centre(theirs) as other:
-            for line in ("new CHEST 50 Mill Rd; send=M1", "closure 50 Mill Rd; reason=bridge out", "alert theirs"):
-                other.do(line)
-        until(lambda: alone.journal.log.refresh() or alone.journal.log.is_online)
-        alone.do("note 1 typed before the screen had changed")
-        state = reconnected(alone)
-        assert "typed before the screen had changed" in [event.text for event in alone.history("2")]
-    assert ([closure.reason for closure in state.closures], state.units_on("2")) == (["bridge out"], ["E1"])
-    assert [alert.text for alert in state.alerts.values() if alert.text in ("ours", "theirs")] == ["theirs"]

@@ -105,3 +105,17 @@ def test_a_cut_backup_is_refused_and_leaves_nothing(cli, own_ashby, tmp_path):
     (tmp_path / "b.zip").write_bytes((tmp_path / "b.zip").read_bytes()[:5000])
     assert "not a whole Boxalarm backup" in cli("restore", tmp_path / "back", tmp_path / "b.zip").err
     assert not (tmp_path / "back").exists()
+
+
+def test_old_tracks_are_thinned_once_and_recent_ones_are_left(folder):
+    start, day = 1.8e9, 86_400
+    times = [start + offset + second for offset in (0, 3 * day, 5 * day) for second in range(120)]
+    with closing(open_journal(Workspace(folder))) as journal:
+        log = journal.log
+        log.put_fixes([Fix(unit, at, 40, -75, None) for at in times for unit in ("E1", "L1")], {}, times[-1])
+        rounds = 0
+        while log.thin_fixes(start + 4 * day):
+            rounds += 1
+        kept = [fix.at - start for fix in log.track("L1", 0, 2e9)]
+        assert kept[:8] == [offset + second for offset in (0, 3 * day) for second in (0, 30, 60, 90)]
+        assert (len(kept), rounds, log.feed_health().at) == (128, 4, times[-1])

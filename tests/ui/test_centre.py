@@ -2,15 +2,19 @@ import socket
 import time
 
 from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QDialog
 
 from boxalarm.centre.service import Centre
+from boxalarm.dispatch.commands import parse
 from boxalarm.feeds.avl_messages import rmc
 from boxalarm.journal import sharing
+from boxalarm.store import database
 from boxalarm.workspace.folder import Workspace
 from tests.ashby import xy
 from tests.feeds.test_parsers import FIELDS, SCREEN
 from tests.postgres import Server, free_port
+from tests.seats import Room
 from tests.sketch import lat_lon
 
 
@@ -98,3 +102,22 @@ def test_signing_in_and_working_through_an_outage(sit, ashby_folder, own_ashby, 
         with Centre(own_ashby) as other:
             assert (other.state.units_on("1"), other.journal.log.read(0)[0].who) == (["E1"], name)
         window.close()
+
+
+def test_a_location_and_its_units_are_found_while_a_command_waits_for_the_database(
+    sit, postgres, own_ashby, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(database, "DEADLINE_S", 600)
+    with Room(postgres, own_ashby, tmp_path, monkeypatch) as room:
+        (a,) = room.sit(1)
+        seat = sit(a.folder)
+        desk = seat.window.desk
+        a.wire.flowing.clear()
+        desk.do(parse("oos E1 flat tyre"))
+        QTest.keyClicks(seat.form.fields.location, "68 Alder St")
+        QTest.keyClicks(seat.form.fields.nature, "TRASH")
+        seat.qtbot.waitUntil(lambda: seat.form.units == ("E1",), timeout=30_000)
+        assert desk.is_commanding()
+        a.wire.flowing.set()
+        seat.wait(lambda: seat.form.units == ("Q2",))
+        seat.window.close()
