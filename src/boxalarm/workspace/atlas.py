@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from boxalarm.geometry.layer import Layer
 from boxalarm.geometry.plane import project
 from boxalarm.geometry.scene import Scene
 from boxalarm.gis import drawing
-from boxalarm.gis.cache import cached
+from boxalarm.gis.cache import MappedFile, cached
 from boxalarm.gis.release import Release
 from boxalarm.gis.road_fixes import ROAD_LAYERS, with_fixes
 from boxalarm.roads.graph import RoadGraph, build_graph
@@ -62,6 +62,7 @@ class Atlas:
         self.release = with_fixes(release, metric=policy.metric)
         self.policy = policy
         self.vocabulary = Vocabulary(policy.geocoding.abbreviations)
+        self.mapped_files: list[MappedFile] = []  # the caches that are in use
         self._caches = caches
         self._is_short_lived = is_short_lived
         self._recipes: dict[type, _Recipe] = {
@@ -96,7 +97,9 @@ class Atlas:
     def _derived(self, kind: type[T], *, load: bool = True) -> T:
         recipe = self._recipes[kind]
         revisions = [self.release.layers[name].revision for name in recipe.layers if name in self.release.layers]
-        return cached(self._caches, kind, (revisions, recipe.settings), recipe.make, load=load)  # type: ignore[return-value,arg-type]
+        depends_on = (revisions, recipe.settings)
+        found = cached(self._caches, kind, depends_on, recipe.make, load=load, on_mapped=self.mapped_files.append)
+        return cast(T, found)
 
     def prepare(self, progress: Progress) -> None:
         """Makes the caches that are missing, so that no console waits for them."""
