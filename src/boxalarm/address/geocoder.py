@@ -8,7 +8,7 @@ import numpy as np
 from boxalarm.address.answers import Answer, Candidate, Problem, Status, Surroundings
 from boxalarm.address.coordinates import parse_coordinates
 from boxalarm.address.gazetteer import Gazetteer
-from boxalarm.address.geocoding_settings import MAX_QUERY_LENGTH, GeocodingSettings
+from boxalarm.address.geocoding_settings import GeocodingSettings
 from boxalarm.address.highways import Highways
 from boxalarm.address.houses import units_at
 from boxalarm.address.lookup import MOST_HITS, Hit, Lookup, one_per_place
@@ -19,6 +19,7 @@ from boxalarm.address.territory import Territory
 from boxalarm.address.towns import Towns
 from boxalarm.address.vocabulary import Vocabulary, fold
 from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.location_length import check_location_length
 from boxalarm.base.wording import distance
 from boxalarm.geometry import plane
 
@@ -66,8 +67,7 @@ class Geocoder:
 
     def geocode(self, typed: str) -> Answer:
         """Returns the places that the text may mean. Text that ends with ? asks for the units at an address too."""
-        if len(typed) > MAX_QUERY_LENGTH:
-            raise BoxalarmError(f"A location is at most {MAX_QUERY_LENGTH} characters; this one has {len(typed):,}.")
+        check_location_length(typed)
         try:
             if coordinates := parse_coordinates(typed):
                 return self._coordinates(typed, *coordinates)

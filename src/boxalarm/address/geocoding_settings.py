@@ -1,10 +1,8 @@
-"""The `[geocoding]` section of policy.toml, and the limit on what can be typed."""
+"""The `[geocoding]` section of policy.toml."""
 
 from pydantic import Field
 
 from boxalarm.base.settings import Settings
-
-MAX_QUERY_LENGTH = 200
 
 
 class GeocodingSettings(Settings):

@@ -14,7 +14,7 @@ Table = Iterable[Sequence[object]]
 _MOST_ROWS = 1_048_576
 _LONGEST_TITLE = 31
 _CHART_ROWS = 16  # how tall a chart is
-_UNWRITABLE = re.compile(r"[\0-\x08\x0b-\x1f]")
+_UNWRITABLE = re.compile(r"[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")  # XML has no such characters
 
 
 def _as_text(cell: object) -> object:

@@ -6,9 +6,9 @@ from functools import cache
 from typing import Generic, TypeVar
 
 from boxalarm.address.answers import Answer, Candidate
-from boxalarm.address.geocoding_settings import MAX_QUERY_LENGTH
 from boxalarm.address.numbers import split_number
 from boxalarm.address.vocabulary import fold
+from boxalarm.base.location_length import MAX_LOCATION_LENGTH
 from boxalarm.dispatch.agency import CardRow
 from boxalarm.dispatch.state import Place
 from boxalarm.geometry import plane
@@ -30,7 +30,7 @@ class Premises(Generic[T]):
 
     def _find_places(self, address: str) -> list[Candidate]:
         """An ambiguous address counts for every place that it could be: a warning too many is the lesser harm."""
-        candidates = self._geocode(address[:MAX_QUERY_LENGTH]).candidates
+        candidates = self._geocode(address[:MAX_LOCATION_LENGTH]).candidates
         return [candidate for candidate in candidates if candidate.match in ("exact", "partial")]
 
     def at(self, place: Place) -> list[T]:

@@ -17,11 +17,24 @@ _MOMENT = re.compile(
 )
 _SECONDS_IN = {"days": 86_400, "hours": 3600, "minutes": 60}
 _DAYS_FROM_TODAY = {"today": 0, "tomorrow": 1, "yesterday": -1}
+_YEARS = range(1971, 3000)  # that can be typed
+# Every system can show the times between these, in every zone.
+_EARLIEST = datetime(1970, 1, 3, tzinfo=UTC).timestamp()
+_LATEST = datetime(3000, 12, 29, tzinfo=UTC).timestamp()
 
 
 def local(at: float, zone: tzinfo | None) -> datetime:
-    """Returns the time as a clock in that zone shows it. With no zone, this computer's is used."""
-    return datetime.fromtimestamp(at, UTC).astimezone(zone)
+    """Returns the time as a clock in that zone shows it. With no zone, this computer's is used.
+
+    It never fails: a stored time that is beyond the calendar is shown as the calendar's end.
+
+    >>> local(1e18, UTC).year, local(-1e18, UTC).year
+    (3000, 1970)
+    """
+    try:
+        return datetime.fromtimestamp(at, UTC).astimezone(zone)
+    except (ValueError, OverflowError, OSError):
+        return datetime.fromtimestamp(_LATEST if at > _LATEST else _EARLIEST, UTC).astimezone(zone)
 
 
 def in_utc(at: float | None) -> str | None:
@@ -55,6 +68,8 @@ def parse_moment(text: str, now: float, zone: tzinfo | None, *, ahead: bool) -> 
         moment = _day_named(found["day"] or "today", now, zone).replace(
             hour=int(found["hour"]), minute=int(found["minute"]), second=int(found["second"] or 0), tzinfo=zone
         )
+        if found["day"] and moment.year not in _YEARS:
+            raise BoxalarmError(f'"{text}" is too far off. The year should be from {_YEARS[0]} to {_YEARS[-1]}.')
         if not found["day"]:
             if ahead and moment.timestamp() < now:
                 moment += timedelta(days=1)

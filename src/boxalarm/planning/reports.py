@@ -127,7 +127,7 @@ class Question:
     def span(self, policy: Policy, now: float) -> ReportPeriod:
         """Returns the period asked about, and refuses one that cannot be meant."""
         last = self.last or local(now, policy.zone).date()
-        first = self.first or last - timedelta(days=_USUAL_DAYS - 1)
+        first = self.first or date.fromordinal(max(1, last.toordinal() - _USUAL_DAYS + 1))
         if first > last or not 1980 < first.year <= last.year < 3000:
             raise BoxalarmError(f"{first} to {last} is no period. Give the earlier day first.")
         return ReportPeriod(

@@ -50,7 +50,7 @@ def _hour(text: str, zone: tzinfo | None) -> int | None:
         minute = round(float(f"0.{days['fraction']}") * _MINUTES_A_DAY)
         return minute // 60 % 24
     if _ENDS_WITH_ZONE.search(text):
-        return datetime.fromisoformat(text).astimezone(zone).hour
+        return local(datetime.fromisoformat(text).timestamp(), zone).hour
     found = _CLOCK_TIME.search(text) or _BARE_HOUR.fullmatch(values.code(text))
     if not found or int(found["hour"]) > 24:
         raise ValueError("a time, such as 14:30")

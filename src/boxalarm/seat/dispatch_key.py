@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+from boxalarm.base.location_length import MAX_LOCATION_LENGTH
 from boxalarm.centre.briefing import Briefing
 from boxalarm.dispatch.agency import Nature
 from boxalarm.dispatch.announcements import address_of
@@ -97,7 +98,7 @@ def _new_call(draft: CallDraft, place: Place | None, nature: Nature | None, *, s
     options = {option: cleaned(draft.text(name)) for name, option in _OPTIONS.items()}
     position = "" if draft.is_tower else cleaned(draft.text("position"))
     options["note"] = _narrative(draft, nature)
-    options["ali"] = draft.caller.address or position if draft.caller else position
+    options["ali"] = draft.caller.address[:MAX_LOCATION_LENGTH] or position if draft.caller else position
     options["source"] = "911" if draft.caller else ""
     options["at"] = "" if place else UNKNOWN
     options["send"] = send

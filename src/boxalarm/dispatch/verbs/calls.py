@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.location_length import check_location_length
 from boxalarm.base.wording import distance, listing
 from boxalarm.dispatch import causes, changes
 from boxalarm.dispatch.agency import Nature
@@ -36,6 +37,8 @@ def read_place(pending: PendingDecision, words: Words, *, may_be_unknown: bool =
     is_placed = words.command.place is not None or "at" in words.options
     typed = words.rest() if is_placed or may_be_unknown else words.rest("location")
     where = words.options.get("at", typed)
+    for text in (typed, where, words.options.get("ali", "")):
+        check_location_length(text)
     pick = whole_number(words.options["pick"], "pick", 1, _MOST_CANDIDATES) if "pick" in words.options else None
     if may_be_unknown and words.command.place is None and where.lower() in ("", "?", UNKNOWN):
         return Place(label="LOCATION UNKNOWN", x=0, y=0, kind=UNKNOWN, typed=typed if is_placed else "")

@@ -4,7 +4,7 @@ from PySide6.QtCore import QEvent, QRegularExpression, Qt, Signal
 from PySide6.QtGui import QPainter, QPaintEvent, QRegularExpressionValidator, QTextCursor
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
 
-from boxalarm.address.geocoding_settings import MAX_QUERY_LENGTH
+from boxalarm.base.location_length import MAX_LOCATION_LENGTH
 from boxalarm.dispatch.agency import Nature
 from boxalarm.dispatch.verbs.calls import LONGEST_APARTMENT
 from boxalarm.seat.call_draft import CallDraft, Field
@@ -42,13 +42,13 @@ class CallFields(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.location = field("Location", "Location (F2)", most=MAX_QUERY_LENGTH, role="main")
+        self.location = field("Location", "Location (F2)", most=MAX_LOCATION_LENGTH, role="main")
         self.apartment = field("Apartment", "Apt", most=LONGEST_APARTMENT, role="main")
         self.nature = _NatureField()
         self.priority = field("Priority", "Pri", most=1, role="main")
         self.caller = field("Caller", "Caller")
         self.phone = field("Call-back", "Call-back")
-        self.position = field("Phone position", "The phone's position, as LAT,LON", most=MAX_QUERY_LENGTH)
+        self.position = field("Phone position", "The phone's position, as LAT,LON", most=MAX_LOCATION_LENGTH)
         self.narrative = QPlainTextEdit(placeholderText="Narrative", tabChangesFocus=True)
         self.narrative.setAccessibleName("Narrative")
         self.narrative.document().setDocumentMargin(1)
