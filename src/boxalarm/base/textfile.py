@@ -142,6 +142,12 @@ def put_in_place(scratch: Path, path: Path) -> None:
     raise BoxalarmError(f"{path} cannot be replaced. Close any program that has it open, and try again.")
 
 
+def sync_file(path: Path) -> None:
+    """Returns once the file's content is on the disk."""
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yields a scratch path that takes the file's place, durably, once the block ends without an error."""
@@ -149,8 +155,7 @@ def replacing(path: Path) -> Iterator[Path]:
     scratch = path.with_name(f".part-{uuid.uuid4().hex[:8]}-{path.name}")
     try:
         yield scratch
-        with scratch.open("rb+") as file:
-            os.fsync(file.fileno())
+        sync_file(scratch)
         put_in_place(scratch, path)
         if os.name == "posix":
             folder = os.open(path.parent, os.O_RDONLY)

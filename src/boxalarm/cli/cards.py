@@ -13,6 +13,7 @@ from boxalarm.cli.arguments import AsJson, Folder
 from boxalarm.cli.loading_qt import importing_qt
 from boxalarm.cli.output import answer, emit, progress_bar, say, table, warn
 from boxalarm.dispatch.agency import CardRow
+from boxalarm.journal.copies import sound_workspace
 from boxalarm.workbench import proposals
 from boxalarm.workbench.box_card import (
     SETTING_FIELDS,
@@ -179,7 +180,7 @@ def cards(
         raise typer.BadParameter("--line-up, --sort and --set need --box, and do not go with --pdf.")
     if changes.when and not changes:
         raise typer.BadParameter("--when goes with --line-up, --sort or --set.")
-    workspace = Workspace(folder)
+    workspace = sound_workspace(folder)
     if pdf:
         with importing_qt(windowed=False):
             from boxalarm.ui.printing.box_cards import print_cards

@@ -32,7 +32,9 @@ def console(
     no_drill: Annotated[bool, typer.Option("--no-drill", help="Do not start the drill that the policy names.")] = False,
 ) -> None:
     """Open the dispatch console."""
-    Workspace(folder).policy()  # a mistake in it is refused before any window opens
+    workspace = Workspace(folder)
+    if not workspace.database:  # a centre's policy was tried as it was published, and its copy is mended on opening
+        workspace.policy()  # a mistake in it is refused before any window opens
     if not has_display() and not screenshot:
         command = os.environ.get("BOXALARM_COMMAND", "boxalarm")
         call = 'HOUSE "21 N Havenridge Dr"' if folder == recent.demo_folder() else 'NATURE "LOCATION"'

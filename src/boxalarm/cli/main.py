@@ -21,6 +21,22 @@ class _LogWhenNeeded(logging.Handler):
         logging.getLogger("boxalarm").handle(record)
 
 
+class _Printed(logging.Handler):
+    """Prints a warning that is meant for whoever gave the command. A command may come upon one several times."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._last: list[str] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        from boxalarm.cli.output import warn
+
+        text = record.getMessage()
+        if text not in self._last:
+            self._last = [*self._last[-3:], text]
+            warn(text)
+
+
 def _make_streams_safe() -> None:
     """Sees to it that nothing printed can raise an error, whatever the terminal's encoding."""
     for name in ("stdout", "stderr"):
@@ -43,6 +59,7 @@ def main() -> None:
     logger = logging.getLogger("boxalarm")
     logger.handlers = [_LogWhenNeeded()]
     logger.setLevel(logging.INFO)
+    logging.getLogger("boxalarm.journal.copies").handlers = [_Printed()]
     try:
         with uncollected():
             from boxalarm.cli.app import app_for

@@ -17,6 +17,7 @@ from boxalarm.cli.arguments import AsJson, Folder
 from boxalarm.cli.loading_qt import importing_qt
 from boxalarm.cli.output import answer, emit, progress_bar, say, table, warn
 from boxalarm.geometry import plane
+from boxalarm.journal.copies import sound_workspace
 from boxalarm.journal.opening import whole_log
 from boxalarm.planning import neris as neris_records
 from boxalarm.planning import reports
@@ -24,7 +25,6 @@ from boxalarm.planning.coverage import HISTORY_S, Coverage, Depth
 from boxalarm.planning.replay import Seen, replay_of
 from boxalarm.planning.situation import check_capability, situation_of
 from boxalarm.planning.what_if import WhatIf
-from boxalarm.workspace.folder import Workspace
 
 app = typer.Typer()
 Capability = Annotated[str, typer.Option(metavar="C", help="Such as engine or ambulance.")]
@@ -126,7 +126,7 @@ def calibrate(
     """Fit drive times to real runs. Columns: from_lat from_lon to_lat to_lon seconds, and optionally time."""
     from boxalarm.planning import calibration
 
-    workspace = Workspace(folder)
+    workspace = sound_workspace(folder)
     with progress_bar() as progress:
         found, skipped = calibration.calibrate_workspace(workspace, file, progress)
     is_applied = apply and found.is_better
@@ -160,7 +160,7 @@ def report(
     as_json: AsJson = False,
 ) -> None:
     """Response times, unit workload, overridden recommendations, or an incident's history."""
-    workspace = Workspace(folder)
+    workspace = sound_workspace(folder)
     policy = workspace.policy()
     question = reports.Question(kind.value, by.value, _day(first), _day(last), incident)
     with whole_log(workspace) as log:
@@ -182,7 +182,7 @@ def report(
 @app.command()
 def neris(folder: Folder, file: Path, first: First = None, last: Last = None, as_json: AsJson = False) -> None:
     """Save closed incidents as a JSON list of NERIS dispatch records."""
-    workspace = Workspace(folder)
+    workspace = sound_workspace(folder)
     question = reports.Question(first=_day(first), last=_day(last))
     with whole_log(workspace) as log:
         count = neris_records.export(question, log, workspace.policy(), time.time(), file)

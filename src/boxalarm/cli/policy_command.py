@@ -8,6 +8,7 @@ import typer
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.cli.arguments import TAKES_COORDINATES, AsJson, Folder, refuse_options
 from boxalarm.cli.output import answer, emit, say, warn
+from boxalarm.journal.copies import sound_workspace
 from boxalarm.workbench.checks.policy_names import actions
 from boxalarm.workspace.folder import Workspace
 from boxalarm.workspace.policy import read_policy
@@ -29,7 +30,7 @@ def policy(
     refuse_options([setting, value])
     if unset and (not setting or value is not None):
         raise typer.BadParameter("--unset takes a SETTING and no VALUE.")
-    workspace = Workspace(folder)
+    workspace = sound_workspace(folder)
     if value is None and not unset:
         _show(read_setting(workspace, setting), setting, as_json=as_json)
         return

@@ -11,6 +11,7 @@ from boxalarm.cli.arguments import AsJson, Folder
 from boxalarm.cli.output import answer, emit, progress_bar, say, table, warn
 from boxalarm.gis.importer import Request
 from boxalarm.gis.osm.online import Servers
+from boxalarm.journal.copies import sound_workspace
 from boxalarm.workbench import loading, photographs
 from boxalarm.workbench.preview import layer_states
 from boxalarm.workspace.folder import Workspace
@@ -133,7 +134,7 @@ def import_layer(
         raise typer.BadParameter("Imagery is copied as it is and shows at once, so it takes only FILE and --json.")
     with progress_bar() as progress:
         if is_imagery:
-            reports = photographs.add_imagery(Workspace(folder), request.files, progress)
+            reports = photographs.add_imagery(sound_workspace(folder), request.files, progress)
         else:
             reports = loading.import_layers(Workspace(folder), [request], draft=draft, progress=progress)
     _show(reports, as_json)
@@ -156,7 +157,7 @@ def imagery(
 @app.command()
 def layers(folder: Folder, as_json: AsJson = False) -> None:
     """List the layers of the live map and of the draft."""
-    states = layer_states(Workspace(folder))
+    states = layer_states(sound_workspace(folder))
     if as_json:
         emit({"layers": [asdict(state) for state in states]})
         return

@@ -4,12 +4,14 @@ from contextlib import closing
 from pathlib import Path
 
 from boxalarm.base.errors import BoxalarmError
-from boxalarm.base.textfile import read_text, write_text
+from boxalarm.base.textfile import check_size, read_text, write_text
 from boxalarm.journal.copies import pull, pull_if_possible
 from boxalarm.journal.opening import open_journal
 from boxalarm.store.sqlite import SqliteLog
 from boxalarm.workspace.folder import Workspace, new_workspace
-from boxalarm.workspace.policy import parse_policy
+from boxalarm.workspace.policy import MAX_POLICY_MB
+from boxalarm.workspace.policy_trial import try_policy
+from boxalarm.workspace.receipts import known
 
 
 def push_release(workspace: Workspace, number: int, path: Path) -> None:
@@ -25,9 +27,13 @@ def publish_policy(workspace: Workspace) -> int:
         raise BoxalarmError("On a single seat, policy.toml is live as soon as it is saved.")
     from boxalarm.store import central
 
+    check_size(workspace.policy_path, MAX_POLICY_MB)
     text = read_text(workspace.policy_path)
-    parse_policy(text)  # refuses one with a mistake
-    number = workspace.policy_number() + 1
+    last_seen = max((copy.number for copy in known(workspace, "policy")), default=0)
+    pull(workspace)
+    try_policy(workspace, text)
+    # If somebody has published one that this seat had not seen, the number is taken, and this one is refused.
+    number = min(last_seen, workspace.policy_number()) + 1
     try:
         central.put_policy(workspace.database, number, text)
     finally:
@@ -43,8 +49,9 @@ def share(workspace: Workspace, address: str) -> int:
     check_address(address)
     if workspace.database:
         raise BoxalarmError("This workspace is part of a centre already.")
-    workspace.policy()  # refuses one with a mistake
+    check_size(workspace.policy_path, MAX_POLICY_MB)
     policy = read_text(workspace.policy_path)
+    try_policy(workspace, policy)
     # The log is locked throughout, and a console that still has it open is refused from then on.
     with workspace.editing(), closing(SqliteLog(workspace.log_path)) as log, log.transaction():
         releases = {number: workspace.release_path(number) for number in workspace.release_numbers()}
@@ -52,7 +59,9 @@ def share(workspace: Workspace, address: str) -> int:
         write_text(workspace.shared_policy_path(1), policy)
         workspace.set_database(address)
         log.set_setting("shared", "yes")
-        return log.end()
+        count = log.end()
+    pull_if_possible(workspace)  # which gives the files that are here their receipts
+    return count
 
 
 def upgrade(workspace: Workspace) -> bool:
@@ -71,5 +80,6 @@ def join(folder: Path, address: str) -> None:
     check_address(address)
     with new_workspace(folder, "plain") as workspace:
         workspace.set_database(address)
+        workspace.policy_path.unlink()  # the centre's takes the place of the preset's
         pull(workspace)
         open_journal(workspace).close()

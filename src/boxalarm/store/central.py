@@ -3,20 +3,32 @@
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.resources import RESOURCES
-from boxalarm.base.textfile import replacing
 from boxalarm.store.database import Connection, Database, only_row, only_value
 from boxalarm.store.event_log import Conflict
 from boxalarm.store.sqlite import SqliteLog
 from boxalarm.store.stored_form import COLUMNS
-from boxalarm.store.upgrading import add_format_2
+from boxalarm.store.upgrading import add_format_2, upgrade_if_harmless
 
 _PART_BYTES = 4 << 20
 _LONG_S = 3600.0
 _FIX_COLUMNS = "unit, at, lat, lon, heading"
 _COPIED_COLUMNS = {"events": COLUMNS, "fixes": _FIX_COLUMNS, "positions": _FIX_COLUMNS}
+_WRITTEN = "extract(epoch FROM at)::text || '/' || xmin::text AS written"  # when, and by which transaction
+_PARTS = {
+    "release": f"SELECT number, part, content, {_WRITTEN} FROM boxalarm.releases",
+    "policy": f"SELECT number, 0 AS part, convert_to(content, 'UTF8') AS content, {_WRITTEN} FROM boxalarm.policies",
+}
+
+
+class Edition(NamedTuple):
+    """One publication. If a failover loses it, the next one has its number, but never its mark."""
+
+    mark: str
+    size: int
 
 
 @contextmanager
@@ -37,6 +49,7 @@ def set_up(address: str, log: SqliteLog, releases: Mapping[int, Path], policy: s
     """
     tables, guards = (RESOURCES / "postgres.sql").read_text("utf-8").split("-- GUARDS")
     with _transaction(address) as connection, connection.cursor() as cursor:
+        _check_encoding(connection)
         if only_value(connection, "SELECT to_regnamespace('boxalarm')"):
             raise BoxalarmError("That database already holds a centre. To work in it: boxalarm join")
         connection.execute(tables.encode())
@@ -50,6 +63,16 @@ def set_up(address: str, log: SqliteLog, releases: Mapping[int, Path], policy: s
         connection.execute("INSERT INTO policies (number, content) VALUES (1, %s)", (policy,))
         connection.execute(guards.encode())
         add_format_2(connection)
+
+
+def _check_encoding(connection: Connection) -> None:
+    # As bytes, since Python cannot decode every encoding that PostgreSQL has.
+    encoding = (connection.pgconn.parameter_status(b"server_encoding") or b"unknown").decode()
+    if encoding != "UTF8":
+        raise BoxalarmError(
+            f"That database's encoding is {encoding}, and a centre needs UTF-8 to store whatever is typed. "
+            "Make one with: CREATE DATABASE dispatch ENCODING 'UTF8' LOCALE 'C' TEMPLATE template0"
+        )
 
 
 def _put_release(connection: Connection, number: int, path: Path) -> None:
@@ -71,6 +94,7 @@ def put_release(address: str, number: int, path: Path) -> None:
 def put_policy(address: str, number: int, text: str) -> None:
     """Publishes a policy. It is refused if somebody else has taken the number."""
     with _transaction(address) as connection:
+        upgrade_if_harmless(connection)  # an older seat cannot load a policy that has a newer setting
         connection.execute("INSERT INTO boxalarm.policies (number, content) VALUES (%s, %s)", (number, text))
 
 
@@ -82,22 +106,29 @@ def latest(database: Database) -> tuple[int, int]:
     return release, policy
 
 
-def release_numbers(database: Database) -> list[int]:
+def editions(database: Database, kind: str) -> dict[int, Edition]:
+    """Returns each "release" or "policy" that the database has, by number. It reads the content of none."""
+    query = (
+        "SELECT number, md5(string_agg(written, ' ' ORDER BY part)), sum(octet_length(content))::bigint "
+        f"FROM ({_PARTS[kind]}) AS parts GROUP BY number"
+    )
     with database.session() as connection:
-        return [number for (number,) in connection.execute("SELECT DISTINCT number FROM boxalarm.releases ORDER BY 1")]
+        return {number: Edition(mark, size) for number, mark, size in connection.execute(query)}
 
 
-def get_release(database: Database, number: int, path: Path) -> None:
-    """Saves that map release as the file at `path`."""
-    query = "SELECT content FROM boxalarm.releases WHERE number = %s ORDER BY part"
-    with database.session(_LONG_S) as connection, replacing(path) as scratch, scratch.open("wb") as file:
+def digests(database: Database, kind: str, number: int) -> list[tuple[int, str]]:
+    """Returns the size and the MD5 of each part of a "release" or "policy", in order."""
+    query = f"SELECT octet_length(content), md5(content) FROM ({_PARTS[kind]}) AS parts WHERE number = %s ORDER BY part"
+    with database.session(_LONG_S) as connection:
+        return connection.execute(query, (number,)).fetchall()
+
+
+def fetch(database: Database, kind: str, number: int, path: Path) -> None:
+    """Writes a "release" or "policy" to the file at `path`."""
+    query = f"SELECT content FROM ({_PARTS[kind]}) AS parts WHERE number = %s ORDER BY part"
+    with database.session(_LONG_S) as connection, path.open("wb") as file:
         for (content,) in connection.cursor(binary=True).stream(query, (number,)):
             file.write(content)
-
-
-def get_policy(database: Database, number: int) -> str:
-    with database.session() as connection:
-        return str(only_value(connection, "SELECT content FROM boxalarm.policies WHERE number = %s", number))
 
 
 def get_fixes(database: Database, log: SqliteLog) -> None:

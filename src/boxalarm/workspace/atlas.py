@@ -98,8 +98,8 @@ class Atlas:
         recipe = self._recipes[kind]
         revisions = [self.release.layers[name].revision for name in recipe.layers if name in self.release.layers]
         depends_on = (revisions, recipe.settings)
-        found = cached(self._caches, kind, depends_on, recipe.make, load=load, on_mapped=self.mapped_files.append)
-        return cast(T, found)
+        make = cast(Callable[[], T], recipe.make)
+        return cast(T, cached(self._caches, kind, depends_on, make, load=load, on_mapped=self.mapped_files.append))
 
     def prepare(self, progress: Progress) -> None:
         """Makes the caches that are missing, so that no console waits for them."""

@@ -9,6 +9,7 @@ from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from boxalarm.base.checksum import file_stamp
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.textfile import replacing, write_text
 from boxalarm.base.wording import natural
@@ -50,10 +51,13 @@ class Workspace:
     def shared_policy_path(self, number: int) -> Path:
         return self.folder / "map" / f"policy-{number:06}.toml"
 
+    def policy_numbers(self) -> list[int]:
+        paths = (self.folder / "map").glob("policy-" + "[0-9]" * 6 + ".toml")
+        return sorted(int(path.stem.removeprefix("policy-")) for path in paths)
+
     def policy_number(self) -> int:
         """Returns the number of the newest published policy that is here; 0 on a single seat."""
-        paths = (self.folder / "map").glob("policy-" + "[0-9]" * 6 + ".toml")
-        return max((int(path.stem.removeprefix("policy-")) for path in paths), default=0)
+        return max(self.policy_numbers(), default=0)
 
     @property
     def live_policy_path(self) -> Path:
@@ -86,6 +90,11 @@ class Workspace:
         return self.folder / "cache"
 
     @property
+    def receipts(self) -> Path:
+        """In a centre, the checksums of the seat's copies of the map and the policy."""
+        return self.folder / "map" / "receipts"
+
+    @property
     def imagery(self) -> Path:
         return self.folder / _IMAGERY
 
@@ -102,6 +111,17 @@ class Workspace:
     def policy(self) -> Policy:
         return read_policy(self.live_policy_path)
 
+    def opening_drill(self) -> Path | None:
+        """Returns the scenario that the console opens with. A seat of a centre that lacks the file opens with none."""
+        if not self.database:
+            name = self.policy().agency.drill
+            return self.folder / name if name else None
+        with suppress(BoxalarmError, OSError):  # a damaged policy is mended as the shift opens
+            path = self.folder / self.policy().agency.drill
+            if path.is_file():
+                return path
+        return None
+
     def release_path(self, number: int) -> Path:
         return self.folder / "map" / f"release-{number:06}.gpkg"
 
@@ -112,8 +132,8 @@ class Workspace:
     def stamp(self) -> object:
         """Returns a value that changes whenever the policy, the live map or the imagery does."""
         policy = self.live_policy_path
-        saved_at = policy.stat().st_mtime_ns if policy.exists() else None
-        return max(self.release_numbers(), default=0), policy.name, saved_at, self._imagery_stamp()
+        number = max(self.release_numbers(), default=0)
+        return number, file_stamp(self.release_path(number)), policy.name, file_stamp(policy), self._imagery_stamp()
 
     def live(self) -> Release:
         """Returns the release with the highest number. One appears whole, by a rename, or not at all."""
@@ -126,15 +146,21 @@ class Workspace:
 
     @contextmanager
     def editing(self) -> Iterator[None]:
-        """One writer of the map at a time. SQLite's lock works on both systems, and dies with its process."""
-        with closing(sqlite3.connect(self.folder / "map" / ".lock", timeout=_LOCK_WAIT_S)) as lock:
-            try:
-                lock.execute("PRAGMA journal_mode = OFF")
-                lock.execute("BEGIN EXCLUSIVE")
-            except sqlite3.OperationalError:
-                raise BoxalarmError("Another import is changing this map. Try again when it has finished.") from None
+        """One writer of the map at a time."""
+        refusal = "Another import is changing this map. Try again when it has finished."
+        with _locked(self.folder / "map" / ".lock", refusal):
             for left_over in (self.folder / "map").glob(".part-*"):
                 left_over.unlink()
+            yield
+
+    @contextmanager
+    def fetching(self) -> Iterator[None]:
+        """One fetcher of the centre's map and policy at a time, so that a console and a gateway do not both do it."""
+        self.receipts.mkdir(parents=True, exist_ok=True)
+        lock = self.receipts / ".lock"
+        if not lock.exists() or lock.stat().st_size:  # it holds nothing, unless it is damaged
+            lock.write_bytes(b"")
+        with _locked(lock, "Another program on this computer is still fetching it."):
             yield
 
     def add_release(self, change: Callable[[Path], None], keep: int) -> int:
@@ -148,6 +174,18 @@ class Workspace:
             with suppress(OSError):  # on Windows, while QGIS has it open
                 self.release_path(number).unlink()
         return live.number + 1
+
+
+@contextmanager
+def _locked(path: Path, refusal: str) -> Iterator[None]:
+    """SQLite's lock works on both systems, and dies with its process."""
+    with closing(sqlite3.connect(path, timeout=_LOCK_WAIT_S)) as lock:
+        try:
+            lock.execute("PRAGMA journal_mode = OFF")
+            lock.execute("BEGIN EXCLUSIVE")
+        except sqlite3.OperationalError:
+            raise BoxalarmError(refusal) from None
+        yield
 
 
 def imagery_in(folder: Path) -> list[Path]:
