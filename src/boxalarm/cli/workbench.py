@@ -23,11 +23,16 @@ from boxalarm.workbench import releases as releasing
 from boxalarm.workbench.draft import Draft
 from boxalarm.workbench.findings import Finding
 from boxalarm.workbench.impact import AddressChange, impact_of
+from boxalarm.workbench.unit_names import read_renames
 from boxalarm.workspace.folder import Workspace
 
 app = typer.Typer()
 _LISTED = 12
 Reason = Annotated[str, typer.Option(metavar="TEXT", help="Why. It is kept on record.")]
+Renames = Annotated[
+    list[str] | None,
+    typer.Option("--rename", metavar="OLD=NEW", help="A unit's new name. It keeps its call and status."),
+]
 
 
 class Proposal(StrEnum):
@@ -116,7 +121,7 @@ def draft(
     as_json: AsJson = False,
 ) -> None:
     """List what the draft holds."""
-    workspace = Workspace(folder)
+    workspace = copies.sound_workspace(folder)
     if undo:
         Draft(workspace).undo()
     if redo:
@@ -138,7 +143,7 @@ def impact(
 ) -> None:
     """Say which addresses the draft gives another box, first-due station or ESN, and which cards it touches."""
     with progress_bar() as progress:
-        found = impact_of(Draft(Workspace(folder)), progress)
+        found = impact_of(Draft(copies.sound_workspace(folder)), progress)
     if out:
         write_csv(out, [AddressChange._fields, *found.moves])
     moves = [move._asdict() for move in found.moves]
@@ -153,15 +158,19 @@ def publish(
     policy: Annotated[
         bool, typer.Option("--policy", help="Send policy.toml to every console of a centre instead.")
     ] = False,
+    rename: Renames = None,
     as_json: AsJson = False,
 ) -> None:
     """Check the draft, and make it live."""
+    if policy and rename:
+        raise typer.BadParameter("--rename is for the map, so it does not go with --policy.")
+    renames = read_renames(rename or ())
     if policy:
         number = sharing.publish_policy(Workspace(folder))
         answer(as_json, f"Policy {number} is live.", policy=number)
         return
     with progress_bar() as progress:
-        number = publishing.publish(Workspace(folder), reason, override, progress=progress)
+        number = publishing.publish(Workspace(folder), reason, override, progress=progress, renames=renames)
     answer(as_json, f"Map release {number} is live.", release=number)
 
 
@@ -187,11 +196,13 @@ def rollback(
     folder: Folder,
     release: Annotated[int | None, typer.Argument(help="By default, the one before.", show_default=False)] = None,
     reason: Reason = "",
+    rename: Renames = None,
     as_json: AsJson = False,
 ) -> None:
     """Make an earlier map live again."""
+    renames = read_renames(rename or ())
     with progress_bar() as progress:
-        number = releasing.roll_back(Workspace(folder), release, reason, progress)
+        number = releasing.roll_back(Workspace(folder), release, reason, progress, renames=renames)
     answer(as_json, f"It is live again, as map release {number}.", release=number)
 
 
@@ -203,7 +214,7 @@ def propose(
     as_json: AsJson = False,
 ) -> None:
     """Work out first-due areas or the cards' order from drive times, or an MSAG from the map, into the draft."""
-    workspace = Workspace(folder)
+    workspace = copies.sound_workspace(folder)
     with progress_bar() as progress:
         match what:
             case Proposal.first_due:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache, cached_property, lru_cache
+from typing import NamedTuple
 
 _LONGEST_STATION_NUMBER = 4  # a longer id is a name, which needs no "Station" before it
 
@@ -160,6 +161,14 @@ class CardRow:
     map_page: str = ""
 
 
+class Renaming(NamedTuple):
+    """The names that one map release took from units."""
+
+    id: str
+    release: int
+    names: Mapping[str, str]  # from old to new, which is empty for a unit that was dropped
+
+
 @dataclass(frozen=True)
 class Agency:
     """The tables, keyed in upper case, since nobody types the case of a code."""
@@ -169,6 +178,8 @@ class Agency:
     responses: Mapping[str, tuple[Requirement, ...]] = field(default_factory=dict)
     natures: Mapping[str, Nature] = field(default_factory=dict)
     orders: Mapping[str, Order] = field(default_factory=dict)
+    release: int = 0  # the number of the map that the tables are from
+    renamings: tuple[Renaming, ...] = ()  # of that release and all before it, the oldest first
 
     @cached_property
     def by_call_sign(self) -> dict[str, Unit]:

@@ -317,6 +317,18 @@ class CrewsSet(NamedTuple):
     on_duty: Mapping[str, int]
 
 
+class UnitsRenamed(NamedTuple):
+    """A map release has renamed or dropped units. Only the first event with this id changes anything."""
+
+    id: str
+    release: int
+    names: Mapping[str, str]  # from old to new: empty for a unit that is dropped, the same for a name used afresh
+
+    def name_of(self, unit: str) -> str:
+        """Returns what the unit is called afterwards."""
+        return next((new for old, new in self.names.items() if new and old.upper() == unit.upper()), unit)
+
+
 # The room.
 
 
@@ -406,5 +418,5 @@ RoomChange = (
 Remark = EarlierCallsListed | DoubtNoted | EntryCorrected | AdviceGiven | AdviceOverridden | CardChanged | CommandUndone
 Change = (
     CallOpened | CallClosed | CallReopened | CallWithdrawn | CallRestored | CallRenumbered | Noted | TimerFired
-    | Unreadable | CallChange | UnitChange | RoomChange | Remark
+    | UnitsRenamed | Unreadable | CallChange | UnitChange | RoomChange | Remark
 )  # fmt: skip

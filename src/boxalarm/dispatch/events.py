@@ -51,6 +51,7 @@ _KINDS: dict[str, tuple[type, ...]] = {
     "eta": (changes.EtaSet,),
     "cover": (changes.CoverSet,),
     "crew": (changes.CrewSet, changes.CrewsSet),
+    "renamed": (changes.UnitsRenamed,),
     "alert": (changes.AlertRaised,),
     "revised": (changes.AlertRevised,),
     "acknowledged": (changes.AlertAcknowledged,),
@@ -66,7 +67,7 @@ _KINDS: dict[str, tuple[type, ...]] = {
 }
 _KIND_OF = {change: kind for kind, of_kind in _KINDS.items() for change in of_kind}
 _NOT_PEOPLE = ("timer", "pager", "ALI", "drill crew", "drill dispatcher")
-_BY_MACHINE = ("cards", "delivered", "undelivered", "ali", "renumbered")
+_BY_MACHINE = ("cards", "delivered", "undelivered", "ali", "renumbered", "renamed")
 
 
 @dataclass(frozen=True)

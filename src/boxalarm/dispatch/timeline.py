@@ -48,7 +48,7 @@ def timeline(events: Sequence[Event]) -> list[Line]:
     undone = undone_commands(events)
     lines = []
     for event in events:
-        if event.command in undone:
+        if event.command in undone and event.kind != "renamed":
             lines.append(_line(event, " (taken back)"))
         else:
             lines.append(_line(event, " (corrected)" if event.position in corrected else ""))

@@ -21,6 +21,7 @@ from boxalarm.dispatch.clearing import end_alerts_of
 from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.past import undone_commands
 from boxalarm.dispatch.pending import PendingDecision
+from boxalarm.dispatch.renaming import name_after, with_names_of, without_renamings
 from boxalarm.dispatch.state import Incident, State, UnitState
 from boxalarm.dispatch.timeline import wording_of
 
@@ -92,9 +93,19 @@ def undo(pending: PendingDecision, command: str) -> None:
         raise BoxalarmError("That was too long ago to take back. Put it right with other commands.")
     if any(event.kind in ("cards", "delivered", "undelivered", "ali") for event in events):
         raise BoxalarmError("That entry was not made by a dispatch command, so it cannot be taken back.")
-    if command in undone_commands(_later_undos(pending, events[-1].position)):
+    later = _later_undos_and_names(pending, events[-1].position)
+    if command in undone_commands(later):
         raise BoxalarmError("That has been taken back already.")
-    versions = _Versions(before, reduce(apply, events, before))
+    # New names that were logged with the command, or since, are the map's doing, and stay.
+    own = without_renamings(events)
+    if not own:
+        raise BoxalarmError("A map release gave those names. To take them back, roll the map back.")
+    before = reduce(apply, events[: len(events) - len(own)], before)
+    since = [*later, *pending.events]
+    after = with_names_of(reduce(apply, own, before), since)
+    before = with_names_of(before, since)
+    versions = _Versions(before, after)
+    events = [_paged_by_new_names(event, since) for event in own]
     calls = _calls_put_back(pending, versions)
     units = _units_put_back(pending, versions, calls)
 
@@ -127,14 +138,20 @@ def _headline(events: Sequence[Event]) -> str:
     return wording_of((main or worded)[0]) if worded else "a command"
 
 
-def _later_undos(pending: PendingDecision, position: int) -> list[Event]:
+def _later_undos_and_names(pending: PendingDecision, position: int) -> list[Event]:
     found = []
     for event in pending.world.archive.backwards():
         if event.position <= position:
             break
-        if isinstance(event.change, changes.CommandUndone):
+        if isinstance(event.change, changes.CommandUndone | changes.UnitsRenamed):
             found.append(event)
     return found[::-1]
+
+
+def _paged_by_new_names(event: Event, since: Sequence[Event]) -> Event:
+    if not isinstance(event.change, changes.Paged):
+        return event
+    return replace(event, change=event.change._replace(to=tuple(name_after(name, since) for name in event.change.to)))
 
 
 def _calls_put_back(pending: PendingDecision, versions: _Versions) -> dict[str, Incident | None]:

@@ -286,6 +286,7 @@ _ALL_SCHEMAS = (
             Field("serves", "serves service_area service_areas", rules.areas),
             Field("radio", "radio radio_id designation", values.code),
             Field("device", "device device_id avl_id", values.code),
+            Field("formerly", "formerly renamed_from former_unit former_name", values.code),
         ),
         strict=True,
     ),

@@ -138,7 +138,7 @@ def _between(start: float | None, end: float | None) -> float | None:
 def record_of(logged: Sequence[Event], procedures: Procedures) -> CallRecord:
     """Returns what one call's events, from its opening on, say happened. What was taken back did not."""
     undone = undone_commands(logged)
-    events = [event for event in logged if event.command not in undone]
+    events = [event for event in logged if event.command not in undone or event.kind == "renamed"]
     opening = logged[0]
     if not isinstance(opening.change, changes.CallOpened):
         raise BoxalarmError(f"The log's first entry for incident {opening.incident} cannot be read.")
@@ -154,6 +154,7 @@ def record_of(logged: Sequence[Event], procedures: Procedures) -> CallRecord:
         events=logged,
     )
     overridden = {event.command for event in events if event.kind == "override"}
+    renamings: set[str] = set()
     for event in events:
         at = corrected_times.get(event.position, event.at)
         match event.change:
@@ -179,6 +180,10 @@ def record_of(logged: Sequence[Event], procedures: Procedures) -> CallRecord:
                 record.advice.append(Advised(at, advised, [], event.who, is_overridden=event.command in overridden))
             case changes.UnitAssigned() | changes.UnitTransferred():
                 _start_run(record, event, at)
+            case changes.UnitsRenamed() as renamed if renamed.id not in renamings:
+                renamings.add(renamed.id)
+                for run in record.runs:
+                    run.unit = renamed.name_of(run.unit)
             case _ if event.unit:
                 _follow_unit(record, event, at, procedures)
     return record

@@ -69,6 +69,7 @@ _FORMS: dict[str, tuple[Any, str]] = {
     "cover-set": (changes.CoverSet, "station"),
     "crew-set": (changes.CrewSet, "staffing"),
     "crews-set": (changes.CrewsSet, "on_duty"),
+    "units-renamed": (changes.UnitsRenamed, "id release names"),
     "alert-raised": (changes.AlertRaised, "alert"),
     "alert-revised": (changes.AlertRevised, "alert"),
     "alert-acknowledged": (changes.AlertAcknowledged, "alert"),

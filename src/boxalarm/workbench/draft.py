@@ -7,7 +7,7 @@ import hashlib
 import json
 import sqlite3
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cache, partial
 
@@ -17,6 +17,7 @@ from boxalarm.gis.release import LayerInfo, Overlay, Release, describe
 from boxalarm.journal.local_journal import new_id
 from boxalarm.workbench.patches import Misfit, Patch
 from boxalarm.workbench.releases import Change, history
+from boxalarm.workbench.unit_names import NewNames, named_in_column, named_in_edits, new_names
 from boxalarm.workspace.atlas import Atlas
 from boxalarm.workspace.folder import Workspace
 
@@ -189,6 +190,19 @@ class Draft:
         """Returns the stored names of the layers that were imported into the draft or edited."""
         edited = [info.name for info, _ in self.edits()]
         return list(dict.fromkeys([*self.imported.layers, *edited]))
+
+    def new_unit_names(self, told: NewNames) -> NewNames:
+        """Returns the names that publishing would take from units, given the renames that a person has `told`."""
+        live = self.live.read("units")
+        units = self.read("units")
+        patches = [patch for step in self.steps if step not in self.misfits for patch in step.patches]
+        imported: NewNames = {}
+        with suppress(BoxalarmError):  # an edit may have mended the column since
+            imported = named_in_column(live, self._read_base("units"))
+        edited = named_in_edits(imported, patches)
+        typed = named_in_column(live, units)
+        implied = {old: new for old, new in typed.items() if new not in edited.values()} | edited
+        return new_names(live, units, told=told, implied=implied)
 
     def atlas(self, release: Release | None = None) -> Atlas:
         """Returns an atlas of that release, or else of the draft.

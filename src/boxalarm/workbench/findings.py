@@ -12,6 +12,7 @@ from boxalarm.geometry.arrays import Floats, Ints
 
 # An error can send the wrong units with nobody the wiser. What a warning causes, the dispatcher is shown.
 Severity = Literal["error", "warning", "note"]
+OF_UNITS = ("busy_unit", "two_names")  # the codes of the errors that can be neither accepted nor overridden
 _MOST_POINTS = 200
 _SAME_SPOT = 20  # on the plane
 

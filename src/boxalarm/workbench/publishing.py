@@ -13,14 +13,17 @@ from boxalarm.journal.local_journal import user_name
 from boxalarm.workbench.checks import Checked, check
 from boxalarm.workbench.draft import Draft, DraftStep
 from boxalarm.workbench.editing import Editor
-from boxalarm.workbench.findings import Finding
+from boxalarm.workbench.findings import OF_UNITS, Finding
 from boxalarm.workbench.impact import Impact, impact_of
 from boxalarm.workbench.releases import Change, check_reason, release
+from boxalarm.workbench.unit_names import NewNames, refuse_if_busy
 from boxalarm.workspace.folder import Workspace
 
 
 def accept(draft: Draft, finding: Finding, reason: str) -> DraftStep:
     """Records the finding as an exception, which is part of the draft and is published with it."""
+    if finding.code in OF_UNITS:
+        raise BoxalarmError(f"That cannot be accepted as an exception. {finding.message}")
     cells = {
         "finding": finding.id,
         "reason": check_reason(reason),
@@ -89,11 +92,18 @@ def review(workspace: Workspace, progress: Progress = silent) -> Review:
 
 
 def publish(
-    workspace: Workspace, reason: str, override: str = "", reviewed: Review | None = None, progress: Progress = silent
+    workspace: Workspace,
+    reason: str,
+    override: str = "",
+    reviewed: Review | None = None,
+    progress: Progress = silent,
+    *,
+    renames: NewNames | None = None,
 ) -> int:
     """Makes the draft live, and returns the new release's number.
 
     With errors it needs an `override`, which says why. With a review, the draft must still be what was reviewed.
+    `renames` give the new names of units, where the draft does not.
     """
     copies.pull(workspace)
     with workspace.editing():
@@ -103,17 +113,21 @@ def publish(
             override = check_reason(override)
         if reviewed and reviewed.revisions != _revisions(draft):
             raise BoxalarmError("The draft or the live map has changed since this review. Review it again.")
+        unit_names = draft.new_unit_names(renames or {})
+        refuse_if_busy(workspace, draft.live, unit_names)
         checked = reviewed.checked if reviewed else check(draft, progress=portion(progress, 0, 0.4))
-        if checked.errors and not override:
+        errors = checked.faults_of_map
+        if errors and not override:
             raise BoxalarmError(
-                f"Not published: the check finds {counted(checked.errors, 'error')}. {checked.findings[0].message} "
+                f"Not published: the check finds {counted(len(errors), 'error')}. {errors[0].message} "
                 "Mend or accept each, or give a reason with --override."
             )
         number = release(
             workspace,
             _changes(draft),
             reason,
-            override=f"{counted(checked.errors, 'error')}: {override}" if checked.errors else "",
+            override=f"{counted(len(errors), 'error')}: {override}" if errors else "",
+            unit_names=unit_names,
             last_edit=draft.steps[-1].id if draft.steps else "",
             progress=portion(progress, 0.4, 1),
         )

@@ -11,7 +11,7 @@ from pathlib import Path
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.progress import Progress, portion, silent
 from boxalarm.base.wording import listing
-from boxalarm.dispatch.agency import CardRow
+from boxalarm.dispatch.agency import CardRow, Renaming
 from boxalarm.dispatch.changes import CardChanged
 from boxalarm.dispatch.decide import Decision
 from boxalarm.dispatch.events import Event
@@ -19,8 +19,16 @@ from boxalarm.dispatch.run_cards import card_changes
 from boxalarm.geometry.layer import Layer
 from boxalarm.gis.release import LayerInfo, Release, describe, write_layer
 from boxalarm.journal import copies, opening, sharing
-from boxalarm.journal.local_journal import user_name
-from boxalarm.workspace.agency_tables import card_rows
+from boxalarm.journal.local_journal import new_id, user_name
+from boxalarm.workbench.unit_names import (
+    NewNames,
+    log_new_names,
+    named_back,
+    named_in_column,
+    new_names,
+    refuse_if_busy,
+)
+from boxalarm.workspace.agency_tables import card_rows, read_renamings, renamings_layer
 from boxalarm.workspace.atlas import Atlas
 from boxalarm.workspace.folder import Workspace
 
@@ -72,14 +80,21 @@ def release(
     override: str = "",
     last_edit: str = "",
     start_from: Path | None = None,
+    unit_names: NewNames | None = None,
     progress: Progress = silent,
 ) -> int:
     """Makes a new live map with the changes, and returns its number. Call it inside `workspace.editing()`.
 
-    The changes are made to the live map, or to the map file `start_from`.
+    The changes are made to the live map, or to the map file `start_from`. `unit_names` are those that units give
+    up; by default, what the changes' formerly column says. It is refused if that drops a unit which is not idle.
     """
     policy = workspace.policy()
     live = workspace.live()
+    names = _names_in(changes, live) if unit_names is None else unit_names
+    refuse_if_busy(workspace, live, names)
+    renamings = read_renamings(live)
+    if names:
+        renamings += (Renaming(new_id(), live.number + 1, names),)
     record = ReleaseRecord(
         release=live.number + 1,
         at=datetime.now(UTC).isoformat(timespec="seconds"),
@@ -95,16 +110,29 @@ def release(
     def write_release(path: Path) -> None:
         if start_from:
             shutil.copyfile(start_from, path)
-        new_history = (describe("history", records, "", {}), records)
-        write_changes(path, [*changes, new_history], portion(progress, 0, 0.3))
+        carried = {"history": records, "renamings": renamings_layer(renamings)} if renamings else {"history": records}
+        own = [(describe(name, layer, "", {}), layer) for name, layer in carried.items()]
+        write_changes(path, [*changes, *own], portion(progress, 0, 0.3))
         # Building the indexes first proves that the map can be used before any console is given it.
         Atlas(Release(path), policy, workspace.cache).prepare(portion(progress, 0.3, 1))
+        refuse_if_busy(workspace, live, names)  # again, since that may have taken minutes
         sharing.push_release(workspace, record.release, path)
 
     number = workspace.add_release(write_release, policy.map.keep_releases)
+    copies.pull_if_possible(workspace)  # which gives the new file its receipt
+    if renamings:
+        log_new_names(workspace)
     if cards_before:
         _log_card_changes(workspace, cards_before, number)
     return number
+
+
+def _names_in(changes: Sequence[Change], live: Release) -> NewNames:
+    for info, units in changes:
+        if info.name == "units":
+            before = live.read("units")
+            return new_names(before, units, told={}, implied=named_in_column(before, units))
+    return {}
 
 
 def _log_card_changes(workspace: Workspace, cards_before: Sequence[CardRow], number: int) -> None:
@@ -118,10 +146,12 @@ def _log_card_changes(workspace: Workspace, cards_before: Sequence[CardRow], num
             journal.commit(lambda _: Decision(events, (), ""))
 
 
-def roll_back(workspace: Workspace, to: int | None, reason: str, progress: Progress = silent) -> int:
+def roll_back(
+    workspace: Workspace, to: int | None, reason: str, progress: Progress = silent, *, renames: NewNames | None = None
+) -> int:
     """Makes an earlier map live again, by default the one before the live one, and returns its new number.
 
-    It comes back as a new release, so nothing is erased.
+    It comes back as a new release, so nothing is erased. Units that have been renamed since get their names back.
     """
     reason = check_reason(reason)
     copies.pull(workspace)
@@ -136,4 +166,8 @@ def roll_back(workspace: Workspace, to: int | None, reason: str, progress: Progr
                 message += f" There are {listing([str(number) for number in earlier], most=25)}."
             raise BoxalarmError(message)
         why = f"Back to release {to}: {reason}"
-        return release(workspace, [], why, start_from=workspace.release_path(to), progress=progress)
+        live = workspace.live()
+        path = workspace.release_path(to)
+        implied = named_back(read_renamings(live), to)
+        names = new_names(live.read("units"), Release(path).read("units"), told=renames or {}, implied=implied)
+        return release(workspace, [], why, start_from=path, unit_names=names, progress=progress)

@@ -1,11 +1,13 @@
 """From the stored tables to the agency's rules."""
 
+import json
 import math
+from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any
 
 from boxalarm.base.wording import FOOT_M, MILE_M
-from boxalarm.dispatch.agency import Agency, CardRow, Nature, Order, Requirement, Station, Unit
+from boxalarm.dispatch.agency import Agency, CardRow, Nature, Order, Renaming, Requirement, Station, Unit
 from boxalarm.geometry.layer import Layer
 from boxalarm.gis.drawing import spots
 from boxalarm.gis.release import Release
@@ -85,6 +87,16 @@ def _natures(layer: Layer) -> dict[str, Nature]:
     }
 
 
+def read_renamings(release: Release) -> tuple[Renaming, ...]:
+    rows = release.read("renamings").rows(*Renaming._fields)
+    return tuple(Renaming(identity, number, json.loads(names)) for identity, number, names in rows)
+
+
+def renamings_layer(renamings: Sequence[Renaming]) -> Layer:
+    rows = [(each.id, each.release, json.dumps(each.names)) for each in renamings]
+    return Layer.from_rows(list(Renaming._fields), rows)
+
+
 def read_agency(release: Release) -> Agency:
     stations = _stations(release.read("stations"))
     responses: dict[str, tuple[Requirement, ...]] = {}
@@ -101,6 +113,8 @@ def read_agency(release: Release) -> Agency:
         responses=responses,
         natures=_natures(release.read("natures")),
         orders=orders,
+        release=release.number,
+        renamings=read_renamings(release),
     )
 
 

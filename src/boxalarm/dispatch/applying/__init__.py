@@ -5,6 +5,7 @@ from dataclasses import replace
 from boxalarm.base.wording import counted, listing
 from boxalarm.dispatch import causes, changes
 from boxalarm.dispatch.applying.to_calls import changed_call, without_call
+from boxalarm.dispatch.applying.to_names import with_new_names
 from boxalarm.dispatch.applying.to_room import changed_room
 from boxalarm.dispatch.applying.to_units import changed_unit, timed_unit
 from boxalarm.dispatch.events import Event
@@ -35,6 +36,8 @@ def apply_strictly(state: State, event: Event) -> State:
             return _with_number_taken(_with_call(state, call), call.id)
         case changes.CallRenumbered(label):
             return replace(state, labels={**state.labels, label: event.incident})
+        case changes.UnitsRenamed():
+            return with_new_names(state, change)
         case changes.CallClosed() | changes.CallWithdrawn():
             return without_call(state, event)
         case changes.Noted(is_narrative=True):

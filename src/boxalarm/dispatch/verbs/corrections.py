@@ -11,6 +11,7 @@ from boxalarm.dispatch.clock import local, parse_moment
 from boxalarm.dispatch.commands import Command
 from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.pending import PendingDecision
+from boxalarm.dispatch.renaming import name_after
 from boxalarm.dispatch.verbs.registry import topic
 from boxalarm.dispatch.words import Words, whole_number
 
@@ -44,7 +45,9 @@ def correct(pending: PendingDecision, words: Words) -> None:
 
 def _correct_time(pending: PendingDecision, entry: Event, at: float) -> None:
     """Moves the time that the entry gave an assignment, if its unit is still on the call."""
-    held = pending.state.of(entry.unit).assignment
+    history = pending.world.archive.history(entry.incident) if entry.incident else []
+    unit = name_after(entry.unit, [*(event for event in history if event.position > entry.position), *pending.events])
+    held = pending.state.of(unit).assignment
     if held is None or held.incident != entry.incident or entry.at < held.paged_at:
         return
     match entry.change:
@@ -60,7 +63,7 @@ def _correct_time(pending: PendingDecision, entry: Event, at: float) -> None:
             held = replace(held, arrived_at=at)
         case _:
             return
-    pending.emit(changes.AssignmentCorrected(held), call=held.incident, unit=entry.unit)
+    pending.emit(changes.AssignmentCorrected(held), call=held.incident, unit=unit)
     assignment.align_marks(pending, pending.call(held.incident))
 
 

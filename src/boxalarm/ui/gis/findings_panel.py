@@ -13,7 +13,7 @@ from boxalarm.ui.parts import Label, Panel, button, column, row
 from boxalarm.ui.setup.job_bar import JobBar
 from boxalarm.workbench import publishing
 from boxalarm.workbench.checks import Checked, check_workspace
-from boxalarm.workbench.findings import Finding
+from boxalarm.workbench.findings import OF_UNITS, Finding
 
 _MOST_LISTED = 500
 _UNCHECKED = "Check looks for gaps, overlaps, bad ranges and broken cards."
@@ -113,7 +113,7 @@ class FindingsPanel(Panel):
 
     def _enable(self) -> None:
         self.fix.setEnabled(bool(self.current and self.current.fix))
-        self.accept.setEnabled(bool(self.current and not self.current.accepted))
+        self.accept.setEnabled(bool(self.current and not self.current.accepted and self.current.code not in OF_UNITS))
 
     def _point(self) -> None:
         self._enable()

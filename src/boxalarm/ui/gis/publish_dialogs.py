@@ -61,7 +61,7 @@ class PublishDialog(JobDialog):
     def _enable(self) -> None:
         has_reason = bool(self.reason.text().strip())
         has_override = bool(self.override.text().strip())
-        is_cleared = self.review is not None and (not self.review.checked.errors or has_override)
+        is_cleared = self.review is not None and (not self.review.checked.faults_of_map or has_override)
         self.go.setEnabled(is_cleared and has_reason and not self.job.is_running)
         self.save.setEnabled(bool(self.review and self.review.impact.moves))
 
@@ -72,7 +72,7 @@ class PublishDialog(JobDialog):
         self.moves.fill(["Address", "Changes", "From", "To"], found.impact.moves[:_MOST_LISTED])
         blocking = [finding.message for finding in checked.findings[:_ERRORS_QUOTED] if finding.blocks]
         self.errors.say("\n".join([checked.summary, *blocking]), "bad" if blocking else "good")
-        self.lines.setRowVisible(self.override, bool(blocking))
+        self.lines.setRowVisible(self.override, bool(checked.faults_of_map))
         self.checked.emit(checked)
 
     def _save(self) -> None:

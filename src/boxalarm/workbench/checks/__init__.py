@@ -17,9 +17,10 @@ from boxalarm.workbench.checks import (
     policy_checks,
     range_checks,
     road_checks,
+    unit_checks,
 )
 from boxalarm.workbench.draft import Draft
-from boxalarm.workbench.findings import Finding, Severity
+from boxalarm.workbench.findings import OF_UNITS, Finding, Severity
 from boxalarm.workspace.folder import Workspace
 
 _ORDER: tuple[Severity, ...] = ("error", "warning", "note")
@@ -36,6 +37,11 @@ class Checked:
     def errors(self) -> int:
         """Counts the errors that have not been accepted."""
         return sum(finding.blocks for finding in self.findings)
+
+    @property
+    def faults_of_map(self) -> list[Finding]:
+        """The errors that publishing needs an override for. Busy units are judged as it is done, and have none."""
+        return [finding for finding in self.findings if finding.blocks and finding.code not in OF_UNITS]
 
     @property
     def summary(self) -> str:
@@ -84,11 +90,11 @@ def check(draft: Draft, *, live: bool = False, progress: Progress = silent) -> C
         "run cards": card_checks.check(atlas, faults),
         "past calls": call_checks.check(atlas, draft.workspace),
     }
-    found = [] if live else _lost_edits(draft)
+    found = [] if live else [*_lost_edits(draft), *unit_checks.check(draft)]
     for number, (title, findings) in enumerate(steps.items(), 1):
         progress(f"Checking {title}", number / (len(steps) + 1))
         found.extend(findings)
     reasons = dict(release.read("exceptions").rows("finding", "reason"))
-    found = [replace(finding, accepted=reasons.get(finding.id, "")) for finding in found]
+    found = [each if each.code in OF_UNITS else replace(each, accepted=reasons.get(each.id, "")) for each in found]
     found.sort(key=lambda finding: (bool(finding.accepted), _ORDER.index(finding.severity)))
     return Checked(found, msag_checks.match_rates(addresses))
