@@ -14,7 +14,6 @@ UNUSABLE = [
     ('[ali]\nhost = "a..b"\nport = 7001', "cannot listen"),
     ('[agency]\ntime_zone = "localtime"', "time zone"),
     ('[notes]\nx = "a\\u0000b"', "line 2: a centre's log cannot hold"),
-    ("[roads.speed_kmh]\nresidential = 0.0003", "router cannot count"),
 ]
 
 

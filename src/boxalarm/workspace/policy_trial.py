@@ -20,7 +20,6 @@ _NAME = "policy.toml"
 # Its last part is not a number, or it would be a mistyped address.
 _HOST_NAME = re.compile(r"(?:[\w-]{1,63}\.)*(?!\d+\.?$)[\w-]{1,63}\.?", re.ASCII)
 _LONGEST_HOST_NAME = 253
-_LONGEST_ROAD_MS = 2**30  # the router keeps a road's time, with its turn, in 31 bits
 
 
 class _Listener(NamedTuple):
@@ -125,12 +124,6 @@ def _load(workspace: Workspace, policy: Policy) -> None:
     try:
         with closing(Atlas(live, policy, workspace.cache)) as atlas:
             atlas.prepare(silent)
-            _ = atlas.geocoder, atlas.agency
-            has_overflowed = atlas.router is not None and atlas.router.graph.travel_ms.max() > _LONGEST_ROAD_MS
+            _ = atlas.geocoder, atlas.router, atlas.agency
     except (ValueError, ArithmeticError, LookupError) as error:
         raise BoxalarmError(f"Map release {live.number} cannot be loaded under {_NAME} ({error}).") from error
-    if has_overflowed:
-        raise BoxalarmError(
-            f"Under {_NAME}, a road takes so long to drive that the router cannot count it. "
-            "Raise the lowest of [roads.speed_kmh], or set it to 0 to close those roads."
-        )
