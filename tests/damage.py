@@ -1,6 +1,8 @@
-"""What disks and people do to files."""
+"""What disks and people do to files, and networks to seats."""
 
 import os
+import socket
+from contextlib import contextmanager
 
 
 def flip(path, at=None):
@@ -24,6 +26,16 @@ def truncate(path):
 
 def delete(path):
     path.unlink()
+
+
+@contextmanager
+def unplugged(workspace):
+    address = workspace.database
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        workspace.set_database(f"postgresql://owner@127.0.0.1:{closed.getsockname()[1]}/dispatch")
+        yield
+    workspace.set_database(address)
 
 
 DAMAGES = [flip, overwrite, truncate, delete]

@@ -2,10 +2,8 @@
 
 import re
 import shutil
-import socket
 import subprocess
 import sys
-from contextlib import contextmanager
 
 import pytest
 
@@ -13,7 +11,7 @@ from boxalarm.centre.service import Centre
 from boxalarm.journal import copies, rechecking, sharing
 from boxalarm.workspace.folder import Workspace
 from tests import ashby
-from tests.damage import DAMAGES, flip, overwrite
+from tests.damage import DAMAGES, flip, overwrite, unplugged
 from tests.postgres import until
 
 
@@ -46,16 +44,6 @@ def lose(postgres, shared):
     """As a failover to a standby that was behind does."""
     name = shared[1].rpartition("/")[2]
     return lambda table, number: postgres.sql(f"DELETE FROM boxalarm.{table} WHERE number = {number}", name)
-
-
-@contextmanager
-def unplugged(workspace):
-    address = workspace.database
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
-        workspace.set_database(f"postgresql://127.0.0.1:{closed.getsockname()[1]}/dispatch")
-        yield
-    workspace.set_database(address)
 
 
 def units(ran):

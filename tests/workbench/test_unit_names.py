@@ -13,6 +13,7 @@ from boxalarm.planning.records import read_record
 from boxalarm.workbench import loading, publishing
 from boxalarm.workspace.folder import Workspace
 from tests import ashby
+from tests.damage import unplugged
 
 CALL = "new TRASH 68 Alder St; send=E1"
 
@@ -237,3 +238,23 @@ def test_a_unit_that_is_sent_as_it_is_dropped_keeps_its_call_and_the_room_is_tol
     board = town.board()
     assert board["incidents"][0]["units"] == [stranded]
     assert [alert for alert in board["alerts"] if f"leaves out {stranded}," in alert["text"]]
+
+
+@pytest.mark.parametrize("has_new_map", [False, True])
+def test_what_a_seat_did_alone_is_merged_under_the_new_names(cli, town, shared, tmp_path, as_gis, has_new_map):
+    town.do(CALL)
+    sharing.join(tmp_path / "alone", shared[1])
+    alone = Town(cli, tmp_path / "alone")
+    if has_new_map:
+        as_gis(lambda: town.load(E1="E101<E1", Q2="E1<Q2"))
+        alone.board()
+    first, second = ("E101", "E1") if has_new_map else ("E1", "Q2")
+    with unplugged(Workspace(alone.folder)):
+        alone.do(f"onscene {first}", f"oos {second} pump", f"emergency {first}")
+    if not has_new_map:
+        town.load(E1="E101<E1", Q2="E1<Q2")
+    town.do("note 1 meanwhile")
+    alone.do("closures")
+    assert town.busy() == {"E101": "onscene", "E1": "oos"}
+    with Centre(town.folder) as centre:
+        assert centre.state.units_in_emergency == {"E101"}

@@ -5,6 +5,8 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
+from psycopg.conninfo import make_conninfo
+
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.resources import RESOURCES
 from boxalarm.store.database import Connection, Database, only_row, only_value
@@ -33,6 +35,7 @@ class Edition(NamedTuple):
 
 @contextmanager
 def _transaction(address: str) -> Iterator[Connection]:
+    address = make_conninfo(address, client_encoding="UTF8")  # Python cannot speak every encoding of a server
     try:
         with closing(Database(address)) as database, database.session(_LONG_S) as connection, connection.transaction():
             yield connection
@@ -66,8 +69,7 @@ def set_up(address: str, log: SqliteLog, releases: Mapping[int, Path], policy: s
 
 
 def _check_encoding(connection: Connection) -> None:
-    # As bytes, since Python cannot decode every encoding that PostgreSQL has.
-    encoding = (connection.pgconn.parameter_status(b"server_encoding") or b"unknown").decode()
+    encoding = connection.info.parameter_status("server_encoding")
     if encoding != "UTF8":
         raise BoxalarmError(
             f"That database's encoding is {encoding}, and a centre needs UTF-8 to store whatever is typed. "

@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
-from boxalarm.dispatch import causes
-from boxalarm.dispatch.agency import Requirement
+from boxalarm.dispatch import causes, changes
 from boxalarm.dispatch.changes import UnitsRenamed
+from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.state import Alert, Assignment, Incident, State, UnitState
 
 # A name that has been given up keeps one of these statuses, which no policy can send. So a seat that still has the
@@ -28,6 +28,11 @@ def is_applied(state: State, change: UnitsRenamed) -> bool:
     return _DONE + change.id in state.reminded
 
 
+def renamings_applied(state: State) -> set[str]:
+    """Returns their ids."""
+    return {key.removeprefix(_DONE) for key in state.reminded if key.startswith(_DONE)}
+
+
 def last_renaming_release(state: State) -> int:
     """Returns the number of the newest map release whose names the state has taken up."""
     return max((int(release) for key, release in state.reminded.items() if key.startswith(_DONE)), default=0)
@@ -37,7 +42,7 @@ def with_new_names(state: State, change: UnitsRenamed) -> State:
     """All the names change at once, so two units can swap theirs. Doing it again changes nothing."""
     if is_applied(state, change):
         return state
-    new_names = {old.upper(): new for old, new in change.names.items() if new}
+    new_names = _new_names(change)
     units = {}
     for old, new in change.names.items():
         units[old.upper()] = UnitState(status=RENAMED if new else REMOVED, detail=new)
@@ -57,6 +62,32 @@ def with_new_names(state: State, change: UnitsRenamed) -> State:
         alerts={number: _alert(alert, new_names, change.name_of) for number, alert in state.alerts.items()},
         reminded={**state.reminded, _DONE + change.id: str(change.release)},
     )
+
+
+def renamed_event(event: Event, renaming: UnitsRenamed) -> Event:
+    """Returns an event from before the renaming as it would have been after it. Its words stay as they were said."""
+    rename = renaming.name_of
+    change = event.change
+    match change:
+        case changes.UnitAssigned(stands_for=other):
+            change = change._replace(stands_for=rename(other))
+        case changes.UnitMovedUp(relieves=others):
+            change = change._replace(relieves=tuple(map(rename, others)))
+        case changes.UnitRestored(standing):
+            change = changes.UnitRestored(_unit(standing, rename))
+        case changes.AssignmentCorrected(assignment):
+            change = changes.AssignmentCorrected(_assignment(assignment, rename))
+        case changes.AlertRaised(alert) | changes.AlertRevised(alert):
+            change = change._replace(alert=_alert(alert, _new_names(renaming), rename))
+        case changes.CallClosed(call=call) | changes.CallReopened(call) | changes.CallRestored(call):
+            change = change._replace(call=_call(call, rename))
+        case changes.SpecialCalled(needs, asked):
+            change = changes.SpecialCalled(_needs(needs, rename), _needs(asked, rename))
+    return replace(event, change=change, unit=rename(event.unit))
+
+
+def _new_names(change: UnitsRenamed) -> dict[str, str]:
+    return {old.upper(): new for old, new in change.names.items() if new}
 
 
 def is_idle(state: State, unit: str) -> bool:
@@ -83,16 +114,19 @@ def _unit(standing: UnitState, rename: _Rename) -> UnitState:
     )
 
 
-def _need(need: Requirement, rename: _Rename) -> Requirement:
-    return replace(need, unit=rename(need.unit), stand_ins=tuple(rename(name).upper() for name in need.stand_ins))
+def _needs(needs: changes.Needs, rename: _Rename) -> changes.Needs:
+    return tuple(
+        replace(need, unit=rename(need.unit), stand_ins=tuple(rename(name).upper() for name in need.stand_ins))
+        for need in needs
+    )
 
 
 def _call(call: Incident, rename: _Rename) -> Incident:
     named = {need.unit for need in call.needs if need.unit}
     return replace(
         call,
-        needs=tuple(_need(need, rename) for need in call.needs),
-        asked=tuple(_need(need, rename) for need in call.asked),
+        needs=_needs(call.needs, rename),
+        asked=_needs(call.asked, rename),
         unfilled=tuple(rename(title) if title in named else title for title in call.unfilled),
         ended=tuple(_assignment(each, rename) for each in call.ended),
     )

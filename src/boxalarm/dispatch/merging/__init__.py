@@ -14,6 +14,7 @@ from boxalarm.dispatch.entered import Entered
 from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.merging.alerts import Alerts
 from boxalarm.dispatch.merging.calls import Calls
+from boxalarm.dispatch.merging.old_names import with_shared_names
 from boxalarm.dispatch.merging.pages import Pages
 from boxalarm.dispatch.merging.room import Room
 from boxalarm.dispatch.merging.step import Step
@@ -33,6 +34,7 @@ def merge(
 
     Each keeps its time, its command and its seat. What the merge itself has to say follows, as the command `identity`.
     """
+    entries = with_shared_names(entries, shared, log)
     merger = _Merger(Step(begin(shared, now, world, identity), entries, log))
     merged = []
     for entry in entries:
