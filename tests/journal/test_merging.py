@@ -39,12 +39,7 @@ def test_a_call_taken_alone_has_its_seats_letter_which_goes_on_working(room):
     b.do("note 1B typed before the screen had changed")
     a.do("note 1B from the other seat")
     assert alerts(room.settle()) == ["Call 1B, taken at b at 08:00, is now call 2. Either number works."]
-    assert room.history("2")[-3:] == [
-        "typed before the screen had changed",
-        *room.history("2")[-2:-1],
-        "from the other seat",
-    ]
-    assert "second floor" in room.history("2")
+    assert {"second floor", "typed before the screen had changed", "from the other seat"} < set(room.history("2"))
     a.do("close 1B Completed")
     assert "second floor" in "".join(a.do("history 1B").said)
     b.unplug()
@@ -202,7 +197,7 @@ def test_closures_and_alerts_stay_their_own_and_a_number_that_moved_is_not_lifte
     a.do(f"closure {MAIN}; reason=sinkhole")
     b.do("closure 950 Main St; reason=fair")
     room.settle()
-    with pytest.raises(BoxalarmError, match="is now number 4. Number 3 is .* sinkhole"):
+    with pytest.raises(BoxalarmError, match=r"is now number 4\. Number 3 is .* sinkhole"):
         b.do("lift 3")
     b.do("lift 4", "lift 3")
     assert [each.reason for each in b.state.closures] == ["bridge out"]

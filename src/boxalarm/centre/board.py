@@ -194,7 +194,7 @@ class Boards:
             closures=[_closure_row(centre, closure) for closure in closures],
             trouble=centre.journal.trouble,
             avl=avl,
-            warning=centre.journal.warning,
+            warning=centre.log_warning(),
         )
         return self._last
 

@@ -18,12 +18,14 @@ from boxalarm.dispatch.availability import recommend
 from boxalarm.dispatch.commands import Command, parse
 from boxalarm.dispatch.decide import Decision
 from boxalarm.dispatch.events import Event
+from boxalarm.dispatch.renaming import under_new_names
 from boxalarm.dispatch.run_cards import plan_for
 from boxalarm.dispatch.state import Closure, Incident, Place, State
 from boxalarm.dispatch.timers import GRACE_S
 from boxalarm.dispatch.words import Words
 from boxalarm.journal import copies, opening
 from boxalarm.journal.local_journal import Journal
+from boxalarm.journal.rechecking import Recheck
 from boxalarm.roads.router import Route
 from boxalarm.store.event_log import PATIENCE_S, EventLog, Waiter
 from boxalarm.workspace.atlas import Atlas
@@ -54,6 +56,7 @@ class Centre:
         self._stamp = self.workspace.stamp()
         self.policy = self.workspace.policy()
         self.atlas = Atlas(self.workspace.live(), self.policy, self.workspace.cache, is_short_lived=is_short_lived)
+        self._recheck = Recheck(self.workspace, self.atlas)
         self.journal = journal or opening.open_journal(self.workspace, PATIENCE_S if is_reached else 0)
         self.clock = clock or self.journal.now
         self.world = MapWorld(self.atlas, self.log, self.clock)
@@ -81,7 +84,7 @@ class Centre:
 
     @property
     def state(self) -> State:
-        return self.journal.state
+        return under_new_names(self.journal.state, self.agency)
 
     @property
     def log(self) -> EventLog:
@@ -105,7 +108,7 @@ class Centre:
         """Returns whether the map or the policy has changed since this was opened or last asked."""
         stamp = self.workspace.stamp()
         published = self.journal.newest_published() or self._published
-        has_changed = stamp != self._stamp or published != self._published
+        has_changed = self._recheck.is_reload_due() or stamp != self._stamp or published != self._published
         self._stamp = stamp
         self._published = published
         return has_changed
@@ -114,6 +117,7 @@ class Centre:
         """Returns a centre on the newest map and policy, with this journal. Call `close_map` on the one dropped."""
         fresh = Centre(self.workspace.folder, journal=self.journal, clock=self.clock, is_drill=self.is_drill)
         fresh._ticked_at = self._ticked_at
+        fresh._published = self._published
         return fresh
 
     def watch(self, on_news: Callable[[], None], waiter: Waiter) -> None:
@@ -128,6 +132,10 @@ class Centre:
     def catch_up(self) -> None:
         """Takes in what other seats have written, and gives them what this one has done alone."""
         self.journal.settle(self.clock(), self.world)
+
+    def log_warning(self) -> str:
+        """Returns what is amiss with a centre, or with this seat's copies of it, while work goes on all the same."""
+        return self.journal.warning or next(iter(copies.standing_warnings(self.workspace)), "")
 
     def read_positions(self) -> None:
         if self.policy.avl.is_on and not self.is_drill:

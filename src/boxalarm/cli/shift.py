@@ -75,8 +75,9 @@ def board(folder: Folder, as_json: AsJson = False) -> None:
             centre.catch_up()
         found = Boards(centre).make(with_positions=False)
         feed_counts = centre.feed_counts()
+        warning = centre.journal.warning
         avl = avl_health(centre)
-    for text in filter(None, (found.trouble, found.warning)):
+    for text in filter(None, (found.trouble, warning)):
         warn(text)
     if as_json:
         emit(board_json(found, feed_counts or {}))

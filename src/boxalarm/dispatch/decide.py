@@ -67,10 +67,3 @@ def decide(state: State, command: Command, now: float, world: World) -> Decision
     first_touched = next((event.incident for event in own if event.incident), "")
     keep_up(pending)
     return Decision(events=pending.events, said=pending.said, incident=pending.incident or first_touched)
-
-
-def alarm_bell(state: State, now: float, world: World, text: str, level: int) -> Decision:
-    """Returns the decision to raise a notice that no command asked for."""
-    pending = begin(state, now, world)
-    pending.alert(text, level=level)
-    return Decision(events=pending.events, said=(), incident="")

@@ -20,8 +20,9 @@ UNKNOWN = "unknown"  # the kind of a place that nobody has given yet
 
 AlertKind = Literal["emergency", "trouble", "question", "notice"]
 Progress = Literal["paged", "acknowledged", "enroute", "staged", "arrived"]
-# Why a unit left a call: it did its part, took itself off, was called off, or was sent to another.
-Parting = Literal["served", "dropped", "cancelled", "moved"]
+# Why a unit left a call: it did its part, took itself off, was called off, was sent to another, or turned out to
+# have been sent to another by a second seat.
+Parting = Literal["served", "dropped", "cancelled", "moved", "elsewhere"]
 
 
 def number_in(label: str) -> int:

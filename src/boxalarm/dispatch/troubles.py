@@ -71,8 +71,10 @@ def _lost_units(pending: PendingDecision, call: Incident) -> list[str]:
     dropped = [
         pending.unit(each.unit)
         for each in call.ended
-        if each.parting == "dropped" and each.unit.upper() not in on_call
-        if pending.status(each.unit).stage == "out" or not each.paged_at <= arrived_at <= (each.cleared_at or 0)
+        if each.parting in ("dropped", "elsewhere") and each.unit.upper() not in on_call
+        if each.parting == "elsewhere"
+        or pending.status(each.unit).stage == "out"
+        or not each.paged_at <= arrived_at <= (each.cleared_at or 0)
     ]
     lacking = owed(pending.world, pending.state, call) if dropped else []
     lost = []

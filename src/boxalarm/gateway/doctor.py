@@ -21,6 +21,7 @@ from boxalarm.feeds.feed_settings import GATEWAY_SILENT_S
 from boxalarm.feeds.paging import mail_server
 from boxalarm.gateway.runner import devices_of
 from boxalarm.gis.imagery import TileSource
+from boxalarm.journal import copies
 from boxalarm.roads.cch import is_available
 from boxalarm.store.event_log import FeedHealth
 from boxalarm.store.log_copy import CopyFault, LogCopy
@@ -48,6 +49,7 @@ class _Examination:
 
     def __init__(self, workspace: Workspace) -> None:
         self.workspace = workspace
+        self.copy_warnings = copies.examine_copies(workspace)
         self.policy = workspace.policy()
         self.feed_health: FeedHealth | None = None
         self.fix_times: list[float] = []
@@ -59,6 +61,8 @@ class _Examination:
         yield level, f"It can be written to, with {free_mb:,} MB free."
 
     def map(self) -> Said:
+        for text in self.copy_warnings:
+            yield "warning", text
         live = self.workspace.live()
         needed = ("roads", "stations", "units", "natures", "responses")
         if missing := [name for name in needed if not live.count(name)]:

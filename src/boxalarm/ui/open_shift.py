@@ -79,8 +79,7 @@ class _Trial(NamedTuple):
 def _scenario_path(folder: Path, drill: Path | bool) -> Path | None:
     if isinstance(drill, Path):
         return drill
-    named = Workspace(folder).policy().agency.drill if drill else ""
-    return folder / named if named else None
+    return Workspace(folder).opening_drill() if drill else None
 
 
 def _signed_in(centre: Centre) -> Centre:

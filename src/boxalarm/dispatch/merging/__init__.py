@@ -12,13 +12,13 @@ from boxalarm.dispatch import causes, changes
 from boxalarm.dispatch.decide import begin
 from boxalarm.dispatch.entered import Entered
 from boxalarm.dispatch.events import Event
-from boxalarm.dispatch.merging.alerts import Alerts
-from boxalarm.dispatch.merging.calls import Calls
+from boxalarm.dispatch.merging.of_alerts import AlertMerger
+from boxalarm.dispatch.merging.of_calls import CallMerger
+from boxalarm.dispatch.merging.of_pages import PageMerger
+from boxalarm.dispatch.merging.of_room import RoomMerger
+from boxalarm.dispatch.merging.of_units import UnitMerger
 from boxalarm.dispatch.merging.old_names import with_shared_names
-from boxalarm.dispatch.merging.pages import Pages
-from boxalarm.dispatch.merging.room import Room
-from boxalarm.dispatch.merging.step import Step
-from boxalarm.dispatch.merging.units import Units
+from boxalarm.dispatch.merging.step import MergeStep
 from boxalarm.dispatch.pending import draft
 from boxalarm.dispatch.state import State
 from boxalarm.dispatch.upkeep import keep_up
@@ -35,7 +35,7 @@ def merge(
     Each keeps its time, its command and its seat. What the merge itself has to say follows, as the command `identity`.
     """
     entries = with_shared_names(entries, shared, log)
-    merger = _Merger(Step(begin(shared, now, world, identity), entries, log))
+    merger = _Merger(MergeStep(begin(shared, now, world, identity), entries, log))
     merged = []
     for entry in entries:
         first = entry.events[0]
@@ -44,13 +44,13 @@ def merge(
 
 
 class _Merger:
-    def __init__(self, step: Step) -> None:
+    def __init__(self, step: MergeStep) -> None:
         self._step = step
-        self._units = Units(step)
-        self._calls = Calls(step, self._units)
-        self._alerts = Alerts(step)
-        self._pages = Pages(step)
-        self._room = Room(step)
+        self._units = UnitMerger(step)
+        self._calls = CallMerger(step, self._units)
+        self._alerts = AlertMerger(step)
+        self._pages = PageMerger(step)
+        self._room = RoomMerger(step)
         self._has_news = False
         self._put_back: list[list[Event]] = []
 

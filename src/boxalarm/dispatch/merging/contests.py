@@ -12,7 +12,7 @@ from boxalarm.base.wording import listing
 from boxalarm.dispatch import causes, changes
 from boxalarm.dispatch.announcements import address_of
 from boxalarm.dispatch.events import Event
-from boxalarm.dispatch.merging.step import Step
+from boxalarm.dispatch.merging.step import MergeStep
 from boxalarm.dispatch.pending import question
 from boxalarm.dispatch.state import EMERGENCY, NOTICE, Assignment, UnitState
 
@@ -31,7 +31,7 @@ def _sureness(standing: UnitState) -> float:
 class Contests:
     """Each of its tables is by a unit's id, as events have it."""
 
-    def __init__(self, step: Step) -> None:
+    def __init__(self, step: MergeStep) -> None:
         self._step = step
         self._set_aside: dict[str, UnitState] = {}
         self._sendings: dict[str, list[_Sending]] = {}
@@ -124,7 +124,7 @@ class Contests:
     def _drop(self, unit: str, dropped: UnitState, kept: UnitState, text: str) -> None:
         """Ends one assignment as that of a unit which will not come, so that its call is seen to be short."""
         self._restore(unit, dropped)
-        self._step.pending.emit(changes.UnitReleased("available", True, "dropped"), text, dropped.incident, unit)
+        self._step.pending.emit(changes.UnitReleased("available", True, "elsewhere"), text, dropped.incident, unit)
         self._restore(unit, kept)
 
     def _ask_which(self, unit: str, kept: str, dropped: str) -> None:

@@ -19,7 +19,7 @@ OVERTAKEN = "overtaken by another seat's entry"
 _DUPLICATE_OF = "Duplicate of "
 
 
-class Step:
+class MergeStep:
     """A label is what the author's seat called a call. A number is what the shared log calls it."""
 
     def __init__(self, pending: PendingDecision, entries: Sequence[Entered], log: Archive) -> None:

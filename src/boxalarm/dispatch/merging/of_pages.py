@@ -4,12 +4,12 @@ from dataclasses import replace
 
 from boxalarm.dispatch import changes
 from boxalarm.dispatch.deliveries import withdrawal
-from boxalarm.dispatch.merging.step import Step
+from boxalarm.dispatch.merging.step import MergeStep
 from boxalarm.dispatch.state import LATE_S, Page
 
 
-class Pages:
-    def __init__(self, step: Step) -> None:
+class PageMerger:
+    def __init__(self, step: MergeStep) -> None:
         self._step = step
         self._handed_on: dict[str, tuple[str, ...]] = {}  # by page: the units and people that it is for
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from boxalarm.dispatch import changes
 from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.merging.contests import Contests
-from boxalarm.dispatch.merging.step import OVERTAKEN, Step
+from boxalarm.dispatch.merging.step import OVERTAKEN, MergeStep
 from boxalarm.dispatch.state import Assignment, Detour, UnitState
 
 _ABOUT_ASSIGNMENT = changes.UnitOverdue | changes.UnitReplaced | changes.UnitTransferred
@@ -16,8 +16,8 @@ def _doing(standing: UnitState | None) -> tuple[object, ...]:
     return (standing.status, standing.since, standing.incident) if standing else ()
 
 
-class Units:
-    def __init__(self, step: Step) -> None:
+class UnitMerger:
+    def __init__(self, step: MergeStep) -> None:
         self._step = step
         self._contests = Contests(step)
 

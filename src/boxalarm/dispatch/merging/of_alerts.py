@@ -3,14 +3,14 @@
 from dataclasses import replace
 
 from boxalarm.dispatch import causes, changes
-from boxalarm.dispatch.merging.step import Step
+from boxalarm.dispatch.merging.step import MergeStep
 from boxalarm.dispatch.state import UNSEEN, Alert
 
 _OF_THIS_SEAT_ONLY = (causes.PAGE_LATE, causes.PAGE_UNSENT, causes.LOG)
 
 
-class Alerts:
-    def __init__(self, step: Step) -> None:
+class AlertMerger:
+    def __init__(self, step: MergeStep) -> None:
         self._step = step
         self._taken_elsewhere: set[tuple[str, str]] = set()  # the command in hand, with a timer that had fired already
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from boxalarm.dispatch import causes, changes
-from boxalarm.dispatch.merging.step import OVERTAKEN, Step
+from boxalarm.dispatch.merging.step import OVERTAKEN, MergeStep
 from boxalarm.dispatch.pending import draft
 from boxalarm.dispatch.state import NOTICE, Closure
 
@@ -20,8 +20,8 @@ def _crews(change: changes.Change) -> Table | None:
     return change.on_duty if isinstance(change, changes.CrewsSet) else None
 
 
-class Room:
-    def __init__(self, step: Step) -> None:
+class RoomMerger:
+    def __init__(self, step: MergeStep) -> None:
         self._step = step
         self._closures: dict[str, int] = {}  # the author's numbers of those that it made, by id
         self._lifted: dict[str, int] = {}  # the shared numbers of those that it lifted, by id

@@ -9,8 +9,8 @@ from boxalarm.dispatch.clearing import end_alerts_of
 from boxalarm.dispatch.entered import Entered
 from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.merging.blending import WHAT, WHERE, Part, blended, part_of
-from boxalarm.dispatch.merging.step import OVERTAKEN, Step, renumbered
-from boxalarm.dispatch.merging.units import Units
+from boxalarm.dispatch.merging.of_units import UnitMerger
+from boxalarm.dispatch.merging.step import OVERTAKEN, MergeStep, renumbered
 from boxalarm.dispatch.pending import draft, question
 from boxalarm.dispatch.state import NOTICE, Incident, number_in
 from boxalarm.dispatch.verbs.calls import ask_if_duplicate
@@ -19,8 +19,8 @@ _GOES_ON = ("nature", "relocated", "alarm", "special", "balanced", "reopened", "
 _MOST_QUOTED = 120  # characters
 
 
-class Calls:
-    def __init__(self, step: Step, units: Units) -> None:
+class CallMerger:
+    def __init__(self, step: MergeStep, units: UnitMerger) -> None:
         self._step = step
         self._units = units
         self._opened: dict[str, Event] = {}  # these four by number
