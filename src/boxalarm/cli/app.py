@@ -31,9 +31,21 @@ def _groups_for(command: str) -> list[typer.Typer]:
         from boxalarm.cli import ask
 
         return [ask.app]
-    from boxalarm.cli import ask, cards, centre, console, drills, planning, policy_command, setup, shift, workbench
+    from boxalarm.cli import (
+        ask,
+        cards,
+        centre,
+        cluster,
+        console,
+        drills,
+        planning,
+        policy_command,
+        setup,
+        shift,
+        workbench,
+    )
 
-    groups = (console, setup, policy_command, ask, shift, drills, workbench, cards, planning, centre)
+    groups = (console, setup, policy_command, ask, shift, drills, workbench, cards, planning, centre, cluster)
     return [group.app for group in groups]
 
 
