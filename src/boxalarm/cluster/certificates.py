@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from boxalarm.base.errors import BoxalarmError
-from boxalarm.cluster.members import Member, is_ip_address
+from boxalarm.cluster.members import ClusterMember, is_ip_address
 
 _VALID_DAYS = "3650"
 _NEW_KEY = ("-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:prime256v1", "-nodes")
@@ -38,7 +38,7 @@ class Credentials(NamedTuple):
     key: str
 
 
-def issue_credentials(members: Sequence[Member]) -> dict[str, Credentials]:
+def issue_credentials(members: Sequence[ClusterMember]) -> dict[str, Credentials]:
     """Returns credentials by member's name. The key that signs them is not kept, so nobody can make a fourth."""
     if not shutil.which("openssl"):
         raise BoxalarmError("The openssl program is needed, to make certificates. On Debian: apt install openssl")
@@ -50,7 +50,7 @@ def issue_credentials(members: Sequence[Member]) -> dict[str, Credentials]:
         return {member.name: _issue(folder, member) for member in members}
 
 
-def _issue(folder: Path, member: Member) -> Credentials:
+def _issue(folder: Path, member: ClusterMember) -> Credentials:
     extensions = _MACHINE_EXTENSIONS.format(kind="IP" if is_ip_address(member.host) else "DNS", host=member.host)
     (folder / "extensions").write_text(extensions, encoding="ascii")
     subject = f"/CN={member.name}"

@@ -12,13 +12,13 @@ from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.resources import RESOURCES
 from boxalarm.base.textfile import check_folder
 from boxalarm.cluster.certificates import Credentials, issue_credentials
-from boxalarm.cluster.members import DATABASE, OWNER, Member
+from boxalarm.cluster.members import DATABASE, OWNER, ClusterMember
 
 PASSWORD_FILE = "owner.pgpass"
 _SECRETS = ("cluster_token", "patroni_password", "superuser_password", "replicator_password", "owner_password")
 
 
-def cluster_files(members: Sequence[Member]) -> dict[str, str]:
+def cluster_files(members: Sequence[ClusterMember]) -> dict[str, str]:
     """Returns the text of every file, by its path. Each call makes new passwords and certificates."""
     shared = {name: secrets.token_hex(24) for name in _SECRETS} | {
         "database": DATABASE,
@@ -36,7 +36,7 @@ def cluster_files(members: Sequence[Member]) -> dict[str, str]:
     return files
 
 
-def _files_of(member: Member, shared: Mapping[str, str], credentials: Credentials) -> dict[str, str]:
+def _files_of(member: ClusterMember, shared: Mapping[str, str], credentials: Credentials) -> dict[str, str]:
     values = {
         **shared,
         **{name: str(folder) for name, folder in member.locations._asdict().items()},
@@ -94,7 +94,7 @@ def private_folder(folder: Path, files: Mapping[str, str]) -> Iterator[Path]:
         shutil.rmtree(scratch, ignore_errors=True)
 
 
-def write_cluster_files(folder: Path, members: Sequence[Member]) -> list[str]:
+def write_cluster_files(folder: Path, members: Sequence[ClusterMember]) -> list[str]:
     """Writes every file or none, and returns their paths within the folder."""
     files = cluster_files(members)
     with private_folder(folder, files):

@@ -8,7 +8,7 @@ from http.client import HTTPException, HTTPSConnection
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from boxalarm.cluster.members import Member
+from boxalarm.cluster.members import ClusterMember
 
 _TIMEOUT_S = 1
 
@@ -24,7 +24,7 @@ class ClusterHealth(NamedTuple):
         return bool(self.leader and self.standby)
 
 
-def health_of(members: Sequence[Member]) -> ClusterHealth:
+def health_of(members: Sequence[ClusterMember]) -> ClusterHealth:
     """Asks those members, whose files must be on this computer."""
     servers = [member for member in members if member.is_server]
     for leader in servers:
@@ -36,7 +36,7 @@ def health_of(members: Sequence[Member]) -> ClusterHealth:
     return ClusterHealth(leader="", standby="")
 
 
-def _ask(server: Member, role: str) -> dict[str, Any] | None:
+def _ask(server: ClusterMember, role: str) -> dict[str, Any] | None:
     """Returns the server's status if it answers that it has that role."""
     files = Path(server.locations.patroni_files)
     context = ssl.create_default_context(cafile=files / "ca.crt")

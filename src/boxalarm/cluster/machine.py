@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from boxalarm.cluster.members import Locations, Member
+from boxalarm.cluster.members import ClusterMember, Locations
 from boxalarm.cluster.programs import unprivileged
 
 _STOP_S = 15  # after which what has not stopped is killed
@@ -49,7 +49,7 @@ def _send(pid: int, signal_name: str) -> None:
 class Machine:
     """Runs a member whose files are in `cluster_folder`. `prefix` is a command to run its programs under."""
 
-    def __init__(self, member: Member, cluster_folder: Path, prefix: Sequence[str] = ()) -> None:
+    def __init__(self, member: ClusterMember, cluster_folder: Path, prefix: Sequence[str] = ()) -> None:
         self.member = member
         self.log_path = cluster_folder / f"{member.name}.log"
         self._folder = cluster_folder / member.name

@@ -33,7 +33,7 @@ class Locations(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Member:
+class ClusterMember:
     name: str
     host: str
     is_server: bool  # the witness runs only etcd
@@ -65,10 +65,10 @@ def _check_host(host: str) -> None:
 
 def three_members(
     hosts: Sequence[str], ports: Sequence[Ports], locations: Sequence[Locations], *, uses_watchdog: bool
-) -> list[Member]:
+) -> list[ClusterMember]:
     """Returns the two servers and then the witness. Each argument is in that order."""
     return [
-        Member(
+        ClusterMember(
             name=name,
             host=hosts[index],
             is_server=name != "witness",
@@ -80,7 +80,7 @@ def three_members(
     ]
 
 
-def debian_members(servers: tuple[str, str], witness: str, postgres_version: int) -> list[Member]:
+def debian_members(servers: tuple[str, str], witness: str, postgres_version: int) -> list[ClusterMember]:
     """Returns three real machines, with the ports and folders that Debian's packages use."""
     hosts = [host.lower() for host in (*servers, witness)]
     for host in hosts:
@@ -97,7 +97,7 @@ def debian_members(servers: tuple[str, str], witness: str, postgres_version: int
     return three_members(hosts, [Ports()] * 3, [locations] * 3, uses_watchdog=True)
 
 
-def address_of(members: Sequence[Member]) -> str:
+def address_of(members: Sequence[ClusterMember]) -> str:
     """Returns the address to give `boxalarm share`. Whoever uses it tries each server, and keeps the leader."""
     servers = ",".join(f"{member.host}:{member.ports.postgres}" for member in members if member.is_server)
     return f"postgresql://{servers}/{DATABASE}?sslmode=require&target_session_attrs=read-write"

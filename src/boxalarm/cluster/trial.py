@@ -9,7 +9,7 @@ from pathlib import Path
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.cluster.health import ClusterHealth, health_of
 from boxalarm.cluster.machine import Machine
-from boxalarm.cluster.members import Member, address_of
+from boxalarm.cluster.members import ClusterMember, address_of
 from boxalarm.cluster.programs import check_programs
 from boxalarm.cluster.trial_folder import check_ports, holds_trial, make_trial, read_trial, trying_lock
 
@@ -26,7 +26,7 @@ def _kill_request(folder: Path, name: str) -> Path:
 
 
 class TrialCluster:
-    def __init__(self, folder: Path, members: Sequence[Member]) -> None:
+    def __init__(self, folder: Path, members: Sequence[ClusterMember]) -> None:
         self.address = address_of(members)
         self.health = ClusterHealth(leader="", standby="")
         self._folder = folder

@@ -15,7 +15,7 @@ from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.textfile import check_folder
 from boxalarm.cluster.configuration import cluster_files, private_folder
 from boxalarm.cluster.machine import local_locations
-from boxalarm.cluster.members import NAMES, Member, Ports, three_members
+from boxalarm.cluster.members import NAMES, ClusterMember, Ports, three_members
 from boxalarm.cluster.programs import UNPRIVILEGED_USER, is_root, unprivileged
 
 _LOOPBACK = "127.0.0.1"
@@ -23,13 +23,15 @@ _RECORD = "cluster.json"
 _PORTS = range(20_000, 32_000)  # below those that Linux hands out, so that none is taken while its server is down
 
 
-def local_members(folder: Path, hosts: Sequence[str], ports: Sequence[Ports], postgres_programs: Path) -> list[Member]:
+def local_members(
+    folder: Path, hosts: Sequence[str], ports: Sequence[Ports], postgres_programs: Path
+) -> list[ClusterMember]:
     """Returns members that live in that folder. They leave the watchdog alone, since it would reset this computer."""
     locations = [local_locations(folder / name, postgres_programs) for name in NAMES]
     return three_members(hosts, ports, locations, uses_watchdog=False)
 
 
-def write_local_cluster(folder: Path, members: Sequence[Member]) -> None:
+def write_local_cluster(folder: Path, members: Sequence[ClusterMember]) -> None:
     """Writes the members' files, whole or not at all, and gives them to the user who will run them."""
     check_folder(folder)
     if unsafe := re.search(r"""["'\\$`\x00-\x1f]""", str(folder)):
@@ -62,7 +64,7 @@ def make_trial(folder: Path, postgres_programs: Path) -> None:
     write_local_cluster(folder, local_members(folder, [_LOOPBACK] * 3, ports, postgres_programs))
 
 
-def read_trial(folder: Path) -> list[Member]:
+def read_trial(folder: Path) -> list[ClusterMember]:
     if not holds_trial(folder):
         raise BoxalarmError(f"{folder} holds no cluster. Start one with: boxalarm cluster DIR")
     try:
@@ -85,7 +87,7 @@ def _is_free(port: int) -> bool:
     return True
 
 
-def check_ports(members: Sequence[Member]) -> None:
+def check_ports(members: Sequence[ClusterMember]) -> None:
     """A cluster keeps its ports, since workspaces have stored its address."""
     for member in members:
         for port in member.ports if member.is_server else (member.ports.etcd, member.ports.peer):
