@@ -24,7 +24,9 @@ ctl:
   certfile: "$patroni_files/machine.crt"
   keyfile: "$patroni_files/machine.key"
 
-etcd3:
+# Do not change this to etcd3. With that, in Patroni 3.0.2, a leader that comes back from being cut off can read its own
+# stale etcd, write over the new leader's key and lead again, which loses what was committed meanwhile.
+etcd:
   hosts: "$etcd_hosts"
   protocol: https
   cacert: "$patroni_files/ca.crt"

@@ -101,6 +101,10 @@ def test_the_timings_are_ones_that_later_versions_of_patroni_accept(programs, wr
     assert timings["loop_wait"] + 2 * timings["retry_timeout"] <= timings["ttl"]
 
 
+def test_patroni_uses_the_api_by_which_an_old_leader_cannot_write_over_a_new_ones_key(programs, written, out):
+    assert {"etcd", "etcd3"} & set(patroni_settings(out / "server-1")) == {"etcd"}
+
+
 def test_a_server_has_debians_folders_and_a_watchdog(programs, cli, out):
     cli("cluster-files", out, *HOSTS, "--postgres-version", "17")
     settings = patroni_settings(out / "server-1")

@@ -76,7 +76,7 @@ def answer_of(member, port, method, path, *, shows_certificate):
 def check_that_strangers_are_refused(folder, address):
     server = read_trial(folder)[0]
     for port, path in (
-        (server.ports.etcd, "/version"),
+        (server.ports.etcd, "/v2/keys"),
         (server.ports.peer, "/version"),
         (server.ports.patroni, "/patroni"),
     ):
