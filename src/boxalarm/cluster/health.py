@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from boxalarm.cluster.members import ClusterMember
 
-_TIMEOUT_S = 1
+_TIMEOUT_S = 3
 
 
 class ClusterHealth(NamedTuple):
