@@ -67,19 +67,19 @@ def test_a_seat_that_differs_or_is_behind_fails(records):
 
 
 @pytest.mark.parametrize(
-    ("text", "kind", "at", "is_announced"),
+    ("text", "at", "is_announced"),
     [
-        ("X9 was sent twice.", "question", 20, True),
-        ("X99 was sent twice.", "question", 20, False),
-        ("No answer from X9.", "trouble", 20, False),
-        ("X9 was sent twice.", "question", 120, False),
+        ("CONFLICT: two seats sent X9.", 20, True),
+        ("CONFLICT: two seats sent X99.", 20, False),
+        ("X9 would arrive sooner than E1.", 20, False),
+        ("CONFLICT: two seats sent X9.", 120, False),
     ],
 )
-def test_a_unit_on_two_calls_needs_its_own_alert(records, text, kind, at, is_announced):
+def test_a_unit_on_two_calls_needs_its_own_alert(records, text, at, is_announced):
     for command in records["commands"][:6]:
         command["units"] = ["X9"]
     assert len(checks.doubles_unannounced(records)) == 1
-    records["log"].append({"kind": "alert", "at": at, "data": {"alert": {"text": text, "kind": kind}}})
+    records["log"].append({"kind": "alert", "at": at, "data": {"alert": {"text": text}}})
     assert (checks.doubles_unannounced(records) == []) == is_announced
 
 

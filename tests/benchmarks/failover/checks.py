@@ -83,9 +83,11 @@ def doubles(records):
 
 
 def _announces(event, unit):
-    """A trouble does not count: it names units that are silent or busy, whether or not they were sent twice."""
-    is_alert = event["kind"] in ("alert", "revised") and event["data"]["alert"].get("kind") != "trouble"
-    return is_alert and unit in re.findall(r"\w+", event["data"]["alert"]["text"])
+    """Only a conflict counts. Advice to swap or send a unit names it too, whether or not it was sent twice."""
+    if event["kind"] not in ("alert", "revised"):
+        return False
+    words = re.findall(r"\w+", event["data"]["alert"]["text"])
+    return "CONFLICT" in words and unit in words
 
 
 def doubles_unannounced(records):
