@@ -264,3 +264,15 @@ def test_a_silent_first_host_delays_nobody(room):
     both = room.address.replace("127.0.0.1:", f"127.0.0.1:{a.wire.port},127.0.0.1:") + "?connect_timeout=600"
     with closing(database.Database(both)) as link, link.session() as connection:
         assert connection.execute("SELECT 1").fetchone() == (1,)
+
+
+def test_a_label_outlives_a_lost_answer_and_then_the_loss_of_the_command(room):
+    (a,) = room.sit(1)
+    a.do("alert before")
+    kept = room.end()
+    a.wire.loses_next_answer = True
+    a.do(f"new TRASH {ALDER}", "note 1A alone")
+    a.plug(merges=False)
+    room.lose_after(kept)
+    state = room.settle()
+    assert (state.labels, places(state), room.history("1").count("alone")) == ({"1A": "1"}, {"1": "68 ALDER ST"}, 1)

@@ -1,10 +1,11 @@
 """A seat's queue, and the state that it has led to at that seat."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from itertools import groupby
 
+from boxalarm.dispatch.changes import CallRenumbered
 from boxalarm.dispatch.entered import Entered, own_state
 from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.state import State
@@ -77,7 +78,17 @@ class Backlog:
         ]
         with self.changing():
             self.read()
-            self._queue.rewrite([*lost, *self._without({entry.id for entry in lost})])
+            self._queue.rewrite([*lost, *self._labels_for(loss), *self._without({entry.id for entry in lost})])
+
+    def _labels_for(self, loss: Loss) -> Iterator[Entered]:
+        """A call whose answer was lost is in both, and only the queue has the label that it was given here."""
+        numbers = {event.command: event.incident for event in loss.events if event.kind == "opened"}
+        for entry in self.entries:
+            for event in entry.events:
+                if event.kind == "opened" and entry.id in numbers and not event.incident.isdecimal():
+                    own = f"{entry.id}-label"
+                    labelled = replace(event, change=CallRenumbered(event.incident), text="", command=own)
+                    yield Entered(own, [replace(labelled, incident=numbers[entry.id])])
 
     def _without(self, ids: set[str]) -> list[Entered]:
         kept = []

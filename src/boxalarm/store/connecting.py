@@ -23,6 +23,7 @@ _DEFAULTS = {
 }
 _PER_HOST = ("host", "hostaddr", "port")
 _UNKNOWN_PERSON = ("password", 'role "', "authentication", "pg_hba.conf")
+_RESTARTING = ("the database system is", "server closed the connection", "SSL SYSCALL", "session is read-only")
 
 
 def login_name(address: str) -> str:
@@ -65,11 +66,16 @@ def connect(address: str, patience_s: float) -> Connection:
         failures.append("no answer in time")
     finally:
         race.end()
-    if any(words in failure for failure in failures for words in _UNKNOWN_PERSON):
+    if any(map(_is_refusal, failures)):
         raise SignInError("The database refused that name or password. Set BOXALARM_USER and PGPASSWORD.")
     first_line, _, _ = failures[-1].partition("\n")
     _, _, cause = first_line.rpartition("failed: ")
     raise Offline(f"The database cannot be reached ({cause}).")
+
+
+def _is_refusal(failure: str) -> bool:
+    """A server that is restarting may drop a try with TLS, and then refuse the one without, whoever is asking."""
+    return any(words in failure for words in _UNKNOWN_PERSON) and not any(words in failure for words in _RESTARTING)
 
 
 class _Race:
