@@ -168,6 +168,15 @@ def test_what_was_said_of_a_duplicate_follows_it_to_the_call_that_it_was_merged_
     assert (state.of("E1").incident, state.of("E1").status, "rear door" in room.history("2")) == ("2", "onscene", True)
 
 
+def test_a_fireground_that_two_seats_gave_out_is_told(open_room):
+    room = open_room('[[channels]]\nrole = "fireground"\npool = ["FG1", "FG2"]\nexclusive = true')
+    a, b = room.sit(2)
+    b.unplug()
+    a.do(f"new TRASH {ALDER}; send=E1")
+    b.do(f"new TRASH {MILL}; send=E3")
+    assert alerts(room.settle(), "FG1") == ["CONFLICT: another seat gave FG1 to #1 too. Move one of the calls."]
+
+
 def test_one_fire_taken_at_two_seats_is_asked_about(room, apart):
     a, b = apart
     a.do(f"new HOUSE {MAIN}")

@@ -27,6 +27,7 @@ class CallMerger:
         self._not_closed: dict[str, Event] = {}
         self._unread: dict[str, Event] = {}  # a note that whoever closed the call had not seen
         self._disputed: dict[tuple[str, Part], str] = {}  # with the version that does not stand
+        self._given_channels: dict[str, None] = {}  # the numbers of those calls, in order
         self._as_closed: dict[str, Incident] = {}  # at the author's seat, by label
 
     def learn_numbers(self, entry: Entered, logged: Sequence[Event]) -> None:
@@ -86,6 +87,8 @@ class CallMerger:
         step = self._step
         label = step.event.incident
         theirs = step.shared.incidents.get(step.number)
+        if step.event.kind == "channel":
+            self._given_channels[step.number] = None
         if theirs is None:
             step.keep_words("the call had been closed at another seat")
             if step.event.kind in _GOES_ON and step.event.is_by_person and label in step.last_seen.incidents:
@@ -169,6 +172,7 @@ class CallMerger:
             if number in open_calls and open_calls[number].due_at is None:
                 known = [call.id for call in open_calls.values() if call.uid in seen]
                 ask_if_duplicate(step.pending, open_calls[number], but=known)
+        self._tell_of_shared_channels()
         for number, closing in self._not_closed.items():
             if number in open_calls:
                 self._ask_to_close(open_calls[number], closing)
@@ -194,6 +198,20 @@ class CallMerger:
             step.pending.alert(f"{text} Number {label} has gone to another call.", call)
         elif call and number_in(label) != int(number):
             step.pending.alert(f"{text} Either number works.", call, NOTICE)
+
+    def _tell_of_shared_channels(self) -> None:
+        """Two seats may each have given out a channel that is meant for one call."""
+        step = self._step
+        pools = step.pending.world.procedures.channels
+        exclusive = {name for pool in pools if pool.exclusive for name in pool.pool}
+        seen = {call.uid: set(call.channels.values()) for call in step.last_seen.incidents.values()}
+        open_calls = step.shared.incidents
+        for call in [open_calls[number] for number in self._given_channels if number in open_calls]:
+            for other in open_calls.values():
+                both = exclusive & set(call.channels.values()) & set(other.channels.values())
+                if other is not call and (names := sorted(both - seen.get(other.uid, set()))):
+                    text = f"CONFLICT: another seat gave {listing(names)} to #{other.id} too. Move one of the calls."
+                    step.pending.alert(text, call)
 
     def _ask_to_close(self, call: Incident, closing: Event) -> None:
         pending = self._step.pending
