@@ -152,3 +152,11 @@ def test_a_policy_with_a_busy_port_does_not_end_the_gateway(cli, live, pagers, o
         a.do(f"new TRASH {ALDER}; send=E1")
         until(lambda: pagers.about(ALDER))
     assert json.loads(process.stdout.readline()) == {"ports": {"udp": free, "tcp": busy}}
+
+
+def test_a_drill_sends_no_page_and_misses_none(cli, own_ashby, pagers, tmp_path):
+    with (own_ashby / "policy.toml").open("a") as file:
+        file.write(f"\n{pagers.policy}\n")
+    (tmp_path / "drill.txt").write_text(f"0:00 new TRASH {ALDER}; send=E1\n1:00 enroute E1\n")
+    said = cli("drill", own_ashby, tmp_path / "drill.txt").out
+    assert ("Page to E1" in said, "not gone out" in said, pagers.pages) == (True, False, [])

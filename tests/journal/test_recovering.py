@@ -13,7 +13,7 @@ import pytest
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.centre.service import Centre
-from boxalarm.journal import sharing
+from boxalarm.journal import shared_journal, sharing
 from boxalarm.journal.opening import open_journal
 from boxalarm.store import database
 from boxalarm.workspace.folder import Workspace
@@ -276,3 +276,27 @@ def test_a_label_outlives_a_lost_answer_and_then_the_loss_of_the_command(room):
     room.lose_after(kept)
     state = room.settle()
     assert (state.labels, places(state), room.history("1").count("alone")) == ({"1A": "1"}, {"1": "68 ALDER ST"}, 1)
+
+
+def test_a_fault_in_the_merge_stops_no_call_and_loses_none(room, monkeypatch):
+    (a,) = room.sit(1)
+    a.unplug()
+    a.do(f"new TRASH {ALDER}")
+    a.plug(merges=False)
+    with monkeypatch.context() as patch:
+        patch.setattr(shared_journal, "merge", lambda *_, **__: 1 / 0)
+        assert a.do(f"new CHEST {MAIN}").is_queued
+        assert a.centre.journal.trouble.startswith("MERGE FAILED: working alone, 2 queued")
+    assert len(room.settle().incidents) == 2
+
+
+def test_a_backup_and_a_report_are_made_from_a_sound_copy(cli, shared, tmp_path):
+    folder, _ = shared
+    for line in (f"new TRASH {ALDER}; send=E1", "onscene E1", "close 1 Completed"):
+        cli("do", folder, line)
+    change_a_word(folder / "log.sqlite")
+    assert cli("backup", folder, tmp_path / "backup.zip").code == 0
+    cli("restore", tmp_path / "restored", tmp_path / "backup.zip")
+    assert "TRASH at 68 ALDER" in cli("do", tmp_path / "restored", "history 1").out
+    change_a_word(folder / "log.sqlite")
+    assert "1 call" in cli("report", folder, "times").out

@@ -121,3 +121,22 @@ def test_a_location_and_its_units_are_found_while_a_command_waits_for_the_databa
         a.wire.flowing.set()
         seat.wait(lambda: seat.form.units == ("Q2",))
         seat.window.close()
+
+
+def test_a_call_that_is_selected_and_on_show_stays_so_when_the_merge_renumbers_it(
+    sit, postgres, own_ashby, tmp_path, monkeypatch
+):
+    with Room(postgres, own_ashby, tmp_path, monkeypatch, is_live=True) as room:
+        a, b = room.sit(2)
+        seat = sit(a.folder)
+        window = seat.window
+        a.wire.cut()
+        b.do("new CHEST 1222 Main St")
+        window.desk.do(parse("new TRASH 68 Alder St"))
+        seat.wait(lambda: "1A" in window.desk.board.state.incidents)
+        window.incidents.select("1A")
+        window.taker.work_on("1A")
+        a.wire.is_cut = False
+        seat.wait(lambda: not window.header.trouble.text())
+        assert (window.incidents.selected_id(), window.taker.draft.incident) == ("2", "2")
+        window.close()

@@ -72,7 +72,8 @@ def _is_wandering(before: Spot, now: Spot) -> bool:
 class MapWorld:
     """The `World` that commands are decided in, on one atlas. Its methods are described there."""
 
-    def __init__(self, atlas: Atlas, archive: Archive, clock: Callable[[], float]) -> None:
+    def __init__(self, atlas: Atlas, archive: Archive, clock: Callable[[], float], *, is_drill: bool = False) -> None:
+        self._is_drill = is_drill
         self.atlas = atlas
         self.archive = archive
         self.procedures = atlas.policy
@@ -192,6 +193,8 @@ class MapWorld:
         return [call for call in state.incidents.values() if call.id in near]
 
     def addresses(self, names: list[str]) -> list[str]:
+        if self._is_drill:  # its pages go nowhere, and so are never late
+            return []
         groups = [member for name in names for member in self.procedures.groups.get(name.lower(), ())]
         return self.procedures.paging.addresses([*names, *groups])
 

@@ -59,7 +59,7 @@ class Centre:
         self._recheck = Recheck(self.workspace, self.atlas)
         self.journal = journal or opening.open_journal(self.workspace, PATIENCE_S if is_reached else 0)
         self.clock = clock or self.journal.now
-        self.world = MapWorld(self.atlas, self.log, self.clock)
+        self.world = MapWorld(self.atlas, self.log, self.clock, is_drill=is_drill)
         self.etas = Etas(self.world)
         self._ticked_at: float | None = None
         self._published = (self.release_number, self.workspace.policy_number())

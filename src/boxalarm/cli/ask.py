@@ -21,6 +21,7 @@ from boxalarm.geometry import plane
 from boxalarm.gis.batch_file import read_batch
 from boxalarm.gis.values import coordinate
 from boxalarm.roads.router import Route
+from boxalarm.store.event_log import BRIEF_PATIENCE_S
 
 app = typer.Typer()
 _WORTH_A_HIERARCHY = 25  # routes
@@ -31,12 +32,11 @@ Batch = Annotated[
     Path | None, typer.Option(metavar="FILE", help="A CSV of questions; every row is answered, in order.")
 ]
 Pick = Annotated[int | None, typer.Option(metavar="N", help="Use the Nth candidate of a location that is in doubt.")]
-_PATIENCE_S = 1.0
 
 
 def _opened(folder: Path, *, is_short_lived: bool = False) -> Centre:
     """A question is answered from this seat's own copies, if a shared database does not answer at once."""
-    centre = Centre(folder, is_short_lived=is_short_lived, patience_s=_PATIENCE_S)
+    centre = Centre(folder, is_short_lived=is_short_lived, patience_s=BRIEF_PATIENCE_S)
     if centre.journal.trouble:
         with suppress(BoxalarmError):
             centre.catch_up()

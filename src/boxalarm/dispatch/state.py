@@ -357,6 +357,15 @@ class State:
         found = (self.units[name].assignment for name in self._by_call.get(incident, ()))
         return [assignment for assignment in found if assignment]
 
+    def renumbered_since(self, earlier: "State") -> dict[str, str]:
+        """Returns the number that each open call has now, by the one that it had then, if a merge has changed it."""
+        numbers = {call.uid: call.id for call in self.incidents.values()}
+        return {
+            call.id: numbers[call.uid]
+            for call in earlier.incidents.values()
+            if numbers.get(call.uid, call.id) != call.id
+        }
+
     def worst_first(self) -> list[Alert]:
         """Returns the alerts: emergencies, then those that nobody has acknowledged; by level, and the oldest first."""
         return sorted(self.alerts.values(), key=_urgency)

@@ -23,6 +23,7 @@ from boxalarm.feeds.report_filter import ReportFilter
 from boxalarm.gateway.pager import Pager
 from boxalarm.gateway.tidying import keep_tidy
 from boxalarm.journal.opening import open_journal
+from boxalarm.store.event_log import PATIENCE_S
 from boxalarm.workspace.folder import Workspace
 from boxalarm.workspace.policy import Policy
 
@@ -54,7 +55,7 @@ class Gateway:
         self._stop = threading.Event()
         self._done_at: dict[str, float] = {}  # by job, on the monotonic clock
         self._told_of_ports: set[str] = set()
-        self._journal = open_journal(workspace)
+        self._journal = open_journal(workspace, PATIENCE_S if listens else 0)  # a console does not wait for it
         self._pager = Pager(self._journal, policy.paging)
         self._filter = ReportFilter(devices_of(agency), policy.avl.stale_s, self._journal.log.positions())
         self._changing_ports = threading.Lock()

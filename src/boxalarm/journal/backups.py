@@ -24,6 +24,7 @@ def back_up(workspace: Workspace, path: Path) -> int:
         raise BoxalarmError(f"{path} is there already. Choose another name.")
     copies.pull(workspace, everything=True)
     with closing(opening.open_journal(workspace)) as journal, tempfile.TemporaryDirectory(dir=path.parent) as scratch:
+        journal.check_copy()
         if journal.trouble:
             raise BoxalarmError(f"A backup would be incomplete. {journal.trouble}.")
         log_copy = Path(scratch) / "log.sqlite"

@@ -16,17 +16,19 @@ class SeatMemory:
         self._log = log
         self._queue = queue
         self._login = login_name(log.database.address)
+        self._kept: dict[str, object] = {}
         log.clock.ahead_s = queue.note("clock", 0)
 
     def keep(self, *, has_events: bool) -> None:
         """Stores what the database has said, if that is new."""
-        if welcome := self._log.welcome:
-            self._queue.keep_note("logins", welcome.logins)
-            self._queue.keep_note("clock", round(self._log.clock.ahead_s))
-            if self._log.is_online:
-                self._queue.keep_note("has events", has_events)
-            if welcome.letter:
-                self._queue.keep_note("letter", welcome.letter)
+        welcome = self._log.welcome
+        if welcome is None or not self._log.is_online:
+            return
+        known = {"logins": welcome.logins, "clock": round(self._log.clock.ahead_s), "has events": has_events}
+        for name, value in (known | {"letter": welcome.letter} if welcome.letter else known).items():
+            if self._kept.get(name) != value:  # only what is news to this journal, since another may know better
+                self._queue.keep_note(name, value)
+                self._kept[name] = value
 
     def keep_label(self, label: str) -> None:
         """So that it is not given out again, even if the copy of the log is lost."""

@@ -1,5 +1,6 @@
 """The journal of a seat whose database may go away, fill up, or come back with less than it had."""
 
+import logging
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -32,6 +33,10 @@ _MOST_MERGES = 4  # tries at one go
 _PAUSE_AFTER_REFUSAL = 3  # times as long as a refused merge took, so that commands seldom wait behind one
 _IN_DOUBT = "This may or may not have been recorded: look at the board when the database is back"
 _NOT_PEOPLE = ("timer", "pager", "ALI")
+
+
+class _NotMerged(Offline):
+    """A fault of Boxalarm's own has stopped the merge. The queue is kept, and the seat goes on alone."""
 
 
 class SharedJournal(Journal):
@@ -81,6 +86,8 @@ class SharedJournal(Journal):
         if not self.log.is_online:
             has_lost_copy = not self.agreed.position and self._memory.has_had_events
             return f"NO DATABASE: working alone{', without earlier calls' * has_lost_copy}{queued}"
+        if isinstance(self._refusal, _NotMerged):
+            return f"MERGE FAILED: working alone{queued}. See the fault log"
         if isinstance(self._refusal, DatabaseFull):
             return f"DATABASE FULL: working alone{queued}"
         return f"NO DATABASE: working alone{queued}" if self._refusal else f"Merging {len(self.waiting)} queued"
@@ -110,6 +117,13 @@ class SharedJournal(Journal):
                 f"The database cannot be reached, and {self._memory.login} was not one of its logins. "
                 "Sign in, or set BOXALARM_USER."
             )
+
+    def check_copy(self) -> None:
+        with suppress(CopyFault):
+            self.log.copy.check()
+        self.catch_up()
+        if self.log.copy.is_in_memory:
+            raise BoxalarmError("This seat's copy of the log is out of date, because its disk is full or failing.")
 
     def watch(self, on_news: Callable[[], None]) -> None:
         self.log.watch(on_news)
@@ -192,7 +206,14 @@ class SharedJournal(Journal):
         entries = self.waiting
         if not entries:
             return
-        events = merge(entries, self.agreed, self.log.copy, world, now=now, identity=new_id(), seat=self.seat)
+        try:
+            events = merge(entries, self.agreed, self.log.copy, world, now=now, identity=new_id(), seat=self.seat)
+        except CopyFault:
+            raise
+        except Exception as error:  # calls must still be taken
+            if not isinstance(self._refusal, _NotMerged):
+                logging.getLogger(__name__).exception("The queue could not be merged")
+            raise _NotMerged from error
         if events:
             self.log.append_as_signed(events, after=self.agreed.position)
         self._refusal = None

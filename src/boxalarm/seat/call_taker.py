@@ -9,7 +9,7 @@ from boxalarm.centre.board import Board
 from boxalarm.dispatch.agency import Nature
 from boxalarm.dispatch.changes import CallOpened, CallWithdrawn
 from boxalarm.dispatch.decide import Decision
-from boxalarm.dispatch.state import Caller
+from boxalarm.dispatch.state import Caller, State
 from boxalarm.seat.call_draft import NO_ROW, CallDraft, Cursor, Field, position_text
 from boxalarm.seat.call_lookups import CallLookups, CallServices
 from boxalarm.seat.call_stack import CallStack
@@ -35,6 +35,7 @@ class CallTaker:
         self.replaces_text = False  # typing there replaces what the field has, and does not go on from it
         self.complaint = ""  # why the last F9 or F10 did nothing
         self._ahead_s = 0.0  # of the board's clock, which is a drill's own
+        self._state = State()  # of the last board
         self._discarded: deque[CallDraft] = deque(maxlen=_MOST_REMEMBERED)
         self._sent: deque[tuple[str, CallDraft]] = deque(maxlen=_MOST_REMEMBERED)  # each with its call's uid
         self.stack = CallStack(self.now)
@@ -294,6 +295,8 @@ class CallTaker:
     def take_board(self, board: Board, *, has_news: bool) -> None:
         """The recommendation follows the units until the place is taken. After that, only news changes it."""
         self._ahead_s = board.now - time.time()
+        if has_news:
+            self._follow_numbers(board.state)
         closed = [
             draft for draft in self.stack.drafts if draft.incident and draft.incident not in board.state.incidents
         ]
@@ -303,6 +306,15 @@ class CallTaker:
             self._settle()
         if has_news or self.draft.is_choosing:
             self.lookups.renew()
+
+    def _follow_numbers(self, state: State) -> None:
+        """An open call that is on show stays so when a merge gives it another number."""
+        renumbered = state.renumbered_since(self._state)
+        self._state = state
+        if moved := [draft for draft in self.stack.drafts if draft.incident in renumbered]:
+            for draft in moved:
+                self.stack.update(replace(draft, incident=renumbered[draft.incident]))
+            self._settle()
 
     def take_decision(self, decision: Decision) -> None:
         """A call that was sent from the form and is taken back need not be typed again."""

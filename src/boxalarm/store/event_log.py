@@ -12,6 +12,7 @@ from boxalarm.geometry.gps import Fix
 
 T = TypeVar("T")
 PATIENCE_S = 3.0  # for which a seat waits for the database to answer, before it goes on alone
+BRIEF_PATIENCE_S = 1.0  # for a question, and for a console as it opens
 THINNED_TO_S = 30  # an old track keeps one fix in this time
 THINNED_AT_ONCE_S = 60  # of tracks, so that nobody waits long for it
 

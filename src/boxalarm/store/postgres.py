@@ -33,6 +33,7 @@ from boxalarm.store.watcher import Watcher
 _BATCH = 5000
 _MOST_FAULTS = 5  # of the copy, in one refresh
 _VITALS_EVERY_S = 1.0
+_WELCOME_EVERY_S = 60.0  # a console stays open for weeks, while logins come and go
 _STANDBY_WAIT_S = 1.5
 _WITHOUT_STANDBY_S = 10.0  # after it has kept a commit waiting
 _ROWS_A_SECOND = 500  # that the slowest server writes
@@ -82,7 +83,8 @@ class PostgresLog(SharedPositions):
         self._welcomed_on = 0  # a count of `database.connections`
         self._format = FORMAT
         self._waits_for_standby = False
-        self._vitals_at = -math.inf  # these two on the monotonic clock
+        self._vitals_at = -math.inf  # these three on the monotonic clock
+        self._welcomed_at = -math.inf
         self._standby_failed_at = -math.inf
 
     @property
@@ -100,6 +102,7 @@ class PostgresLog(SharedPositions):
             self._watcher.close()
         self.lease.give_up()
         self.database.close()
+        self.copy.mend()  # so that whatever met a fault can be tried again
         self.copy.close()
 
     # Following the database
@@ -138,7 +141,7 @@ class PostgresLog(SharedPositions):
 
     def _read_from(self, position: int, connection: Connection) -> list[EventRow]:
         is_new = self._welcomed_on != self.database.connections
-        if is_new:
+        if is_new or monotonic() - self._welcomed_at >= _WELCOME_EVERY_S:
             self._be_welcomed(connection)
         if is_new or monotonic() - self._vitals_at >= _VITALS_EVERY_S:
             self._vitals_at = monotonic()
@@ -160,6 +163,7 @@ class PostgresLog(SharedPositions):
                 letter = only_value(connection, query, self._seat_key)
         self.welcome = Welcome(user, dict(connection.execute(_LOGINS).fetchall()) | {user: may_dispatch}, letter)
         self._welcomed_on = self.database.connections
+        self._welcomed_at = monotonic()
 
     # Writing
 
@@ -228,7 +232,10 @@ class PostgresLog(SharedPositions):
         )
 
     def read(self, after: int, most: int = 5000) -> list[Event]:
-        self.refresh()
+        with suppress(CopyFault):
+            self.refresh()
+            return self.copy.read(after, most)
+        self.refresh()  # which mends the copy
         return self.copy.read(after, most)
 
     def events_of(self, command: str) -> list[Event]:

@@ -25,7 +25,19 @@ _SNAPSHOTS_KEPT = 10  # a command can be taken back for as long as there is one 
 _MOST_REPLAYED = 20_000  # events, to find an earlier state
 _BACKWARDS_AT_ONCE = 100
 _CHECKSUM_LENGTH = 8
-_SEARCHED = ("opened", "relocated", "note", "assigned", "closed", "edited", "nature", "mark", "command", "correction")
+_SEARCHED = (
+    "opened",
+    "relocated",
+    "note",
+    "assigned",
+    "closed",
+    "edited",
+    "nature",
+    "mark",
+    "command",
+    "correction",
+    "renumbered",
+)
 _NO_UPDATE = "CREATE TRIGGER no_update BEFORE update ON events BEGIN SELECT RAISE(ABORT, 'the log is append-only'); END"
 NO_DELETE = "CREATE TRIGGER no_delete BEFORE delete ON events BEGIN SELECT RAISE(ABORT, 'the log is append-only'); END"
 _SCHEMA = (

@@ -29,7 +29,7 @@ from boxalarm.seat.call_lookups import Routes
 from boxalarm.seat.cautions import caution_for
 from boxalarm.seat.command_entry import Forecast
 from boxalarm.seat.command_words import foretell, recount
-from boxalarm.store.event_log import EventLog, Waiter
+from boxalarm.store.event_log import BRIEF_PATIENCE_S, EventLog, Waiter
 from boxalarm.workspace.atlas import Atlas
 from boxalarm.workspace.folder import Workspace
 from boxalarm.workspace.policy import Policy
@@ -126,7 +126,7 @@ class OpenShift:
         """Opens a workspace. The one that was open is closed only once this one has loaded."""
         path = _scenario_path(folder, drill)
         playing = Drill(folder, read_scenario(path)) if path else None
-        centre = self._warmed(playing.centre if playing else _signed_in(Centre(folder)))
+        centre = self._warmed(playing.centre if playing else _signed_in(Centre(folder, patience_s=BRIEF_PATIENCE_S)))
         self.close()
         self._opened = centre
         self._drill = playing

@@ -135,8 +135,11 @@ class IncidentsPanel(QSplitter):
             if self.story and any(unit in board.etas for unit in board.state.units_on(self.story.incident)):
                 self._fetch_story()  # its routes shorten as they are driven
         else:
+            renumbered = board.state.renumbered_since(self._state_listed or board.state).get(self.list.current_key)
             self._state_listed = board.state
             self.list.show_entries(call_entries(board, overview.policy))
+            if renumbered:
+                self.list.select_key(renumbered)
             self._follow_selection()
         self.pane.pin_calls()
 

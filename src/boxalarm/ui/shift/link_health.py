@@ -45,8 +45,8 @@ def _paging(board: Board) -> Link:
 def _database(board: Board) -> Link:
     if board.trouble.startswith("NO DATABASE"):
         return Link("DB DOWN", "down", board.trouble)
-    if board.trouble.startswith("DATABASE FULL"):
-        return Link("DB FULL", "down", board.trouble)
+    if "working alone" in board.trouble:
+        return Link("DB", "down", board.trouble)
     if board.trouble or board.warning:
         return Link("DB", "slow", board.trouble or board.warning)
     return Link("DB", "working", "The centre's database is answering.")
