@@ -212,6 +212,26 @@ def test_closures_and_alerts_stay_their_own_and_a_number_that_moved_is_not_lifte
     assert [each.reason for each in b.state.closures] == ["bridge out"]
 
 
+def test_taking_back_a_lift_does_not_close_a_road_that_another_seat_has_opened(room):
+    a, b = room.sit(2)
+    a.do(f"closure {MILL}; reason=parade")
+    b.unplug()
+    a.do("lift 1")
+    b.do("lift 1", "undo")
+    assert not room.settle().closures
+
+
+def test_a_note_is_passed_on_from_a_duplicate_once_though_that_is_lost_and_put_back(room, apart):
+    a, b = apart
+    a.do(f"new TRASH {MAIN}", "merge 1 2")
+    b.do("note 1 rear door")
+    kept = room.end()
+    b.plug()
+    room.lose_after(kept)
+    room.settle()
+    assert [room.history(number).count("rear door") for number in "12"] == [1, 1]
+
+
 def test_an_emergency_declared_alone_stands_even_on_a_call_that_was_closed(room, apart):
     a, b = apart
     a.do("close 1 Completed")

@@ -76,6 +76,8 @@ class CallMerger:
         survivor = step.survivor_of(step.number)
         if survivor != step.number:
             step.keep_words()
+            if any(each.text == step.event.text and each.incident != step.event.incident for each in step.entry.events):
+                return  # an earlier merge, since lost, has passed it on
         if survivor in step.shared.incidents:
             step.keep(change, survivor)
             return

@@ -25,6 +25,7 @@ class RoomMerger:
         self._step = step
         self._closures: dict[str, int] = {}  # the author's numbers of those that it made, by id
         self._lifted: dict[str, int] = {}  # the shared numbers of those that it lifted, by id
+        self._lifted_elsewhere: set[str] = set()  # too, so that no undo here brings them back
 
     def take(self, change: changes.Change) -> bool:
         step = self._step
@@ -80,7 +81,7 @@ class RoomMerger:
         step = self._step
         if theirs := self._standing(ours.uid):
             step.keep(changes.ClosureSet(replace(ours, id=theirs.id)))
-        elif all(closure.uid != ours.uid for closure in step.before.closures):  # else another seat has lifted it
+        elif ours.uid not in self._lifted_elsewhere and all(each.uid != ours.uid for each in step.before.closures):
             number = self._lifted.get(ours.uid) or step.shared.last_closure + 1
             self._closures[ours.uid] = ours.id
             self._renumber(ours.id, number)
@@ -93,6 +94,8 @@ class RoomMerger:
             self._lifted[theirs.uid] = theirs.id
             self._renumber(number, theirs.id)
             step.keep(changes.ClosureLifted(theirs.id))
+        else:
+            self._lifted_elsewhere.update(uids)
 
     def _renumber(self, ours: int, theirs: int) -> None:
         event = self._step.event
