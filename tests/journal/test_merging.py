@@ -11,6 +11,18 @@ from boxalarm.planning.records import records
 
 ALDER, MAIN, MILL = "68 Alder St", "1222 Main St", "50 Mill Rd"
 QUICK = '[timers.quick]\ntitle = "Quick"\nstart = "dispatched"\nsteps = [{ after_s = 30, do = "special 1 engine" }]'
+FIREGROUND = """[[channels]]
+role = "fireground"
+pool = ["FG1", "FG2"]
+exclusive = true
+
+[marks.working-fire]
+title = "Working fire"
+
+[[rules]]
+on = "mayday-over"
+do = "alert Announce that the Mayday is over"
+"""
 
 
 @pytest.fixture
@@ -160,6 +172,101 @@ def test_a_call_closed_elsewhere_keeps_its_note_and_opens_again_for_a_unit_that_
     assert (state.units_on("1"), len(alerts(state, "It is open again"))) == (["Q2"], 1)
 
 
+@pytest.mark.parametrize("later", ["transport E1 Mercy", "working-fire 1", "nature 1 HOUSE", "mayday 1 E1 attic"])
+def test_a_call_closed_elsewhere_opens_again_with_its_crew_if_it_went_on_afterwards(open_room, later):
+    room = open_room(FIREGROUND)
+    a, b = room.sit(2)
+    a.do(f"new TRASH {ALDER}; send=E1", "onscene E1")
+    b.unplug()
+    a.do("close 1 Cancelled")
+    b.do(later)
+    state = room.settle()
+    assert (state.of("E1").incident, state.incidents["1"].ended) == ("1", ())
+    assert "It is open again, with E1" in alerts(state, "CONFLICT")[0]
+
+
+def test_a_unit_that_reports_from_its_call_after_another_seat_cleared_it_is_still_on_it(room, apart):
+    a, b = apart
+    a.do("available E1")
+    b.do("onscene E1")
+    state = room.settle()
+    assert (state.of("E1").status, len(alerts(state, "CONFLICT"))) == ("onscene", 1)
+
+
+def test_a_late_report_from_an_old_call_does_not_move_a_unit_and_is_told(room, apart):
+    a, b = apart
+    a.do("available E1", f"new TRASH {MAIN}; send=E1")
+    b.do("onscene E1")
+    state = room.settle()
+    assert (state.of("E1").status, state.of("E1").incident) == ("dispatched", "2")
+    assert "on scene (#1)" in alerts(state, "CONFLICT")[0]
+
+
+@pytest.mark.parametrize("is_ended_alone", [False, True])
+@pytest.mark.parametrize("second", ["mayday 1 E1 trapped again", "mayday 1 L1 cellar"])
+def test_a_mayday_is_not_ended_by_a_seat_that_never_heard_the_next(open_room, is_ended_alone, second):
+    room = open_room(FIREGROUND)
+    a, b = room.sit(2)
+    a.do(f"new HOUSE {ALDER}; send=E1 L1", "onscene E1 L1", "mayday 1 E1 attic")
+    channels = a.state.incidents["1"].channels
+    b.unplug()
+    ending, declaring = (b, a) if is_ended_alone else (a, b)
+    ending.do("over E1")
+    declaring.do(second)
+    state = room.settle()
+    call = state.incidents["1"]
+    assert (len(state.emergencies()), call.channels, "mayday" in call.marks) == (1, channels, True)
+    assert (alerts(state, "Announce"), len(alerts(state, "CONFLICT"))) == ([], 1)
+
+
+def test_an_undo_is_not_applied_to_a_call_that_went_on_at_another_seat(room, apart):
+    a, b = apart
+    b.do("undo 1")
+    a.do("enroute E1", "onscene E1")
+    state = room.settle()
+    (record,) = records(a.centre.log, a.centre.policy, 0, 2e9)
+    assert (state.of("E1").status, [run.unit for run in record.runs]) == ("onscene", ["E1"])
+    assert "Its crews were paged" in alerts(state, "CONFLICT")[0]
+
+
+@pytest.mark.parametrize("is_alone_last", [False, True])
+def test_two_move_ups_of_one_unit_and_two_dispatches_of_one_call_are_told(room, apart, is_alone_last):
+    first, last = apart if is_alone_last else reversed(apart)
+    first.do("moveup E3 1", "dispatch 1 M1")
+    last.do("moveup E3 2", "dispatch 1 A2")
+    state = room.settle()
+    assert alerts(state, "E3") == [
+        "CONFLICT: two seats moved E3 up, to stations 1 and 2. It is shown going to 2. Tell it so."
+    ]
+    assert len(alerts(state, "Two seats sent units to this call")) == 1
+
+
+def test_a_unit_that_had_answered_alone_is_told_of_with_the_one_sent_for_it(room, apart):
+    a, b = apart
+    b.do("enroute E1")
+    a.do("nextup 1")
+    (told,) = alerts(room.settle(), "E1 had answered")
+    a.do(told.rpartition(": ")[2])
+    assert a.state.units_on("1") == ["E1"]
+
+
+def test_one_fire_with_one_unit_from_two_seats_is_one_question_that_merges_them(room, apart):
+    a, b = apart
+    for seat in (a, b):
+        seat.do(f"new TRASH {MAIN}; send=Q2")
+    (asked,) = [alert for alert in room.settle().alerts.values() if alert.kind == "question"]
+    a.do(f"yes {asked.id}")
+    assert (list(a.state.incidents), a.state.units_on("2")) == (["1", "2"], ["Q2"])
+
+
+def test_a_label_finds_its_call_in_a_search_and_a_report(cli, room, apart):
+    _, b = apart
+    label = b.do(f"new TRASH {MILL}").incident
+    room.settle()
+    assert "50 MILL RD" in "".join(b.do(f"search {label}").said)
+    assert "50 MILL RD" in cli("report", b.folder, "incident", "--incident", label.lower()).out
+
+
 def test_what_was_said_of_a_duplicate_follows_it_to_the_call_that_it_was_merged_into(room, apart):
     a, b = apart
     a.do(f"new TRASH {MAIN}", "merge 1 2")
@@ -169,7 +276,7 @@ def test_what_was_said_of_a_duplicate_follows_it_to_the_call_that_it_was_merged_
 
 
 def test_a_fireground_that_two_seats_gave_out_is_told(open_room):
-    room = open_room('[[channels]]\nrole = "fireground"\npool = ["FG1", "FG2"]\nexclusive = true')
+    room = open_room(FIREGROUND)
     a, b = room.sit(2)
     b.unplug()
     a.do(f"new TRASH {ALDER}; send=E1")
@@ -193,7 +300,8 @@ def test_two_changes_to_one_call_are_both_kept_and_of_two_addresses_the_later(ro
     call = state.incidents["1"]
     assert (call.place.label, call.phone, call.caller) == ("50 MILL RD", "555 0100", "the neighbour")
     assert {need.capability for need in call.needs} == {"engine", "tanker", "ambulance"}
-    assert len(alerts(state, "to 1222 MAIN ST and later to 50 MILL RD")) == 1
+    assert "to 1222 MAIN ST and later to 50 MILL RD" in alerts(state, "1222 MAIN")[0]
+    assert not alerts(state, "corrected to 1222")
 
 
 def test_closures_and_alerts_stay_their_own_and_a_number_that_moved_is_not_lifted_blindly(room, apart):
@@ -206,7 +314,7 @@ def test_closures_and_alerts_stay_their_own_and_a_number_that_moved_is_not_lifte
     a.do(f"closure {MAIN}; reason=sinkhole")
     b.do("closure 950 Main St; reason=fair")
     room.settle()
-    with pytest.raises(BoxalarmError, match=r"is now number 4\. Number 3 is .* sinkhole"):
+    with pytest.raises(BoxalarmError, match=r"\(fair\) is now number 4\. Number 3 is .* sinkhole"):
         b.do("lift 3")
     b.do("lift 4", "lift 3")
     assert [each.reason for each in b.state.closures] == ["bridge out"]
@@ -267,7 +375,7 @@ def test_a_timer_acts_at_the_seat_that_works_the_call_and_only_asks_at_the_other
     b.unplug()
     room.now += 31
     assert [len(seat.centre.tick() and seat.state.units_on("1")) for seat in (a, b)] == [2, 1]
-    assert len(alerts(b.state, "cannot see")) == 1
+    assert len(alerts(b.state, "may know better")) == 1
     for name in order:
         {"a": a, "b": b}[name].plug()
     b.centre.tick()

@@ -168,8 +168,8 @@ def _ask_of_unseen(pending: PendingDecision, call: Incident, run: Running, step:
     """The other seat may have heard the unit answer, or have taken this step itself."""
     whom = f" for {listing(units)}" if units else ""
     text = (
-        f"{run.timer.title} is due{whom}, on a call of another seat that this one cannot see. "
-        f"Do it here: {_in_words(pending, call, step.do)}?"
+        f'The timer "{run.timer.title}" has run out{whom}, but the seat that was working this call may know better. '
+        f"Do this here all the same: {_in_words(pending, call, step.do)}?"
     )
     _ask(pending, call, run.name, text, step.do, units, topic=UNSEEN)
 

@@ -12,6 +12,8 @@ from boxalarm.dispatch.procedures import Procedures, Stage
 from boxalarm.dispatch.state import Place, Progress
 from boxalarm.store.event_log import EventLog
 
+_MOST_ALIKE = 50  # calls that a search for a label may find
+
 
 class RunStart(NamedTuple):
     """Where a unit was when it was dispatched."""
@@ -233,9 +235,19 @@ def _take_back_status(record: CallRecord, run: Run) -> None:
         record.runs = [other for other in record.runs if other is not run]
 
 
+def _history_by_label(log: EventLog, label: str) -> list[Event]:
+    """Returns the events of the call that was taken without the database under that label, if any was."""
+    for opening in log.search(f"as call {label}", _MOST_ALIKE):
+        events = log.history(opening.incident)
+        if any(isinstance(event.change, changes.CallRenumbered) and event.change.label == label for event in events):
+            return events
+    return []
+
+
 def read_record(log: EventLog, incident: str, procedures: Procedures) -> CallRecord:
     """Returns the record of the incident with that number, which may be written with a #."""
-    events = log.history(incident.strip().removeprefix("#"))
+    number = incident.strip().removeprefix("#").upper()
+    events = log.history(number) or _history_by_label(log, number)
     if not events:
         raise BoxalarmError(f"There is no incident {incident[:40]}.")
     return record_of(events, procedures)

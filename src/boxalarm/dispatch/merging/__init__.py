@@ -19,6 +19,7 @@ from boxalarm.dispatch.merging.of_room import RoomMerger
 from boxalarm.dispatch.merging.of_units import UnitMerger
 from boxalarm.dispatch.merging.old_names import with_shared_names
 from boxalarm.dispatch.merging.step import MergeStep
+from boxalarm.dispatch.merging.whole_commands import WholeCommands
 from boxalarm.dispatch.pending import draft
 from boxalarm.dispatch.state import State
 from boxalarm.dispatch.upkeep import keep_up
@@ -51,6 +52,7 @@ class _Merger:
         self._alerts = AlertMerger(step)
         self._pages = PageMerger(step)
         self._room = RoomMerger(step)
+        self._wholes = WholeCommands(step)
         self._has_news = False
         self._put_back: list[list[Event]] = []
 
@@ -61,10 +63,11 @@ class _Merger:
         if logged:
             self._calls.learn_numbers(entry, logged)
             step.learn_positions(entry, logged)
+        take_event = self._take_event if logged or self._wholes.stands(entry) else self._wholes.keep_words
         for event in entry.events:
             step.begin_event(event)
             if not logged:
-                self._take_event()
+                take_event()
         if logged:
             return []
         if not step.pending.events:
@@ -91,6 +94,7 @@ class _Merger:
         pending.now = now
         self._units.finish()
         self._calls.finish()
+        self._wholes.finish()
         self._pages.finish()
         self._room.finish()
         self._announce_loss(seat)

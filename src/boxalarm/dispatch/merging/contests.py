@@ -11,10 +11,11 @@ from typing import NamedTuple
 from boxalarm.base.wording import listing
 from boxalarm.dispatch import causes, changes
 from boxalarm.dispatch.announcements import address_of
-from boxalarm.dispatch.events import Event
+from boxalarm.dispatch.merging.crossed_orders import CrossedOrders
 from boxalarm.dispatch.merging.step import MergeStep
 from boxalarm.dispatch.pending import question
-from boxalarm.dispatch.state import EMERGENCY, NOTICE, Assignment, UnitState
+from boxalarm.dispatch.state import EMERGENCY, Assignment, UnitState
+from boxalarm.dispatch.verbs.calls import duplicates
 
 
 class _Sending(NamedTuple):
@@ -31,11 +32,11 @@ def _sureness(standing: UnitState) -> float:
 class Contests:
     """Each of its tables is by a unit's id, as events have it."""
 
-    def __init__(self, step: MergeStep) -> None:
+    def __init__(self, step: MergeStep, orders: CrossedOrders) -> None:
         self._step = step
+        self._orders = orders
         self._set_aside: dict[str, UnitState] = {}
         self._sendings: dict[str, list[_Sending]] = {}
-        self._overtaken: dict[str, Event] = {}  # its last status off a call, where that did not apply
 
     def set_aside(self) -> None:
         step = self._step
@@ -52,9 +53,6 @@ class Contests:
     def note_sending(self, number: str, ended_at: float) -> None:
         event = self._step.event
         self._sendings.setdefault(event.unit, []).append(_Sending(number, event.at, ended_at))
-
-    def note_overtaken(self) -> None:
-        self._overtaken[self._step.event.unit] = self._step.event
 
     def rival_assignments(self, unit: str) -> list[Assignment]:
         """Returns those that other seats gave the unit meanwhile, ended or not, unless they were taken back."""
@@ -75,8 +73,6 @@ class Contests:
         for unit, numbers in twice.items():
             if numbers - asked.get(unit, set()):
                 self._tell_of_double(unit, numbers)
-        for unit, event in self._overtaken.items():
-            self._tell_of_overtaken(unit, event)
 
     def _calls_at_once(self, unit: str) -> set[str]:
         numbers = set()
@@ -103,7 +99,7 @@ class Contests:
         elif theirs.assignment or is_later:
             self._restore(unit, theirs)
             if ours.fitness and ours.fitness != theirs.fitness:
-                self._tell_of_status(unit, ours, "at a seat that had no database")
+                self._orders.tell_of_status(unit, ours, "at a seat that had no database")
         return set()
 
     def _settle_fitness(self, unit: str, ours: UnitState, theirs: UnitState, *, is_later: bool) -> None:
@@ -115,7 +111,7 @@ class Contests:
         if is_later:
             self._drop(unit, ours, theirs, f"{unit} has been {status.title.lower()} since, at another seat")
         else:
-            self._tell_of_status(unit, theirs, "at another seat")
+            self._orders.tell_of_status(unit, theirs, "at another seat")
 
     def _restore(self, unit: str, standing: UnitState) -> None:
         if self._step.shared.of(unit) != standing:
@@ -130,37 +126,19 @@ class Contests:
     def _ask_which(self, unit: str, kept: str, dropped: str) -> None:
         pending = self._step.pending
         shown_on, other = pending.call(kept), pending.call(dropped)
-        text = (
-            f"CONFLICT: two seats sent {unit}. It is shown on #{kept} at {address_of(shown_on.place)}. "
-            f"Ask it by radio: is it going to #{dropped} at {address_of(other.place)} instead?"
-        )
-        asked = question(causes.SENT_TWICE, text, other, [f"divert {unit} {dropped}"], EMERGENCY)
+        shown = f"It is shown on #{kept} at {address_of(shown_on.place)}."
+        if kept in duplicates(pending.world, pending.state, other.place, dropped):
+            command = f"merge {dropped} {kept}"
+            text = f"{shown} Is #{dropped} the same call? Yes merges them."
+        else:
+            command = f"divert {unit} {dropped}"
+            text = (
+                f"{shown} Ask it by radio: is it going to #{dropped} at {address_of(other.place)} instead? "
+                f"Yes pages it there, and sends #{kept} another."
+            )
+        asked = question(causes.SENT_TWICE, f"CONFLICT: two seats sent {unit}. {text}", other, [command], EMERGENCY)
         pending.raise_alert(replace(asked, subject=unit, about=(unit,), detail=kept))
 
     def _tell_of_double(self, unit: str, numbers: set[str]) -> None:
-        pending = self._step.pending
         calls = listing([f"#{number}" for number in sorted(numbers, key=int)])
-        pending.alert(f"CONFLICT: two seats had {unit} on {calls} at once. It is now {self._shown_as(unit)}.")
-
-    def _tell_of_overtaken(self, unit: str, event: Event) -> None:
-        """A unit that its seat still has as out of service, or as moving up, is not forgotten for a later entry."""
-        step = self._step
-        ours, theirs = step.last_seen.of(unit), step.shared.of(unit)
-        is_moving = bool(ours.bound_for) and ours.bound_for not in (theirs.bound_for, theirs.quarters)
-        if ours.since == event.at and ours.status != theirs.status and (ours.fitness or is_moving):
-            self._tell_of_status(unit, ours, step.where_and_when(event))
-
-    def _tell_of_status(self, unit: str, standing: UnitState, where: str) -> None:
-        pending = self._step.pending
-        status = pending.world.procedures.status(standing.status).title.lower()
-        detail = f" ({standing.detail})" if standing.detail else ""
-        text = f"{unit} was logged as {status}{detail} {where}, and is shown {self._shown_as(unit)}. Ask it by radio."
-        if call := pending.state.incidents.get(pending.state.of(unit).incident):
-            pending.alert(f"CONFLICT: {text}", call)
-        else:
-            pending.alert(text, level=NOTICE)
-
-    def _shown_as(self, unit: str) -> str:
-        pending = self._step.pending
-        number = pending.state.of(unit).incident
-        return f"on #{number}" if number else pending.status(unit).title.lower()
+        self._step.conflict(f"two seats had {unit} on {calls} at once. It is now {self._orders.shown_as(unit)}.")

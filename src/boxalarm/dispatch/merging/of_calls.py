@@ -10,12 +10,13 @@ from boxalarm.dispatch.entered import Entered
 from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.merging.blending import WHAT, WHERE, Part, blended, part_of
 from boxalarm.dispatch.merging.of_units import UnitMerger
+from boxalarm.dispatch.merging.resuming import reopen
 from boxalarm.dispatch.merging.step import OVERTAKEN, MergeStep, renumbered
 from boxalarm.dispatch.pending import draft, question
-from boxalarm.dispatch.state import NOTICE, Incident, number_in
+from boxalarm.dispatch.state import EMERGENCY, NOTICE, Incident, number_in
 from boxalarm.dispatch.verbs.calls import ask_if_duplicate
 
-_GOES_ON = ("nature", "relocated", "alarm", "special", "balanced", "reopened", "merged")  # kinds of event
+_GOES_ON = ("nature", "relocated", "alarm", "special", "balanced", "reopened", "merged", "mark")  # kinds of event
 _MOST_QUOTED = 120  # characters
 
 
@@ -28,6 +29,7 @@ class CallMerger:
         self._unread: dict[str, Event] = {}  # a note that whoever closed the call had not seen
         self._disputed: dict[tuple[str, Part], str] = {}  # with the version that does not stand
         self._given_channels: dict[str, None] = {}  # the numbers of those calls, in order
+        self._overruled: list[str] = []  # the commands that gave those versions
         self._as_closed: dict[str, Incident] = {}  # at the author's seat, by label
 
     def learn_numbers(self, entry: Entered, logged: Sequence[Event]) -> None:
@@ -88,17 +90,29 @@ class CallMerger:
     def _change(self, change: changes.Change) -> None:
         step = self._step
         label = step.event.incident
-        theirs = step.shared.incidents.get(step.number)
         if step.event.kind == "channel":
             self._given_channels[step.number] = None
+        if step.number not in step.shared.incidents and _goes_on(step.event) and label in step.last_seen.incidents:
+            self._go_on_with_closed()
+        theirs = step.shared.incidents.get(step.number)
         if theirs is None:
             step.keep_words("the call had been closed at another seat")
-            if step.event.kind in _GOES_ON and step.event.is_by_person and label in step.last_seen.incidents:
-                self._unread[step.number] = step.event
         elif label not in step.before.incidents:
             step.keep(change)
         else:
             self._blend(change, step.before.incidents[label], step.after.incidents[label], theirs)
+
+    def _go_on_with_closed(self) -> None:
+        """The later of the two stands, unless this seat has an emergency there, or the call is now part of another."""
+        step = self._step
+        event = step.event
+        closing = step.last_closing(step.number)
+        is_later = closing is not None and closing.at < event.at
+        is_own_call = step.survivor_of(step.number) == step.number
+        if is_own_call and (is_later or step.last_seen.emergencies_on(event.incident)):
+            reopen(step, step.number, f'"{event.text[:_MOST_QUOTED]}" was entered {step.where_and_when(event)}')
+        else:
+            self._unread[step.number] = event
 
     def _blend(self, change: changes.Change, before: Incident, ours: Incident, theirs: Incident) -> None:
         step = self._step
@@ -108,8 +122,10 @@ class CallMerger:
             return
 
         def is_later(part: Part) -> bool:
-            is_ours = not self._changed_later(before, part)
+            rivals = self._rivals_that_changed(before, part)
+            is_ours = all(event.at <= step.event.at for event in rivals)
             if part in (WHERE, WHAT) and _in_words(ours, part) != _in_words(theirs, part):
+                self._overruled += [event.command for event in rivals] if is_ours else [step.entry.id]
                 self._disputed[theirs.id, part] = _in_words(theirs if is_ours else ours, part)
             return is_ours
 
@@ -124,14 +140,13 @@ class CallMerger:
         if step.shared.incidents[theirs.id] != both:
             step.pending.emit(changes.CallRestored(both), call=both)
 
-    def _changed_later(self, before: Incident, part: Part) -> bool:
-        """Returns whether another seat changed that part of the call after the event in hand."""
-        step = self._step
-        return any(
-            part_of(changed_call(before, event.change, event), part) != part_of(before, part)
-            for event in step.rivals_on_call(step.number)
-            if event.at > step.event.at and isinstance(event.change, changes.CallChange)
-        )
+    def _rivals_that_changed(self, before: Incident, part: Part) -> list[Event]:
+        return [
+            event
+            for event in self._step.rivals_on_call(self._step.number)
+            if isinstance(event.change, changes.CallChange)
+            and part_of(changed_call(before, event.change, event), part) != part_of(before, part)
+        ]
 
     def _close(self, change: changes.CallClosed | changes.CallWithdrawn) -> None:
         step = self._step
@@ -140,8 +155,13 @@ class CallMerger:
             step.keep_words("it had been closed at another seat too")
             return
         rivals = [event for event in step.rivals_on_call(number) if event.is_by_person and event.text]
-        goes_on = any(event.kind in _GOES_ON and event.at > step.event.at for event in rivals)
-        if goes_on or self._units.on_call(number):
+        goes_on = any(_goes_on(event) and event.at > step.event.at for event in rivals)
+        seen = {alert.uid for alert in step.before.alerts.values()}
+        if (
+            goes_on
+            or any(each.uid not in seen for each in step.shared.emergencies_on(number))
+            or self._units.on_call(number)
+        ):
             step.keep_words("not applied: another seat was working the call")
             self._not_closed[number] = step.event
             return
@@ -167,28 +187,47 @@ class CallMerger:
     def finish(self) -> None:
         step = self._step
         open_calls = step.shared.incidents
-        seen = {call.uid for call in step.last_seen.incidents.values()}
+        for command in self._overruled:
+            step.withdraw_alerts_of(command)
         for number, opening in self._opened.items():
             self._label(number, opening)
             self._tell_of_number(number, opening)
             if number in open_calls and open_calls[number].due_at is None:
-                known = [call.id for call in open_calls.values() if call.uid in seen]
-                ask_if_duplicate(step.pending, open_calls[number], but=known)
+                self._ask_if_duplicate(open_calls[number])
         self._tell_of_shared_channels()
         for number, closing in self._not_closed.items():
             if number in open_calls:
                 self._ask_to_close(open_calls[number], closing)
         for number, event in self._unread.items():
             if number not in open_calls:
-                step.pending.alert(
-                    f"Call {number} was closed by a seat that had not seen this, entered {step.where_and_when(event)}: "
-                    f'"{event.text[:_MOST_QUOTED]}". To open it again: reopen {number}'
-                )
+                self._tell_of_unread(number, event)
         for (number, part), lesser in self._disputed.items():
             if call := open_calls.get(number):
                 stands = _in_words(call, part)
-                text = f"CONFLICT: two seats changed this call, to {lesser} and later to {stands}. The later stands."
-                step.pending.alert(text, call)
+                step.conflict(
+                    f"two seats changed this call, to {lesser} and later to {stands}. The later stands.", number
+                )
+
+    def _ask_if_duplicate(self, call: Incident) -> None:
+        """It leaves out the calls that the author could see, and any that a question of a unit is about already."""
+        step = self._step
+        seen = {each.uid for each in step.last_seen.incidents.values()}
+        known = [each.id for each in step.shared.incidents.values() if each.uid in seen]
+        for asked in step.pending.alerts_of(causes.SENT_TWICE):
+            if call.id in (asked.incident, asked.detail):
+                known += [asked.incident, asked.detail]
+        ask_if_duplicate(step.pending, call, but=known)
+
+    def _tell_of_unread(self, number: str, event: Event) -> None:
+        step = self._step
+        survivor = step.survivor_of(number)
+        unread = f'had not seen "{event.text[:_MOST_QUOTED]}", entered {step.where_and_when(event)}.'
+        if survivor != number and survivor in step.shared.incidents:
+            step.conflict(
+                f"the seat that merged call {number} into this one {unread} Enter it here if it holds.", survivor
+            )
+        else:
+            step.conflict(f"the seat that closed call {number} {unread} To open it again: reopen {number}")
 
     def _tell_of_number(self, number: str, opening: Event) -> None:
         """A label with a letter goes on working. A bare number now means another call, which everybody must know."""
@@ -197,7 +236,7 @@ class CallMerger:
         call = step.shared.incidents.get(number)
         text = f"Call {label}, taken {step.where_and_when(opening)}, is now call {number}."
         if label.isdecimal() and label != number:
-            step.pending.alert(f"{text} Number {label} has gone to another call.", call)
+            step.pending.alert(f"{text} Number {label} has gone to another call.", call, EMERGENCY)
         elif call and number_in(label) != int(number):
             step.pending.alert(f"{text} Either number works.", call, NOTICE)
 
@@ -212,22 +251,31 @@ class CallMerger:
             for other in open_calls.values():
                 both = exclusive & set(call.channels.values()) & set(other.channels.values())
                 if other is not call and (names := sorted(both - seen.get(other.uid, set()))):
-                    text = f"CONFLICT: another seat gave {listing(names)} to #{other.id} too. Move one of the calls."
-                    step.pending.alert(text, call)
+                    text = f"another seat gave {listing(names)} to #{other.id} too. Move one of the calls."
+                    step.conflict(text, call.id)
 
     def _ask_to_close(self, call: Incident, closing: Event) -> None:
         pending = self._step.pending
         units = pending.state.units_on(call.id)
-        why = f"{listing(units)} {'is' if len(units) == 1 else 'are'} on it" if units else "it has changed since"
+        why = (
+            f"{listing(units)} {'is' if len(units) == 1 else 'are'} on it"
+            if units
+            else "another seat has gone on with it"
+        )
         disposition = closing.change.disposition if isinstance(closing.change, changes.CallClosed) else "Taken back"
         text = f"CONFLICT: this call was closed {self._step.where_and_when(closing)} ({disposition}), but {why}."
         known = pending.world.procedures.dispatch.dispositions
         if known and disposition not in known:
-            pending.raise_alert(draft(f"{text} It is still open.", call))
+            pending.raise_alert(draft(f"{text} It is still open.", call, EMERGENCY))
         else:
             command = f"close {call.id} {disposition}"
-            pending.raise_alert(question(causes.NOT_CLOSED, f"{text} Close it?", call, [command]))
+            pending.raise_alert(question(causes.NOT_CLOSED, f"{text} Close it?", call, [command], EMERGENCY))
 
 
 def _in_words(call: Incident, part: Part) -> str:
     return call.place.label if part == WHERE else call.nature
+
+
+def _goes_on(event: Event) -> bool:
+    """Returns whether somebody has said by this event that the call is not over."""
+    return event.kind in _GOES_ON and event.is_by_person and bool(event.text)

@@ -105,6 +105,6 @@ class RoomMerger:
         for uid, ours in self._closures.items():
             closure = self._standing(uid)
             if closure and closure.id != ours:
-                text = f"The closure of {closure.label} was number {ours} at one seat, and is now number {closure.id}."
+                text = f"Closure {ours} of one seat ({closure.reason}) is now number {closure.id}."
                 notice = replace(draft(text, level=NOTICE), cause=causes.CLOSURE_NUMBER, subject=str(ours), detail=uid)
                 self._step.pending.raise_alert(notice, beside_others=True)

@@ -6,6 +6,8 @@ from dataclasses import replace
 from boxalarm.dispatch import changes
 from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.merging.contests import Contests
+from boxalarm.dispatch.merging.crossed_orders import CrossedOrders
+from boxalarm.dispatch.merging.resuming import reopen, resume
 from boxalarm.dispatch.merging.step import OVERTAKEN, MergeStep
 from boxalarm.dispatch.state import Assignment, Detour, UnitState
 
@@ -19,7 +21,8 @@ def _doing(standing: UnitState | None) -> tuple[object, ...]:
 class UnitMerger:
     def __init__(self, step: MergeStep) -> None:
         self._step = step
-        self._contests = Contests(step)
+        self._orders = CrossedOrders(step)
+        self._contests = Contests(step, self._orders)
 
     def on_call(self, number: str) -> list[str]:
         """Returns the units that are on the call, with any that are set aside for the moment."""
@@ -27,6 +30,7 @@ class UnitMerger:
 
     def finish(self) -> None:
         self._contests.finish()
+        self._orders.finish()
 
     def take(self, change: changes.Change) -> bool:
         step = self._step
@@ -101,10 +105,11 @@ class UnitMerger:
             return
         if number not in step.shared.incidents:
             why = f"{event.unit} was sent to it {step.where_and_when(event)}"
-            if ended_at < math.inf or not step.reopen(number, why):
+            if ended_at < math.inf or not reopen(step, number, why):
                 step.keep_words("the call had been closed at another seat")
                 return
         self._contests.note_sending(number, ended_at)
+        self._orders.note_sending(number)
         is_diverted = self._ours.assignment is not None and self._held() is not None
         is_otherwise_engaged = self._theirs.assignment is not None and not is_diverted
         if is_otherwise_engaged or self._has_later_status or self._theirs.fitness != self._ours.fitness:
@@ -124,13 +129,33 @@ class UnitMerger:
 
     def _report(self, change: changes.StatusSet) -> None:
         step = self._step
-        held = self._held()
+        held = self._held() or self._resumed()
         if held is None:
-            step.keep_words(OVERTAKEN)
+            step.keep_words(OVERTAKEN if self._has_later_status else "another seat had taken it off this call")
+            self._orders.note_overtaken()
         elif self._has_later_status and held.progress != "paged":
             self._keep_time_only(change, held)
         else:
             step.keep(change, held.incident)
+            self._orders.note_answer(held)
+
+    def _resumed(self) -> Assignment | None:
+        """Another seat has taken the unit off its call, and it has reported from there since: so it is still on it."""
+        step = self._step
+        event, ours, theirs = step.event, self._ours.assignment, self._theirs
+        if ours is None or theirs.assignment or self._has_later_status or step.end_of(ours) < math.inf:
+            return None
+        number = step.survivor_of(step.number)
+        why = f'"{event.text}" was entered {step.where_and_when(event)}'
+        if number not in step.shared.incidents:
+            if reopen(step, number, why):
+                resume(step, event.unit, number)
+        elif resume(step, event.unit, number):
+            status = step.pending.world.procedures.status(theirs.status).title.lower()
+            step.conflict(
+                f"another seat had {event.unit} as {status}, but later {why}. It is on this call again.", number
+            )
+        return self._theirs.assignment
 
     def _keep_time_only(self, change: changes.StatusSet, held: Assignment) -> None:
         """A later status stands, and this one still says when the unit set out or arrived."""
@@ -162,10 +187,12 @@ class UnitMerger:
         theirs = self._theirs
         if theirs.assignment or self._has_later_status:
             step.keep_words(OVERTAKEN)
-            self._contests.note_overtaken()
+            self._orders.note_overtaken()
+            self._orders.note_move(change)
         elif isinstance(change, changes.UnitQuartered) and theirs.fitness not in (None, self._ours.fitness):
             step.keep(changes.UnitQuartered(change.quarters))  # being in quarters does not mend it
         else:
+            self._orders.note_move(change)
             step.keep(change)
 
     def _correct(self, change: changes.Change) -> None:

@@ -12,7 +12,7 @@ from boxalarm.dispatch.clock import local
 from boxalarm.dispatch.entered import Entered
 from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.pending import PendingDecision
-from boxalarm.dispatch.state import Assignment, Incident, State, UnitState, number_in
+from boxalarm.dispatch.state import EMERGENCY, Assignment, Incident, State, UnitState, number_in
 from boxalarm.dispatch.world import Archive
 
 OVERTAKEN = "overtaken by another seat's entry"
@@ -71,6 +71,16 @@ class MergeStep:
         if text := self.event.text:
             self.pending.emit(changes.Noted(), f"{text} ({remark})" if remark else text, self.number, self.event.unit)
             self.positions[self.event.position] = self.shared.position
+
+    def conflict(self, text: str, number: str = "") -> None:
+        """Tells the room of something that it must decide. It comes above other notices, and is acknowledged alone."""
+        self.pending.alert(f"CONFLICT: {text}", self.shared.incidents.get(number), EMERGENCY)
+
+    def withdraw_alerts_of(self, command: str) -> None:
+        """Ends what a command has told the room, now that it is known not to stand."""
+        for alert in list(self.shared.alerts.values()):
+            if alert.uid.startswith(f"{command}-") and alert.kind != "emergency":
+                self.pending.end_alert(alert)
 
     def learn_positions(self, entry: Entered, logged: Sequence[Event]) -> None:
         by_text = {event.text: event.position for event in logged}
@@ -132,16 +142,6 @@ class MergeStep:
                 into = closing.change.disposition.removeprefix(_DUPLICATE_OF)
                 number = self.shared.labels.get(into, into)
         return number
-
-    def reopen(self, number: str, why: str) -> bool:
-        """Opens a call that another seat has closed, as it was left. Returns False if the log does not say how."""
-        closing = self.last_closing(number)
-        if closing is None or not isinstance(closing.change, changes.CallClosed | changes.CallWithdrawn):
-            return False
-        self.pending.emit(changes.CallReopened(closing.change.call), "Reopened", number)
-        text = f"CONFLICT: this call was closed {self.where_and_when(closing)}, but {why}. It is open again."
-        self.pending.alert(text, self.pending.call(number))
-        return True
 
     def as_shared(self, standing: UnitState) -> UnitState:
         """Returns a unit's state as its author saw it, with the shared log's numbers."""
