@@ -188,21 +188,36 @@ def test_with_neither_copy_nor_database_calls_are_still_taken(room):
     assert places(room.settle()) == {"1": "68 ALDER ST", "2": "1222 MAIN ST"}
 
 
-@pytest.mark.parametrize("is_whole", [True, False])
-def test_a_damaged_queue_is_kept_and_told_and_stops_nothing(room, is_whole):
+def spoil_one_entry(path):
+    with closing(sqlite3.connect(path)) as queue, queue:
+        queue.execute("UPDATE queue SET entry = substr(entry, 1, 50) WHERE rowid = 2")
+
+
+@pytest.mark.parametrize(
+    "damage", [overwrite, spoil_one_entry, lambda path: path.write_bytes(b""), lambda path: path.unlink()]
+)
+def test_a_damaged_queue_is_restored_from_its_spare(room, damage):
     (a,) = room.sit(1)
     a.unplug()
     a.do(f"new TRASH {ALDER}", f"new CHEST {MAIN}", "note 1A last")
     a.close()
-    if is_whole:
-        overwrite(a.folder / "queue.sqlite")
-    else:
-        with closing(sqlite3.connect(a.folder / "queue.sqlite")) as queue, queue:
-            queue.execute("UPDATE queue SET entry = substr(entry, 1, 50) WHERE rowid = 2")
+    damage(a.folder / "queue.sqlite")
     a.restart()
-    state = room.settle()
+    assert a.do(f"new CHEST {MILL}").incident == "3A"
+    assert (len(room.settle().incidents), room.history("1").count("last")) == (3, 1)
+
+
+def test_a_damaged_queue_with_no_spare_is_kept_and_told_at_once(room):
+    (a,) = room.sit(1)
+    a.unplug()
+    a.do(f"new TRASH {ALDER}")
+    a.close()
+    overwrite(a.folder / "queue.sqlite")
+    overwrite(a.folder / "queue.spare")
+    a.restart()
+    assert "QUEUE WAS DAMAGED" in a.centre.journal.trouble
     (kept,) = a.folder.glob("queue-damaged-*")
-    assert (len(texts(state, kept.name)), len(state.incidents)) == (1, 0 if is_whole else 1)
+    assert len(texts(room.settle(), kept.name)) == 1
 
 
 def test_two_journals_of_one_workspace_share_its_queue(room):

@@ -11,7 +11,7 @@ from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.state import State
 from boxalarm.store.forks import Loss
 from boxalarm.store.postgres import PostgresLog
-from boxalarm.store.queue import DAMAGED, Queue
+from boxalarm.store.queue import DAMAGED, HAD_SPARE, Queue
 
 _OTHER_CENTRE = "other centre"  # the note that names a copy which was set aside, until the room has been told
 
@@ -87,7 +87,8 @@ class Backlog:
             for event in entry.events:
                 if event.kind == "opened" and entry.id in numbers and not event.incident.isdecimal():
                     own = f"{entry.id}-label"
-                    labelled = replace(event, change=CallRenumbered(event.incident), text="", command=own)
+                    text = f"Taken without the database, as call {event.incident}"
+                    labelled = replace(event, change=CallRenumbered(event.incident), text=text, command=own)
                     yield Entered(own, [replace(labelled, incident=numbers[entry.id])])
 
     def _without(self, ids: set[str]) -> list[Entered]:
@@ -101,10 +102,21 @@ class Backlog:
             state = own_state([entry], state)
         return kept
 
+    @property
+    def may_have_lost_entries(self) -> bool:
+        return bool(self._queue.note(DAMAGED)) and not self._queue.note(HAD_SPARE)
+
+    @property
+    def typed(self) -> int:
+        """How many of the entries are a dispatcher's commands, and not those of timers or pages."""
+        return sum(entry.events[0].is_by_person for entry in self.entries)
+
     def bad_news(self) -> str:
         """Returns what the room has yet to be told of this seat's files."""
         if name := self._queue.note(DAMAGED):
-            return f"its queue was damaged, and is kept as {name}. Check that what it did alone is on the board."
+            if self.may_have_lost_entries:
+                return f"its queue was damaged, and is kept as {name}. Check that what it did alone is on the board."
+            return f"its queue was damaged, and has been restored from its spare. Check its disk, and see {name}."
         if name := self._queue.note(_OTHER_CENTRE):
             return f"the database is not the centre that it knew. That centre's log is kept as {name}."
         return ""

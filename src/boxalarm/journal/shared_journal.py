@@ -80,9 +80,11 @@ class SharedJournal(Journal):
     def trouble(self) -> str:
         if not self.is_alone:
             return ""
-        queued = f", {len(self.waiting)} queued" if self.waiting else ""
+        queued = f", {self._backlog.typed} queued" if self._backlog.typed else ""
+        if self._backlog.may_have_lost_entries:
+            return f"NO DATABASE, and the QUEUE WAS DAMAGED: calls taken here may be missing{queued}"
         if self.log.database.is_refused:
-            return f"NO DATABASE: it refuses this name or password. Sign in again{queued}"
+            return f"NO DATABASE: wrong name or password{queued}. Use File › Sign in"
         if not self.log.is_online:
             has_lost_copy = not self.agreed.position and self._memory.has_had_events
             return f"NO DATABASE: working alone{', without earlier calls' * has_lost_copy}{queued}"
@@ -90,7 +92,7 @@ class SharedJournal(Journal):
             return f"MERGE FAILED: working alone{queued}. See the fault log"
         if isinstance(self._refusal, DatabaseFull):
             return f"DATABASE FULL: working alone{queued}"
-        return f"NO DATABASE: working alone{queued}" if self._refusal else f"Merging {len(self.waiting)} queued"
+        return f"NO DATABASE: working alone{queued}" if self._refusal else f"Merging{queued}"
 
     @property
     def warning(self) -> str:

@@ -7,14 +7,16 @@ import json
 import shutil
 import sqlite3
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.dispatch.entered import Entered
 from boxalarm.store.queue_form import as_text, from_text, with_own_ids
+from boxalarm.store.queue_spare import QueueSpare
 from boxalarm.store.sqlite import is_damage
 
 _TABLES = (
@@ -22,6 +24,7 @@ _TABLES = (
     "CREATE TABLE IF NOT EXISTS notes (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
 )
 DAMAGED = "damaged"  # the note that names a queue which was set aside, until the room has been told
+HAD_SPARE = "had spare"  # whether it could then be restored
 
 
 class QueueFault(BoxalarmError):
@@ -33,6 +36,8 @@ class Queue:
 
     def __init__(self, path: Path) -> None:
         self._path = path
+        self._spare = QueueSpare(path)
+        self._for_spare: list[Callable[[], None]] = []  # to write, if the changes in hand go well
         self._entries: list[Entered] = []
         self._parsed: dict[str, Entered] = {}  # by their stored text
         self._notes: dict[str, Any] = {}
@@ -66,6 +71,9 @@ class Queue:
             if version != self._version:
                 self._load()
                 self._version = version
+                if not self._notes and self._spare.read()[1]:  # the file has been emptied or replaced
+                    with suppress(QueueFault):
+                        self._restore({})
         except (sqlite3.DatabaseError, ValueError) as error:
             if isinstance(error, sqlite3.OperationalError) and "UTF-8" not in str(error) and not is_damage(error):
                 raise QueueFault(f"The queue {self._path} cannot be read ({error}).") from error
@@ -88,9 +96,8 @@ class Queue:
             raise ValueError
 
     def _start_afresh(self) -> None:
-        """Keeps the damaged file under another name, and goes on with whatever was read of it."""
+        """Keeps the damaged file under another name, and goes on with what its spare holds."""
         aside = self._path.with_name(f"queue-damaged-{int(time.time())}.sqlite")
-        entries, notes = self._entries, self._notes | {DAMAGED: aside.name}
         self._database.close()
         try:
             shutil.copyfile(self._path, aside)
@@ -99,8 +106,15 @@ class Queue:
             raise QueueFault(f"The queue {self._path} is damaged, and cannot be set aside: {error}.") from error
         finally:
             self._connect()
-        with self.changing():
-            self.rewrite(entries)
+        self._restore({DAMAGED: aside.name, HAD_SPARE: bool(self._spare.read()[1])})
+
+    def _restore(self, more_notes: dict[str, Any]) -> None:
+        """Joins what has been read of the queue with its spare."""
+        spare_entries, spare_notes = self._spare.read()
+        entries = {entry.id: entry for entry in (*spare_entries, *self._entries)}
+        notes = spare_notes | self._notes | more_notes
+        with nullcontext() if self._database.in_transaction else self.changing():
+            self.rewrite(list(entries.values()))
             for name, value in notes.items():
                 self._put_note(name, value)
         self._load()
@@ -113,23 +127,31 @@ class Queue:
             for statement in _TABLES:
                 self._database.execute(statement)
             yield
+            for write in self._for_spare:  # still under the lock, so that the spare has the same order
+                write()
             self._database.execute("COMMIT")
         except sqlite3.DatabaseError as error:
             raise QueueFault(f"The queue {self._path} cannot be written ({error}).") from error
         finally:
+            self._for_spare.clear()
             if self._database.in_transaction:
                 self._database.execute("ROLLBACK")
 
     def add(self, entry: Entered) -> None:
         """Call it, and `rewrite`, while `changing`."""
-        self._version = None
-        self._database.execute("INSERT INTO queue VALUES (?, ?)", (entry.id, as_text(entry)))
+        self._insert(entry)
+        self._for_spare.append(partial(self._spare.add, entry))
 
     def rewrite(self, entries: Sequence[Entered]) -> None:
         self._version = None
         self._database.execute("DELETE FROM queue")
         for entry in entries:
-            self.add(entry)
+            self._insert(entry)
+        self._for_spare.append(partial(self._spare.rewrite, entries, self._notes))
+
+    def _insert(self, entry: Entered) -> None:
+        self._version = None
+        self._database.execute("INSERT INTO queue VALUES (?, ?)", (entry.id, as_text(entry)))
 
     def keep_note(self, name: str, value: object) -> None:
         """Stores the value if it is new, and if the disk has room."""
@@ -140,6 +162,7 @@ class Queue:
     def _put_note(self, name: str, value: object) -> None:
         self._version = None
         self._database.execute("REPLACE INTO notes VALUES (?, ?)", (name, json.dumps(value)))
+        self._for_spare.append(partial(self._spare.add_note, name, value))
 
     def close(self) -> None:
         self._database.close()
