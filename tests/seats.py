@@ -24,7 +24,12 @@ class Wire:
         self.flowing = threading.Event()  # cleared, it goes silent and closes nothing
         self.flowing.set()
         self._ends = []
-        threading.Thread(target=self._accept, daemon=True).start()
+        self._threads = []
+        self._start(self._accept)
+
+    def _start(self, work, *arguments):
+        self._threads.append(threading.Thread(target=work, args=arguments, daemon=True))
+        self._threads[-1].start()
 
     def _accept(self):
         with suppress(OSError):
@@ -40,7 +45,7 @@ class Wire:
                 self._ends += [near, far]
                 for ends in ((near, far), (far, near)):
                     ends[0].setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-                    threading.Thread(target=self._pass_on, args=ends, daemon=True).start()
+                    self._start(self._pass_on, *ends)
 
     def _pass_on(self, source, target):
         with suppress(OSError), source:
@@ -66,6 +71,8 @@ class Wire:
         with suppress(OSError):
             self._listener.shutdown(socket.SHUT_RDWR)
         self._listener.close()
+        for thread in self._threads:
+            thread.join(1)
 
 
 class Seat:

@@ -117,6 +117,7 @@ def test_a_location_and_its_units_are_found_while_a_command_waits_for_the_databa
         QTest.keyClicks(seat.form.fields.location, "68 Alder St")
         QTest.keyClicks(seat.form.fields.nature, "TRASH")
         seat.qtbot.waitUntil(lambda: seat.form.units == ("E1",), timeout=30_000)
+        seat.qtbot.waitUntil(lambda: "Waiting for the database" in seat.window.line.message.text())
         assert desk.is_commanding()
         a.wire.flowing.set()
         seat.wait(lambda: seat.form.units == ("Q2",))
@@ -136,7 +137,11 @@ def test_a_call_that_is_selected_and_on_show_stays_so_when_the_merge_renumbers_i
         seat.wait(lambda: "1A" in window.desk.board.state.incidents)
         window.incidents.select("1A")
         window.taker.work_on("1A")
+        narrative = window.incidents.details.fields.inputs["narrative"]
+        narrative.setFocus()
+        seat.type("dog")
         a.wire.is_cut = False
         seat.wait(lambda: not window.header.trouble.text())
         assert (window.incidents.selected_id(), window.taker.draft.incident) == ("2", "2")
+        assert (narrative.hasFocus(), "database is back" in window.line.message.text()) == (True, True)
         window.close()

@@ -68,13 +68,21 @@ def _cut(connection: Connection) -> None:
 @contextmanager
 def unless_done_within(seconds: float, action: Callable[[], object]) -> Iterator[None]:
     """Does the action, on another thread, if the block outlasts that time."""
-    timer = threading.Timer(seconds, action)
+    has_begun = threading.Event()
+
+    def act() -> None:
+        has_begun.set()
+        action()
+
+    timer = threading.Timer(seconds, act)
     timer.daemon = True
     timer.start()
     try:
         yield
     finally:
         timer.cancel()
+        if has_begun.is_set():
+            timer.join()  # so that it cannot hit the next piece of work
 
 
 class Database:

@@ -18,7 +18,8 @@ class Watcher:
         self._on_news = on_news
         self._stop = threading.Event()
         self._telling = threading.Lock()
-        threading.Thread(target=self._run, name="database-watcher", daemon=True).start()
+        self._thread = threading.Thread(target=self._run, name="database-watcher", daemon=True)
+        self._thread.start()
 
     def _run(self) -> None:
         heard_on = 0  # a count of connections. Anything may have happened between two
@@ -38,6 +39,7 @@ class Watcher:
                         self._on_news()
 
     def close(self) -> None:
-        """Does not wait for the database. No news comes after it returns."""
+        """Does not wait for a database that is silent. No news comes after it returns."""
         with self._telling:
             self._stop.set()
+        self._thread.join(2 * _LISTEN_S)

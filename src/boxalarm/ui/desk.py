@@ -33,6 +33,8 @@ U = TypeVar("U")
 _CALL_EXPECTED_S = 20
 _FIRST_CALL_S = 1.0  # for which the map waits after opening, if a call was typed meanwhile
 _PHASES_MS = range(20, 700)  # how far into each second the pulse may come
+_SLOW_MS = 400  # after which a dispatcher would wonder whether a command was heard
+_WAITING = "Waiting for the database. The command will be kept either way: do not give it again."
 
 # Of the worker's tasks with one of these keys, only the newest counts.
 _SEARCH = "search"
@@ -93,6 +95,8 @@ class Desk(QObject):
         self.worker.went_ahead.connect(self._note_passing)
         self._pulse = QTimer(self, timerType=Qt.TimerType.PreciseTimer)
         self._pulse.timeout.connect(self.pulse)
+        self._slow = QTimer(self, singleShot=True, interval=_SLOW_MS)
+        self._slow.timeout.connect(lambda: self.replied.emit(_WAITING, ()))
 
     # Services
 
@@ -119,12 +123,16 @@ class Desk(QObject):
     def _command(self, work: Callable[[], T], then: Callable[[T], None], otherwise: OnRefusal | None) -> None:
         def ending(tell: Callable[[U], None], result: U) -> None:
             self._commands_in_hand -= 1
+            if not self.is_commanding():
+                self._slow.stop()
             if self._was_command_passed:
                 self._was_command_passed = self.is_commanding()
                 self.outdated.emit()
             tell(result)
 
         self._commands_in_hand += 1
+        if self.overview and self.overview.is_shared:
+            self._slow.start()
         self.worker.ask(work, partial(ending, then), otherwise=partial(ending, otherwise or self.failed.emit))
         self.commanded.emit()
 
@@ -308,5 +316,7 @@ class Desk(QObject):
         self.board = board
         self.has_news = before is None or before.state is not board.state
         self.pulsed.emit(board)
+        if before and before.trouble and not board.trouble:
+            self.replied.emit("The database is back, and has everything that was entered here.", ())
         if self.has_news:
             self.logged.emit()

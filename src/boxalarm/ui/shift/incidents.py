@@ -1,8 +1,9 @@
 """The open incidents, and the form of the one selected."""
 
+from contextlib import nullcontext
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QMenu, QPushButton, QSplitter
 
@@ -137,9 +138,10 @@ class IncidentsPanel(QSplitter):
         else:
             renumbered = board.state.renumbered_since(self._state_listed or board.state).get(self.list.current_key)
             self._state_listed = board.state
-            self.list.show_entries(call_entries(board, overview.policy))
-            if renumbered:
-                self.list.select_key(renumbered)
+            with QSignalBlocker(self.list) if renumbered else nullcontext():  # it is the same call throughout
+                self.list.show_entries(call_entries(board, overview.policy))
+                if renumbered:
+                    self.list.select_key(renumbered)
             self._follow_selection()
         self.pane.pin_calls()
 
