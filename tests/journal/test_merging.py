@@ -316,7 +316,8 @@ def test_closures_and_alerts_stay_their_own_and_a_number_that_moved_is_not_lifte
     room.settle()
     with pytest.raises(BoxalarmError, match=r"\(fair\) is now number 4\. Number 3 is .* sinkhole"):
         b.do("lift 3")
-    b.do("lift 4", "lift 3")
+    a.do("lift 3")
+    b.do("lift 4")
     assert [each.reason for each in b.state.closures] == ["bridge out"]
 
 

@@ -148,6 +148,22 @@ def test_a_full_seat_works_on_and_says_truly_what_was_recorded(room):
     assert [event.text for event in b.centre.history("1")][-2:] == ["on a full disk", "in doubt"]
 
 
+def test_a_seat_that_fills_up_while_alone_merges_and_shares_again(room):
+    a, b = room.sit(2)
+    a.unplug()
+    a.do(f"new TRASH {ALDER}")
+    a.close()
+    a.wire.is_cut = False
+    for words in ("first", "second"):
+        assert do_with_no_room(a.folder, f"note 1A {words}").returncode == 0
+    a.restart()
+    assert (len(room.settle().incidents), room.history("1")[-2:], b.state.position) == (
+        1,
+        ["first", "second"],
+        room.end(),
+    )
+
+
 def overwrite(path):
     path.write_bytes(b"\xa5" * path.stat().st_size)
 

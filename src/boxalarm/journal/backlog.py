@@ -11,8 +11,9 @@ from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.state import State
 from boxalarm.store.forks import Loss
 from boxalarm.store.postgres import PostgresLog
-from boxalarm.store.queue import DAMAGED, HAD_SPARE, Queue
+from boxalarm.store.queue import DAMAGED, HAD_SPARE, Queue, QueueFault
 
+_NONE: Sequence[Entered] = ()
 _OTHER_CENTRE = "other centre"  # the note that names a copy which was set aside, until the room has been told
 
 
@@ -23,10 +24,13 @@ class Backlog:
         self._stored: Sequence[Entered] = []
         self.entries: Sequence[Entered] = []  # the first always has its base
         self.state = State()
+        self._merged: set[str] = set()  # the ids of entries that could not be dropped
         self._shown: Sequence[Entered] = []
 
     def read(self) -> None:
-        stored = self._queue.entries()
+        stored: Sequence[Entered] = self._queue.entries()
+        if self._merged and all(entry.id in self._merged for entry in stored):
+            stored = _NONE
         if stored is self._stored:
             return
         known = len(self._stored)
@@ -63,9 +67,13 @@ class Backlog:
 
     def drop(self, merged: Sequence[Entered]) -> None:
         """Empties the queue, unless more has been entered since. The next merge then passes over these."""
-        with self.changing():
-            if {entry.id for entry in self._queue.entries()} <= {entry.id for entry in merged}:
-                self._queue.rewrite([])
+        ids = {entry.id for entry in merged}
+        try:
+            with self.changing():
+                if {entry.id for entry in self._queue.entries()} <= ids:
+                    self._queue.rewrite([])
+        except QueueFault:  # a full disk must not keep the seat alone
+            self._merged = ids
 
     def take_in(self, loss: Loss, seat: str) -> None:
         """Queues the events that the database has lost, ahead of those that were entered after them."""
@@ -76,6 +84,7 @@ class Backlog:
             Entered(command, [_put_back(event, seat) for event in events], None if place else loss.base, was_lost=True)
             for place, (command, events) in enumerate(groupby(loss.events, key=lambda event: event.command))
         ]
+        self._merged = set()
         with self.changing():
             self.read()
             self._queue.rewrite([*lost, *self._labels_for(loss), *self._without({entry.id for entry in lost})])

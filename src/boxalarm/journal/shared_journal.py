@@ -47,7 +47,6 @@ class SharedJournal(Journal):
     def __init__(self, log: PostgresLog, queue: Queue) -> None:
         self._memory = SeatMemory(log, queue)
         self._backlog = Backlog(log, queue)
-        self._generation = ""  # of the copy that `agreed` was read from
         self._refusal: Offline | None = None  # of the last write
         self._merge_after = 0.0  # on the monotonic clock
         super().__init__(log)
@@ -155,23 +154,23 @@ class SharedJournal(Journal):
         copy = self.log.copy
         while True:
             generation = copy.generation
-            if generation != self._generation:
+            if generation != self.log.generation_read:
                 if not copy.end() and not self.log.is_online and self.agreed.position:
                     break  # until the copy can be fetched again, what has been read is all that there is
                 self.start_from(copy.snapshot())
-                self._generation = generation
+                self.log.generation_read = generation
             self.read_from(copy)
             if copy.generation == generation:
                 break
         self._backlog.show(self.is_alone)
 
     def _save_snapshot(self) -> None:
-        self.log.copy.save_snapshot_of(self.agreed, self._generation)
+        self.log.copy.save_snapshot_of(self.agreed, self.log.generation_read)
 
     def pages_to_send(self) -> list[Page]:
         """Alone, a seat sends its own pages. If it was the centre's sender, it finishes those that it knew of too."""
         self.catch_up()
-        pages = list(self.state.outbox.values())
+        pages = list(self.state.outbox.values()) if self._memory.may_dispatch else []
         if not self.is_alone:
             return pages if self.log.take_lease() else []
         entered_here = {entry.id for entry in self.waiting}

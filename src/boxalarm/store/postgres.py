@@ -77,6 +77,7 @@ class PostgresLog(SharedPositions):
         self.on_loss: Callable[[Loss], None] = lambda _: None  # it must keep the events, which then leave the copy
         self.provisional: list[Event] = []  # entered here, and not yet in the database
         self.provisional_base = State()  # what the first of those was entered on
+        self.generation_read = ""  # of the copy, as its journal last read it
         self.standbys = 0
         self._seat_key = seat_key
         self._watcher: Watcher | None = None
@@ -178,6 +179,8 @@ class PostgresLog(SharedPositions):
         if not self.is_online or self.welcome is None:
             raise Offline("The database cannot be reached.")
         last = self.copy.row_at(after)
+        if self.copy.generation != self.generation_read:
+            raise Conflict
         rows = [
             to_row(event)._replace(position=position, who=self.welcome.user, at=float(event.at))
             for position, event in enumerate(events, after + 1)

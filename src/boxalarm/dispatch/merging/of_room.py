@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from boxalarm.dispatch import causes, changes
-from boxalarm.dispatch.merging.step import OVERTAKEN, MergeStep
+from boxalarm.dispatch.merging.step import OVERTAKEN, MergeStep, seat_of
 from boxalarm.dispatch.pending import draft
 from boxalarm.dispatch.state import NOTICE, Closure
 
@@ -23,7 +23,7 @@ def _crews(change: changes.Change) -> Table | None:
 class RoomMerger:
     def __init__(self, step: MergeStep) -> None:
         self._step = step
-        self._closures: dict[str, int] = {}  # the author's numbers of those that it made, by id
+        self._closures: dict[str, tuple[int, str]] = {}  # of those that the author made, by id: its number and seat
         self._lifted: dict[str, int] = {}  # the shared numbers of those that it lifted, by id
         self._lifted_elsewhere: set[str] = set()  # too, so that no undo here brings them back
 
@@ -83,7 +83,7 @@ class RoomMerger:
             step.keep(changes.ClosureSet(replace(ours, id=theirs.id)))
         elif ours.uid not in self._lifted_elsewhere and all(each.uid != ours.uid for each in step.before.closures):
             number = self._lifted.get(ours.uid) or step.shared.last_closure + 1
-            self._closures[ours.uid] = ours.id
+            self._closures[ours.uid] = ours.id, seat_of(step.event)
             self._renumber(ours.id, number)
             step.keep(changes.ClosureSet(replace(ours, id=number)))
 
@@ -102,9 +102,9 @@ class RoomMerger:
         self._step.event = replace(event, text=event.text.replace(f"Closure {ours}", f"Closure {theirs}", 1))
 
     def finish(self) -> None:
-        for uid, ours in self._closures.items():
+        for uid, (ours, seat) in self._closures.items():
             closure = self._standing(uid)
             if closure and closure.id != ours:
-                text = f"Closure {ours} of one seat ({closure.reason}) is now number {closure.id}."
+                text = f"Closure {ours} of {seat} ({closure.reason}) is now number {closure.id}."
                 notice = replace(draft(text, level=NOTICE), cause=causes.CLOSURE_NUMBER, subject=str(ours), detail=uid)
-                self._step.pending.raise_alert(notice, beside_others=True)
+                self._step.pending.raise_alert(replace(notice, about=(seat,)), beside_others=True)

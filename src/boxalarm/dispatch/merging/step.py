@@ -87,8 +87,7 @@ class MergeStep:
         self.positions |= {event.position: by_text[event.text] for event in entry.events if event.text in by_text}
 
     def where_and_when(self, event: Event) -> str:
-        seat, _, _ = event.seat.partition(" (")
-        return f"at {seat} at {local(event.at, self.pending.world.zone):%H:%M}"
+        return f"at {seat_of(event)} at {local(event.at, self.pending.world.zone):%H:%M}"
 
     # Which call
 
@@ -178,6 +177,11 @@ class MergeStep:
     def end_of(self, assignment: Assignment) -> float:
         """Returns when one of the author's assignments ended at its seat. It is infinite for one that has not."""
         return self._assignments_ended.get((assignment.unit.upper(), assignment.paged_at), math.inf)
+
+
+def seat_of(event: Event) -> str:
+    """Returns the seat's name, without the remarks that follow it."""
+    return event.seat.partition(" (")[0]
 
 
 def renumbered(call: Incident, number: str) -> Incident:

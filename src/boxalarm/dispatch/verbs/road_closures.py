@@ -128,7 +128,7 @@ def lift_closure(pending: PendingDecision, words: Words) -> None:
     closure = words.closure()
     for notice in pending.alerts_of(causes.CLOSURE_NUMBER):
         is_other_standing = any(each.uid == notice.detail != closure.uid for each in pending.state.closures)
-        if notice.subject == typed and is_other_standing:
+        if (notice.subject, notice.about) == (typed, (words.command.seat,)) and is_other_standing:
             other = f"Number {typed} is {describe(pending, closure)}"
             raise BoxalarmError(f"{notice.text} {other}. To lift that one, first: ack {notice.id}")
     lift(pending, closure)
