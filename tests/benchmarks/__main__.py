@@ -50,6 +50,7 @@ def main():
             "importing": lambda: [addresses()],
             "commands": lambda: (demo("county"), *asked.against),
             "log": list,
+            "merging": list,
             "month": lambda: [demo("county")],
             "console": lambda: (demo("metro"), asked.soak),
         }

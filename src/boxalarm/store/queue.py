@@ -39,7 +39,7 @@ class Queue:
         self._spare = QueueSpare(path)
         self._for_spare: list[Callable[[], None]] = []  # to write, if the changes in hand go well
         self._entries: list[Entered] = []
-        self._parsed: dict[str, Entered] = {}  # by their stored text
+        self._ids: list[tuple[int, str]] = []  # of the rows that they were read from
         self._notes: dict[str, Any] = {}
         self._version: int | None = None  # of the file, when it was last read
         self._connect()
@@ -83,16 +83,25 @@ class Queue:
         """Raises ValueError if an entry is damaged, with the others loaded."""
         tables = {name for (name,) in self._database.execute("SELECT name FROM sqlite_master")}
         notes = self._database.execute("SELECT * FROM notes").fetchall() if "notes" in tables else []
-        rows = self._database.execute("SELECT entry FROM queue ORDER BY rowid").fetchall() if "queue" in tables else []
-        parsed = {}
-        for (text,) in rows:
-            with suppress(ValueError, LookupError, TypeError):
-                parsed[text] = self._parsed.get(text) or from_text(text)
-        if list(parsed) != list(self._parsed):
-            self._parsed = parsed
-            self._entries = list(with_own_ids(list(parsed.values())))
         self._notes = {name: json.loads(value) for name, value in notes}
-        if len(parsed) < len(rows):
+        if "queue" not in tables:
+            self._ids, self._entries = [], []
+            return
+        ids = self._database.execute("SELECT rowid, id FROM queue ORDER BY rowid").fetchall()
+        if ids == self._ids:
+            return
+        has_only_grown = bool(self._ids) and ids[: len(self._ids)] == self._ids
+        after = self._ids[-1][0] if has_only_grown else 0
+        rows = self._database.execute("SELECT rowid, id, entry FROM queue WHERE rowid > ? ORDER BY rowid", (after,))
+        read_ids, new = [], []
+        for rowid, identity, text in rows.fetchall():
+            read_ids.append((rowid, identity))
+            with suppress(ValueError, LookupError, TypeError):
+                new.append(from_text(text))
+        self._entries = [*self._entries, *new] if has_only_grown else list(with_own_ids(new))
+        self._ids = [*self._ids, *read_ids] if has_only_grown else read_ids
+        if len(new) < len(read_ids):
+            self._ids = [(0, "")]  # like no queue, so that it is read whole next time
             raise ValueError
 
     def _start_afresh(self) -> None:
