@@ -193,6 +193,18 @@ def test_undoing_a_close_brings_back_the_call_with_its_times_and_recalls_those_c
     assert (record.closed_at, [run.cleared_at for run in record.runs]) == (None, [None, None])
 
 
+def test_undo_of_a_call_passes_over_a_command_that_only_raised_advice_on_it(play):
+    centre = play("plain", """
+        0:00 new TRASH 68 Alder St; send=E1
+        0:05 onscene E1
+        0:10 new TRASH 21 N Havenridge Dr; send=E4
+        0:20 clear E1
+        > swap
+        0:30 undo 2
+    """)
+    assert (centre.state.of("E1").incident, centre.state.of("E4").incident) == ("", "")
+
+
 def test_undo_steps_back_past_timers_and_other_calls_and_says_what_is_in_its_way(play):
     centre = play("county-box", """
         0:00 new TRASH 68 Alder St; send=yes

@@ -85,7 +85,8 @@ def _last_command(pending: PendingDecision, asking: Command, incident: str) -> s
     for event in islice(pending.world.archive.backwards(), _MOST_LOOKED_BACK):
         if isinstance(event.change, changes.CommandUndone):
             passed |= {event.command, event.change.command}
-        is_ours = event.incident == incident if incident else event.is_from(asking.seat)
+        is_on_call = event.incident == incident and event.kind != "alert"  # a command may raise advice on any call
+        is_ours = is_on_call if incident else event.is_from(asking.seat)
         if event.text and event.is_by_person and is_ours and event.command not in passed:
             whole = pending.world.archive.events_of(event.command)
             if not any(
