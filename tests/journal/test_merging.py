@@ -259,6 +259,57 @@ def test_one_fire_with_one_unit_from_two_seats_is_one_question_that_merges_them(
     assert (list(a.state.incidents), a.state.units_on("2")) == (["1", "2"], ["Q2"])
 
 
+@pytest.mark.parametrize("is_closed_alone", [False, True])
+@pytest.mark.parametrize("status", ["enroute", "onscene"])
+def test_a_crew_in_a_mayday_stays_on_a_call_that_another_seat_has_closed(room, apart, is_closed_alone, status):
+    a, b = apart
+    b.plug()
+    a.do(f"{status} E1")
+    b.unplug()
+    closing, working = (b, a) if is_closed_alone else (a, b)
+    closing.do("close 1 Completed")
+    working.do("mayday 1 E1 trapped")
+    standing = room.settle().of("E1")
+    assert (standing.incident, standing.status) == ("1", status)
+
+
+def test_a_doubt_about_a_unit_outlasts_the_call_that_it_is_shown_on(room, apart):
+    a, b = apart
+    a.do("clear E1", f"new TRASH {MAIN}; send=E1")
+    b.do("onscene E1")
+    room.settle()
+    a.do("close 2 Cancelled")
+    assert len(alerts(a.state, "E1 was logged as on scene (#1)")) == 1
+
+
+@pytest.mark.parametrize("change", ["merge 2 1", f"locate 2 {ALDER}"])
+def test_a_unit_sent_to_an_address_that_its_call_no_longer_has_is_told_of(room, apart, change):
+    a, b = apart
+    b.plug()
+    a.do(f"new TRASH {MILL}")
+    b.unplug()
+    a.do(change)
+    b.do("dispatch 2 E3")
+    assert len(alerts(room.settle(), "E3 was sent to 50 MILL RD, but this call is at 68 ALDER ST")) == 1
+
+
+def test_the_centres_note_follows_a_call_that_was_merged_alone(room, apart):
+    a, b = apart
+    b.do(f"new TRASH {MAIN}", "merge 1 2B")
+    a.do("note 1 dog on the premises")
+    state = room.settle()
+    assert not alerts(state, "CONFLICT")
+    assert sum(text.endswith(": dog on the premises") for text in room.history("2")) == 1
+
+
+def test_a_unit_called_off_alone_that_answers_later_stays_and_is_told_of(room, apart):
+    a, b = apart
+    b.do("swap Q2 E1")
+    a.do("enroute E1")
+    state = room.settle()
+    assert (sorted(state.units_on("1")), len(alerts(state, "E1 was logged as available"))) == (["E1", "Q2"], 1)
+
+
 def test_a_label_finds_its_call_in_a_search_and_a_report(cli, room, apart):
     _, b = apart
     label = b.do(f"new TRASH {MILL}").incident
@@ -300,7 +351,8 @@ def test_two_changes_to_one_call_are_both_kept_and_of_two_addresses_the_later(ro
     call = state.incidents["1"]
     assert (call.place.label, call.phone, call.caller) == ("50 MILL RD", "555 0100", "the neighbour")
     assert {need.capability for need in call.needs} == {"engine", "tanker", "ambulance"}
-    assert "to 1222 MAIN ST and later to 50 MILL RD" in alerts(state, "1222 MAIN")[0]
+    assert len(alerts(state, "to 1222 MAIN ST and later to 50 MILL RD")) == 1
+    assert len(alerts(state, "T3 was sent to 1222 MAIN ST")) == 1
     assert not alerts(state, "corrected to 1222")
 
 

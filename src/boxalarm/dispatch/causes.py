@@ -40,3 +40,4 @@ PAGE_LOST = "page-lost"
 LOG = "log"  # entries that could not be applied
 PUT_BACK = "put-back"  # commands that the database had lost
 CLOSURE_NUMBER = "closure-number"  # its subject is the number that a closure had at the seat that it is about
+CALL_NUMBER = "call-number"  # the same, of a call

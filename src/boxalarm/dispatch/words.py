@@ -5,6 +5,7 @@ from typing import TypeVar
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import listing
+from boxalarm.dispatch import causes
 from boxalarm.dispatch.agency import Nature, Requirement, Station, Unit, dropped_unit, ways_to_meet
 from boxalarm.dispatch.commands import CallId, Command
 from boxalarm.dispatch.state import Alert, Closure, Incident, State
@@ -15,6 +16,7 @@ _MOST_WORDS_IN_NAME = 6
 _MOST_DIGITS = 11
 _MOST_CHOICES_LISTED = 12
 _MOST_OF_A_KIND = 99
+_ENDINGS = ("close", "cl", "over", "transfer", "xf", "cancel", "x", "merge", "mg")  # verbs
 MOST_QUOTED = 40  # characters of a mistake that a refusal repeats
 
 
@@ -173,6 +175,8 @@ class Words:
             if not self.command.incident:
                 raise BoxalarmError("No incident is selected. Give its number.")
             word = self.command.incident
+        elif self.command.verb in _ENDINGS:
+            self._check_meant(word)
         if self.command.seen and word.upper() in self.command.seen.calls:
             return self._number_now(self.command.seen.calls[word.upper()])
         if word.upper() in self._state.labels:
@@ -186,6 +190,20 @@ class Words:
         if unit:
             raise BoxalarmError(f"{unit.id} is not on a call.")
         raise BoxalarmError(f"There is no incident {word[:MOST_QUOTED]}.")
+
+    def _check_meant(self, number: str) -> None:
+        """Refuses a number that this seat has just known another call by, until somebody has read the notice."""
+        seen = self.command.seen.calls.get(number) if self.command.seen else None
+        call = self._state.incidents.get(number)
+        for notice in self._state.alerts.values():
+            is_about_it = (notice.cause, notice.subject) == (
+                causes.CALL_NUMBER,
+                number,
+            ) and self.command.seat in notice.about
+            if is_about_it and call and seen and seen.uid == call.uid:
+                raise BoxalarmError(
+                    f"{notice.text} If you mean that one, at {call.place.label}, first: ack {notice.id}"
+                )
 
     def _number_now(self, meant: CallId) -> str:
         for call in self._state.incidents.values():

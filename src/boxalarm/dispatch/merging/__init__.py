@@ -93,7 +93,7 @@ class _Merger:
         pending = self._step.pending
         pending.now = now
         self._units.finish()
-        self._calls.finish()
+        self._calls.finish(seat)
         self._wholes.finish()
         self._pages.finish()
         self._room.finish()

@@ -110,6 +110,7 @@ class Contests:
             return
         if is_later:
             self._drop(unit, ours, theirs, f"{unit} has been {status.title.lower()} since, at another seat")
+            self._orders.tell_of_status(unit, ours, "at a seat that had no database")
         else:
             self._orders.tell_of_status(unit, theirs, "at another seat")
 

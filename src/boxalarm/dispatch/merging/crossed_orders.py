@@ -15,13 +15,28 @@ class CrossedOrders:
         self._overtaken: dict[str, Event] = {}  # its last status, where that did not apply
         self._moves: dict[str, set[str]] = {}  # the stations that two seats moved it to
         self._replaced: dict[str, Event] = {}  # its answer, where a timer elsewhere sent another for it
+        self._misdirected: dict[str, tuple[str, str]] = {}  # its call, and the other address that it was given
         self._sent: dict[str, str] = {}  # the number of the call that this seat last sent it to
 
     def note_overtaken(self) -> None:
         self._overtaken[self._step.event.unit] = self._step.event
 
     def note_sending(self, number: str) -> None:
-        self._sent[self._step.event.unit] = number
+        step = self._step
+        self._sent[step.event.unit] = number
+        label = step.event.incident
+        meant = step.last_seen.incidents.get(label) or step.before.incidents.get(label)
+        if meant and meant.place.label != step.shared.incidents[number].place.label:
+            self._misdirected[step.event.unit] = number, meant.place.label
+
+    def note_new_address(self) -> None:
+        """The units that other seats had put on the call were not paged the correction."""
+        step = self._step
+        if call := step.shared.incidents.get(step.number):
+            told = step.before.units_on(step.event.incident)
+            for each in step.shared.assignments_on(call.id):
+                if each.unit.upper() not in told and not each.has_arrived:
+                    self._misdirected.setdefault(each.unit, (call.id, call.place.label))
 
     def note_answer(self, held: Assignment) -> None:
         step = self._step
@@ -51,7 +66,12 @@ class CrossedOrders:
             is_last_word = ours.since == event.at and unit not in self._moves
             is_elsewhere = ours.assignment and theirs.assignment and event.at > theirs.assignment.paged_at
             is_moving = ours.bound_for not in ("", theirs.bound_for, theirs.quarters)
-            if is_last_word and (is_elsewhere or (ours.status != theirs.status and (ours.fitness or is_moving))):
+            is_called_off = isinstance(event.change, changes.UnitReleased) and event.change.parting == "cancelled"
+            is_still_going = is_called_off and theirs.incident == step.number_of(event.incident) != ""
+            is_unfit = ours.status != theirs.status and (ours.fitness or is_moving)
+            if is_last_word and (
+                is_elsewhere or is_unfit or (is_still_going and event.incident in step.last_seen.incidents)
+            ):
                 self.tell_of_status(unit, step.as_shared(ours), step.where_and_when(event))
         for unit, event in self._replaced.items():
             number = step.shared.of(unit).incident
@@ -60,6 +80,12 @@ class CrossedOrders:
                     f"{unit} had answered {step.where_and_when(event)}, and {listing(others)} went in its place. "
                     f"If that is too many: cancel {number} {' '.join(others)}",
                     number,
+                )
+        for unit, (number, place) in self._misdirected.items():
+            call = step.shared.incidents.get(number)
+            if call and step.shared.of(unit).incident == call.id and call.place.label != place:
+                step.conflict(
+                    f"{unit} was sent to {place}, but this call is at {call.place.label}. Tell it so.", call.id
                 )
         for number in dict.fromkeys(self._sent.values()):
             self._tell_of_two_dispatches(number)
@@ -81,8 +107,8 @@ class CrossedOrders:
         detail = f"#{standing.incident}" if standing.incident else standing.detail
         logged = f"{unit} was logged as {status}{f' ({detail})' if detail else ''} {where}"
         text = f"{logged}, and is shown {self.shown_as(unit)}. Ask it by radio."
-        if number := step.shared.of(unit).incident:
-            step.conflict(text, number)
+        if step.shared.of(unit).incident:
+            step.conflict(text)  # on no call, since it must outlast the one that the unit is shown on
         else:
             step.pending.alert(text, level=NOTICE)
 

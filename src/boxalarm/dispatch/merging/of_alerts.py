@@ -1,5 +1,6 @@
 """Merging alerts. Each is known by its id, whatever number each seat gave it."""
 
+import re
 from dataclasses import replace
 
 from boxalarm.dispatch import causes, changes
@@ -56,6 +57,7 @@ class AlertMerger:
         alert = self._as_shared(ours, step.shared.last_alert + 1)
         is_answered = ours.topic == UNSEEN and (step.entry.id, ours.subject) in self._taken_elsewhere
         if self._is_needed(alert) and not is_answered:
+            step.event = replace(step.event, text=alert.text)
             step.keep(changes.AlertRaised(alert))
 
     def _revise(self, ours: Alert) -> None:
@@ -102,6 +104,8 @@ class AlertMerger:
             actions = tuple(" ".join(calls.get(word, word) for word in action.split()) for action in actions)
             for ours, theirs in zip(alert.actions, actions, strict=True):
                 text = text.replace(ours, theirs)
+        if alert.incident.isdecimal() and alert.incident != incident:  # as "#7", or in a command to give: ": par 7"
+            text = re.sub(rf"(#|: [a-z-]+ ){alert.incident}\b", rf"\g<1>{incident}", text)
         if alert.kind == "emergency":
             incident = step.survivor_of(incident)
         return replace(alert, id=number, incident=incident, subject=subject, detail=detail, text=text, actions=actions)

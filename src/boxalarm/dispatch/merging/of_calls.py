@@ -1,6 +1,7 @@
 """Merging calls. A call and a note are always kept, and no seat ends a call that another is working."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from boxalarm.base.wording import listing
 from boxalarm.dispatch import causes, changes
@@ -11,12 +12,11 @@ from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.merging.blending import WHAT, WHERE, Part, blended, part_of
 from boxalarm.dispatch.merging.of_units import UnitMerger
 from boxalarm.dispatch.merging.resuming import reopen
-from boxalarm.dispatch.merging.step import OVERTAKEN, MergeStep, renumbered
+from boxalarm.dispatch.merging.step import DUPLICATE_OF, OVERTAKEN, MergeStep, goes_on, renumbered, seat_of
 from boxalarm.dispatch.pending import draft, question
 from boxalarm.dispatch.state import EMERGENCY, NOTICE, Incident, number_in
 from boxalarm.dispatch.verbs.calls import ask_if_duplicate
 
-_GOES_ON = ("nature", "relocated", "alarm", "special", "balanced", "reopened", "merged", "mark")  # kinds of event
 _MOST_QUOTED = 120  # characters
 
 
@@ -92,7 +92,7 @@ class CallMerger:
         label = step.event.incident
         if step.event.kind == "channel":
             self._given_channels[step.number] = None
-        if step.number not in step.shared.incidents and _goes_on(step.event) and label in step.last_seen.incidents:
+        if step.number not in step.shared.incidents and goes_on(step.event) and label in step.last_seen.incidents:
             self._go_on_with_closed()
         theirs = step.shared.incidents.get(step.number)
         if theirs is None:
@@ -154,21 +154,29 @@ class CallMerger:
         if number not in step.shared.incidents:
             step.keep_words("it had been closed at another seat too")
             return
-        rivals = [event for event in step.rivals_on_call(number) if event.is_by_person and event.text]
-        goes_on = any(_goes_on(event) and event.at > step.event.at for event in rivals)
-        seen = {alert.uid for alert in step.before.alerts.values()}
-        if (
-            goes_on
-            or any(each.uid not in seen for each in step.shared.emergencies_on(number))
-            or self._units.on_call(number)
-        ):
+        if step.went_on_elsewhere(number) or self._units.on_call(number):
             step.keep_words("not applied: another seat was working the call")
             self._not_closed[number] = step.event
             return
+        notes = [
+            each for each in step.rivals_on_call(number) if each.kind == "note" and each.is_by_person and each.text
+        ]
+        if isinstance(change, changes.CallClosed) and change.disposition.startswith(DUPLICATE_OF):
+            into = step.number_of(change.disposition.removeprefix(DUPLICATE_OF))
+            change = change._replace(disposition=f"{DUPLICATE_OF}{into}")
+            if into in step.shared.incidents:
+                self._pass_on(notes, into)
+                notes = []
         end_alerts_of(step.pending, step.shared.incidents[number])
         step.keep(change._replace(call=step.shared.incidents[number]))
-        if notes := [event for event in rivals if event.kind == "note" and event.at > step.event.at]:
-            self._unread[number] = notes[-1]
+        if later := [event for event in notes if event.at > step.event.at]:
+            self._unread[number] = later[-1]
+
+    def _pass_on(self, notes: Sequence[Event], number: str) -> None:
+        """Gives a call the notes that other seats wrote on its duplicate."""
+        step = self._step
+        for note in notes:
+            step.pending.emit(note.change, f"From #{note.incident}, {step.where_and_when(note)}: {note.text}", number)
 
     def _reopen(self, change: changes.CallReopened | changes.CallRestored) -> None:
         step = self._step
@@ -184,14 +192,14 @@ class CallMerger:
 
     # What is left to say
 
-    def finish(self) -> None:
+    def finish(self, seat: str) -> None:
         step = self._step
         open_calls = step.shared.incidents
         for command in self._overruled:
             step.withdraw_alerts_of(command)
         for number, opening in self._opened.items():
             self._label(number, opening)
-            self._tell_of_number(number, opening)
+            self._tell_of_number(number, opening, seat)
             if number in open_calls and open_calls[number].due_at is None:
                 self._ask_if_duplicate(open_calls[number])
         self._tell_of_shared_channels()
@@ -229,14 +237,16 @@ class CallMerger:
         else:
             step.conflict(f"the seat that closed call {number} {unread} To open it again: reopen {number}")
 
-    def _tell_of_number(self, number: str, opening: Event) -> None:
+    def _tell_of_number(self, number: str, opening: Event, seat: str) -> None:
         """A label with a letter goes on working. A bare number now means another call, which everybody must know."""
         step = self._step
         label = opening.incident
         call = step.shared.incidents.get(number)
         text = f"Call {label}, taken {step.where_and_when(opening)}, is now call {number}."
         if label.isdecimal() and label != number:
-            step.pending.alert(f"{text} Number {label} has gone to another call.", call, EMERGENCY)
+            notice = draft(f"{text} Number {label} has gone to another call.", call, EMERGENCY)
+            knew_it = tuple(dict.fromkeys((seat_of(opening), seat)))
+            step.pending.raise_alert(replace(notice, cause=causes.CALL_NUMBER, subject=label, about=knew_it))
         elif call and number_in(label) != int(number):
             step.pending.alert(f"{text} Either number works.", call, NOTICE)
 
@@ -265,7 +275,8 @@ class CallMerger:
         disposition = closing.change.disposition if isinstance(closing.change, changes.CallClosed) else "Taken back"
         text = f"CONFLICT: this call was closed {self._step.where_and_when(closing)} ({disposition}), but {why}."
         known = pending.world.procedures.dispatch.dispositions
-        if known and disposition not in known:
+        has_patient = any(pending.status(unit).stage == "transport" for unit in units)
+        if has_patient or (known and disposition not in known):
             pending.raise_alert(draft(f"{text} It is still open.", call, EMERGENCY))
         else:
             command = f"close {call.id} {disposition}"
@@ -274,8 +285,3 @@ class CallMerger:
 
 def _in_words(call: Incident, part: Part) -> str:
     return call.place.label if part == WHERE else call.nature
-
-
-def _goes_on(event: Event) -> bool:
-    """Returns whether somebody has said by this event that the call is not over."""
-    return event.kind in _GOES_ON and event.is_by_person and bool(event.text)

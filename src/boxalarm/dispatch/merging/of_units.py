@@ -35,6 +35,9 @@ class UnitMerger:
     def take(self, change: changes.Change) -> bool:
         step = self._step
         match change:
+            case changes.CallMoved():
+                self._orders.note_new_address()
+                return False  # the rest of it is the call's
             case changes.UnitAssigned():
                 self._assign(change)
             case changes.StatusSet():
@@ -175,12 +178,22 @@ class UnitMerger:
         held = self._held()
         theirs = self._theirs
         is_called_off = change.parting in ("cancelled", "moved") or any(map(_is_closing, step.entry.events))
-        if held and not self._has_later_status:
+        if held and self._is_still_needed(held):
+            step.keep_words("not applied: the call was going on at another seat")
+        elif held and not self._has_later_status:
             step.keep(change, held.incident)
         elif is_called_off and (theirs.fitness or theirs.bound_for):
             step.keep_words(OVERTAKEN)  # the end of a call says nothing of a unit that had left it broken
         else:
             self._off_call(change)
+
+    def _is_still_needed(self, held: Assignment) -> bool:
+        """Nobody in an emergency leaves the call, nor does a crew at the scene for a closing that will not stand."""
+        step = self._step
+        if any(held.unit in alert.about for alert in step.unseen_emergencies(held.incident)):
+            return True
+        is_closing = any(map(_is_closing, step.entry.events))
+        return is_closing and held.has_arrived and step.went_on_elsewhere(held.incident)
 
     def _off_call(self, change: changes.UnitReleased | changes.UnitMovedUp | changes.UnitQuartered) -> None:
         step = self._step

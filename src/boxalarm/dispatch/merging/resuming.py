@@ -22,7 +22,8 @@ def reopen(step: MergeStep, number: str, why: str) -> bool:
     back = [
         each.unit
         for each in ours
-        if (each.has_arrived or each.unit == step.event.unit) and step.shared.of(each.unit).since == closing.at
+        if each.has_arrived or each.unit.upper() in (step.event.unit.upper(), *step.last_seen.units_in_emergency)
+        if step.shared.of(each.unit).since == closing.at
         if resume(step, each.unit, number)
     ]
     text = f"this call was closed {step.where_and_when(closing)}, but {why}. It is open again"

@@ -12,11 +12,12 @@ from boxalarm.dispatch.clock import local
 from boxalarm.dispatch.entered import Entered
 from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.pending import PendingDecision
-from boxalarm.dispatch.state import EMERGENCY, Assignment, Incident, State, UnitState, number_in
+from boxalarm.dispatch.state import EMERGENCY, Alert, Assignment, Incident, State, UnitState, number_in
 from boxalarm.dispatch.world import Archive
 
 OVERTAKEN = "overtaken by another seat's entry"
-_DUPLICATE_OF = "Duplicate of "
+_GOES_ON = ("nature", "relocated", "alarm", "special", "balanced", "reopened", "merged", "mark")  # kinds of event
+DUPLICATE_OF = "Duplicate of "
 
 
 class MergeStep:
@@ -137,8 +138,8 @@ class MergeStep:
         passed = set()
         while number not in passed and (closing := self.last_closing(number)):
             passed.add(number)
-            if isinstance(closing.change, changes.CallClosed) and closing.change.disposition.startswith(_DUPLICATE_OF):
-                into = closing.change.disposition.removeprefix(_DUPLICATE_OF)
+            if isinstance(closing.change, changes.CallClosed) and closing.change.disposition.startswith(DUPLICATE_OF):
+                into = closing.change.disposition.removeprefix(DUPLICATE_OF)
                 number = self.shared.labels.get(into, into)
         return number
 
@@ -174,9 +175,23 @@ class MergeStep:
     def rivals_of_unit(self, unit: str) -> list[Event]:
         return self._rivals_by_subject.get(unit.upper(), [])
 
+    def went_on_elsewhere(self, number: str) -> bool:
+        """Returns whether another seat went on with the call after the event in hand, or has an emergency there."""
+        is_later = any(goes_on(event) and event.at > self.event.at for event in self.rivals_on_call(number))
+        return is_later or bool(self.unseen_emergencies(number))
+
+    def unseen_emergencies(self, number: str) -> list[Alert]:
+        seen = {alert.uid for alert in self.before.alerts.values()}
+        return [alert for alert in self.shared.emergencies_on(number) if alert.uid not in seen]
+
     def end_of(self, assignment: Assignment) -> float:
         """Returns when one of the author's assignments ended at its seat. It is infinite for one that has not."""
         return self._assignments_ended.get((assignment.unit.upper(), assignment.paged_at), math.inf)
+
+
+def goes_on(event: Event) -> bool:
+    """Returns whether somebody has said by this event that the call is not over."""
+    return event.kind in _GOES_ON and event.is_by_person and bool(event.text)
 
 
 def seat_of(event: Event) -> str:
