@@ -8,7 +8,7 @@ from pathlib import Path
 
 from tests.benchmarks.timing import steal_reported
 
-NAMES = ("routing", "geocoding", "importing", "commands", "log", "centre", "coverage", "month", "console")
+NAMES = ("routing", "geocoding", "importing", "commands", "log", "centre", "merging", "coverage", "month", "console")
 
 
 def python(*arguments):

@@ -76,6 +76,25 @@ def test_two_seats_put_lost_events_back_once_and_a_number_that_was_taken_meanwhi
     assert [len(texts(state, words)) for words in ("put them back", "Number 2 has gone to another call")] == [1, 1]
 
 
+def test_a_number_that_has_gone_to_another_call_ends_nothing_blindly(open_room):
+    room = open_room('[[rules]]\non = "mayday"\ndo = "alert When it is complete: par {incident}"')
+    a, b = room.sit(2)
+    a.do("alert before")
+    kept = room.end()
+    b.unplug()
+    a.do(f"new HOUSE {MAIN}; send=E1", "mayday 1 E1")
+    a.unplug()
+    room.lose_after(kept)
+    b.plug()
+    b.do(f"new CHEST {MILL}; send=M1", "emergency M1")
+    assert texts(room.settle(), "complete") == ["When it is complete: par 2"]
+    for line in ("over 1", "close 1 Completed"):
+        with pytest.raises(BoxalarmError, match="is now call 2"):
+            a.do(line)
+    b.do("over 1")
+    assert [alert.about for alert in b.state.emergencies()] == [("E1",)]
+
+
 def test_a_centre_set_up_afresh_at_the_same_address_is_not_given_the_old_ones_calls(cli, shared, postgres, tmp_path):
     folder, address = shared
     cli("backup", folder, tmp_path / "empty.zip")
@@ -210,7 +229,8 @@ def spoil_one_entry(path):
 
 
 @pytest.mark.parametrize(
-    "damage", [overwrite, spoil_one_entry, lambda path: path.write_bytes(b""), lambda path: path.unlink()]
+    "damage",
+    [overwrite, spoil_one_entry, change_a_word, lambda path: path.write_bytes(b""), lambda path: path.unlink()],
 )
 def test_a_damaged_queue_is_restored_from_its_spare(room, damage):
     (a,) = room.sit(1)
@@ -220,7 +240,31 @@ def test_a_damaged_queue_is_restored_from_its_spare(room, damage):
     damage(a.folder / "queue.sqlite")
     a.restart()
     assert a.do(f"new CHEST {MILL}").incident == "3A"
-    assert (len(room.settle().incidents), room.history("1").count("last")) == (3, 1)
+    assert list(places(room.settle()).values()) == ["68 ALDER ST", "1222 MAIN ST", "50 MILL RD"]
+    assert room.history("1").count("last") == 1
+
+
+@pytest.mark.parametrize("names", [["queue.sqlite"], ["queue.sqlite", "queue.spare"]])
+def test_a_queue_that_is_deleted_under_a_running_seat_is_made_again(room, names):
+    (a,) = room.sit(1)
+    a.unplug()
+    a.do(f"new TRASH {ALDER}")
+    for name in names:
+        (a.folder / name).unlink()
+    a.do("note 1A after")
+    a.restart()
+    assert (len(room.settle().incidents), "after" in room.history("1")) == (1, True)
+
+
+def test_doctor_fetches_a_damaged_copy_and_a_report_says_when_it_has_no_database(cli, room):
+    (a,) = room.sit(1)
+    a.do(f"new TRASH {ALDER}")
+    a.close()
+    change_a_word(a.folder / "log.sqlite")
+    assert "fetched again now" in cli("doctor", a.folder).out
+    a.wire.cut()
+    assert "TRASH at 68 ALDER" in cli("do", a.folder, "history 1").out
+    assert "NO DATABASE" in cli("report", a.folder, "times").err
 
 
 def test_a_damaged_queue_with_no_spare_is_kept_and_told_at_once(room):

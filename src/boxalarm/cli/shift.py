@@ -33,6 +33,8 @@ def do(
         # The command stands, whatever becomes of the timers and the pages.
         with suppress(BoxalarmError):
             events += centre.tick().events
+        if centre.journal.trouble and not decision.is_queued:
+            warn(centre.journal.trouble)
         _show_done(decision, [event for event in events if event.text], as_json=as_json)
         if centre.journal.trouble and centre.state.outbox:
             _page_alone(centre)

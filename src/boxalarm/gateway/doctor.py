@@ -6,7 +6,7 @@ import smtplib
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import dataclass
 from functools import reduce
 from pathlib import Path
@@ -22,9 +22,9 @@ from boxalarm.feeds.paging import mail_server
 from boxalarm.gateway.runner import devices_of
 from boxalarm.gis.imagery import TileSource
 from boxalarm.journal import copies
+from boxalarm.journal.opening import open_journal
 from boxalarm.roads.cch import is_available
 from boxalarm.store.event_log import FeedHealth
-from boxalarm.store.log_copy import CopyFault, LogCopy
 from boxalarm.store.queue import Queue
 from boxalarm.store.sqlite import SqliteLog
 from boxalarm.workspace.agency_tables import read_agency
@@ -114,12 +114,10 @@ class _Examination:
             yield "warning", f"{counted(len(state.outbox), 'page')} not yet delivered."
 
     def _mend_copy(self) -> Said:
-        with closing(LogCopy(self.workspace.log_path)) as copy:
-            with suppress(CopyFault):
-                copy.check()
-            copy.mend()
-            if copy.was_damaged:
-                yield "warning", "This seat's copy was damaged. It is fetched again when the seat next connects."
+        with closing(open_journal(self.workspace)) as journal:
+            if journal.check_copy():
+                fate = "when the database is back" if journal.trouble else "now"
+                yield "warning", f"This seat's copy was damaged, and is fetched again {fate}."
 
     def database(self) -> Said:
         if not self.workspace.database:

@@ -34,7 +34,7 @@ class Backlog:
         if stored is self._stored:
             return
         known = len(self._stored)
-        if known and [entry.id for entry in stored[:known]] == [entry.id for entry in self._stored]:
+        if known and len(stored) >= known and stored[known - 1] is self._stored[-1]:
             self.entries = [*self.entries, *stored[known:]]
         else:
             known = 0

@@ -79,8 +79,9 @@ class Journal:
     def check_login(self) -> None:
         """Raises SignInError if the centre is known not to have this person."""
 
-    def check_copy(self) -> None:
-        """Reads all of a seat's copy of a shared log, and fetches it again if it is damaged."""
+    def check_copy(self) -> bool:
+        """Reads all of a seat's copy of a shared log, and fetches it again if it is damaged. Returns whether it was."""
+        return False
 
     def watch(self, on_news: Callable[[], None]) -> None:
         """Has `on_news` called, on another thread, when there is something to catch up on. A single seat only polls."""

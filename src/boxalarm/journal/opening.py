@@ -4,6 +4,7 @@ import platform
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 
+from boxalarm.journal import copies
 from boxalarm.journal.local_journal import Journal
 from boxalarm.store.event_log import PATIENCE_S, EventLog
 from boxalarm.store.sqlite import SqliteLog
@@ -38,4 +39,6 @@ def _seat_key(workspace: Workspace) -> str:
 def whole_log(workspace: Workspace) -> Iterator[EventLog]:
     """Yields the log on a connection of its own, for reading the past."""
     with closing(open_journal(workspace)) as journal:
+        if journal.trouble:
+            copies.log.warning("%s. This is from what the seat had of the log.", journal.trouble)
         yield journal.log

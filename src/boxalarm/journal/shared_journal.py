@@ -119,12 +119,13 @@ class SharedJournal(Journal):
                 "Sign in, or set BOXALARM_USER."
             )
 
-    def check_copy(self) -> None:
+    def check_copy(self) -> bool:
         with suppress(CopyFault):
             self.log.copy.check()
         self.catch_up()
         if self.log.copy.is_in_memory:
             raise BoxalarmError("This seat's copy of the log is out of date, because its disk is full or failing.")
+        return self.log.copy.was_damaged
 
     def watch(self, on_news: Callable[[], None]) -> None:
         self.log.watch(on_news)

@@ -11,6 +11,7 @@ from pathlib import Path
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.dispatch.state import State
 from boxalarm.store.event_log import Conflict
+from boxalarm.store.file_identity import id_of
 from boxalarm.store.sqlite import NO_DELETE, SqliteLog
 from boxalarm.store.stored_form import COLUMNS, EventRow
 
@@ -48,14 +49,9 @@ class LogCopy(SqliteLog):
     def _open(self, path: Path | None) -> None:
         self._opening = secrets.token_hex(4)
         super()._open(path)
-        self._file_id = self._id_of_file()
+        self._file_id = id_of(self.path)
         with self._refusals("opened"):
             self.database.execute(_CHECKSUMS)
-
-    def _id_of_file(self) -> int:
-        with suppress(OSError):
-            return self.path.stat().st_ino
-        return 0
 
     @property
     def generation(self) -> str:
@@ -73,7 +69,7 @@ class LogCopy(SqliteLog):
 
     def mend(self) -> None:
         """Replaces a damaged file with an empty one. If the disk will not have it, the copy goes on in memory."""
-        is_replaced = not self.is_in_memory and self._id_of_file() != self._file_id  # by another journal
+        is_replaced = not self.is_in_memory and id_of(self.path) != self._file_id  # by another journal
         if self._fault is None and not is_replaced:
             return
         is_damaged = self._fault is not None and self._is_damaged and not (is_replaced and self._file_id)

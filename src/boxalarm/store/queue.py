@@ -4,6 +4,7 @@ Every journal of a workspace shares the one queue, so a console, its pager and a
 """
 
 import json
+import secrets
 import shutil
 import sqlite3
 import time
@@ -15,6 +16,7 @@ from typing import Any
 
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.dispatch.entered import Entered
+from boxalarm.store.file_identity import id_of
 from boxalarm.store.queue_form import as_text, from_text, with_own_ids
 from boxalarm.store.queue_spare import QueueSpare
 from boxalarm.store.sqlite import is_damage
@@ -55,6 +57,15 @@ class Queue:
             self._database.execute("PRAGMA synchronous = FULL")
             for statement in _TABLES:
                 self._database.execute(statement)
+        self._file_id = id_of(self._path)
+
+    def _follow_file(self) -> None:
+        """Makes the file again if somebody has deleted it, and opens the new one if another journal has done that."""
+        if (file_id := id_of(self._path)) != self._file_id and not self._database.in_transaction:
+            self._database.close()
+            self._connect()
+            if not file_id:
+                self._restore({})
 
     def entries(self) -> list[Entered]:
         """Returns the same list for as long as nothing has changed."""
@@ -66,6 +77,7 @@ class Queue:
         return self._notes.get(name, default)
 
     def _read(self) -> None:
+        self._follow_file()
         try:
             (version,) = self._database.execute("PRAGMA data_version").fetchone()
             if version != self._version:
@@ -91,16 +103,21 @@ class Queue:
         if ids == self._ids:
             return
         has_only_grown = bool(self._ids) and ids[: len(self._ids)] == self._ids
-        after = self._ids[-1][0] if has_only_grown else 0
-        rows = self._database.execute("SELECT rowid, id, entry FROM queue WHERE rowid > ? ORDER BY rowid", (after,))
-        read_ids, new = [], []
-        for rowid, identity, text in rows.fetchall():
-            read_ids.append((rowid, identity))
+        known = len(self._ids) if has_only_grown else 0
+        limits = (ids[known][0], ids[-1][0]) if ids[known:] else (0, 0)
+        rows = self._database.execute(
+            "SELECT entry FROM queue WHERE rowid BETWEEN ? AND ? ORDER BY rowid", limits
+        ).fetchall()
+        if len(rows) < len(ids) - known:  # another journal has just rewritten it
+            self._load()
+            return
+        new = []
+        for (text,) in rows:
             with suppress(ValueError, LookupError, TypeError):
                 new.append(from_text(text))
         self._entries = [*self._entries, *new] if has_only_grown else list(with_own_ids(new))
-        self._ids = [*self._ids, *read_ids] if has_only_grown else read_ids
-        if len(new) < len(read_ids):
+        self._ids = ids
+        if len(new) < len(rows):
             self._ids = [(0, "")]  # like no queue, so that it is read whole next time
             raise ValueError
 
@@ -148,19 +165,21 @@ class Queue:
 
     def add(self, entry: Entered) -> None:
         """Call it, and `rewrite`, while `changing`."""
-        self._insert(entry)
+        self._insert(entry, None)
         self._for_spare.append(partial(self._spare.add, entry))
 
     def rewrite(self, entries: Sequence[Entered]) -> None:
         self._version = None
         self._database.execute("DELETE FROM queue")
-        for entry in entries:
-            self._insert(entry)
+        for rowid, entry in enumerate(entries, secrets.randbits(48) + 1):  # so that no reader takes them for the old
+            self._insert(entry, rowid)
         self._for_spare.append(partial(self._spare.rewrite, entries, self._notes))
 
-    def _insert(self, entry: Entered) -> None:
+    def _insert(self, entry: Entered, rowid: int | None) -> None:
         self._version = None
-        self._database.execute("INSERT INTO queue VALUES (?, ?)", (entry.id, as_text(entry)))
+        self._database.execute(
+            "INSERT INTO queue (rowid, id, entry) VALUES (?, ?, ?)", (rowid, entry.id, as_text(entry))
+        )
 
     def keep_note(self, name: str, value: object) -> None:
         """Stores the value if it is new, and if the disk has room."""

@@ -1,6 +1,7 @@
 """How an entry of the queue is stored, and how those of older versions are read."""
 
 import json
+import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -12,6 +13,8 @@ from boxalarm.dispatch.state import State
 from boxalarm.store.json_values import from_json, to_json
 from boxalarm.store.stored_form import FORMAT, EventRow, from_row, to_row
 
+_CHECKSUM = ', "checksum": '  # the last key, of all that comes before it
+
 
 def as_text(entry: Entered) -> str:
     stored = {
@@ -22,7 +25,8 @@ def as_text(entry: Entered) -> str:
         "lost": entry.was_lost,
         "numbers": entry.numbers,
     }
-    return json.dumps(stored)
+    text = json.dumps(stored).removesuffix("}")
+    return f"{text}{_CHECKSUM}{zlib.crc32(text.encode())}}}"
 
 
 def from_text(text: str) -> Entered:
@@ -30,6 +34,8 @@ def from_text(text: str) -> Entered:
     stored = json.loads(text)
     if stored["format"] > FORMAT:
         raise BoxalarmError("The queue was written by a newer Boxalarm. Upgrade this one to merge it.")
+    if "command" not in stored and zlib.crc32(text.rpartition(_CHECKSUM)[0].encode()) != stored["checksum"]:
+        raise ValueError("The entry is not as it was stored.")
     rows = stored["events"]
     if stored["format"] == 1:
         rows = [{**row, "data": json.dumps(row["data"]), "command": stored["id"]} for row in rows]
