@@ -310,6 +310,15 @@ def test_a_unit_called_off_alone_that_answers_later_stays_and_is_told_of(room, a
     assert (sorted(state.units_on("1")), len(alerts(state, "E1 was logged as available"))) == (["E1", "Q2"], 1)
 
 
+@pytest.mark.parametrize("is_closed_alone", [False, True])
+def test_a_note_that_the_closing_seat_never_saw_is_quoted_though_it_came_first(room, apart, is_closed_alone):
+    writing, closing = apart if is_closed_alone else reversed(apart)
+    writing.do("note 1 child upstairs")
+    closing.do("close 1 False alarm")
+    state = room.settle()
+    assert (state.incidents, len(alerts(state, "child upstairs"))) == ({}, 1)
+
+
 def test_a_label_finds_its_call_in_a_search_and_a_report(cli, room, apart):
     _, b = apart
     label = b.do(f"new TRASH {MILL}").incident

@@ -1,6 +1,5 @@
 """A seat mends whatever has become of its database, its files and its clock."""
 
-import resource
 import signal
 import sqlite3
 import subprocess
@@ -146,6 +145,7 @@ def test_a_full_database_queues_commands(room):
 
 def do_with_no_room(folder, line):
     """Runs the command in a process that can make no file any longer."""
+    resource = pytest.importorskip("resource")
 
     def limit():
         signal.signal(signal.SIGXFSZ, signal.SIG_IGN)

@@ -12,6 +12,7 @@ from boxalarm.dispatch import causes, changes
 from boxalarm.dispatch.decide import begin
 from boxalarm.dispatch.entered import Entered
 from boxalarm.dispatch.events import Event
+from boxalarm.dispatch.merging.call_notices import CallNotices
 from boxalarm.dispatch.merging.of_alerts import AlertMerger
 from boxalarm.dispatch.merging.of_calls import CallMerger
 from boxalarm.dispatch.merging.of_pages import PageMerger
@@ -48,7 +49,8 @@ class _Merger:
     def __init__(self, step: MergeStep) -> None:
         self._step = step
         self._units = UnitMerger(step)
-        self._calls = CallMerger(step, self._units)
+        self._call_notices = CallNotices(step)
+        self._calls = CallMerger(step, self._units, self._call_notices)
         self._alerts = AlertMerger(step)
         self._pages = PageMerger(step)
         self._room = RoomMerger(step)
@@ -93,7 +95,7 @@ class _Merger:
         pending = self._step.pending
         pending.now = now
         self._units.finish()
-        self._calls.finish(seat)
+        self._call_notices.finish(seat)
         self._wholes.finish()
         self._pages.finish()
         self._room.finish()
