@@ -194,7 +194,7 @@ class Boards:
             closures=[_closure_row(centre, closure) for closure in closures],
             trouble=centre.journal.trouble,
             avl=avl,
-            warning=centre.log_warning(),
+            warning=last.warning if last and not with_positions else centre.log_warning(),
         )
         return self._last
 

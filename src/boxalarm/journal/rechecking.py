@@ -1,5 +1,6 @@
 """Checking, while a console or gateway runs, the files that it opened with."""
 
+import random
 import threading
 import time
 
@@ -8,7 +9,7 @@ from boxalarm.journal import copies
 from boxalarm.workspace.atlas import Atlas
 from boxalarm.workspace.folder import Workspace
 
-EVERY_S = 15.0
+EVERY_S = 120.0  # it reads the whole map and its caches
 
 
 class Recheck:
@@ -20,7 +21,7 @@ class Recheck:
     def __init__(self, workspace: Workspace, atlas: Atlas) -> None:
         self._workspace = workspace
         self._atlas = atlas
-        self._checked_at = time.monotonic()
+        self._checked_at = time.monotonic() - random.uniform(0, EVERY_S / 2)  # seats that open together check apart
         self._thread: threading.Thread | None = None
         self._is_cache_damaged = False
         self._is_reload_asked = False
