@@ -97,7 +97,7 @@ class SharedJournal(Journal):
     def warning(self) -> str:
         log = self.log
         if log.copy.is_in_memory:
-            return "THIS DISK IS FULL or failing: this seat cannot work without the database. Free space, and reopen it"
+            return "THIS DISK IS FULL or failing: this seat could not work through an outage. Free space, and reopen it"
         if self.is_alone:
             return ""
         if self.waiting:
