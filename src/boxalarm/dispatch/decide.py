@@ -25,6 +25,9 @@ class Decision:
     is_queued: bool = False  # kept on this computer, until the database is back
 
 
+NOTHING = Decision(events=(), said=(), incident="")
+
+
 def _run(pending: PendingDecision, command: Command) -> None:
     verb = checked_verb(pending.world.procedures, command)
     words = Words(command, verb.usage, pending.world, pending.state)

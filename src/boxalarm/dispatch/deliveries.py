@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 from boxalarm.base.wording import listing
 from boxalarm.dispatch import causes, changes
 from boxalarm.dispatch.applying import apply_strictly
-from boxalarm.dispatch.decide import Decision
+from boxalarm.dispatch.decide import NOTHING, Decision
 from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.state import EMERGENCY, LATE_S, WARNING, Alert, Caller, Page, State
 
@@ -26,7 +26,7 @@ def page_tried(page_id: str, failure: str, is_last: bool, now: float, state: Sta
     """
     page = state.outbox.get(page_id)
     if page is None:
-        return Decision(events=(), said=(), incident="")
+        return NOTHING
     if not failure:
         outcome = Event(changes.PageDelivered(page_id), now, f"Page delivered to {_destination(page)}", page.incident)
     else:
@@ -53,7 +53,7 @@ def page_withdrawn(page_id: str, now: float, state: State) -> Decision:
     """Records that a page is not sent, because its call is over."""
     page = state.outbox.get(page_id)
     if page is None:
-        return Decision(events=(), said=(), incident="")
+        return NOTHING
     outcome = withdrawal(page, "the call is over", now)
     return Decision(events=[outcome, *_late_pages(apply_strictly(state, outcome), page, now)], said=(), incident="")
 
@@ -114,7 +114,7 @@ def _lost_page(state: State, page: Page, failure: str, now: float, earlier: Sequ
 def notice(text: str, now: float, level: int, state: State) -> Decision:
     """Tells the room of something that no command has caused, unless it has been told."""
     if any(alert.text == text for alert in state.alerts.values()):
-        return Decision(events=(), said=(), incident="")
+        return NOTHING
     alert = Alert(state.last_alert + 1, now, level, text, uid=f"notice-{state.position}-{now}")
     return Decision(events=[Event(changes.AlertRaised(alert), now, text)], said=(), incident="")
 

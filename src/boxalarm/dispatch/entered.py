@@ -23,3 +23,8 @@ class Entered:
 def own_state(entries: Iterable[Entered], before: State) -> State:
     """Returns the state that the seat shows after those entries."""
     return reduce(lambda state, entry: reduce(apply, entry.events, entry.base or state), entries, before)
+
+
+def label_text(label: str) -> str:
+    """Returns the line in a call's history that gives its label. Searches and reports find the call by it."""
+    return f"Taken without the database, as call {label}"

@@ -66,7 +66,7 @@ _KINDS: dict[str, tuple[type, ...]] = {
     "cards": (changes.CardChanged,),
 }
 _KIND_OF = {change: kind for kind, of_kind in _KINDS.items() for change in of_kind}
-_NOT_PEOPLE = ("timer", "pager", "ALI", "drill crew", "drill dispatcher")
+NOT_PEOPLE = ("timer", "pager", "ALI", "drill crew", "drill dispatcher")
 _BY_MACHINE = ("cards", "delivered", "undelivered", "ali", "renumbered", "renamed")
 
 
@@ -91,7 +91,7 @@ class Event:
     @property
     def is_by_person(self) -> bool:
         """Whether a dispatcher's command gave it. In a centre `who` is always a login, so `seat` names a timer."""
-        return self.who not in _NOT_PEOPLE and not self.seat.endswith("(timer)") and self.kind not in _BY_MACHINE
+        return self.who not in NOT_PEOPLE and not self.seat.endswith("(timer)") and self.kind not in _BY_MACHINE
 
     def is_from(self, seat: str) -> bool:
         """Whether it was entered at that seat. The log may have a remark in brackets after the seat's name."""

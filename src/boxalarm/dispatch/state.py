@@ -234,6 +234,11 @@ class UnitState:
         return self.assignment.incident if self.assignment else ""
 
     @property
+    def doing(self) -> tuple[str, float | None, str]:
+        """What is the same for as long as it has had no other status, whatever timers and routes have added."""
+        return self.status, self.since, self.incident
+
+    @property
     def eta_at(self) -> float | None:
         return self.assignment.eta_at if self.assignment else None
 

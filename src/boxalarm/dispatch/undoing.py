@@ -185,7 +185,7 @@ def _units_put_back(
         if before == after:
             continue
         try:
-            if _doing(before) != _doing(after) != _doing(now):
+            if before.doing != after.doing != now.doing:
                 raise _ChangedSince
             units[name] = _put_back(before, after, _as_if_untimed(now, after))
         except _ChangedSince:
@@ -201,13 +201,9 @@ def _units_put_back(
     return units
 
 
-def _doing(standing: UnitState) -> tuple[object, ...]:
-    return standing.status, standing.since, standing.incident
-
-
 def _as_if_untimed(now: UnitState, after: UnitState) -> UnitState:
     """An assignment that has only been timed, or given a new arrival time, is still the one that the command made."""
-    if now.assignment is None or after.assignment is None or _doing(now) != _doing(after):
+    if now.assignment is None or after.assignment is None or now.doing != after.doing:
         return now
     is_new = after.assignment.paged_at == after.since
     return replace(now, assignment=after.assignment) if is_new else now
@@ -217,7 +213,7 @@ def _restore_unit(pending: PendingDecision, name: str, standing: UnitState) -> N
     now = pending.state.of(name)
     unit = pending.unit(name)
     status = pending.world.procedures.status(standing.status).title.lower()
-    text = "" if _doing(now) == _doing(standing) else f"{unit.id} is {status} again"
+    text = "" if now.doing == standing.doing else f"{unit.id} is {status} again"
     pending.emit(changes.UnitRestored(standing), text, standing.incident or now.incident, unit.id)
 
 

@@ -4,7 +4,7 @@ import threading
 import time
 from collections.abc import Callable
 
-from boxalarm.dispatch.decide import Decision
+from boxalarm.dispatch.decide import NOTHING, Decision
 from boxalarm.dispatch.deliveries import is_pointless, page_tried, page_withdrawn
 from boxalarm.dispatch.state import Page, State
 from boxalarm.feeds.feed_settings import PagingSettings
@@ -74,6 +74,6 @@ class Pager:
     def _log(self, key: str, outcome: Callable[[Page, State], Decision]) -> None:
         def decide(state: State) -> Decision:
             page = next((page for page in state.outbox.values() if delivery_id(page) == key), None)
-            return outcome(page, state) if page else Decision(events=(), said=(), incident="")
+            return outcome(page, state) if page else NOTHING
 
         self._journal.commit(decide, who="pager")

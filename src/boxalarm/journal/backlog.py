@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import groupby
 
 from boxalarm.dispatch.changes import CallRenumbered
-from boxalarm.dispatch.entered import Entered, own_state
+from boxalarm.dispatch.entered import Entered, label_text, own_state
 from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.state import State
 from boxalarm.store.forks import Loss
@@ -96,7 +96,7 @@ class Backlog:
             for event in entry.events:
                 if event.kind == "opened" and entry.id in numbers and not event.incident.isdecimal():
                     own = f"{entry.id}-label"
-                    text = f"Taken without the database, as call {event.incident}"
+                    text = label_text(event.incident)
                     labelled = replace(event, change=CallRenumbered(event.incident), text=text, command=own)
                     yield Entered(own, [replace(labelled, incident=numbers[entry.id])])
 

@@ -2,7 +2,6 @@
 
 import getpass
 import os
-import platform
 import time
 import uuid
 from collections.abc import Callable
@@ -11,6 +10,7 @@ from dataclasses import replace
 from functools import reduce
 
 from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.seat_name import seat_name
 from boxalarm.dispatch.applying import apply
 from boxalarm.dispatch.commands import Command
 from boxalarm.dispatch.decide import Decision, decide
@@ -43,7 +43,7 @@ class Journal:
         self.log = log
         self.agreed = State()  # the state that the log has led to, which every seat agrees on
         self.who = user_name()
-        self.seat = os.environ.get("BOXALARM_SEAT") or platform.node()
+        self.seat = seat_name()
         self.listeners: list[Callable[[Event], None]] = []
         self._saved_at = 0
         self._open()

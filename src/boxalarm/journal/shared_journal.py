@@ -10,9 +10,10 @@ from time import monotonic
 from boxalarm.base.errors import BoxalarmError
 from boxalarm.base.wording import counted
 from boxalarm.dispatch.commands import Alone, Command
-from boxalarm.dispatch.decide import Decision, decide
+from boxalarm.dispatch.decide import NOTHING, Decision, decide
 from boxalarm.dispatch.deliveries import notice
 from boxalarm.dispatch.entered import Entered
+from boxalarm.dispatch.events import NOT_PEOPLE
 from boxalarm.dispatch.merging import merge
 from boxalarm.dispatch.state import EMERGENCY, Page, State
 from boxalarm.dispatch.world import World
@@ -28,11 +29,9 @@ from boxalarm.store.queue import Queue, QueueFault
 from boxalarm.store.queue_form import queued_at
 
 Decide = Callable[[State, Alone | None], Decision]
-_NOTHING = Decision(events=(), said=(), incident="")
 _MOST_MERGES = 4  # tries at one go
 _PAUSE_AFTER_REFUSAL = 3  # times as long as a refused merge took, so that commands seldom wait behind one
 _IN_DOUBT = "This may or may not have been recorded: look at the board when the database is back"
-_NOT_PEOPLE = ("timer", "pager", "ALI")
 
 
 class _NotMerged(Offline):
@@ -234,7 +233,7 @@ class SharedJournal(Journal):
 
         def decided(state: State, alone: Alone | None) -> Decision:
             if resolved.is_tick and not self._memory.may_dispatch:
-                return _NOTHING
+                return NOTHING
             return decide(state, replace(resolved, alone=alone), now, world)
 
         return self._record(decided, who, resolved.id, keep_up=partial(self.settle, now, world))
@@ -280,7 +279,7 @@ class SharedJournal(Journal):
                 if before is not seen:  # another journal of this workspace got in first
                     decision = decided(before, alone)
                 if decision.events:
-                    seat = queued_at(self.seat, self.who, is_timer=who in _NOT_PEOPLE)
+                    seat = queued_at(self.seat, self.who, is_timer=who in NOT_PEOPLE)
                     events = stamped(decision.events, after=before.position, who=self.who, seat=seat, command=identity)
                     self._backlog.add(Entered(identity, events, base=None if self.waiting else before))
         except QueueFault as error:

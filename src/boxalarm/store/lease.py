@@ -2,12 +2,12 @@
 
 import math
 import os
-import platform
 import secrets
 from contextlib import suppress
 from time import monotonic
 
 from boxalarm.base.errors import BoxalarmError
+from boxalarm.base.seat_name import seat_name
 from boxalarm.store.database import Database, only_row
 from boxalarm.store.event_log import Offline
 
@@ -21,8 +21,7 @@ _TAKE = "SELECT set_config('synchronous_commit', 'off', true), boxalarm.take_lea
 class Lease:
     def __init__(self, database: Database) -> None:
         self._database = database
-        seat = os.environ.get("BOXALARM_SEAT") or platform.node()
-        self._holder = f"{seat} {os.getpid()} {secrets.token_hex(4)}"
+        self._holder = f"{seat_name()} {os.getpid()} {secrets.token_hex(4)}"
         self._asked_at = -math.inf
         self._ours_until = -math.inf
         self.was_ours = False  # when the database last answered

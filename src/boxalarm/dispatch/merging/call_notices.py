@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from boxalarm.base.wording import listing
 from boxalarm.dispatch import causes, changes
+from boxalarm.dispatch.entered import label_text
 from boxalarm.dispatch.events import Event
 from boxalarm.dispatch.merging.blending import WHERE, Part
 from boxalarm.dispatch.merging.step import MergeStep, seat_of
@@ -29,8 +30,7 @@ class CallNotices:
     def label(self, number: str, opening: Event) -> None:
         label = opening.incident
         if not label.isdecimal() and self._step.shared.labels.get(label) != number:
-            text = f"Taken without the database, as call {label}"
-            self._step.pending.emit(changes.CallRenumbered(label), text, number)
+            self._step.pending.emit(changes.CallRenumbered(label), label_text(label), number)
 
     def finish(self, seat: str) -> None:
         step = self._step

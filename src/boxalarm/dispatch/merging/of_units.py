@@ -14,10 +14,6 @@ from boxalarm.dispatch.state import Assignment, Detour, UnitState
 _ABOUT_ASSIGNMENT = changes.UnitOverdue | changes.UnitReplaced | changes.UnitTransferred
 
 
-def _doing(standing: UnitState | None) -> tuple[object, ...]:
-    return (standing.status, standing.since, standing.incident) if standing else ()
-
-
 class UnitMerger:
     def __init__(self, step: MergeStep) -> None:
         self._step = step
@@ -214,11 +210,12 @@ class UnitMerger:
         ours = step.as_shared(self._ours)
         theirs = self._theirs
         corrected = step.as_shared(step.after.of(step.event.unit))
-        if _doing(ours) != _doing(theirs):
+        has_same_past = (ours.before and ours.before.doing) == (theirs.before and theirs.before.doing)
+        if ours.doing != theirs.doing:
             step.keep_words(OVERTAKEN)
         elif isinstance(change, changes.AssignmentCorrected) and corrected.assignment:
             step.keep(changes.AssignmentCorrected(corrected.assignment))
-        elif isinstance(change, changes.StatusTakenBack) and _doing(ours.before) == _doing(theirs.before):
+        elif isinstance(change, changes.StatusTakenBack) and has_same_past:
             step.keep(change)
         else:
             step.keep(changes.UnitRestored(corrected))

@@ -66,13 +66,12 @@ class WholeCommands:
         """A Mayday is not over while another seat's, which this one never saw, stands on the same call."""
         step = self._step
         is_declaring = any(map(_declares, entry.events))  # with more words, in its place
-        seen = {alert.uid for alert in step.before.alerts.values()}
         for event in entry.events:
             ours = step.before.alerts.get(event.change.alert) if isinstance(event.change, changes.AlertEnded) else None
             if ours is None or ours.cause != causes.MARK or is_declaring:
                 continue
             number = step.number_of(ours.incident)
-            if any(alert.uid not in seen for alert in _maydays(step.shared, number)):
+            if any(alert.cause == causes.MARK for alert in step.unseen_emergencies(number)):
                 for alert in _maydays(step.shared, number):
                     if alert.uid == ours.uid:
                         step.pending.end_alert(alert)
