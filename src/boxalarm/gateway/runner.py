@@ -63,7 +63,7 @@ class Gateway:
         self._threads = [threading.Thread(target=self._run, name="gateway", daemon=True)]
         if listens:
             self._listen()
-            tidy = partial(keep_tidy, workspace, lambda: self._policy.avl.keep_days, self._stop)
+            tidy = partial(keep_tidy, workspace, lambda: self._policy.avl, self._stop)
             self._threads.append(threading.Thread(target=tidy, name="tidying", daemon=True))
         for thread in self._threads:
             thread.start()
